@@ -1,0 +1,36 @@
+/* The machine's own EGL vendor library, loaded once a process and used without libEGL. */
+#pragma once
+
+#include "core/base/khronos.h"
+
+#include <stdbool.h>
+
+enum { QB_MAX_SAMPLE_COUNTS = 4 };
+
+struct qb_driver {
+    const char *library; /* as dlopen was given it */
+    EGLDisplay display;  /* initialised, and never terminated; it must not reach the program */
+    EGLDeviceEXT device; /* or EGL_NO_DEVICE_EXT */
+    const char *egl_extensions;
+    int sample_counts[QB_MAX_SAMPLE_COUNTS]; /* ascending, each above 1; the rest are 0 */
+};
+
+/* What only a context can tell. */
+struct qb_renderer {
+    const char *vendor, *name, *version; /* GL_VENDOR, GL_RENDERER, GL_VERSION */
+    int max_size;                        /* of a drawable's side */
+    bool mapped;                         /* mapped storage is proven and allowed; otherwise portable */
+    bool flips;                          /* has GL_MESA_framebuffer_flip_y */
+};
+
+/*
+ * Loads and initialises the driver on first use, without making a context. NULL if there is none that works,
+ * which has then been reported once. Not for use in __glx_Main or __egl_Main.
+ */
+const struct qb_driver *qb_driver_get(void);
+
+/* Makes the layer's own context on first use. NULL on failure, which has then been reported. */
+const struct qb_renderer *qb_renderer_get(void);
+
+/* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
+qb_function qb_driver_function(const char *name);

@@ -1,0 +1,10 @@
+/* Lines on standard error, each written whole as "quadbuf: ...\n". */
+#pragma once
+
+#include "core/base/util.h"
+
+/* Explains what the layer does. Silent unless QUADBUF_LOG is on. */
+void qb_log(const char *format, ...) QB_PRINTF(1);
+
+/* Names the cause of a failure. Always printed. */
+void qb_complain(const char *format, ...) QB_PRINTF(1);
