@@ -1,4 +1,4 @@
-/* Lines on standard error, each written whole as "quadbuf: ...\n". */
+/* Lines on standard error, each written whole as "quadbuf: ...\n", with control characters made visible. */
 #pragma once
 
 #include "core/base/util.h"
@@ -6,5 +6,8 @@
 /* Explains what the layer does. Silent unless QUADBUF_LOG is on. */
 void qb_log(const char *format, ...) QB_PRINTF(1);
 
-/* Names the cause of a failure. Always printed. */
+/* Names the cause of a failure. Always printed. It also prompts the launcher, if there is one, to test the driver. */
 void qb_complain(const char *format, ...) QB_PRINTF(1);
+
+/* Tells a result. Always printed. */
+void qb_say(const char *format, ...) QB_PRINTF(1);

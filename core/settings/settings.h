@@ -1,11 +1,34 @@
-/* The QUADBUF_* variables, as the layer sees them inside a program. */
+/* The QUADBUF_* variables, which are also options of the command. */
 #pragma once
 
 #include "core/pixels/stereo_mode.h"
-
-#include <stdbool.h>
+#include "core/settings/option.h"
 
 enum qb_storage_choice { QB_STORAGE_AUTO, QB_STORAGE_PORTABLE };
+
+/* Bits of qb_capture_settings.buffers. Those below are the values of enum qb_capture_source. */
+enum { QB_PICTURE_PAIR = 9, QB_PICTURE_ALL };
+
+/* In the order of qb_video_endings. */
+enum qb_video_format {
+    QB_VIDEO_Y4M,
+    QB_VIDEO_MP4,
+    QB_VIDEO_MOV,
+    QB_VIDEO_MKV,
+    QB_VIDEO_WEBM,
+    QB_VIDEO_AVI,
+    QB_VIDEO_GIF
+};
+
+struct qb_capture_settings {
+    const char *directory;        /* or NULL */
+    const char *frames, *windows; /* see ranges.h */
+    unsigned buffers;
+    bool alpha;
+    const char *video; /* or NULL */
+    int fps;
+    int exit_after; /* or 0 */
+};
 
 struct qb_settings {
     enum qb_storage_choice storage;
@@ -16,7 +39,25 @@ struct qb_settings {
     bool force_stereo;
     int aux; /* every drawable gets at least this many aux buffers */
     bool log;
+    struct qb_capture_settings capture;
 };
+
+/* The rows that fill struct qb_settings: how the layer works, and what is done with its frames. */
+extern const struct qb_option qb_layer_options[], qb_capture_options[];
+extern const struct qb_settings qb_default_settings;
+
+/* Lists that end with NULL. */
+extern const char *const qb_stereo_names[], *const qb_picture_names[], *const qb_video_endings[];
 
 /* Read once, on first use. A wrong value is reported in one line and leaves the default. Never NULL. */
 const struct qb_settings *qb_settings_get(void);
+
+/* What qb_settings_get does once. Paths of files to write become absolute. */
+void qb_settings_init(struct qb_settings *settings);
+void qb_settings_finish(struct qb_settings *settings);
+
+/* Whether frames have to be counted. */
+static inline bool qb_capture_wanted(const struct qb_capture_settings *capture)
+{
+    return capture->directory || capture->video || capture->exit_after > 0;
+}

@@ -1,0 +1,51 @@
+/* Options as table rows: each says how its text is read, and into which field of a struct. */
+#pragma once
+
+#include "core/settings/text.h"
+
+enum { QB_REASON_SIZE = 512 };
+
+/* The comment names the type of the field. */
+enum qb_option_kind {
+    QB_OPTION_FLAG,    /* bool */
+    QB_OPTION_CHOICE,  /* an enum: the index of one of `words` */
+    QB_OPTION_SET,     /* unsigned: bit i for each of `words` in a comma-separated list */
+    QB_OPTION_NUMBER,  /* int, from `min` to `max` */
+    QB_OPTION_SIZE,    /* struct qb_size, each side from `min` to `max` */
+    QB_OPTION_SECONDS, /* int, in milliseconds */
+    QB_OPTION_RANGES,  /* const char *, owned; see ranges.h */
+    QB_OPTION_PATH,    /* const char *, owned; with `words`, it must end in one of them */
+    QB_OPTION_PATHS,   /* const char *, owned; colon-separated, and a name without a slash is a library's */
+};
+
+struct qb_size {
+    int width, height;
+};
+
+/* A table ends with a row that has no name. */
+struct qb_option {
+    const char *name;     /* without the two dashes */
+    const char *variable; /* or NULL */
+    const char *value;    /* what the help calls the value; NULL for a flag */
+    const char *help;
+    const char *implied; /* the value when the command line gives none; NULL if it must give one */
+    const char *const *words;
+    size_t offset;
+    enum qb_option_kind kind;
+    int min, max;
+};
+
+/* On failure the field is unchanged, and `reason` says what would be right, as in `"7" is not a number from 0 to 4`. */
+bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE]);
+
+/* The option's variable. NULL if it has none, if that is unset or blank, or if this is a setuid program. */
+const char *qb_option_from_environment(const struct qb_option *option);
+
+/* Frees the owned fields. */
+void qb_options_finish(const struct qb_option *table, void *fields);
+
+/* A new string: `path` from the root, so that it outlasts a change of directory. NULL with errno set on failure. */
+char *qb_path_absolute(const char *path);
+
+/* The index of the first of `endings` that `path` has, or -1. */
+int qb_path_ending(struct qb_text path, const char *const *endings);
