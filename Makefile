@@ -1,83 +1,222 @@
+# docs/install.md and docs/testing.md describe the targets. Sources are found by wildcard.
+
 VERSION := 0.1.0
 BUILD ?= build
+PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
+CLANG ?= clang
+CROSS_CC ?= aarch64-linux-gnu-gcc
+FUZZ_SECONDS ?= 10
+
+# Every core is used, unless -j says otherwise or a goal deletes what another one builds.
+ifeq ($(MAKELEVEL)$(filter clean uninstall,$(MAKECMDGOALS)),0)
+MAKEFLAGS += -j$(shell nproc)
+endif
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+
+.PHONY: all examples tests packages demo test soak bench conformance lint asan tsan neon fuzz fuzzers \
+        install uninstall deb dist clean
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDEXPANSION:
+
+# ---- System packages ----
+
+# The groups of scripts/packages.txt that each goal needs beside `build`. Only these goals install anything.
+needs.demo := run
+needs.test := run test
+needs.soak := run test
+needs.bench := run test bench
+needs.conformance := run conformance
+needs.lint := test bench lint
+needs.asan := run test clang
+needs.tsan := run test clang
+needs.fuzz := test clang
+needs.neon := neon
+needs.deb := deb
+NEEDS := $(sort $(foreach goal,$(MAKECMDGOALS),$(needs.$(goal))))
+
+packages:
+	@PKG_CONFIG='$(PKG_CONFIG)' CC='$(CC)' scripts/packages $(if $(NEEDS),install,check) build $(NEEDS)
+
+# ---- Flags ----
 
 CORE_PACKAGES := libcjson libpng spng xcb xcb-shm xcb-present
 GLX_PACKAGES := x11 x11-xcb xcb
 EGL_PACKAGES := x11 x11-xcb xcb wayland-client
 CLI_PACKAGES := libpng spng xau
+INFO_PACKAGES := gl egl x11 wayland-client
+LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
-TEST_PACKAGES := check xcb-res xcb-shm $(CLIENT_PACKAGES)
+TEST_PACKAGES := check xcb-res $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
 
-libs = $(shell $(PKG_CONFIG) --libs $(1)) -lm
-objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
+# Only recipes may expand these, since pkg-config itself can be missing until `packages` has run.
+libs = $(shell $(PKG_CONFIG) --libs $(1)) -lm -ldl
+INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LAYER_PACKAGES) $(INFO_PACKAGES)))
+XDG_SHELL = $(shell $(PKG_CONFIG) --variable=pkgdatadir wayland-protocols)/stable/xdg-shell/xdg-shell.xml
 
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2
-QB_CPPFLAGS := -I. -Iinclude -isystem $(BUILD)/gen -D_GNU_SOURCE -DQB_VERSION='"$(VERSION)"'
-QB_CFLAGS := -std=c11 -pthread -fPIC -fno-semantic-interposition $(WARNINGS)
-LINK = @mkdir -p $(@D) && echo "LD $@" && $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS) -o $@ $(filter %.o %.a %.so.0,$^)
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
+            $(if $(WERROR),-Werror)
+LANGUAGE := -std=c11 -I. -Iinclude -isystem $(BUILD)/gen -D_GNU_SOURCE -DQB_VERSION='"$(VERSION)"' $(WARNINGS)
+CODE := -pthread -fPIC -fno-semantic-interposition
 # nodelete: close hooks and thread destructors must outlive a dlclose.
 SHARED = -shared -Wl,-soname,$(@F),-z,nodelete,-Bsymbolic,--version-script=$(filter %.map,$^),-rpath,'$$ORIGIN'
+
+# Starts a recipe: makes the target's folder and prints one short line, or with V=1 the whole command.
+step = $(if $(V),,@echo '$(1) $@' && )mkdir -p $(@D) &&
+LINK = $(call step,LD) $(CC) -pthread $(CFLAGS) -Wl,--as-needed $(LDFLAGS) -o $@ $(filter %.o %.so.0,$^) \
+       -Wl,--start-group $(filter %.a,$^) -Wl,--end-group $(LDLIBS)
+
+OBJ := $(BUILD)/obj
+objects = $(patsubst %.c,$(OBJ)/%.o,$(wildcard $(1)))
+built = $(patsubst %.c,$(BUILD)/%,$(wildcard $(1)))
+
+$(OBJ)/%.o: %.c | packages
+	$(call step,CC) $(CC) $(LANGUAGE) $(INCLUDES) $(CPPFLAGS) $(CODE) $(CFLAGS) -MMD -MP -c -o $@ $<
+$(OBJ)/%.a:
+	$(call step,AR) rm -f $@ && $(AR) rcs $@ $^
+
+# ---- The product: the build tree has the shape of an installed prefix ----
 
 LIB := $(BUILD)/lib/quadbuf
 CORE := $(LIB)/libquadbuf-core.so.0
 CORE_OBJECTS := $(call objects,core/*/*.c core/*/*/*.c)
-SUITES := $(filter-out support programs,$(notdir $(patsubst %/,%,$(sort $(dir $(wildcard tests/*/test_*.c))))))
-EXAMPLES := $(patsubst examples/%.c,$(BUILD)/examples/%,$(wildcard examples/*.c))
-PROGRAMS := $(patsubst tests/%.c,$(BUILD)/tests/%,$(wildcard tests/programs/*.c))
+GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
+EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c)
 
-.PHONY: all examples tests clean
-.SECONDARY:
-.SECONDEXPANSION:
+RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
+           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 quadbuf-info)
+INSTALLED := $(RUNTIME) $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
+             share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
-all: $(CORE) $(LIB)/libGLX_quadbuf.so.0 $(LIB)/libEGL_quadbuf.so.0 $(BUILD)/share/quadbuf/egl_vendor.json \
-     $(BUILD)/bin/quadbuf $(LIB)/quadbuf-info
-examples: $(EXAMPLES)
-tests: $(SUITES:%=$(BUILD)/tests/%) $(PROGRAMS) $(BUILD)/tests/bench
-
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D) && echo "CC $<" && $(CC) $(QB_CPPFLAGS) $(CPPFLAGS) $(QB_CFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+all: $(RUNTIME:%=$(BUILD)/%)
 
 $(CORE): $(CORE_OBJECTS) core/exports.map
-	$(LINK) $(SHARED) $(call libs,$(CORE_PACKAGES)) -ldl
-$(LIB)/libGLX_quadbuf.so.0: $(call objects,glx/*.c) $(CORE) glx/exports.map
+	$(LINK) $(SHARED) $(call libs,$(CORE_PACKAGES))
+$(LIB)/libGLX_quadbuf.so.0: $(GLX_OBJECTS) $(CORE) glx/exports.map
 	$(LINK) $(SHARED) $(call libs,$(GLX_PACKAGES))
-$(LIB)/libEGL_quadbuf.so.0: $(call objects,egl/*.c egl/*/*.c) $(CORE) egl/exports.map
+$(LIB)/libEGL_quadbuf.so.0: $(EGL_OBJECTS) $(CORE) egl/exports.map
 	$(LINK) $(SHARED) $(call libs,$(EGL_PACKAGES))
-$(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json
-	@mkdir -p $(@D) && cp $< $@
-$(BUILD)/obj/core.a: $(CORE_OBJECTS)
-	@rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/obj/cli.a: $(filter-out %/cli/main.o,$(call objects,cli/*.c))
-	@rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/bin/quadbuf: $(BUILD)/obj/cli/main.o $(BUILD)/obj/cli.a $(BUILD)/obj/core.a
-	$(LINK) $(call libs,$(CLI_PACKAGES)) -ldl
 $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
-	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,gl egl x11 wayland-client)
+	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
+$(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
+	$(LINK) $(call libs,$(CLI_PACKAGES))
 
-XDG_SHELL = $(shell $(PKG_CONFIG) --variable=pkgdatadir wayland-protocols)/stable/xdg-shell/xdg-shell.xml
-$(BUILD)/gen/xdg-shell.h:
-	@mkdir -p $(@D) && wayland-scanner client-header $(XDG_SHELL) $@
-$(BUILD)/gen/xdg-shell.o:
-	@mkdir -p $(@D) && wayland-scanner private-code $(XDG_SHELL) $(@:.o=.c) && $(CC) $(CFLAGS) -fPIC -c -o $@ $(@:.o=.c)
+$(OBJ)/core.a: $(CORE_OBJECTS)
+$(OBJ)/glx.a: $(GLX_OBJECTS)
+$(OBJ)/egl.a: $(EGL_OBJECTS)
+$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/%,$(call objects,cli/*.c cli/*/*.c))
+
+FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
+$(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json
+	$(FILL)
+$(BUILD)/share/pkgconfig/quadbuf.pc: packaging/quadbuf.pc Makefile
+	$(FILL)
+$(BUILD)/share/man/man1/quadbuf.1: packaging/quadbuf.1 Makefile
+	$(FILL)
+$(BUILD)/share/bash-completion/completions/quadbuf: packaging/quadbuf.bash
+	$(FILL)
+$(BUILD)/include/%.h: include/%.h
+	$(FILL)
+
+# ---- Examples and test programs ----
+
+EXAMPLES := $(call built,examples/*.c)
+PROGRAMS := $(call built,tests/programs/*.c)
+SHIMS := $(addsuffix .so,$(call built,tests/shims/*.c))
+FUZZERS := $(call built,tests/fuzz/*.c)
+SUITES := $(sort $(patsubst %/,$(BUILD)/%,$(dir $(wildcard tests/*/test_*.c))))
+
+examples: $(EXAMPLES)
+tests: all $(EXAMPLES) $(SUITES) $(PROGRAMS) $(SHIMS)
+fuzzers: $(FUZZERS)
+
+$(BUILD)/gen/xdg-shell.h: | packages
+	$(call step,GEN) wayland-scanner client-header $(XDG_SHELL) $@
+$(BUILD)/gen/xdg-shell.o: | packages
+	$(call step,GEN) wayland-scanner private-code $(XDG_SHELL) $(@:.o=.c) && \
+	    $(CC) $(INCLUDES) $(CFLAGS) -fPIC -c -o $@ $(@:.o=.c)
 $(call objects,examples/*.c examples/*/*.c tests/*/*.c): | $(BUILD)/gen/xdg-shell.h
 
-$(BUILD)/obj/examples.a: $(call objects,examples/common/*.c) $(BUILD)/gen/xdg-shell.o
-	@rm -f $@ && $(AR) rcs $@ $^
-$(BUILD)/obj/support.a: $(call objects,tests/support/*.c) $(BUILD)/gen/xdg-shell.o
-	@rm -f $@ && $(AR) rcs $@ $^
-$(EXAMPLES): $(BUILD)/examples/%: $(BUILD)/obj/examples/%.o $(BUILD)/obj/examples.a
-	$(LINK) $(call libs,$(CLIENT_PACKAGES))
-$(PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(BUILD)/obj/support.a
-	$(LINK) $(call libs,$(TEST_PACKAGES) glut glfw3 sdl2) -ldl
-$(SUITES:%=$(BUILD)/tests/%): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(BUILD)/obj/support.a \
-                                                $(BUILD)/obj/cli.a $(BUILD)/obj/core.a
-	$(LINK) $(call libs,$(TEST_PACKAGES) $(CORE_PACKAGES) $(CLI_PACKAGES)) -ldl
-$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(BUILD)/obj/support.a
-	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
+$(OBJ)/examples.a: $(call objects,examples/common/*.c) $(BUILD)/gen/xdg-shell.o
+$(OBJ)/support.a: $(call objects,tests/support/*.c) $(BUILD)/gen/xdg-shell.o
 
+$(EXAMPLES): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/examples.a
+	$(LINK) $(call libs,$(CLIENT_PACKAGES))
+$(PROGRAMS): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/support.a $(OBJ)/examples.a
+	$(LINK) $(call libs,$(TEST_PACKAGES) glut glfw3 sdl2)
+$(SHIMS): $(BUILD)/%.so: $(OBJ)/%.o
+	$(LINK) -shared -ldl
+# A suite may call the internal functions of the core, and of the folder that it is named after.
+$(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(OBJ)/core.a \
+                             $$(filter $(OBJ)/$$*.a,$(OBJ)/cli.a $(OBJ)/glx.a $(OBJ)/egl.a)
+	$(LINK) $(call libs,$(TEST_PACKAGES))
+$(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a)
+	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
+$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a
+	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
+$(BUILD)/tests/neon: $(filter-out $(wildcard tests/pixels/*driver*),$(wildcard core/base/*.[ch] core/pixels/*.[ch] \
+                     core/pixels/*/*.[ch] tests/pixels/*.[ch] tests/neon/*.[ch])) | packages
+	$(call step,CC) $(CROSS_CC) -Itests/neon $(LANGUAGE) -O2 -static -pthread -o $@ $(filter %.c,$^) -lm
+
+# ---- Running things ----
+
+demo: all $(BUILD)/examples/stereo_demo
+	$(BUILD)/bin/quadbuf run --headless -- $(BUILD)/examples/stereo_demo $(BUILD)/demo
+test: tests $(INSTALLED:%=$(BUILD)/%)
+	@scripts/run-tests $(BUILD) plain $(ONLY)
+soak: tests
+	@scripts/run-tests $(BUILD) soak $(ONLY)
+neon: $(BUILD)/tests/neon
+	@scripts/run-tests $(BUILD) neon
+bench: all $(BUILD)/tests/bench
+	$(BUILD)/tests/bench
+conformance: all
+	tests/conformance/run $(BUILD)/bin/quadbuf
+
+# Each sanitizer has a build tree of its own.
+sanitize.asan := -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize.tsan := -fsanitize=thread
+sanitize.fuzz := $(sanitize.asan) -fsanitize=fuzzer-no-link
+SANITIZED = BUILD=$(BUILD)/$@ CC=$(CLANG) CFLAGS='-O1 -gline-tables-only -fno-omit-frame-pointer $(sanitize.$@)'
+
+asan tsan: packages
+	@$(MAKE) $(SANITIZED) tests
+	@scripts/run-tests $(BUILD)/$@ $@ $(ONLY)
+fuzz: packages
+	@$(MAKE) $(SANITIZED) fuzzers
+	@FUZZ_SECONDS=$(FUZZ_SECONDS) scripts/run-tests $(BUILD)/$@ $@ $(ONLY)
+
+# ---- Lint: one stamp a file, so only what has changed is checked again ----
+
+FOLDERS := core glx egl cli include examples tests scripts packaging .ci
+ONLY_FOLDERS := $(or $(ONLY),$(FOLDERS))
+SCRIPTS = $(shell grep -rlE '^\#!.*sh$$|^\# shellcheck shell=' $(ONLY_FOLDERS))
+SOURCES := $(if $(filter lint,$(MAKECMDGOALS)),$(shell find $(ONLY_FOLDERS) -name '*.[ch]'))
+
+lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(SOURCES))) | packages
+	@$(if $(SOURCES),clang-format --dry-run --Werror $(SOURCES))
+	@$(if $(SCRIPTS),shellcheck -x $(SCRIPTS))
+	@echo 'lint: clean'
+$(BUILD)/lint/%.ok: %.c .clang-tidy | packages $(BUILD)/gen/xdg-shell.h
+	$(call step,LINT) gcc $(LANGUAGE) $(INCLUDES) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.ok=.d) $< && \
+	    clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) -fno-caret-diagnostics && touch $@
+
+# ---- Installing and packaging ----
+
+# They reach the script as variables, so no character in them needs quoting.
+export PREFIX DESTDIR
+
+install: $(INSTALLED:%=$(BUILD)/%)
+	@scripts/install add $(BUILD) $(INSTALLED)
+uninstall:
+	@scripts/install remove $(BUILD) $(INSTALLED)
+deb: packages
+	+@packaging/make-deb $(BUILD) $(VERSION)
+dist:
+	@packaging/make-dist $(BUILD) $(VERSION)
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d $(BUILD)/obj/*/*/*/*.d)
+-include $(shell find $(OBJ) $(BUILD)/lint -name '*.d' 2>/dev/null)
