@@ -38,7 +38,8 @@ needs.deb := deb
 NEEDS := $(sort $(foreach goal,$(MAKECMDGOALS),$(needs.$(goal))))
 
 packages:
-	@PKG_CONFIG='$(PKG_CONFIG)' CC='$(CC)' scripts/packages $(if $(NEEDS),install,check) build $(NEEDS)
+	@PKG_CONFIG='$(PKG_CONFIG)' CC='$(CC)' scripts/packages $(if $(NEEDS),install,check) build $(NEEDS) \
+	    $(if $(filter tests,$(MAKECMDGOALS)),test)
 
 # ---- Flags ----
 
@@ -162,8 +163,11 @@ $(BUILD)/tests/neon: $(filter-out $(wildcard tests/pixels/*driver*),$(wildcard c
 
 # ---- Running things ----
 
-demo: all $(BUILD)/examples/stereo_demo
-	$(BUILD)/bin/quadbuf run --headless -- $(BUILD)/examples/stereo_demo $(BUILD)/demo
+demo: all $(BUILD)/examples/stereo
+	mkdir -p $(BUILD)/demo
+	$(BUILD)/bin/quadbuf run --headless --capture $(BUILD)/demo --frames 1 -- \
+	    $(BUILD)/examples/stereo --frames 1 --save $(BUILD)/demo
+	@ls $(BUILD)/demo/*.png
 test: tests $(INSTALLED:%=$(BUILD)/%)
 	@scripts/run-tests $(BUILD) plain $(ONLY)
 soak: tests
@@ -173,7 +177,7 @@ neon: $(BUILD)/tests/neon
 bench: all $(BUILD)/tests/bench
 	$(BUILD)/tests/bench
 conformance: all
-	tests/conformance/run $(BUILD)/bin/quadbuf
+	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf $(if $(FILTER),--filter '$(FILTER)')
 
 # Each sanitizer has a build tree of its own.
 sanitize.asan := -fsanitize=address,undefined -fno-sanitize-recover=all
