@@ -1,0 +1,27 @@
+/* A top-level Wayland window, through xdg-shell, for EGL to draw into. */
+#pragma once
+
+#include <stdbool.h>
+#include <wayland-client.h>
+#include <wayland-egl.h>
+
+struct wayland_window {
+    struct wl_display *display;
+    struct wl_compositor *compositor;
+    struct wl_subcompositor *subcompositor; /* NULL if the compositor has none */
+    struct xdg_wm_base *shell;
+    struct wl_surface *surface;
+    struct xdg_surface *shell_surface;
+    struct xdg_toplevel *toplevel;
+    struct wl_egl_window *native;
+    int wanted_width, wanted_height; /* what the compositor last asked for; 0 leaves it to us */
+    bool configured, closed;
+};
+
+/*
+ * Connects to $WAYLAND_DISPLAY and opens a window, which shows from the first swap on. The struct must not move.
+ * Close it even if this fails.
+ */
+bool wayland_window_open(struct wayland_window *window, const char *title, int width, int height, bool fullscreen);
+
+void wayland_window_close(struct wayland_window *window);
