@@ -1,0 +1,24 @@
+/* Tables for Eric Dubois's least-squares anaglyphs. They hold integers, so every processor gives the same picture. */
+#pragma once
+
+#include <stdint.h>
+
+enum qb_glasses { QB_GLASSES_RED_CYAN, QB_GLASSES_GREEN_MAGENTA, QB_GLASSES_AMBER_BLUE, QB_GLASSES_COUNT };
+
+enum {
+    QB_LINEAR_BITS = 15, /* of a decoded component */
+    QB_WEIGHT_BITS = 14, /* after the point, in a matrix */
+    QB_ENCODE_BITS = 13, /* of the index into `encode` */
+};
+
+struct qb_srgb_tables {
+    uint16_t decode[256];
+    uint8_t encode[1 << QB_ENCODE_BITS];
+};
+
+struct qb_dubois {
+    const struct qb_srgb_tables *srgb;
+    int16_t weights[3][3][2]; /* by result component, source component and eye */
+};
+
+const struct qb_dubois *qb_dubois_get(enum qb_glasses glasses);

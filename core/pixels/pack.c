@@ -1,0 +1,216 @@
+/* Turns a format and a type into a chain of kernels. */
+#include "core/pixels/pack.h"
+
+#include "core/pixels/formats.h"
+#include "core/pixels/pipeline.h"
+
+#include <pthread.h>
+#include <string.h>
+
+struct qb_packer {
+    uint8_t format, type; /* indices into their tables */
+    bool clamp;
+};
+
+static struct qb_packer packers[QB_FORMAT_COUNT][QB_TYPE_COUNT][2];
+
+static struct qb_recipe *add_arranging(struct qb_pipeline *pipeline, enum qb_kernel kernel, const uint8_t order[4])
+{
+    struct qb_recipe *recipe = qb_pipeline_add(pipeline, kernel, 1);
+
+    memcpy(recipe->order, order, sizeof(recipe->order));
+    return recipe;
+}
+
+/* Converts bytes to `type`: as fractions of 255 if `normalized`, and else as the numbers they are. */
+static void add_conversion(struct qb_pipeline *pipeline, const struct qb_type *type, unsigned units, bool normalized)
+{
+    static const enum qb_kernel to_integer[] = {
+        [1] = QB_KERNEL_TO_INT8, [2] = QB_KERNEL_TO_INT16, [4] = QB_KERNEL_TO_INT32};
+
+    if (type->kind == QB_TYPE_FLOAT) {
+        enum qb_kernel kernel = type->size == 2 ? QB_KERNEL_TO_HALF : QB_KERNEL_TO_FLOAT;
+
+        qb_pipeline_add(pipeline, kernel, units)->scale = normalized ? 1.0F / 255 : 1;
+    } else if (type->name != GL_UNSIGNED_BYTE) {
+        struct qb_recipe *recipe = qb_pipeline_add(pipeline, to_integer[type->size], units);
+
+        /* Repeating the byte is exact, and half of that is the nearest signed value. */
+        recipe->factor = normalized ? 0x01010101U >> 8 * (4 - type->size) : 1;
+        recipe->shifts[0] = normalized && type->kind == QB_TYPE_SIGNED;
+    }
+}
+
+static void plan_fields(struct qb_pipeline *pipeline, struct qb_pair pair)
+{
+    static const enum qb_kernel kernels[] = {
+        [1] = QB_KERNEL_FIELDS8, [2] = QB_KERNEL_FIELDS16, [4] = QB_KERNEL_FIELDS32};
+    const struct qb_type *type = pair.type;
+    bool whole_bytes = type->bits[0] == 8;
+    struct qb_recipe *recipe =
+        add_arranging(pipeline, whole_bytes ? QB_KERNEL_SELECT4 : kernels[type->size], pair.format->order);
+
+    for (int i = 0, used = 0; i < type->components; used += type->bits[i++]) {
+        int shift = type->kind == QB_TYPE_REVERSED_FIELDS ? used : 8 * type->size - used - type->bits[i];
+
+        recipe->bits[i] = type->bits[i];
+        recipe->shifts[i] = (uint8_t)shift;
+        if (whole_bytes) {
+            recipe->order[shift / 8] = pair.format->order[i];
+        }
+    }
+}
+
+static bool plan_color(struct qb_pipeline *pipeline, struct qb_pair pair)
+{
+    static const enum qb_kernel selections[] = {QB_KERNEL_SELECT1, QB_KERNEL_SELECT2, QB_KERNEL_SELECT3,
+                                                QB_KERNEL_SELECT4};
+    unsigned components = pair.format->components;
+
+    if (pair.type->components == 0) {
+        add_arranging(pipeline, selections[components - 1], pair.format->order);
+        add_conversion(pipeline, pair.type, components, true);
+    } else if (pair.type->kind != QB_TYPE_FLOAT_FIELDS && pair.type->components == components) {
+        plan_fields(pipeline, pair);
+    }
+    return pipeline->count > 0;
+}
+
+/* GL 4.6 sections 18.2.7 and 18.2.8: the sum of R, G and B, which only a float type can hold unclamped. */
+static bool plan_luminance(struct qb_pipeline *pipeline, struct qb_pair pair, bool clamp)
+{
+    bool alpha = pair.format->components == 2;
+
+    if (pair.type->name == GL_FLOAT) {
+        enum qb_kernel kernel = alpha ? QB_KERNEL_LUMINANCE_ALPHA_FLOAT : QB_KERNEL_LUMINANCE_FLOAT;
+
+        qb_pipeline_add(pipeline, kernel, 1)->scale = clamp ? 1 : 3;
+        return true;
+    }
+    qb_pipeline_add(pipeline, alpha ? QB_KERNEL_LUMINANCE_ALPHA : QB_KERNEL_LUMINANCE, 1);
+    add_conversion(pipeline, pair.type, pair.format->components, true);
+    return clamp || pair.type->kind != QB_TYPE_FLOAT;
+}
+
+/* Takes these bytes of an S8Z24 pixel, or the same bytes of a Z24S8 one. */
+static void add_from_z24(struct qb_pipeline *pipeline, enum qb_kernel kernel, enum qb_layout source,
+                         const uint8_t order[4])
+{
+    struct qb_recipe *recipe = add_arranging(pipeline, kernel, order);
+
+    for (int i = 0; source == QB_LAYOUT_Z24S8 && i < 4; i++) {
+        recipe->order[i] = (uint8_t)((order[i] + 1) % 4);
+    }
+}
+
+static bool plan_depth(struct qb_pipeline *pipeline, const struct qb_type *type, enum qb_layout source)
+{
+    bool z16 = source == QB_LAYOUT_Z16;
+
+    if (z16 && type->name == GL_UNSIGNED_SHORT) {
+        qb_pipeline_add(pipeline, QB_KERNEL_COPY16, 1);
+    } else if (z16 && type->name == GL_UNSIGNED_INT) {
+        qb_pipeline_add(pipeline, QB_KERNEL_Z16_TO_UINT, 1)->factor = 0x10001;
+    } else if (z16) {
+        qb_pipeline_add(pipeline, QB_KERNEL_Z16_TO_FLOAT, 1)->scale = 1.0F / 0xffff;
+    } else if (type->name == GL_UNSIGNED_INT) {
+        add_from_z24(pipeline, QB_KERNEL_SELECT4, source, (const uint8_t[]){2, 0, 1, 2});
+    } else {
+        add_from_z24(pipeline, QB_KERNEL_Z24_TO_FLOAT, source, (const uint8_t[]){0, 1, 2, 3});
+    }
+
+    if (type->name == GL_UNSIGNED_BYTE) {
+        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT8, 1)->scale = 0xff;
+    } else if (type->name == GL_UNSIGNED_SHORT && !z16) {
+        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT16, 1)->scale = 0xffff;
+    }
+    return type->kind == QB_TYPE_UNSIGNED || type->name == GL_FLOAT;
+}
+
+static bool plan_stencil(struct qb_pipeline *pipeline, const struct qb_type *type, enum qb_layout source)
+{
+    if (type->name == GL_UNSIGNED_INT_24_8) {
+        add_from_z24(pipeline, QB_KERNEL_SELECT4, source, (const uint8_t[]){3, 0, 1, 2});
+    } else if (type->name == GL_FLOAT_32_UNSIGNED_INT_24_8_REV) {
+        add_from_z24(pipeline, QB_KERNEL_Z24_TO_FLOAT_STENCIL, source, (const uint8_t[]){0, 1, 2, 3});
+    } else {
+        add_from_z24(pipeline, QB_KERNEL_SELECT1, source, (const uint8_t[]){3, 3, 3, 3});
+        add_conversion(pipeline, type, 1, false);
+    }
+    return type->name != GL_BYTE; /* which masks the value to 7 bits */
+}
+
+static bool plan(struct qb_pipeline *pipeline, enum qb_layout source, struct qb_pair pair, bool clamp)
+{
+    bool color = source == QB_LAYOUT_RGBA8 || source == QB_LAYOUT_RGBX8;
+    bool z24 = source == QB_LAYOUT_S8Z24 || source == QB_LAYOUT_Z24S8;
+
+    pipeline->count = 0;
+    switch (pair.format->kind) {
+    case QB_FORMAT_COLOR:
+        return color && plan_color(pipeline, pair);
+    case QB_FORMAT_LUMINANCE:
+        return color && plan_luminance(pipeline, pair, clamp);
+    case QB_FORMAT_DEPTH:
+        return (z24 || source == QB_LAYOUT_Z16) && plan_depth(pipeline, pair.type, source);
+    case QB_FORMAT_STENCIL:
+    case QB_FORMAT_DEPTH_STENCIL:
+        return z24 && plan_stencil(pipeline, pair.type, source);
+    default:
+        return false;
+    }
+}
+
+static void fill_packers(void)
+{
+    for (int format = 0; format < QB_FORMAT_COUNT; format++) {
+        for (int type = 0; type < QB_TYPE_COUNT; type++) {
+            packers[format][type][false] = (struct qb_packer){(uint8_t)format, (uint8_t)type, false};
+            packers[format][type][true] = (struct qb_packer){(uint8_t)format, (uint8_t)type, true};
+        }
+    }
+}
+
+const struct qb_packer *qb_packer_find(enum qb_layout source, GLenum format, GLenum type, bool clamp)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    struct qb_pipeline pipeline;
+    struct qb_pair pair;
+
+    if (!qb_pair_find(&pair, format, type) || !plan(&pipeline, source, pair, clamp)) {
+        return NULL;
+    }
+    pthread_once(&once, fill_packers);
+    return &packers[pair.format - qb_formats][pair.type - qb_types][clamp];
+}
+
+static void add_byte_swap(struct qb_pipeline *pipeline, struct qb_pair pair)
+{
+    size_t element_size = qb_pair_element_size(pair);
+    unsigned units = (unsigned)(qb_pair_pixel_size(pair) / element_size);
+
+    if (element_size == 2) {
+        qb_pipeline_add(pipeline, QB_KERNEL_SWAP16, units);
+    } else if (element_size == 4) {
+        memcpy(qb_pipeline_add(pipeline, QB_KERNEL_SELECT4, units)->order, (const uint8_t[]){3, 2, 1, 0}, 4);
+    }
+}
+
+void qb_pack(const struct qb_packer *packer, const struct qb_pixels *source, uint8_t *target, ptrdiff_t stride,
+             bool swap_bytes)
+{
+    struct qb_pair pair = {&qb_formats[packer->format], &qb_types[packer->type]};
+    struct qb_pixels rows = {target, stride, source->width, source->height, source->layout};
+    struct qb_pipeline pipeline;
+
+    if (!plan(&pipeline, source->layout, pair, packer->clamp)) {
+        return;
+    }
+    if (source->layout == QB_LAYOUT_RGBX8) {
+        pipeline.stages[0].recipe.fill = QB_ALPHA_MASK;
+    }
+    if (swap_bytes) {
+        add_byte_swap(&pipeline, pair);
+    }
+    qb_pipeline_run(&pipeline, &rows, source, source);
+}
