@@ -50,7 +50,7 @@ CLI_PACKAGES := libpng spng xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
-TEST_PACKAGES := check xcb-res $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
+TEST_PACKAGES := check xcb-res wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
 
 # Only recipes may expand these, since pkg-config itself can be missing until `packages` has run.
 libs = $(shell $(PKG_CONFIG) --libs $(1)) -lm -ldl
@@ -141,11 +141,11 @@ $(BUILD)/gen/xdg-shell.o: | packages
 $(call objects,examples/*.c examples/*/*.c tests/*/*.c): | $(BUILD)/gen/xdg-shell.h
 
 $(OBJ)/examples.a: $(call objects,examples/common/*.c) $(BUILD)/gen/xdg-shell.o
-$(OBJ)/support.a: $(call objects,tests/support/*.c) $(BUILD)/gen/xdg-shell.o
+$(OBJ)/support.a: $(call objects,tests/support/*.c examples/common/*.c) $(BUILD)/gen/xdg-shell.o
 
 $(EXAMPLES): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/examples.a
 	$(LINK) $(call libs,$(CLIENT_PACKAGES))
-$(PROGRAMS): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/support.a $(OBJ)/examples.a
+$(PROGRAMS): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/support.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(TEST_PACKAGES) glut glfw3 sdl2)
 $(SHIMS): $(BUILD)/%.so: $(OBJ)/%.o
 	$(LINK) -shared -ldl
