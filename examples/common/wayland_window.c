@@ -40,15 +40,15 @@ static const struct xdg_toplevel_listener toplevel_listener = {.configure = on_s
 
 static void on_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface, uint32_t version)
 {
-    struct wayland_window *window = data;
+    struct wayland_connection *connection = data;
 
     if (strcmp(interface, wl_compositor_interface.name) == 0) {
-        window->compositor = wl_registry_bind(registry, name, &wl_compositor_interface, version < 5 ? version : 5);
+        connection->compositor = wl_registry_bind(registry, name, &wl_compositor_interface, version < 5 ? version : 5);
     } else if (strcmp(interface, wl_subcompositor_interface.name) == 0) {
-        window->subcompositor = wl_registry_bind(registry, name, &wl_subcompositor_interface, 1);
+        connection->subcompositor = wl_registry_bind(registry, name, &wl_subcompositor_interface, 1);
     } else if (strcmp(interface, xdg_wm_base_interface.name) == 0) {
-        window->shell = wl_registry_bind(registry, name, &xdg_wm_base_interface, 1);
-        xdg_wm_base_add_listener(window->shell, &shell_listener, NULL);
+        connection->shell = wl_registry_bind(registry, name, &xdg_wm_base_interface, 1);
+        xdg_wm_base_add_listener(connection->shell, &shell_listener, NULL);
     }
 }
 
@@ -57,37 +57,51 @@ static void on_global_remove(void *data, struct wl_registry *registry, uint32_t 
     (void)data, (void)registry, (void)name;
 }
 
-static bool bind_globals(struct wayland_window *window)
+bool wayland_connect(struct wayland_connection *connection)
 {
     static const struct wl_registry_listener listener = {on_global, on_global_remove};
-    struct wl_registry *registry = wl_display_get_registry(window->display);
 
-    wl_registry_add_listener(registry, &listener, window);
-    wl_display_roundtrip(window->display);
-    wl_registry_destroy(registry);
-    return window->compositor && window->shell;
-}
-
-bool wayland_window_open(struct wayland_window *window, const char *title, int width, int height, bool fullscreen)
-{
-    *window = (struct wayland_window){.display = wl_display_connect(NULL)};
-    if (!window->display || !bind_globals(window)) {
+    *connection = (struct wayland_connection){.display = wl_display_connect(NULL)};
+    if (!connection->display) {
         return false;
     }
-    window->surface = wl_compositor_create_surface(window->compositor);
-    window->shell_surface = xdg_wm_base_get_xdg_surface(window->shell, window->surface);
+    struct wl_registry *registry = wl_display_get_registry(connection->display);
+    wl_registry_add_listener(registry, &listener, connection);
+    wl_display_roundtrip(connection->display);
+    wl_registry_destroy(registry);
+    return connection->compositor && connection->shell;
+}
+
+void wayland_disconnect(struct wayland_connection *connection)
+{
+    if (connection->shell) {
+        xdg_wm_base_destroy(connection->shell);
+    }
+    if (connection->subcompositor) {
+        wl_subcompositor_destroy(connection->subcompositor);
+    }
+    if (connection->compositor) {
+        wl_compositor_destroy(connection->compositor);
+    }
+    if (connection->display) {
+        wl_display_disconnect(connection->display);
+    }
+}
+
+bool wayland_window_open(struct wayland_window *window, const struct wayland_connection *connection, const char *title,
+                         int width, int height)
+{
+    *window = (struct wayland_window){.surface = wl_compositor_create_surface(connection->compositor)};
+    window->shell_surface = xdg_wm_base_get_xdg_surface(connection->shell, window->surface);
     xdg_surface_add_listener(window->shell_surface, &surface_listener, window);
     window->toplevel = xdg_surface_get_toplevel(window->shell_surface);
     xdg_toplevel_add_listener(window->toplevel, &toplevel_listener, window);
     xdg_toplevel_set_title(window->toplevel, title);
-    if (fullscreen) {
-        xdg_toplevel_set_fullscreen(window->toplevel, NULL);
-    }
 
     /* No buffer may be attached before the first configure event. */
     wl_surface_commit(window->surface);
     while (!window->configured) {
-        if (wl_display_dispatch(window->display) < 0) {
+        if (wl_display_dispatch(connection->display) < 0) {
             return false;
         }
     }
@@ -104,18 +118,6 @@ void wayland_window_close(struct wayland_window *window)
         xdg_toplevel_destroy(window->toplevel);
         xdg_surface_destroy(window->shell_surface);
         wl_surface_destroy(window->surface);
-    }
-    if (window->shell) {
-        xdg_wm_base_destroy(window->shell);
-    }
-    if (window->subcompositor) {
-        wl_subcompositor_destroy(window->subcompositor);
-    }
-    if (window->compositor) {
-        wl_compositor_destroy(window->compositor);
-    }
-    if (window->display) {
-        wl_display_disconnect(window->display);
     }
     *window = (struct wayland_window){0};
 }

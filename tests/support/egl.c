@@ -1,205 +1,284 @@
 #include "tests/support/egl.h"
 
-#include <EGL/eglext_quadbuf.h>
+#include "tests/support/require.h"
+
 #include <X11/Xlib-xcb.h>
-#include <X11/Xutil.h>
-#include <check.h>
 #include <stdlib.h>
 #include <string.h>
 
-const char *egl_target_name(enum egl_target target)
+qb_function egl_function(const char *name)
 {
-    static const char *const names[] = {"Wayland", "X11", "XCB", "a pbuffer", "a device's pbuffer"};
+    qb_function function = eglGetProcAddress(name);
 
-    return names[target];
+    REQUIRE(function, "EGL has no %s", name);
+    return function;
 }
 
-static bool is_pbuffer(const struct egl_request *request)
+void egl_require_quadbuf(EGLDisplay display)
 {
-    return request->target == TARGET_PBUFFER || request->target == TARGET_DEVICE_PBUFFER;
+    REQUIRE(eglInitialize(display, NULL, NULL), "eglInitialize gives error %#x", eglGetError());
+    const char *vendor = eglQueryString(display, EGL_VENDOR);
+    REQUIRE(strstr(vendor, "quadbuf"), "the EGL vendor is %s: use `quadbuf run`", vendor);
 }
 
-static void open_x11_window(struct egl_fixture *fixture)
+static EGLDisplay get_display(const struct platform *platform)
 {
-    Display *x11 = XOpenDisplay(NULL);
-
-    ck_assert_msg(x11, "no X server at $DISPLAY");
-    fixture->x11 = x11;
-    fixture->window = XCreateSimpleWindow(x11, DefaultRootWindow(x11), 0, 0, (unsigned)fixture->request.width,
-                                          (unsigned)fixture->request.height, 0, 0, 0);
-    XMapRaised(x11, fixture->window);
-    XSync(x11, False);
-}
-
-static EGLDeviceEXT first_device(void)
-{
-    PFNEGLQUERYDEVICESEXTPROC query_devices = (PFNEGLQUERYDEVICESEXTPROC)eglGetProcAddress("eglQueryDevicesEXT");
     EGLDeviceEXT device = EGL_NO_DEVICE_EXT;
     EGLint count = 0;
 
-    ck_assert(query_devices(1, &device, &count) && count == 1);
-    return device;
-}
-
-static EGLDisplay open_platform(struct egl_fixture *fixture)
-{
-    const struct egl_request *request = &fixture->request;
-
-    switch (request->target) {
-    case TARGET_WAYLAND:
-        ck_assert_msg(wayland_window_open(&fixture->wayland, "test", request->width, request->height, true),
-                      "no compositor at $WAYLAND_DISPLAY");
-        return eglGetPlatformDisplay(EGL_PLATFORM_WAYLAND_KHR, fixture->wayland.display, NULL);
-    case TARGET_X11:
-        open_x11_window(fixture);
-        return eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, fixture->x11, NULL);
-    case TARGET_XCB:
-        open_x11_window(fixture);
-        return eglGetPlatformDisplay(EGL_PLATFORM_XCB_EXT, XGetXCBConnection(fixture->x11), NULL);
-    case TARGET_DEVICE_PBUFFER:
-        return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, first_device(), NULL);
-    default:
+    if (platform == &egl_wayland_platform) {
+        return eglGetPlatformDisplay(EGL_PLATFORM_WAYLAND_KHR, wayland_connection()->display, NULL);
+    }
+    if (platform == &egl_x11_platform) {
+        return eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, x11_display(), NULL);
+    }
+    if (platform == &egl_xcb_platform) {
+        return eglGetPlatformDisplay(EGL_PLATFORM_XCB_EXT, XGetXCBConnection(x11_display()), NULL);
+    }
+    if (platform == &egl_surfaceless_platform) {
         return eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, NULL);
     }
+    EGL_FUNCTION(PFNEGLQUERYDEVICESEXTPROC, eglQueryDevicesEXT)(1, &device, &count);
+    return eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, device, NULL);
 }
 
-/* The smallest config that has what is asked for comes first, so that one is exact. */
-static EGLConfig choose_config(const struct egl_fixture *fixture)
+EGLDisplay egl_display_of(const struct platform *platform)
 {
-    const struct qb_config *wanted = &fixture->request.config;
-    struct qb_color_bits bits = qb_config_color_bits(wanted);
-    EGLint type =
-        wanted->color == QB_COLOR_RGBA16F ? EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT : EGL_COLOR_COMPONENT_TYPE_FIXED_EXT;
-    const EGLint attributes[][2] = {
-        {EGL_SURFACE_TYPE, is_pbuffer(&fixture->request) ? EGL_PBUFFER_BIT : EGL_WINDOW_BIT},
-        {EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT},
-        {EGL_COLOR_COMPONENT_TYPE_EXT, type},
+    EGLDisplay display = get_display(platform);
+
+    egl_require_quadbuf(display);
+    return display;
+}
+
+EGLint egl_config_attribute(EGLDisplay display, EGLConfig config, EGLint attribute)
+{
+    EGLint value = -2;
+
+    REQUIRE(eglGetConfigAttrib(display, config, attribute, &value), "no config attribute %#x", attribute);
+    return value;
+}
+
+EGLint egl_surface_attribute(EGLDisplay display, EGLSurface surface, EGLint attribute)
+{
+    EGLint value = -2;
+
+    REQUIRE(eglQuerySurface(display, surface, attribute, &value), "surface attribute %#x gives error %#x", attribute,
+            eglGetError());
+    return value;
+}
+
+EGLConfig egl_find_config(EGLDisplay display, const struct qb_config *config, enum drawable_kind kind)
+{
+    static const EGLint kind_bits[] = {
+        [DRAWABLE_WINDOW] = EGL_WINDOW_BIT, [DRAWABLE_PBUFFER] = EGL_PBUFFER_BIT, [DRAWABLE_PIXMAP] = EGL_PIXMAP_BIT};
+    struct qb_color_bits bits = qb_config_color_bits(config);
+    const EGLint wanted[][2] = {
         {EGL_RED_SIZE, bits.red},
         {EGL_ALPHA_SIZE, bits.alpha},
-        {EGL_DEPTH_SIZE, wanted->depth_bits},
-        {EGL_STENCIL_SIZE, wanted->stencil_bits},
-        {EGL_SAMPLES, wanted->samples},
-        {EGL_NONE},
+        {EGL_DEPTH_SIZE, config->depth_bits},
+        {EGL_STENCIL_SIZE, config->stencil_bits},
+        {EGL_SAMPLES, config->samples},
     };
-    EGLConfig config = NULL;
+    EGLConfig configs[256];
     EGLint count = 0;
 
-    ck_assert(eglChooseConfig(fixture->display, (const EGLint *)attributes, &config, 1, &count));
-    ck_assert_msg(count == 1, "no such EGL config");
-    return config;
+    REQUIRE(eglGetConfigs(display, configs, QB_COUNT(configs), &count), "eglGetConfigs failed");
+    for (int i = 0; i < count; i++) {
+        bool matches = egl_config_attribute(display, configs[i], EGL_SURFACE_TYPE) & kind_bits[kind];
+
+        for (size_t j = 0; j < QB_COUNT(wanted) && matches; j++) {
+            matches = egl_config_attribute(display, configs[i], wanted[j][0]) == wanted[j][1];
+        }
+        if (matches) {
+            return configs[i];
+        }
+    }
+    return NULL;
 }
 
-void egl_open_display(struct egl_fixture *fixture, const struct egl_request *request)
+static uintptr_t create_native(struct egl_test_drawable *drawable)
 {
-    *fixture = (struct egl_fixture){.request = *request};
-    fixture->display = open_platform(fixture);
-    ck_assert_msg(eglInitialize(fixture->display, NULL, NULL), "eglInitialize: error %#x", eglGetError());
-    ck_assert_msg(strstr(eglQueryString(fixture->display, EGL_VENDOR), "quadbuf"), "quadbuf is not the EGL vendor");
-    fixture->config = choose_config(fixture);
+    const struct drawable_spec *spec = &drawable->base.spec;
+
+    if (drawable->base.platform == &egl_wayland_platform) {
+        REQUIRE(wayland_window_open(&drawable->wayland, wayland_connection(), "test", spec->width, spec->height),
+                "the compositor gave no window");
+        return (uintptr_t)drawable->wayland.native;
+    }
+    Display *x11 = x11_display();
+    EGLint id = egl_config_attribute(drawable->display, drawable->config, EGL_NATIVE_VISUAL_ID);
+    int count = 0;
+    XVisualInfo *visual = XGetVisualInfo(x11, VisualIDMask, &(XVisualInfo){.visualid = (VisualID)id}, &count);
+
+    REQUIRE(visual, "the config has no visual");
+    drawable->x11 = spec->kind == DRAWABLE_WINDOW
+                        ? x11_create_window(x11, visual, spec->x, spec->y, spec->width, spec->height)
+                        : XCreatePixmap(x11, DefaultRootWindow(x11), (unsigned)spec->width, (unsigned)spec->height,
+                                        (unsigned)visual->depth);
+    XFree(visual);
+    return drawable->x11;
 }
 
-static EGLSurface create_surface(struct egl_fixture *fixture)
+static EGLSurface create_surface(struct egl_test_drawable *drawable)
 {
-    const struct egl_request *request = &fixture->request;
-    const struct qb_config *config = &request->config;
-    EGLint colorspace = config->encoding == QB_ENCODING_SRGB ? EGL_GL_COLORSPACE_SRGB : EGL_GL_COLORSPACE_LINEAR;
+    const struct drawable_spec *spec = &drawable->base.spec;
+    const struct qb_config *config = &spec->config;
     EGLint attributes[][2] = {
+        {EGL_GL_COLORSPACE, config->encoding == QB_ENCODING_LINEAR ? EGL_GL_COLORSPACE_LINEAR : EGL_GL_COLORSPACE_SRGB},
         {EGL_MULTIVIEW_VIEW_COUNT_EXT, config->stereo ? 2 : 1},
         {EGL_AUX_BUFFERS_QUADBUF, config->aux_count},
-        {EGL_GL_COLORSPACE, colorspace},
-        {EGL_WIDTH, request->width},
-        {EGL_HEIGHT, request->height},
+        {EGL_WIDTH, spec->width},
+        {EGL_HEIGHT, spec->height},
         {EGL_NONE},
     };
+    const EGLint *list = (const EGLint *)attributes;
 
-    if (is_pbuffer(request)) {
-        return eglCreatePbufferSurface(fixture->display, fixture->config, (const EGLint *)attributes);
+    if (spec->kind == DRAWABLE_PBUFFER) {
+        return eglCreatePbufferSurface(drawable->display, drawable->config, list);
+    }
+    if (spec->kind == DRAWABLE_PIXMAP) {
+        attributes[1][0] = EGL_NONE;
+        return eglCreatePixmapSurface(drawable->display, drawable->config, create_native(drawable), list);
     }
     attributes[3][0] = EGL_RENDER_BUFFER;
     attributes[3][1] = config->double_buffered ? EGL_BACK_BUFFER : EGL_SINGLE_BUFFER;
     attributes[4][0] = EGL_NONE;
-
-    EGLNativeWindowType native = fixture->x11 ? fixture->window : (EGLNativeWindowType)fixture->wayland.native;
-    return eglCreateWindowSurface(fixture->display, fixture->config, native, (const EGLint *)attributes);
+    return eglCreateWindowSurface(drawable->display, drawable->config, create_native(drawable), list);
 }
 
-EGLSurface egl_new_surface(struct egl_fixture *fixture)
+static bool egl_can_express(const struct drawable_spec *spec)
 {
-    EGLSurface surface = create_surface(fixture);
+    const struct qb_config *config = &spec->config;
 
-    ck_assert_msg(surface, "no surface on %s: error %#x", egl_target_name(fixture->request.target), eglGetError());
-    return surface;
+    return !config->accum && (spec->kind == DRAWABLE_WINDOW || !config->double_buffered) &&
+           (spec->kind != DRAWABLE_PIXMAP || (!config->stereo && config->aux_count == 0));
 }
 
-EGLContext egl_new_context(struct egl_fixture *fixture, EGLContext share)
+static struct test_drawable *create_drawable(const struct platform *platform, const struct drawable_spec *spec)
 {
-    const struct egl_request *request = &fixture->request;
-    EGLint profile = request->core ? EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT : EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT;
+    EGLDisplay display = egl_display_of(platform);
+    EGLConfig config = egl_can_express(spec) ? egl_find_config(display, &spec->config, spec->kind) : NULL;
+
+    if (!config) {
+        return NULL;
+    }
+    struct egl_test_drawable *drawable = require_memory(1, sizeof(*drawable));
+    drawable->base = (struct test_drawable){platform, drawable_spec_complete(spec)};
+    drawable->display = display;
+    drawable->config = config;
+    drawable->handle = create_surface(drawable);
+    REQUIRE(drawable->handle, "%s made no surface: error %#x", platform->name, eglGetError());
+    return &drawable->base;
+}
+
+static void destroy_drawable(struct test_drawable *base)
+{
+    struct egl_test_drawable *drawable = egl_drawable_of(base);
+
+    eglDestroySurface(drawable->display, drawable->handle);
+    wayland_window_close(&drawable->wayland);
+    if (drawable->x11 && base->spec.kind == DRAWABLE_WINDOW) {
+        x11_destroy_window(x11_display(), drawable->x11);
+    } else if (drawable->x11) {
+        XFreePixmap(x11_display(), drawable->x11);
+    }
+    free(drawable);
+}
+
+static struct test_context *create_context(struct test_drawable *base, const struct context_spec *spec)
+{
+    static const int majors[] = {[API_COMPAT] = 1, [API_CORE] = 3, [API_ES1] = 1, [API_ES2] = 2, [API_ES3] = 3};
+    struct egl_test_drawable *drawable = egl_drawable_of(base);
+    bool desktop = spec->api == API_COMPAT || spec->api == API_CORE;
+    bool core = spec->api == API_CORE;
     const EGLint attributes[][2] = {
-        {EGL_CONTEXT_MAJOR_VERSION, request->major ? request->major : 1},
-        {EGL_CONTEXT_MINOR_VERSION, request->minor},
-        {request->es ? EGL_NONE : EGL_CONTEXT_OPENGL_PROFILE_MASK, profile},
+        {EGL_CONTEXT_MAJOR_VERSION, spec->major ? spec->major : majors[spec->api]},
+        {EGL_CONTEXT_MINOR_VERSION, spec->major ? spec->minor : core * 2},
+        {EGL_CONTEXT_OPENGL_DEBUG, spec->debug},
+        {desktop ? EGL_CONTEXT_OPENGL_PROFILE_MASK : EGL_NONE,
+         core ? EGL_CONTEXT_OPENGL_CORE_PROFILE_BIT : EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT},
         {EGL_NONE},
     };
+    struct egl_test_context *context = require_memory(1, sizeof(*context));
 
-    ck_assert(eglBindAPI(request->es ? EGL_OPENGL_ES_API : EGL_OPENGL_API));
-    EGLContext context = eglCreateContext(fixture->display, fixture->config, share, (const EGLint *)attributes);
-    ck_assert_msg(context, "eglCreateContext: error %#x", eglGetError());
-    return context;
+    eglBindAPI(desktop ? EGL_OPENGL_API : EGL_OPENGL_ES_API);
+    context->base = (struct test_context){base->platform, spec->api};
+    context->display = drawable->display;
+    context->handle =
+        eglCreateContext(drawable->display, drawable->config, egl_context_of(spec->share), (const EGLint *)attributes);
+    REQUIRE(context->handle, "EGL made no context: error %#x", eglGetError());
+    return &context->base;
 }
 
-void egl_open(struct egl_fixture *fixture, const struct egl_request *request)
+static void destroy_context(struct test_context *base)
 {
-    egl_open_display(fixture, request);
-    fixture->surface = egl_new_surface(fixture);
-    fixture->context = egl_new_context(fixture, EGL_NO_CONTEXT);
-    ck_assert_msg(eglMakeCurrent(fixture->display, fixture->surface, fixture->surface, fixture->context),
-                  "eglMakeCurrent: error %#x", eglGetError());
+    struct egl_test_context *context = (struct egl_test_context *)base;
+
+    eglDestroyContext(context->display, context->handle);
+    free(context);
 }
 
-void egl_close(struct egl_fixture *fixture)
+static void make_current(struct test_context *context, struct test_drawable *draw, struct test_drawable *read)
 {
-    ck_assert(eglMakeCurrent(fixture->display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT));
-    ck_assert(eglTerminate(fixture->display));
-    wayland_window_close(&fixture->wayland);
-    if (fixture->x11) {
-        XCloseDisplay(fixture->x11);
+    EGLDisplay display = context ? ((struct egl_test_context *)context)->display : eglGetCurrentDisplay();
+
+    REQUIRE(!display || eglMakeCurrent(display, egl_surface_of(draw), egl_surface_of(read), egl_context_of(context)),
+            "eglMakeCurrent gives error %#x", eglGetError());
+    if (draw) {
+        eglSwapInterval(display, 0);
     }
 }
 
-void egl_resize(struct egl_fixture *fixture, int width, int height)
+static void swap(struct test_drawable *drawable)
 {
-    fixture->request.width = width;
-    fixture->request.height = height;
-    if (fixture->x11) {
-        XResizeWindow(fixture->x11, fixture->window, (unsigned)width, (unsigned)height);
-        XSync(fixture->x11, False);
+    REQUIRE(eglSwapBuffers(egl_drawable_of(drawable)->display, egl_surface_of(drawable)),
+            "eglSwapBuffers gives error %#x", eglGetError());
+}
+
+/* On Wayland a new size waits for the swap if the frame has been drawn into, so resize between frames. */
+static void resize(struct test_drawable *base, int width, int height)
+{
+    struct egl_test_drawable *drawable = egl_drawable_of(base);
+
+    if (drawable->x11) {
+        x11_resize_window(x11_display(), drawable->x11, width, height);
     } else {
-        wl_egl_window_resize(fixture->wayland.native, width, height, 0, 0);
+        wl_egl_window_resize(drawable->wayland.native, width, height, 0, 0);
     }
+    base->spec.width = egl_surface_attribute(drawable->display, drawable->handle, EGL_WIDTH);
+    base->spec.height = egl_surface_attribute(drawable->display, drawable->handle, EGL_HEIGHT);
+    REQUIRE(base->spec.width == width && base->spec.height == height, "EGL reports %dx%d after a resize to %dx%d",
+            base->spec.width, base->spec.height, width, height);
 }
 
-static uint8_t *x11_screenshot(struct egl_fixture *fixture, int width, int height)
+static struct picture shown(struct test_drawable *base)
 {
-    XImage *image =
-        XGetImage(fixture->x11, fixture->window, 0, 0, (unsigned)width, (unsigned)height, AllPlanes, ZPixmap);
-    uint8_t *pixels = malloc((size_t)width * (size_t)height * 4);
+    struct egl_test_drawable *drawable = egl_drawable_of(base);
 
-    ck_assert(image && pixels);
-    for (int i = 0; i < width * height; i++) {
-        unsigned long pixel = XGetPixel(image, i % width, i / width);
-        const uint8_t bytes[] = {(uint8_t)(pixel >> 16), (uint8_t)(pixel >> 8), (uint8_t)pixel, 255};
+    return drawable->x11 ? x11_picture(x11_display(), drawable->x11)
+                         : wayland_picture(&drawable->wayland, base->spec.width, base->spec.height);
+}
 
-        memcpy(pixels + (size_t)i * 4, bytes, 4);
+#define DEFINE_PLATFORM(variable, title)                                                                               \
+    static struct test_drawable *create_on_##variable(const struct drawable_spec *spec)                                \
+    {                                                                                                                  \
+        return create_drawable(&(variable), spec);                                                                     \
+    }                                                                                                                  \
+    const struct platform variable = {                                                                                 \
+        .name = (title),                                                                                               \
+        .egl = true,                                                                                                   \
+        .create_drawable = create_on_##variable,                                                                       \
+        .destroy_drawable = destroy_drawable,                                                                          \
+        .create_context = create_context,                                                                              \
+        .destroy_context = destroy_context,                                                                            \
+        .make_current = make_current,                                                                                  \
+        .swap = swap,                                                                                                  \
+        .resize = resize,                                                                                              \
+        .shown = shown,                                                                                                \
     }
-    XDestroyImage(image);
-    return pixels;
-}
 
-uint8_t *egl_screenshot(struct egl_fixture *fixture)
-{
-    const struct egl_request *request = &fixture->request;
-
-    return fixture->x11 ? x11_screenshot(fixture, request->width, request->height)
-                        : wayland_screenshot(&fixture->wayland, request->width, request->height);
-}
+DEFINE_PLATFORM(egl_wayland_platform, "EGL on Wayland");
+DEFINE_PLATFORM(egl_x11_platform, "EGL on X11");
+DEFINE_PLATFORM(egl_xcb_platform, "EGL on XCB");
+DEFINE_PLATFORM(egl_surfaceless_platform, "surfaceless EGL");
+DEFINE_PLATFORM(egl_device_platform, "EGL on a device");

@@ -1,46 +1,57 @@
-/* A display, a surface and a context made through EGL. Whatever goes wrong fails the test. */
+/* The EGL side of the platform interface, and the handles behind it. */
 #pragma once
 
-#include "core/base/khronos.h"
-#include "core/buffers/config.h"
+#include "tests/support/platform.h"
 #include "tests/support/wayland.h"
+#include "tests/support/x11.h"
 
-#include <X11/Xlib.h>
+#include <EGL/eglext_quadbuf.h>
 
-enum egl_target { TARGET_WAYLAND, TARGET_X11, TARGET_XCB, TARGET_PBUFFER, TARGET_DEVICE_PBUFFER, TARGET_COUNT };
+/* An extension function, with its type. */
+#define EGL_FUNCTION(type, name) ((type)egl_function(#name))
 
-struct egl_request {
-    enum egl_target target;
-    struct qb_config config; /* EGL has no accum buffer, and a pbuffer ignores double_buffered */
-    int width, height;
-    bool es, core;
-    int major, minor; /* 0: the API's default, which is a legacy context or ES 1 */
-};
+extern const struct platform egl_xcb_platform, egl_device_platform;
 
-struct egl_fixture {
-    struct egl_request request;
+struct egl_test_drawable {
+    struct test_drawable base;
     EGLDisplay display;
     EGLConfig config;
-    EGLSurface surface;
-    EGLContext context;
-    struct wayland_window wayland; /* fullscreen, so that it has a known place */
-    Display *x11;
-    Window window;
+    EGLSurface handle;
+    Drawable x11;
+    struct wayland_window wayland;
 };
 
-const char *egl_target_name(enum egl_target target);
+struct egl_test_context {
+    struct test_context base;
+    EGLDisplay display;
+    EGLContext handle;
+};
 
-/* Makes all of it, and makes it current. The struct must not move. */
-void egl_open(struct egl_fixture *fixture, const struct egl_request *request);
-void egl_close(struct egl_fixture *fixture);
+static inline struct egl_test_drawable *egl_drawable_of(struct test_drawable *drawable)
+{
+    return (struct egl_test_drawable *)drawable;
+}
 
-/* The steps of egl_open. The first opens the native window, initialises the display and chooses the config. */
-void egl_open_display(struct egl_fixture *fixture, const struct egl_request *request);
-EGLSurface egl_new_surface(struct egl_fixture *fixture);
-EGLContext egl_new_context(struct egl_fixture *fixture, EGLContext share);
+static inline EGLSurface egl_surface_of(struct test_drawable *drawable)
+{
+    return drawable ? egl_drawable_of(drawable)->handle : EGL_NO_SURFACE;
+}
 
-/* Resizes the native window. */
-void egl_resize(struct egl_fixture *fixture, int width, int height);
+static inline EGLContext egl_context_of(struct test_context *context)
+{
+    return context ? ((struct egl_test_context *)context)->handle : EGL_NO_CONTEXT;
+}
 
-/* What the server shows of the window: R, G, B, A bytes of the request's size, top row first. Free the result. */
-uint8_t *egl_screenshot(struct egl_fixture *fixture);
+qb_function egl_function(const char *name);
+
+/* Initialises the display, and checks that quadbuf is its vendor. */
+void egl_require_quadbuf(EGLDisplay display);
+
+/* The platform's display, initialised, on the process's one connection to the server. */
+EGLDisplay egl_display_of(const struct platform *platform);
+
+EGLint egl_config_attribute(EGLDisplay display, EGLConfig config, EGLint attribute);
+EGLint egl_surface_attribute(EGLDisplay display, EGLSurface surface, EGLint attribute);
+
+/* The first config with exactly that colour, depth, stencil and sample count, or NULL. */
+EGLConfig egl_find_config(EGLDisplay display, const struct qb_config *config, enum drawable_kind kind);

@@ -1,66 +1,84 @@
 #include "tests/support/wayland.h"
 
-#include <check.h>
+#include "tests/support/child.h"
+#include "tests/support/files.h"
+#include "tests/support/require.h"
+
 #include <glob.h>
 #include <png.h>
-#include <stdio.h>
+#include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include <xdg-shell.h>
 
-/* The protocol behind the tool changes between Weston's versions. Some save to the variable, others where they run. */
-static void run_screenshooter(const char *folder)
+static struct wayland_connection connection;
+
+static void connect_once(void)
 {
-    int status = -1;
-    pid_t child = fork();
-
-    if (child == 0) {
-        execlp("env", "env", "-C", folder, "XDG_PICTURES_DIR=.", "weston-screenshooter", (char *)NULL);
-        _exit(127);
-    }
-    ck_assert_int_gt(child, 0);
-    ck_assert_int_eq(waitpid(child, &status, 0), child);
-    ck_assert_msg(status == 0, "weston-screenshooter failed; Weston must run with --debug");
+    REQUIRE(wayland_connect(&connection), "no compositor at $WAYLAND_DISPLAY");
 }
 
-static uint8_t *take_picture(png_image *image)
+struct wayland_connection *wayland_connection(void)
 {
-    char folder[] = "/tmp/quadbuf-screenshot-XXXXXX";
-    char pattern[sizeof(folder) + sizeof("/*.png")];
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, connect_once);
+    return &connection;
+}
+
+static void centre(struct wayland_window *window)
+{
+    struct wl_display *display = wayland_connection()->display;
+
+    if (window->wanted_width == 0) {
+        xdg_toplevel_set_fullscreen(window->toplevel, NULL);
+        while (window->wanted_width == 0) {
+            REQUIRE(wl_display_dispatch(display) >= 0, "the compositor has gone");
+        }
+        wl_surface_commit(window->surface);
+    }
+    REQUIRE(wl_display_roundtrip(display) >= 0, "the compositor has gone");
+}
+
+/* The protocol behind the tool differs between versions of Weston, and so does the way to name its folder. */
+static uint8_t *take_screenshot(png_image *image)
+{
+    struct path folder = scratch_create();
+    struct child tool = child_run(&(struct child_spec){
+        .arguments = WORDS("weston-screenshooter"), .environment = WORDS("XDG_PICTURES_DIR=."), .folder = folder.text});
+    struct path pattern = path_format("%s/*.png", folder.text);
     glob_t files;
 
-    ck_assert_ptr_nonnull(mkdtemp(folder));
-    run_screenshooter(folder);
-    snprintf(pattern, sizeof(pattern), "%s/*.png", folder);
-    ck_assert_int_eq(glob(pattern, 0, NULL, &files), 0);
-    ck_assert(png_image_begin_read_from_file(image, files.gl_pathv[0]));
-    unlink(files.gl_pathv[0]);
-    rmdir(folder);
+    REQUIRE(tool.status == 0, "weston-screenshooter failed (Weston needs --debug): %s", tool.err);
+    child_finish(&tool);
+    REQUIRE(glob(pattern.text, 0, NULL, &files) == 0, "weston-screenshooter saved nothing");
+    REQUIRE(png_image_begin_read_from_file(image, files.gl_pathv[0]), "%s", image->message);
     globfree(&files);
 
-    image->format = PNG_FORMAT_RGBA;
-    uint8_t *pixels = malloc((size_t)image->width * image->height * 4);
-    ck_assert(pixels && png_image_finish_read(image, NULL, pixels, 0, NULL));
+    image->format = PNG_FORMAT_RGB;
+    uint8_t *pixels = require_memory((size_t)image->width * image->height, 3);
+    REQUIRE(png_image_finish_read(image, NULL, pixels, 0, NULL), "%s", image->message);
+    scratch_remove(folder.text);
     return pixels;
 }
 
-uint8_t *wayland_screenshot(struct wayland_window *window, int width, int height)
+struct picture wayland_picture(struct wayland_window *window, int width, int height)
 {
+    struct picture picture = {width, height, require_memory((size_t)width * (size_t)height, sizeof(uint32_t))};
     png_image image = {.version = PNG_IMAGE_VERSION};
-    size_t row_size = (size_t)width * 4;
 
-    ck_assert_int_ge(wl_display_roundtrip(window->display), 0);
-    uint8_t *screen = take_picture(&image);
-    ck_assert(width <= (int)image.width && height <= (int)image.height);
+    centre(window);
+    uint8_t *screen = take_screenshot(&image);
+    int left = ((int)image.width - width) / 2;
+    int top = ((int)image.height - height) / 2;
 
-    size_t left = (image.width - (size_t)width) / 2;
-    size_t top = (image.height - (size_t)height) / 2;
-    uint8_t *middle = malloc(row_size * (size_t)height);
-    ck_assert_ptr_nonnull(middle);
-    for (size_t y = 0; y < (size_t)height; y++) {
-        memcpy(middle + y * row_size, screen + ((top + y) * image.width + left) * 4, row_size);
+    REQUIRE(left >= 0 && top >= 0, "the window is larger than the screen");
+    for (int y = 0; y < height; y++) {
+        const uint8_t *pixel = screen + ((size_t)(top + y) * image.width + (size_t)left) * 3;
+
+        for (int x = 0; x < width; x++, pixel += 3) {
+            picture.pixels[y * width + x] = (uint32_t)(pixel[0] << 16 | pixel[1] << 8 | pixel[2]);
+        }
     }
     free(screen);
-    return middle;
+    return picture;
 }

@@ -1,12 +1,11 @@
-/* What the Weston at $WAYLAND_DISPLAY shows. */
+/* Plain Wayland, for the EGL fixture and for tests that look at the compositor. */
 #pragma once
 
 #include "examples/common/wayland_window.h"
+#include "tests/support/picture.h"
 
-#include <stdint.h>
+/* The process's connection to $WAYLAND_DISPLAY, opened on first use. */
+struct wayland_connection *wayland_connection(void);
 
-/*
- * Takes Weston's own screenshot, and returns the `width` by `height` pixels in the middle of it, which is where a
- * fullscreen window is: R, G, B, A bytes, top row first. Free the result.
- */
-uint8_t *wayland_screenshot(struct wayland_window *window, int width, int height);
+/* Cuts a window of that size out of Weston's own screenshot. Makes it fullscreen, which centres it on black. */
+struct picture wayland_picture(struct wayland_window *window, int width, int height);
