@@ -1,0 +1,44 @@
+#include "cli/commands.h"
+
+#include <limits.h>
+
+#define FIELD(member) .offset = offsetof(struct request, member)
+
+static const char *const server_names[] = {[SERVER_X11] = "x11", [SERVER_WAYLAND] = "wayland", NULL};
+
+static const struct qb_option display_options[] = {
+    {"headless", NULL, "SERVERS", "use a private Xvfb or Weston (default x11)", FIELD(headless), .kind = QB_OPTION_SET,
+     .words = server_names, .implied = "x11"},
+    {"size", NULL, "WxH", "the private screen's size (default 1920x1080)", FIELD(size), .kind = QB_OPTION_SIZE,
+     .min = 1, .max = 16384},
+    {0},
+};
+
+static const struct qb_option test_options[] = {
+    {"timeout", NULL, "SECONDS", "end a stuck program with status 124", FIELD(timeout), .kind = QB_OPTION_SECONDS},
+    {"expect", NULL, "DIR", "capture, and compare with the pictures in DIR", FIELD(expect), .kind = QB_OPTION_PATH},
+    {"update", NULL, NULL, "rewrite the expected pictures instead", FIELD(update), .implied = "1"},
+    {0},
+};
+
+static const struct qb_option comparison_options[] = {
+    {"tolerance", NULL, "N", "let each channel differ by up to N of 255 (default 0)", FIELD(comparison.tolerance),
+     .kind = QB_OPTION_NUMBER, .max = 255},
+    {"max-pixels", NULL, "N", "let up to N pixels of each picture differ (default 0)", FIELD(comparison.max_pixels),
+     .kind = QB_OPTION_NUMBER, .max = INT_MAX},
+    {"output", NULL, "PATH", "write pictures that mark the differences", FIELD(comparison.output),
+     .kind = QB_OPTION_PATH},
+    {"report", NULL, "FILE", "write an HTML page of the differences", FIELD(comparison.report), .kind = QB_OPTION_PATH},
+    {0},
+};
+
+const struct command commands[] = {
+    {"run", "[--] PROGRAM [ARGUMENTS]", "run a program on the layer", command_run,
+     .groups = {{"Display", display_options},
+                {"Layer", qb_layer_options},
+                {"Capture", qb_capture_options},
+                {"Testing", test_options},
+                {"Comparison", comparison_options}},
+     .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
+    {0},
+};

@@ -1,0 +1,129 @@
+#include "cli/family.h"
+
+#include "cli/support.h"
+
+#include <dirent.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PATIENCE = 2000, STEP = 10, PARENT_FIELD = 4, START_FIELD = 22 };
+
+/* The start time tells a process from a later one with the same id. */
+struct process {
+    pid_t pid, parent;
+    unsigned long long start;
+};
+
+struct family {
+    struct process *members;
+    size_t count;
+};
+
+/* False if it has ended. */
+static bool read_process(pid_t pid, struct process *process)
+{
+    char *path = formatted("/proc/%d/stat", pid);
+    FILE *file = fopen(path, "re");
+    char line[1024] = "";
+
+    free(path);
+    if (!file) {
+        return false;
+    }
+    char *field = fread(line, 1, sizeof(line) - 1, file) > 0 ? strrchr(line, ')') : NULL;
+    fclose(file);
+    if (!field || strncmp(field, ") Z", 3) == 0) {
+        return false;
+    }
+    *process = (struct process){.pid = pid};
+    for (int number = 3; number <= START_FIELD && (field = strchr(field + 1, ' ')); number++) {
+        if (number == PARENT_FIELD) {
+            process->parent = (pid_t)strtol(field, NULL, 10);
+        } else if (number == START_FIELD) {
+            process->start = strtoull(field, NULL, 10);
+        }
+    }
+    return true;
+}
+
+static bool is_alive(const struct process *member)
+{
+    struct process present;
+
+    return read_process(member->pid, &present) && present.start == member->start;
+}
+
+static bool has_member(const struct family *family, pid_t pid)
+{
+    for (size_t i = 0; i < family->count; i++) {
+        if (family->members[i].pid == pid) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_member(struct family *family, struct process process)
+{
+    family->members = allocated(reallocarray(family->members, family->count + 1, sizeof(process)));
+    family->members[family->count++] = process;
+}
+
+static bool add_children(struct family *family)
+{
+    size_t before = family->count;
+    DIR *list = opendir("/proc");
+
+    for (struct dirent *entry; list && (entry = readdir(list));) {
+        pid_t pid = (pid_t)strtol(entry->d_name, NULL, 10);
+        struct process process;
+
+        if (pid > 0 && !has_member(family, pid) && read_process(pid, &process) && has_member(family, process.parent)) {
+            add_member(family, process);
+        }
+    }
+    if (list) {
+        closedir(list);
+    }
+    return family->count > before;
+}
+
+static void forget_the_dead(struct family *family)
+{
+    size_t alive = 0;
+
+    for (size_t i = 0; i < family->count; i++) {
+        if (is_alive(&family->members[i])) {
+            family->members[alive++] = family->members[i];
+        }
+    }
+    family->count = alive;
+}
+
+static void signal_all(struct family *family, int signal_number)
+{
+    while (add_children(family)) {
+    }
+    for (size_t i = 0; i < family->count; i++) {
+        kill(family->members[i].pid, signal_number);
+    }
+}
+
+void family_end(pid_t root)
+{
+    struct family family = {0};
+    struct process process = {.pid = root};
+
+    read_process(root, &process);
+    add_member(&family, process);
+    signal_all(&family, SIGTERM);
+    for (int64_t deadline = now() + PATIENCE; family.count > 0 && now() < deadline;) {
+        sleep_for(STEP);
+        forget_the_dead(&family);
+    }
+    signal_all(&family, SIGKILL);
+    kill(root, SIGKILL);
+    free(family.members);
+}

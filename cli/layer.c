@@ -1,0 +1,207 @@
+#include "cli/layer.h"
+
+#include "cli/support.h"
+#include "core/settings/log.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define GLX_VENDOR_VARIABLE "__GLX_VENDOR_LIBRARY_NAME"
+#define EGL_VENDOR_VARIABLE "__EGL_VENDOR_LIBRARY_FILENAMES"
+#define VENDOR_FILE "/share/quadbuf/egl_vendor.json"
+
+static const struct {
+    const char *file, *entry;
+} vendors[] = {{"libGLX_quadbuf.so.0", "__glx_Main"}, {"libEGL_quadbuf.so.0", "__egl_Main"}};
+
+static bool find_files(struct layer *layer)
+{
+    char *prefix = realpath("/proc/self/exe", NULL);
+
+    if (!prefix) {
+        qb_say("cannot find the layer: /proc/self/exe: %s", strerror(errno));
+        return false;
+    }
+    for (int level = 0; level < 2 && strchr(prefix, '/'); level++) {
+        *strrchr(prefix, '/') = '\0';
+    }
+    layer->libraries = formatted("%s/lib/quadbuf", prefix);
+    layer->vendor_file = formatted("%s" VENDOR_FILE, prefix);
+    free(prefix);
+    if (strpbrk(layer->libraries, ":;")) {
+        qb_say("cannot load the layer: a library path cannot hold the colon or semicolon in %s", layer->libraries);
+        return false;
+    }
+    return true;
+}
+
+/* libglvnd would fall back to another vendor without a word. */
+static bool vendors_load(const struct layer *layer)
+{
+    for (size_t i = 0; i < QB_COUNT(vendors); i++) {
+        char *path = formatted("%s/%s", layer->libraries, vendors[i].file);
+        void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+
+        free(path);
+        if (!library) {
+            qb_say("cannot load the layer: %s", dlerror());
+            return false;
+        }
+    }
+    if (access(layer->vendor_file, R_OK) != 0) {
+        qb_say("cannot load the layer: %s: %s", layer->vendor_file, strerror(errno));
+        return false;
+    }
+    return true;
+}
+
+static bool names_file(struct qb_text entry)
+{
+    static const char *const json[] = {".json", NULL};
+
+    return memchr(entry.start, '/', entry.length) || qb_path_ending(entry, json) == 0;
+}
+
+static bool driver_may_exist(const char *list)
+{
+    struct qb_text entry;
+
+    for (struct qb_text rest = qb_text_of(list); qb_text_next(&rest, ':', &entry);) {
+        char *path = allocated(strndup(entry.start, entry.length));
+        bool possible = entry.length > 0 && (!names_file(entry) || access(path, R_OK) == 0);
+
+        free(path);
+        if (possible) {
+            return true;
+        }
+    }
+    qb_say("cannot load the driver: there is no readable file %s", list);
+    return false;
+}
+
+bool layer_init(struct layer *layer, const struct request *request)
+{
+    *layer = (struct layer){0};
+    return find_files(layer) && vendors_load(layer) &&
+           (!request->settings.driver || driver_may_exist(request->settings.driver));
+}
+
+void layer_finish(struct layer *layer)
+{
+    free(layer->libraries);
+    free(layer->vendor_file);
+}
+
+static char *absolute_copy(struct qb_text path)
+{
+    char *copy = allocated(strndup(path.start, path.length));
+    char *absolute = qb_path_absolute(copy);
+
+    if (!absolute) {
+        return copy;
+    }
+    free(copy);
+    return absolute;
+}
+
+/* A list of drivers with absolute paths, less any copy of the layer. NULL if nothing is left. */
+static char *driver_list(const char *list)
+{
+    static const char *const own[] = {"/quadbuf/egl-vendor.json", NULL};
+    struct qb_text entry;
+    char *result = NULL;
+
+    for (struct qb_text rest = qb_text_of(list); qb_text_next(&rest, ':', &entry);) {
+        if (entry.length > 0 && qb_path_ending(entry, own) < 0) {
+            char *name = names_file(entry) ? absolute_copy(entry) : allocated(strndup(entry.start, entry.length));
+            char *longer = formatted("%s%s%s", result ? result : "", result ? ":" : "", name);
+
+            free(name);
+            free(result);
+            result = longer;
+        }
+    }
+    return result;
+}
+
+static void set_and_free(variable_setter *set, const char *name, char *value)
+{
+    if (value) {
+        set(name, value);
+    }
+    free(value);
+}
+
+static char *library_path(const struct layer *layer)
+{
+    const char *path = getenv("LD_LIBRARY_PATH");
+    size_t length = strlen(layer->libraries);
+
+    if (!path || !path[0]) {
+        return formatted("%s", layer->libraries);
+    }
+    if (strncmp(path, layer->libraries, length) == 0 && (path[length] == ':' || path[length] == '\0')) {
+        return formatted("%s", path);
+    }
+    return formatted("%s:%s", layer->libraries, path);
+}
+
+void layer_select(const struct layer *layer, variable_setter *set)
+{
+    const char *earlier = getenv(EGL_VENDOR_VARIABLE);
+    const char *driver = getenv("QUADBUF_DRIVER");
+
+    if (earlier && (!driver || qb_text_of(driver).length == 0)) {
+        set_and_free(set, "QUADBUF_DRIVER", driver_list(earlier));
+    }
+    set(GLX_VENDOR_VARIABLE, "quadbuf");
+    set(EGL_VENDOR_VARIABLE, layer->vendor_file);
+    set_and_free(set, "LD_LIBRARY_PATH", library_path(layer));
+}
+
+void layer_pass_options(const struct request *request, const struct qb_option *table, variable_setter *set)
+{
+    for (const struct qb_option *option = table; option->name; option++) {
+        const struct given_option *given = request_given(request, option->name);
+
+        if (given && option->kind == QB_OPTION_PATH) {
+            set_and_free(set, option->variable, absolute_copy(qb_text_of(given->text)));
+        } else if (given && option->kind == QB_OPTION_PATHS) {
+            set_and_free(set, option->variable, driver_list(given->text));
+        } else if (given) {
+            set_and_free(set, option->variable, formatted("%s", given->text));
+        }
+    }
+}
+
+void layer_deselect(void)
+{
+    const char *vendor = getenv(GLX_VENDOR_VARIABLE);
+
+    if (vendor && strcmp(vendor, "quadbuf") == 0) {
+        unsetenv(GLX_VENDOR_VARIABLE);
+        unsetenv(EGL_VENDOR_VARIABLE);
+    }
+}
+
+bool layer_driver_works(const struct layer *layer)
+{
+    char *path = formatted("%s/quadbuf-info", layer->libraries);
+    int status = 0;
+    pid_t child = fork_bound(SIGKILL);
+
+    if (child == 0) {
+        redirect(STDERR_FILENO, "/dev/null", O_WRONLY);
+        execl(path, path, "--check", NULL);
+        _exit(STATUS_NOT_FOUND);
+    }
+    free(path);
+    return child < 0 || waitpid(child, &status, 0) != child ||
+           (WIFEXITED(status) && WEXITSTATUS(status) != STATUS_NO_LAYER);
+}

@@ -1,0 +1,133 @@
+#include "cli/program.h"
+
+#include "cli/family.h"
+#include "cli/request.h"
+#include "cli/support.h"
+#include "core/settings/log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { TICK = 250, SIGNALLED = 128 };
+
+static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGCONT};
+
+static sighandler_t inherited_child_handler = SIG_DFL;
+
+void program_prepare(void)
+{
+    inherited_child_handler = signal(SIGCHLD, SIG_DFL);
+}
+
+/* Gives the process id, or -1 with errno set. */
+static pid_t start(char *const *arguments, const sigset_t *mask)
+{
+    int ends[2];
+
+    if (pipe2(ends, O_CLOEXEC) != 0) {
+        return -1;
+    }
+    pid_t pid = fork_bound(SIGKILL);
+    if (pid == 0) {
+        signal(SIGCHLD, inherited_child_handler);
+        sigprocmask(SIG_SETMASK, mask, NULL);
+        execvp(arguments[0], arguments);
+        _exit(write(ends[1], &errno, sizeof(errno)) > 0 ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN);
+    }
+    int error = errno;
+    close(ends[1]);
+    if (pid > 0 && read(ends[0], &error, sizeof(error)) > 0) {
+        waitpid(pid, NULL, 0);
+        pid = -1;
+    }
+    close(ends[0]);
+    errno = error;
+    return pid;
+}
+
+/* A terminal signals the whole process group, so the program has had those; but a hang-up goes to the leader alone. */
+static bool must_pass_on(const siginfo_t *info, pid_t pid)
+{
+    if (info->si_signo == SIGCHLD || info->si_pid == pid) {
+        return false;
+    }
+    return info->si_code != SI_KERNEL || info->si_signo == SIGALRM || getpgid(pid) != getpgrp() ||
+           (info->si_signo == SIGHUP && getsid(0) == getpid());
+}
+
+static void pass_on_a_signal(pid_t pid, const sigset_t *signals, int64_t patience)
+{
+    struct timespec time = {patience / 1000, patience % 1000 * 1000000};
+    siginfo_t info;
+
+    if (sigtimedwait(signals, &info, &time) > 0 && must_pass_on(&info, pid)) {
+        kill(pid, info.si_signo);
+    }
+}
+
+static struct program_end await_end(pid_t pid, const sigset_t *signals, int timeout, program_tick *tick, void *data)
+{
+    int64_t deadline = timeout > 0 ? now() + timeout : INT64_MAX;
+    int status = 0;
+
+    while (waitpid(pid, &status, WNOHANG) == 0) {
+        int64_t left = deadline - now();
+        int64_t longest = tick ? TICK : INT32_MAX;
+
+        if (left <= 0) {
+            family_end(pid);
+            waitpid(pid, NULL, 0);
+            return (struct program_end){STATUS_TIMEOUT, .started = true, .timed_out = true};
+        }
+        pass_on_a_signal(pid, signals, left < longest ? left : longest);
+        if (tick) {
+            tick(data);
+        }
+    }
+    if (WIFSIGNALED(status)) {
+        return (struct program_end){SIGNALLED + WTERMSIG(status), WTERMSIG(status), .started = true};
+    }
+    return (struct program_end){WEXITSTATUS(status), .started = true};
+}
+
+struct program_end program_run(char *const *arguments, int timeout, program_tick *tick, void *data)
+{
+    sigset_t signals;
+    sigset_t inherited;
+
+    sigemptyset(&signals);
+    sigaddset(&signals, SIGCHLD);
+    for (size_t i = 0; i < QB_COUNT(passed_signals); i++) {
+        sigaddset(&signals, passed_signals[i]);
+    }
+    pthread_sigmask(SIG_BLOCK, &signals, &inherited);
+
+    pid_t pid = start(arguments, &inherited);
+    if (pid < 0) {
+        bool missing = errno == ENOENT;
+
+        qb_say("cannot run %s: %s", arguments[0], missing ? "no such program" : strerror(errno));
+        return (struct program_end){.status = missing ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN};
+    }
+    /* If the reader of our messages has gone, we still have to clear up and give the program's status. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    return await_end(pid, &signals, timeout, tick, data);
+}
+
+void program_mimic_signal(int signal_number)
+{
+    sigset_t only;
+
+    prctl(PR_SET_DUMPABLE, 0);
+    signal(signal_number, SIG_DFL);
+    sigemptyset(&only);
+    sigaddset(&only, signal_number);
+    pthread_sigmask(SIG_UNBLOCK, &only, NULL);
+    raise(signal_number);
+}

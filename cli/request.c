@@ -1,0 +1,255 @@
+#include "cli/request.h"
+
+#include "core/settings/ranges.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct parser {
+    struct request *request;
+    char *const *next;
+    char *reason;
+    size_t reason_size;
+};
+
+/* Options that do nothing without one of some others. */
+static const struct {
+    const char *name;
+    const char *needs[5];
+} dependencies[] = {
+    {"size", {"headless"}},
+    {"frames", {"capture", "expect"}},
+    {"buffers", {"capture", "expect"}},
+    {"alpha", {"capture", "expect"}},
+    {"windows", {"capture", "expect", "record", "exit-after"}},
+    {"fps", {"record"}},
+    {"update", {"expect"}},
+    {"tolerance", {"expect"}},
+    {"max-pixels", {"expect"}},
+    {"output", {"expect"}},
+    {"report", {"expect"}},
+};
+
+QB_PRINTF(2) static bool refuse(struct parser *parser, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(parser->reason, parser->reason_size, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+static const struct qb_option *find_option(const struct command *command, struct qb_text name)
+{
+    for (const struct option_group *group = command->groups; group->title; group++) {
+        for (const struct qb_option *option = group->options; option->name; option++) {
+            if (qb_text_is(name, option->name)) {
+                return option;
+            }
+        }
+    }
+    return NULL;
+}
+
+const struct given_option *request_given(const struct request *request, const char *name)
+{
+    for (int i = 0; i < request->given_count; i++) {
+        if (strcmp(request->given[i].option->name, name) == 0) {
+            return &request->given[i];
+        }
+    }
+    return NULL;
+}
+
+static bool take_value(struct parser *parser, const struct qb_option *option, const char *text, bool typed)
+{
+    struct request *request = parser->request;
+    const struct given_option *earlier = request_given(request, option->name);
+    char reason[QB_REASON_SIZE];
+
+    if (!qb_option_parse(option, text, request, reason)) {
+        return refuse(parser, "%s%s: %s", typed ? "--" : "", typed ? option->name : option->variable, reason);
+    }
+    request->given[earlier ? earlier - request->given : request->given_count++] =
+        (struct given_option){option, text, typed};
+    return true;
+}
+
+static bool take_help_or_version(struct request *request, struct qb_text word)
+{
+    request->help |= qb_text_is(word, "--help") || qb_text_is(word, "-h");
+    request->version |= qb_text_is(word, "--version");
+    return request->help || request->version;
+}
+
+/* In `--headless wayland`, the second word is a value and not the program. */
+static bool is_optional_value(const struct qb_option *option, const char *word)
+{
+    struct request trial = {0};
+    char reason[QB_REASON_SIZE];
+
+    return word && option->kind == QB_OPTION_SET && qb_option_parse(option, word, &trial, reason);
+}
+
+static bool take_option(struct parser *parser, const char *argument)
+{
+    const struct command *command = parser->request->command;
+    struct qb_text rest = qb_text_of(argument);
+    struct qb_text name = {0};
+    const struct qb_option *option = NULL;
+
+    qb_text_next(&rest, '=', &name);
+    if (name.length > 2 && name.start[1] == '-') {
+        option = find_option(command, (struct qb_text){name.start + 2, name.length - 2});
+    }
+    if (!option) {
+        return refuse(parser, "%s has no option %.*s; see quadbuf %s --help", command->name, (int)name.length,
+                      name.start, command->name);
+    }
+    if (rest.start) {
+        return take_value(parser, option, rest.start, true);
+    }
+    if (option->implied && !is_optional_value(option, *parser->next)) {
+        return take_value(parser, option, option->implied, true);
+    }
+    if (!*parser->next || strncmp(*parser->next, "--", 2) == 0) {
+        return refuse(parser, "--%s needs a value: --%s %s", option->name, option->name, option->value);
+    }
+    return take_value(parser, option, *parser->next++, true);
+}
+
+static bool take_arguments(struct parser *parser)
+{
+    struct request *request = parser->request;
+    bool options_ended = false;
+
+    for (char *argument; (argument = *parser->next++);) {
+        struct qb_text word = qb_text_of(argument);
+
+        if (options_ended || word.length < 2 || word.start[0] != '-') {
+            request->operands[request->operand_count++] = argument;
+            options_ended |= request->command->runs_program;
+        } else if (qb_text_is(word, "--")) {
+            options_ended = true;
+        } else if (take_help_or_version(request, word)) {
+            return true;
+        } else if (!take_option(parser, argument)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool take_variables(struct parser *parser)
+{
+    for (const struct option_group *group = parser->request->command->groups; group->title; group++) {
+        for (const struct qb_option *option = group->options; option->name; option++) {
+            const char *text = qb_option_from_environment(option);
+
+            if (text && !request_given(parser->request, option->name) && !take_value(parser, option, text, false)) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool check_dependency(struct parser *parser, const char *name, const char *const *needs)
+{
+    const struct given_option *given = request_given(parser->request, name);
+    char choices[QB_REASON_SIZE] = "";
+
+    if (!given || !given->typed) {
+        return true;
+    }
+    for (; *needs; needs++) {
+        if (request_given(parser->request, *needs)) {
+            return true;
+        }
+        if (find_option(parser->request->command, qb_text_of(*needs))) {
+            qb_text_append(choices, sizeof(choices), "%s--%s", choices[0] ? " or " : "", *needs);
+        }
+    }
+    return !choices[0] || refuse(parser, "--%s does nothing without %s", name, choices);
+}
+
+static bool check_request(struct parser *parser)
+{
+    const struct request *request = parser->request;
+    const struct command *command = request->command;
+    const struct qb_capture_settings *capture = &request->settings.capture;
+
+    if (request->operand_count < command->min_operands || request->operand_count > command->max_operands) {
+        return refuse(parser, "usage: quadbuf %s [OPTIONS]%s%s", command->name, command->operands[0] ? " " : "",
+                      command->operands);
+    }
+    for (size_t i = 0; i < QB_COUNT(dependencies); i++) {
+        if (!check_dependency(parser, dependencies[i].name, dependencies[i].needs)) {
+            return false;
+        }
+    }
+    uint64_t missed = qb_ranges_first_missed(capture->frames, (uint64_t)capture->exit_after);
+    if ((capture->directory || request->expect) && capture->exit_after > 0 && missed > 0) {
+        return refuse(parser, "--frames asks for frame %" PRIu64 ", but --exit-after ends the program at frame %d",
+                      missed, capture->exit_after);
+    }
+    return true;
+}
+
+static bool take_command(struct parser *parser)
+{
+    struct request *request = parser->request;
+    char names[QB_REASON_SIZE] = "";
+
+    if (*parser->next && qb_text_is(qb_text_of(*parser->next), "help")) {
+        request->help = true;
+        parser->next++;
+    }
+    const char *word = *parser->next++;
+    if (word ? take_help_or_version(request, qb_text_of(word)) : request->help) {
+        return true;
+    }
+    for (const struct command *command = commands; command->name; command++) {
+        if (word && qb_text_is(qb_text_of(word), command->name)) {
+            request->command = command;
+            return true;
+        }
+        qb_text_append(names, sizeof(names), "%s%s", command == commands ? "" : ", ", command->name);
+    }
+    if (!word) {
+        return refuse(parser, "name a command (%s); see quadbuf --help", names);
+    }
+    return refuse(parser, "\"%s\" is not a command (%s); see quadbuf --help", word, names);
+}
+
+bool request_init(struct request *request, char *const *arguments, char *reason, size_t reason_size)
+{
+    struct parser parser = {request, arguments, reason, reason_size};
+    size_t count = 0;
+
+    while (arguments[count]) {
+        count++;
+    }
+    *request = (struct request){.settings = qb_default_settings, .size = {1920, 1080}};
+    request->operands = calloc(count + 1, sizeof(*request->operands));
+    if (!request->operands) {
+        return refuse(&parser, "out of memory");
+    }
+    if (!take_command(&parser) || (request->command && !take_arguments(&parser))) {
+        return false;
+    }
+    return !request->command || request->help || request->version ||
+           (take_variables(&parser) && check_request(&parser));
+}
+
+void request_finish(struct request *request)
+{
+    for (int i = 0; request->command && request->command->groups[i].title; i++) {
+        qb_options_finish(request->command->groups[i].options, request);
+    }
+    free(request->operands);
+}

@@ -1,0 +1,140 @@
+#include "cli/server.h"
+
+#include "cli/support.h"
+#include "core/settings/log.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { STOP_PATIENCE = 10000, STOP_STEP = 2, LOG_LINE_SIZE = 256, LOG_LINES = 3 };
+
+static char *log_path(const struct server *server)
+{
+    return formatted("%s/%s.log", server->directory, server->ops->program);
+}
+
+/* Xvfb signals its parent if it inherits an ignored SIGUSR1, and SIGTERM must get through. */
+static void reset_signals(void)
+{
+    sigset_t none;
+
+    for (int number = 1; number < SIGRTMIN; number++) {
+        signal(number, SIG_DFL);
+    }
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
+bool server_spawn(struct server *server, const char *const *arguments, int inherited)
+{
+    char *log = log_path(server);
+    pid_t pid = fork_bound(SIGTERM);
+
+    if (pid == 0) {
+        setpgid(0, 0);
+        reset_signals();
+        if (inherited >= 0) {
+            fcntl(inherited, F_SETFD, 0);
+        }
+        if (redirect(STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_APPEND)) {
+            dup2(STDOUT_FILENO, STDERR_FILENO);
+        }
+        execvp(arguments[0], (char *const *)arguments);
+        int error = errno;
+        perror(arguments[0]);
+        _exit(error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN);
+    }
+    free(log);
+    server->pid = pid > 0 ? pid : 0;
+    return pid > 0;
+}
+
+static void append_log_end(const struct server *server, char *text, size_t size)
+{
+    char *path = log_path(server);
+    FILE *log = fopen(path, "re");
+    char lines[LOG_LINES][LOG_LINE_SIZE] = {0};
+    char line[LOG_LINE_SIZE];
+    size_t count = 0;
+
+    while (log && fgets(line, sizeof(line), log)) {
+        struct qb_text words = qb_text_of(line);
+
+        if (words.length > strlen("(EE)")) {
+            snprintf(lines[count++ % LOG_LINES], LOG_LINE_SIZE, "%.*s", (int)words.length, words.start);
+        }
+    }
+    for (size_t i = count > LOG_LINES ? count - LOG_LINES : 0; i < count; i++) {
+        qb_text_append(text, size, "; %s", lines[i % LOG_LINES]);
+    }
+    if (log) {
+        fclose(log);
+    }
+    free(path);
+}
+
+bool server_died(struct server *server)
+{
+    char log[LOG_LINES * (LOG_LINE_SIZE + 2)] = "";
+    int status;
+
+    if (server->pid == 0 || waitpid(server->pid, &status, WNOHANG) != server->pid) {
+        return server->pid == 0;
+    }
+    server->pid = 0;
+    if (WIFEXITED(status) && WEXITSTATUS(status) == STATUS_NOT_FOUND) {
+        qb_say("--headless needs %s, which is not installed (package %s)", server->ops->program, server->ops->package);
+        return true;
+    }
+    append_log_end(server, log, sizeof(log));
+    qb_say("%s %s with %s %d%s", server->ops->program, server->address[0] ? "ended early" : "failed to start",
+           WIFEXITED(status) ? "status" : "signal", WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status), log);
+    return true;
+}
+
+void server_stop(struct server *server)
+{
+    siginfo_t ended = {0};
+
+    if (server_died(server)) {
+        return;
+    }
+    kill(server->pid, SIGTERM);
+    kill(server->pid, SIGCONT);
+    for (int64_t deadline = now() + STOP_PATIENCE; ended.si_pid == 0 && now() < deadline;) {
+        sleep_for(STOP_STEP);
+        waitid(P_PID, (id_t)server->pid, &ended, WEXITED | WNOHANG | WNOWAIT);
+    }
+    /* Until it is reaped, the number of its group cannot pass to others. The group holds its helpers. */
+    kill(-server->pid, SIGKILL);
+    waitpid(server->pid, NULL, 0);
+    server->pid = 0;
+}
+
+bool server_is_private(const char *variable, const char *marker)
+{
+    const char *value = getenv(variable);
+    const char *marked = getenv(marker);
+
+    return value && marked && strcmp(value, marked) == 0;
+}
+
+void server_forget_preference(const char *name)
+{
+    static const char *const variables[] = {"EGL_PLATFORM", "GDK_BACKEND", "QT_QPA_PLATFORM", "SDL_VIDEODRIVER",
+                                            "SDL_VIDEO_DRIVER"};
+
+    for (size_t i = 0; i < QB_COUNT(variables); i++) {
+        const char *value = getenv(variables[i]);
+
+        if (value && qb_text_is(qb_text_of(value), name)) {
+            unsetenv(variables[i]);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+#include "cli/support.h"
+
+#include "cli/request.h"
+#include "core/settings/log.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <time.h>
+#include <unistd.h>
+
+void *allocated(void *memory)
+{
+    if (!memory) {
+        qb_say("out of memory");
+        _exit(STATUS_TROUBLE);
+    }
+    return memory;
+}
+
+char *formatted(const char *format, ...)
+{
+    char *text;
+    va_list arguments;
+
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    return allocated(length < 0 ? NULL : text);
+}
+
+int64_t now(void)
+{
+    struct timespec time;
+
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
+}
+
+void sleep_for(int milliseconds)
+{
+    poll(NULL, 0, milliseconds);
+}
+
+pid_t fork_bound(int signal_number)
+{
+    pid_t parent = getpid();
+    pid_t child = fork();
+
+    if (child == 0 && prctl(PR_SET_PDEATHSIG, signal_number) == 0 && getppid() != parent) {
+        _exit(STATUS_NO_LAYER);
+    }
+    return child;
+}
+
+bool redirect(int fd, const char *path, int flags)
+{
+    int opened = open(path, flags | O_CLOEXEC, 0600);
+
+    if (opened < 0) {
+        return false;
+    }
+    bool done = dup2(opened, fd) == fd;
+    close(opened);
+    return done;
+}

@@ -1,0 +1,24 @@
+/* Small things that the command's modules share. Unlike the libraries, the command ends when memory runs out. */
+#pragma once
+
+#include "core/base/util.h"
+
+#include <stdint.h>
+#include <sys/types.h>
+
+/* Returns `memory`, which an allocation gave; if it is NULL, exits with a message. */
+void *allocated(void *memory) __attribute__((returns_nonnull));
+
+/* A new string. */
+char *formatted(const char *format, ...) QB_PRINTF(1) __attribute__((returns_nonnull));
+
+/* Milliseconds on a clock that never steps. */
+int64_t now(void);
+
+void sleep_for(int milliseconds);
+
+/* Like fork, but the child gets `signal_number` when this thread ends, however it ends. */
+pid_t fork_bound(int signal_number);
+
+/* Points a standard descriptor at a file. */
+bool redirect(int fd, const char *path, int flags);

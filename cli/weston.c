@@ -1,0 +1,128 @@
+#include "cli/server.h"
+#include "cli/support.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define PRIVATE_MARKER "QUADBUF_INTERNAL_WAYLAND"
+#define SOCKET_NAME "wayland-quadbuf"
+
+/* The version that brought --renderer, and short names for back ends. */
+enum { NEW_SPELLING_VERSION = 12 };
+
+/* A screenshot should show the program alone, on black, from its first frame on. */
+static const char configuration[] = "[shell]\n"
+                                    "background-color=0xff000000\n"
+                                    "panel-position=none\n"
+                                    "locking=false\n"
+                                    "animation=none\n"
+                                    "startup-animation=none\n"
+                                    "close-animation=none\n"
+                                    "[input-method]\n"
+                                    "path=\n";
+
+/* The major version, or 0. */
+static long weston_version(void)
+{
+    char text[64] = "";
+    int ends[2];
+
+    if (pipe2(ends, O_CLOEXEC) != 0) {
+        return 0;
+    }
+    pid_t child = fork_bound(SIGKILL);
+    if (child == 0) {
+        dup2(ends[1], STDOUT_FILENO);
+        execlp("weston", "weston", "--version", NULL);
+        _exit(STATUS_NOT_FOUND);
+    }
+    close(ends[1]);
+    bool answered = read(ends[0], text, sizeof(text) - 1) > 0;
+    close(ends[0]);
+    if (child > 0) {
+        waitpid(child, NULL, 0);
+    }
+    return answered ? strtol(text + strcspn(text, "0123456789"), NULL, 10) : 0;
+}
+
+static bool write_configuration(const char *path)
+{
+    FILE *file = fopen(path, "we");
+
+    if (!file) {
+        return false;
+    }
+    bool written = fputs(configuration, file) >= 0;
+    return fclose(file) == 0 && written;
+}
+
+static bool start_weston(struct server *server)
+{
+    bool new_spelling = weston_version() >= NEW_SPELLING_VERSION;
+    char *config = formatted("--config=%s/weston.ini", server->directory);
+    char *width = formatted("--width=%d", server->size.width);
+    char *height = formatted("--height=%d", server->size.height);
+    const char *arguments[] = {"weston",
+                               new_spelling ? "--backend=headless" : "--backend=headless-backend.so",
+                               new_spelling ? "--renderer=pixman" : "--use-pixman",
+                               ("--socket=" SOCKET_NAME),
+                               "--idle-time=0",
+                               "--debug", /* lets clients take screenshots */
+                               config,
+                               width,
+                               height,
+                               NULL};
+
+    setenv("XDG_RUNTIME_DIR", server->directory, true);
+    unsetenv("WAYLAND_SOCKET");
+    bool started = write_configuration(strchr(config, '=') + 1) && server_spawn(server, arguments, -1);
+    free(config);
+    free(width);
+    free(height);
+    return started;
+}
+
+static void probe_weston(struct server *server)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+
+    if (fd < 0) {
+        return;
+    }
+    snprintf(address.sun_path, sizeof(address.sun_path), "%s/" SOCKET_NAME, server->directory);
+    if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0) {
+        snprintf(server->address, sizeof(server->address), SOCKET_NAME);
+    }
+    close(fd);
+}
+
+static void select_weston(const char *directory, const char *address)
+{
+    setenv("XDG_RUNTIME_DIR", directory, true);
+    setenv(PRIVATE_MARKER, directory, true);
+    setenv("WAYLAND_DISPLAY", address, true);
+    unsetenv("WAYLAND_SOCKET");
+}
+
+static void hide_wayland(const char *directory)
+{
+    if (!server_is_private("XDG_RUNTIME_DIR", PRIVATE_MARKER)) {
+        unsetenv("WAYLAND_DISPLAY");
+        unsetenv("WAYLAND_SOCKET");
+        /* Without WAYLAND_DISPLAY, clients try wayland-0 in this folder. */
+        setenv("XDG_RUNTIME_DIR", directory, true);
+        setenv("XDG_SESSION_TYPE", "x11", true);
+        server_forget_preference("wayland");
+        server_forget_preference("wayland-egl");
+    }
+}
+
+const struct server_ops weston_ops = {"weston", "weston", start_weston, probe_weston, select_weston, hide_wayland};

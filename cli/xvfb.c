@@ -1,0 +1,107 @@
+#include "cli/server.h"
+#include "cli/support.h"
+
+#include <X11/Xauth.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <unistd.h>
+
+#define PRIVATE_MARKER "QUADBUF_INTERNAL_X11"
+
+static char cookie[16];
+
+static char *authority_path(const char *directory)
+{
+    return formatted("%s/Xauthority", directory);
+}
+
+static bool add_authority(const char *directory, unsigned short family, char *host, char *display)
+{
+    char protocol[] = "MIT-MAGIC-COOKIE-1";
+    Xauth entry = {
+        .family = family,
+        .address = host,
+        .address_length = (unsigned short)strlen(host),
+        .number = display,
+        .number_length = (unsigned short)strlen(display),
+        .name = protocol,
+        .name_length = sizeof(protocol) - 1,
+        .data = cookie,
+        .data_length = sizeof(cookie),
+    };
+    char *path = authority_path(directory);
+    FILE *file = fopen(path, "ae");
+
+    free(path);
+    if (!file) {
+        return false;
+    }
+    bool written = XauWriteAuth(file, &entry);
+    return fclose(file) == 0 && written;
+}
+
+static bool start_xvfb(struct server *server)
+{
+    int ends[2];
+
+    /* The display's number is not known yet, so this entry is for any. Without it Xvfb would admit every user. */
+    if (getrandom(cookie, sizeof(cookie), 0) != sizeof(cookie) ||
+        !add_authority(server->directory, FamilyWild, "", "") || pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0) {
+        return false;
+    }
+    char *descriptor = formatted("%d", ends[1]);
+    char *screen = formatted("%dx%dx24", server->size.width, server->size.height);
+    char *authority = authority_path(server->directory);
+    const char *arguments[] = {"Xvfb",     "-displayfd", descriptor, "-screen", "0", screen,      "-auth", authority,
+                               "-noreset", "-nolisten",  "tcp",      "-s",      "0", "-nocursor", NULL};
+    bool started = server_spawn(server, arguments, ends[1]);
+
+    close(ends[1]);
+    server->ready_fd = ends[0];
+    free(descriptor);
+    free(screen);
+    free(authority);
+    return started;
+}
+
+static void probe_xvfb(struct server *server)
+{
+    char number[SERVER_ADDRESS_SIZE - 1] = "";
+    char host[HOST_NAME_MAX + 1] = "";
+
+    if (read(server->ready_fd, number, sizeof(number) - 1) <= 0) {
+        return;
+    }
+    number[strcspn(number, "\n")] = '\0';
+    snprintf(server->address, sizeof(server->address), ":%s", number);
+    /* For client libraries that know no wildcards. */
+    if (gethostname(host, sizeof(host) - 1) == 0) {
+        add_authority(server->directory, FamilyLocal, host, number);
+    }
+}
+
+static void select_xvfb(const char *directory, const char *address)
+{
+    char *authority = authority_path(directory);
+
+    setenv("DISPLAY", address, true);
+    setenv(PRIVATE_MARKER, address, true);
+    setenv("XAUTHORITY", authority, true);
+    free(authority);
+}
+
+static void hide_x11(const char *directory)
+{
+    (void)directory;
+    if (!server_is_private("DISPLAY", PRIVATE_MARKER)) {
+        unsetenv("DISPLAY");
+        setenv("XDG_SESSION_TYPE", "wayland", true);
+        server_forget_preference("x11");
+        server_forget_preference("xcb");
+    }
+}
+
+const struct server_ops xvfb_ops = {"Xvfb", "xvfb", start_xvfb, probe_xvfb, select_xvfb, hide_x11};
