@@ -17,3 +17,6 @@ enum qb_x11_target {
  */
 EGLint qb_x11_presenter_create(xcb_connection_t *connection, xcb_drawable_t drawable, enum qb_x11_target target,
                                struct qb_presenter **presenter);
+
+/* Whether a window of this visual can be presented to. Asks the server nothing. */
+bool qb_x11_shows_visual(xcb_connection_t *connection, xcb_visualid_t visual);
