@@ -149,9 +149,9 @@ $(PROGRAMS): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/support.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(TEST_PACKAGES) glut glfw3 sdl2)
 $(SHIMS): $(BUILD)/%.so: $(OBJ)/%.o
 	$(LINK) -shared -ldl
-# A suite may call the internal functions of the core, and of the folder that it is named after.
-$(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(OBJ)/core.a \
-                             $$(filter $(OBJ)/$$*.a,$(OBJ)/cli.a $(OBJ)/glx.a $(OBJ)/egl.a)
+# A suite may call the internal functions of the core, of the command, and of the vendor that it is named after.
+$(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(OBJ)/cli.a $(OBJ)/core.a \
+                             $$(filter $(OBJ)/$$*.a,$(OBJ)/glx.a $(OBJ)/egl.a)
 	$(LINK) $(call libs,$(TEST_PACKAGES))
 $(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a)
 	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
