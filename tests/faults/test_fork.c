@@ -1,0 +1,143 @@
+#include "tests/faults/client.h"
+#include "tests/faults/process.h"
+#include "tests/support/require.h"
+#include "tests/support/suite.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { MAX_DESCRIPTOR = 256, FORKS = 20, CHILD_STATUS = 7 };
+
+static void exit_normally(struct client *client)
+{
+    (void)client;
+    exit(CHILD_STATUS);
+}
+
+static void execute(struct client *client)
+{
+    (void)client;
+    execlp("sh", "sh", "-c", "exit 7", NULL);
+}
+
+/* libglvnd forgets the context only at the next GLX or EGL call, so these still reach the layer. */
+static void draw_with_the_parents_context(struct client *client)
+{
+    GLubyte pixel[4];
+
+    (void)client;
+    glDrawBuffer(GL_FRONT_AND_BACK);
+    glClearColor(1, 1, 1, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+    glFinish();
+    exit(CHILD_STATUS);
+}
+
+/* The driver's threads are gone, so a refusal is as good as a picture. */
+static void open_a_window_of_its_own(struct client *client)
+{
+    client_run(&(struct client){.kind = client->kind});
+    exit(CHILD_STATUS);
+}
+
+static void fork_child(void (*child_does)(struct client *), struct client *client)
+{
+    pid_t child = process_fork();
+
+    if (child == 0) {
+        child_does(client);
+        _exit(EXIT_FAILURE);
+    }
+    int status = process_wait(child);
+    REQUIRE(status == CHILD_STATUS, "the child's status is %d", status);
+}
+
+START_TEST(a_child_ends_cleanly_and_leaves_its_parent_as_it_was)
+{
+    static const struct {
+        const char *name;
+        void (*does)(struct client *);
+    } children[] = {
+        {"exits", exit_normally},
+        {"executes", execute},
+        {"draws", draw_with_the_parents_context},
+        {"opens a window", open_a_window_of_its_own},
+    };
+    struct client client = {.kind = (enum client_kind)process_choose_storage(_i)};
+
+    client_start(&client);
+    for (size_t i = 0; i < QB_COUNT(children); i++) {
+        GLubyte pixel[4] = {0};
+
+        require_context("%s, a child that %s", client_name(client.kind), children[i].name);
+        fork_child(children[i].does, &client);
+        glReadBuffer(GL_BACK_LEFT);
+        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+        REQUIRE(pixel[0] == 255 && pixel[1] == 0, "the parent's buffer has changed");
+        REQUIRE(client_draw_frame(&client), "%s was refused", client.refused_step);
+    }
+    client_close(&client);
+}
+END_TEST
+
+START_TEST(no_descriptor_is_inherited_by_another_program)
+{
+    bool was_open[MAX_DESCRIPTOR];
+    struct client client = {.kind = (enum client_kind)process_choose_storage(_i)};
+
+    for (int fd = 0; fd < MAX_DESCRIPTOR; fd++) {
+        was_open[fd] = fcntl(fd, F_GETFD) >= 0;
+    }
+    client_start(&client);
+    for (int fd = 0; fd < MAX_DESCRIPTOR; fd++) {
+        REQUIRE(was_open[fd] || fcntl(fd, F_GETFD) != 0, "descriptor %d is not close-on-exec", fd);
+    }
+    client_close(&client);
+}
+END_TEST
+
+static atomic_bool stop;
+static pthread_barrier_t started;
+
+static void *draw_until_stopped(void *data)
+{
+    struct client *client = data;
+
+    client_start(client);
+    pthread_barrier_wait(&started);
+    while (!stop) {
+        REQUIRE(client_draw_frame(client), "%s was refused", client->refused_step);
+    }
+    client_close(client);
+    return NULL;
+}
+
+/* The child inherits whatever lock the other thread held. */
+START_TEST(forking_while_another_thread_draws_hangs_neither)
+{
+    struct client client = {.kind = (enum client_kind)_i};
+    pthread_t thread;
+
+    pthread_barrier_init(&started, NULL, 2);
+    ck_assert_int_eq(pthread_create(&thread, NULL, draw_until_stopped, &client), 0);
+    pthread_barrier_wait(&started);
+    for (int i = 0; i < FORKS; i++) {
+        fork_child(i % 2 ? exit_normally : execute, &client);
+    }
+    stop = true;
+    pthread_join(thread, NULL);
+}
+END_TEST
+
+TEST_CASE(fork)
+{
+    /* LeakSanitizer takes what the parent's other threads hold for the child's leaks. */
+    tcase_set_tags(tests, "unsanitized");
+    tcase_add_loop_test(tests, a_child_ends_cleanly_and_leaves_its_parent_as_it_was, 0, 4);
+    tcase_add_loop_test(tests, no_descriptor_is_inherited_by_another_program, 0, 4);
+    tcase_add_loop_test(tests, forking_while_another_thread_draws_hangs_neither, CLIENT_GLX, CLIENT_WAYLAND + 1);
+}

@@ -1,0 +1,84 @@
+/* An EGL vendor library that is Mesa's, except for the fault that $DRIVER_FAULT names. */
+#include "core/base/khronos.h"
+#include "core/base/util.h"
+
+#include <dlfcn.h>
+#include <glvnd/libeglabi.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Larger than what the layer tries mapped storage out on. */
+enum { LATER_WIDTH = 256 };
+
+static void *(*mesa_function)(const char *name);
+
+static bool has_fault(const char *fault)
+{
+    const char *chosen = getenv("DRIVER_FAULT");
+
+    return chosen && strcmp(chosen, fault) == 0;
+}
+
+static EGLBoolean fail_to_initialize(EGLDisplay display, EGLint *major, EGLint *minor)
+{
+    (void)display, (void)major, (void)minor;
+    return EGL_FALSE;
+}
+
+static EGLContext fail_to_create_context(EGLDisplay display, EGLConfig config, EGLContext share, const EGLint *list)
+{
+    (void)display, (void)config, (void)share, (void)list;
+    return EGL_NO_CONTEXT;
+}
+
+/* Memory object 0 makes Mesa raise an error, and leave the texture without storage. */
+static void refuse_import(GLenum target, GLsizei levels, GLenum format, GLsizei width, GLsizei height, GLuint memory,
+                          GLuint64 offset)
+{
+    bool refused = has_fault("refuses-imports") || width >= LATER_WIDTH;
+
+    ((PFNGLTEXSTORAGEMEM2DEXTPROC)mesa_function("glTexStorageMem2DEXT"))(target, levels, format, width, height,
+                                                                         refused ? 0 : memory, offset);
+}
+
+/* Reports no error, and draws into memory of its own. */
+static void ignore_import(GLenum target, GLsizei levels, GLenum format, GLsizei width, GLsizei height, GLuint memory,
+                          GLuint64 offset)
+{
+    (void)memory, (void)offset;
+    ((PFNGLTEXSTORAGE2DPROC)mesa_function("glTexStorage2D"))(target, levels, format, width, height);
+}
+
+static void *find_function(const char *name)
+{
+    static const struct {
+        const char *fault, *name;
+        void *function;
+    } faults[] = {
+        {"no-display", "eglInitialize", (void *)fail_to_initialize},
+        {"no-contexts", "eglCreateContext", (void *)fail_to_create_context},
+        {"refuses-imports", "glTexStorageMem2DEXT", (void *)refuse_import},
+        {"refuses-later-imports", "glTexStorageMem2DEXT", (void *)refuse_import},
+        {"ignores-imports", "glTexStorageMem2DEXT", (void *)ignore_import},
+    };
+
+    for (size_t i = 0; i < QB_COUNT(faults); i++) {
+        if (has_fault(faults[i].fault) && strcmp(name, faults[i].name) == 0) {
+            return faults[i].function;
+        }
+    }
+    return has_fault("no-functions") ? NULL : mesa_function(name);
+}
+
+EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
+                      __EGLapiImports *imports)
+{
+    void *mesa = has_fault("wrong-abi") ? NULL : dlopen("libEGL_mesa.so.0", RTLD_LAZY);
+
+    if (!mesa || !((__PFNEGLMAINPROC)dlsym(mesa, "__egl_Main"))(version, exports, vendor, imports)) {
+        return EGL_FALSE;
+    }
+    mesa_function = imports->getProcAddress;
+    imports->getProcAddress = find_function;
+    return EGL_TRUE;
+}
