@@ -2,7 +2,8 @@
  * How a frame gets from the drawing thread to the collector. Each frame has a SOCK_SEQPACKET connection of its own,
  * so the program keeps no descriptor, lock or mapping that a fork or a closefrom could spoil.
  *
- *     program -> offer        collector -> order, with shared memory if it wants sources        program -> one byte
+ * The program sends an offer. If the collector wants sources, it sends an order with shared memory, and the program
+ * answers with one byte: whether it has filled it. An order with no sources ends the exchange.
  */
 #pragma once
 

@@ -1,0 +1,41 @@
+/*
+ * Takes frames from any number of processes and writes them to files. The launcher runs one, so that a frame is safe
+ * once it is handed over, whatever becomes of the program. Without a launcher, the program runs its own.
+ *
+ * Each worker thread holds one frame at a time. That bounds the queue: while all are busy, the program waits.
+ */
+#pragma once
+
+#include "core/capture/ledger.h"
+
+struct qb_collector;
+
+struct qb_collector_request {
+    const struct qb_capture_settings *settings; /* must outlive the collector */
+    bool inside_program;
+    qb_picture_listener *listener; /* or NULL */
+    void *listener_data;
+};
+
+struct qb_tally {
+    uint64_t pictures, video_frames;
+    int videos;    /* that were completed; known at the end */
+    bool complete; /* all that was asked for is written; known at the end */
+};
+
+/* Makes the folders and starts the threads. NULL after saying why not. */
+struct qb_collector *qb_collector_create(const struct qb_collector_request *request);
+
+/* The name of its socket. */
+const char *qb_collector_address(const struct qb_collector *collector);
+
+struct qb_tally qb_collector_tally(struct qb_collector *collector);
+
+/* Writes the frames that it holds, names what is missing, and frees it. */
+struct qb_tally qb_collector_destroy(struct qb_collector *collector);
+
+/* In the child of a fork, where its threads do not exist: closes the descriptors that would mislead others. */
+void qb_collector_abandon(struct qb_collector *collector);
+
+/* Says in one line what was saved, unless nothing was to be. */
+void qb_tally_say(const struct qb_tally *tally, const struct qb_capture_settings *settings);

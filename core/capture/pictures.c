@@ -1,0 +1,101 @@
+#include "core/capture/pictures.h"
+
+#include "core/settings/ranges.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <limits.h>
+#include <string.h>
+
+enum { BOTH_EYES = 1 << QB_CAPTURE_LEFT | 1 << QB_CAPTURE_RIGHT, NAME_SIZE = 64 };
+
+_Static_assert((int)QB_PICTURE_PAIR == (int)QB_CAPTURE_SOURCE_COUNT, "pictures begin with the sources");
+
+static void describe(unsigned pictures, const char *last_joint, char *text, size_t size)
+{
+    text[0] = '\0';
+    for (unsigned i = 0; i < QB_PICTURE_ALL; i++) {
+        const char *joint = pictures >> i > 1 ? ", " : last_joint;
+
+        if (pictures & 1U << i) {
+            qb_text_append(text, size, "%s%s", text[0] ? joint : "", qb_picture_names[i]);
+        }
+    }
+}
+
+unsigned qb_pictures_choose(struct qb_ledger *ledger, const struct qb_offer *offer)
+{
+    const struct qb_capture_settings *settings = ledger->settings;
+    unsigned possible = offer->sources | ((offer->sources & BOTH_EYES) == BOTH_EYES ? 1U << QB_PICTURE_PAIR : 0);
+    unsigned lacking = settings->buffers & ~possible & ~(1U << QB_PICTURE_ALL);
+    char lacks[QB_REASON_SIZE / 4];
+    char has[QB_REASON_SIZE / 4];
+
+    if (!settings->directory || !qb_ranges_contain(settings->frames, offer->frame)) {
+        return 0;
+    }
+    if (lacking) {
+        describe(lacking, " or ", lacks, sizeof(lacks));
+        describe(possible, " and ", has, sizeof(has));
+        qb_ledger_note_fault(ledger, "cannot save %s of window %u, which has only %s", lacks, offer->window, has);
+    }
+    return settings->buffers & 1U << QB_PICTURE_ALL ? possible : settings->buffers & possible;
+}
+
+unsigned qb_pictures_sources(unsigned pictures)
+{
+    return pictures & 1U << QB_PICTURE_PAIR ? (pictures ^ 1U << QB_PICTURE_PAIR) | BOTH_EYES : pictures;
+}
+
+struct qb_image qb_received_image(const struct qb_received_frame *frame, unsigned source)
+{
+    struct qb_plane plane = qb_plane_of(&frame->offer, frame->sources, source);
+    struct qb_image image = {frame->data + plane.offset, plane.stride, frame->offer.width, frame->offer.height,
+                             QB_IMAGE_RGBX8};
+
+    if (source == QB_CAPTURE_DEPTH || source == QB_CAPTURE_STENCIL) {
+        image.format = source == QB_CAPTURE_DEPTH ? QB_IMAGE_GREY16 : QB_IMAGE_GREY8;
+    }
+    return image;
+}
+
+static void save_picture(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned picture)
+{
+    int count = picture == QB_PICTURE_PAIR ? 2 : 1;
+    struct qb_image parts[2];
+    char name[NAME_SIZE];
+    char path[PATH_MAX + NAME_SIZE];
+
+    for (int i = 0; i < count; i++) {
+        parts[i] = qb_received_image(frame, count == 2 ? (unsigned)(QB_CAPTURE_LEFT + i) : picture);
+        if (ledger->settings->alpha && parts[i].format == QB_IMAGE_RGBX8) {
+            parts[i].format = QB_IMAGE_RGBA8;
+        }
+    }
+    snprintf(name, sizeof(name), "window%u-frame%06" PRIu64 "-%s.png", frame->offer.window, frame->offer.frame,
+             qb_picture_names[picture]);
+    snprintf(path, sizeof(path), "%s/%s", ledger->settings->directory, name);
+    if (qb_png_save(path, parts, count)) {
+        qb_ledger_note_picture(ledger, name);
+    } else {
+        qb_ledger_note_fault(ledger, "cannot write %s: %s", path, strerror(errno));
+    }
+}
+
+void qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures)
+{
+    for (unsigned picture = 0; picture < QB_PICTURE_ALL; picture++) {
+        if (pictures & 1U << picture) {
+            save_picture(ledger, frame, picture);
+        }
+    }
+}
+
+bool qb_is_picture_name(const char *name)
+{
+    char buffer[16];
+    int end = 0;
+
+    return sscanf(name, "window%*[0-9]-frame%*[0-9]-%15[a-z0-9].png%n", buffer, &end) == 1 && end > 0 &&
+           name[end] == '\0' && qb_text_find(qb_text_of(buffer), qb_picture_names) >= 0;
+}
