@@ -1,0 +1,13 @@
+/* The matching and sorting of eglChooseConfig (EGL 1.5 section 3.4.1). */
+#pragma once
+
+#include "egl/config.h"
+
+struct egl_choice {
+    const struct egl_config *configs[EGL_CONFIG_CAPACITY]; /* best first */
+    int count;
+    EGLint pixmap; /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
+};
+
+/* Gives EGL_SUCCESS or EGL_BAD_ATTRIBUTE. `attributes` may be NULL. */
+EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, struct egl_choice *choice);

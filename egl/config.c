@@ -1,0 +1,127 @@
+#include "egl/config.h"
+
+#include "core/base/util.h"
+
+static bool is_8_bit(const struct qb_config *buffers)
+{
+    return buffers->color == QB_COLOR_RGB8 || buffers->color == QB_COLOR_RGBA8;
+}
+
+static void add(struct egl_config_list *list, const struct egl_features *features, struct qb_config buffers,
+                EGLint visual)
+{
+    struct egl_config *config = &list->configs[list->count++];
+
+    *config = (struct egl_config){
+        .buffers = buffers,
+        .id = list->count,
+        .surface_types = features->surface_types | EGL_PBUFFER_BIT | EGL_SWAP_BEHAVIOR_PRESERVED_BIT,
+        .apis = features->apis,
+        .visual = visual,
+        .visual_type = features->visual_type,
+        .max_swap_interval = features->max_swap_interval,
+    };
+    if (buffers.samples || !is_8_bit(&buffers)) {
+        config->surface_types &= ~EGL_PIXMAP_BIT;
+    }
+    if (buffers.samples) {
+        config->apis &= ~EGL_OPENGL_ES_BIT;
+    }
+}
+
+static void add_color(struct egl_config_list *list, const struct egl_features *features, enum qb_color_format color,
+                      EGLint visual)
+{
+    static const int depth_stencil[][2] = {{0, 0}, {16, 0}, {24, 0}, {24, 8}, {16, 8}, {0, 8}};
+
+    for (int i = -1; i < QB_MAX_SAMPLE_COUNTS && (i < 0 || features->sample_counts[i]); i++) {
+        for (size_t j = 0; j < QB_COUNT(depth_stencil); j++) {
+            struct qb_config buffers = {.color = color,
+                                        .depth_bits = depth_stencil[j][0],
+                                        .stencil_bits = depth_stencil[j][1],
+                                        .samples = i < 0 ? 0 : features->sample_counts[i]};
+
+            add(list, features, buffers, visual);
+        }
+    }
+}
+
+void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features)
+{
+    list->count = 0;
+    add_color(list, features, QB_COLOR_RGB8, features->visual);
+    add_color(list, features, QB_COLOR_RGBA8, features->visual);
+
+    /* These sort after their opaque twins: only a program that looks for one gets a translucent X window. */
+    if (features->alpha_visual) {
+        add_color(list, features, QB_COLOR_RGBA8, features->alpha_visual);
+    }
+    add_color(list, features, QB_COLOR_RGB10_A2, features->visual);
+    add_color(list, features, QB_COLOR_RGBA16F, features->visual);
+}
+
+bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *value)
+{
+    const struct qb_config *buffers = &config->buffers;
+    struct qb_color_bits bits = qb_config_color_bits(buffers);
+    bool is_float = buffers->color == QB_COLOR_RGBA16F;
+    const EGLint values[][2] = {
+        {EGL_CONFIG_ID, config->id},
+        {EGL_RED_SIZE, bits.red},
+        {EGL_GREEN_SIZE, bits.green},
+        {EGL_BLUE_SIZE, bits.blue},
+        {EGL_ALPHA_SIZE, bits.alpha},
+        {EGL_BUFFER_SIZE, bits.red + bits.green + bits.blue + bits.alpha},
+        {EGL_DEPTH_SIZE, buffers->depth_bits},
+        {EGL_STENCIL_SIZE, buffers->stencil_bits},
+        {EGL_SAMPLES, buffers->samples},
+        {EGL_SAMPLE_BUFFERS, buffers->samples > 0},
+        /*
+         * Deep colour is converted to be shown or read. The caveat also sorts it last: otherwise a program that asks
+         * for 8 bits and takes the first config would get 10 bits, and 2 bits of alpha that it never meant to show.
+         */
+        {EGL_CONFIG_CAVEAT, is_8_bit(buffers) ? EGL_NONE : EGL_SLOW_CONFIG},
+        {EGL_COLOR_COMPONENT_TYPE_EXT,
+         is_float ? EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT : EGL_COLOR_COMPONENT_TYPE_FIXED_EXT},
+        {EGL_SURFACE_TYPE, config->surface_types},
+        {EGL_RENDERABLE_TYPE, config->apis},
+        {EGL_CONFORMANT, config->apis},
+        {EGL_NATIVE_RENDERABLE, (config->surface_types & EGL_PIXMAP_BIT) != 0},
+        {EGL_NATIVE_VISUAL_ID, config->visual},
+        {EGL_NATIVE_VISUAL_TYPE, config->visual_type},
+        {EGL_BIND_TO_TEXTURE_RGB, is_8_bit(buffers)},
+        {EGL_BIND_TO_TEXTURE_RGBA, buffers->color == QB_COLOR_RGBA8},
+        {EGL_MIN_SWAP_INTERVAL, 0},
+        {EGL_MAX_SWAP_INTERVAL, config->max_swap_interval},
+        {EGL_COLOR_BUFFER_TYPE, EGL_RGB_BUFFER},
+        {EGL_LUMINANCE_SIZE, 0},
+        {EGL_ALPHA_MASK_SIZE, 0},
+        {EGL_LEVEL, 0},
+        {EGL_TRANSPARENT_TYPE, EGL_NONE},
+        {EGL_TRANSPARENT_RED_VALUE, 0},
+        {EGL_TRANSPARENT_GREEN_VALUE, 0},
+        {EGL_TRANSPARENT_BLUE_VALUE, 0},
+    };
+
+    for (size_t i = 0; i < QB_COUNT(values); i++) {
+        if (values[i][0] == attribute) {
+            *value = values[i][1];
+            return true;
+        }
+    }
+    return false;
+}
+
+EGLint egl_config_value(const struct egl_config *config, EGLint attribute)
+{
+    EGLint value = 0;
+
+    egl_config_get(config, attribute, &value);
+    return value;
+}
+
+bool egl_configs_compatible(const struct egl_config *a, const struct egl_config *b)
+{
+    return a->buffers.color == b->buffers.color && a->buffers.depth_bits == b->buffers.depth_bits &&
+           a->buffers.stencil_bits == b->buffers.stencil_bits && a->buffers.samples == b->buffers.samples;
+}

@@ -1,0 +1,42 @@
+/* EGL configs: which there are, and their attributes. Stereo, aux and single buffering belong to the surface. */
+#pragma once
+
+#include "core/buffers/config.h"
+#include "core/driver/driver.h"
+
+/* Five colour variants, six of depth and stencil, and each sample count. */
+enum { EGL_CONFIG_CAPACITY = 5 * 6 * (1 + QB_MAX_SAMPLE_COUNTS) };
+
+/* What a display's platform and driver can do. */
+struct egl_features {
+    EGLint surface_types;        /* EGL_WINDOW_BIT and EGL_PIXMAP_BIT; pbuffers are always there */
+    EGLint visual, alpha_visual; /* X11: an opaque visual and a translucent one, or 0 */
+    EGLint visual_type;          /* or EGL_NONE */
+    EGLint max_swap_interval;
+    EGLint apis; /* EGL_RENDERABLE_TYPE bits */
+    int sample_counts[QB_MAX_SAMPLE_COUNTS];
+};
+
+struct egl_config {
+    struct qb_config buffers;
+    EGLint id; /* the index, plus 1 */
+    EGLint surface_types, apis;
+    EGLint visual, visual_type;
+    EGLint max_swap_interval;
+};
+
+struct egl_config_list {
+    struct egl_config configs[EGL_CONFIG_CAPACITY];
+    int count;
+};
+
+void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features);
+
+/* False for an unknown attribute, and for the pbuffer limits, which only the renderer knows. */
+bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *value);
+
+/* The value of a known attribute. */
+EGLint egl_config_value(const struct egl_config *config, EGLint attribute);
+
+/* EGL 1.5 section 2.2: whether a context of one config can be current on a surface of the other. */
+bool egl_configs_compatible(const struct egl_config *a, const struct egl_config *b);

@@ -1,0 +1,109 @@
+#include "egl/entry.h"
+
+#include "egl/attributes.h"
+#include "egl/call.h"
+#include "egl/context.h"
+#include "egl/driver.h"
+#include "egl/vendor.h"
+
+static void finish(struct egl_object *object)
+{
+    qb_context_destroy(((struct egl_context *)object)->core);
+}
+
+const struct egl_class egl_context_class = {EGL_OBJECT_CONTEXT_KHR, EGL_BAD_CONTEXT, NULL, finish};
+
+EGLint egl_context_api_bit(const struct egl_context *context)
+{
+    if (context->api == EGL_OPENGL_API) {
+        return EGL_OPENGL_BIT;
+    }
+    return context->major_version < 2    ? EGL_OPENGL_ES_BIT
+           : context->major_version == 2 ? EGL_OPENGL_ES2_BIT
+                                         : EGL_OPENGL_ES3_BIT;
+}
+
+/* The driver judges the rest of the list. */
+static EGLint major_version(const EGLint *attributes)
+{
+    struct egl_list list = {.narrow = attributes};
+    EGLAttrib name, value;
+    EGLint version = 1;
+
+    while (egl_list_next(&list, &name, &value)) {
+        version = name == EGL_CONTEXT_MAJOR_VERSION ? (EGLint)value : version;
+    }
+    return version;
+}
+
+static EGLContext create_context(EGLDisplay display, EGLConfig config_handle, EGLContext share_handle,
+                                 const EGLint *attributes)
+{
+    struct egl_call call = egl_call_begin("eglCreateContext", display);
+    const struct egl_config *config = config_handle ? egl_call_config(&call, config_handle) : NULL;
+    struct egl_context *share = share_handle ? egl_call_object(&call, &egl_context_class, share_handle) : NULL;
+    struct egl_context *context = egl_call_new_object(&call, &egl_context_class, sizeof(*context));
+
+    if (context) {
+        context->config = config ? *config : (struct egl_config){0};
+        context->api = egl_glvnd->getCurrentApi();
+        context->major_version = major_version(attributes);
+        context->render_buffer = EGL_NONE;
+        if (egl_call_require(&call, !config || config->apis & egl_context_api_bit(context), EGL_BAD_CONFIG,
+                             "the config does not support this API")) {
+            egl_call_check(&call,
+                           qb_context_create(context->api, attributes, share ? share->core : NULL, &context->core),
+                           "the driver refused");
+        }
+    }
+    return egl_call_end_creation(&call, context);
+}
+
+static EGLBoolean destroy_context(EGLDisplay display, EGLContext handle)
+{
+    return egl_destroy_object("eglDestroyContext", display, &egl_context_class, handle);
+}
+
+static void get_attribute(struct egl_call *call, const struct egl_context *context, EGLint attribute, EGLint *value)
+{
+    const struct egl_driver *driver = egl_driver();
+
+    switch (attribute) {
+    case EGL_CONFIG_ID:
+        *value = context->config.id;
+        break;
+    case EGL_CONTEXT_CLIENT_TYPE:
+        *value = (EGLint)context->api;
+        break;
+    case EGL_CONTEXT_CLIENT_VERSION:
+        *value = context->major_version;
+        break;
+    case EGL_RENDER_BUFFER:
+        *value = context->render_buffer;
+        break;
+    case EGL_MULTIVIEW_VIEW_COUNT_EXT:
+        *value = context->view_count;
+        break;
+    default:
+        egl_call_check_driver(
+            call, driver->QueryContext(driver->display, qb_context_driver_handle(context->core), attribute, value));
+    }
+}
+
+static EGLBoolean query_context(EGLDisplay display, EGLContext handle, EGLint attribute, EGLint *value)
+{
+    struct egl_call call = egl_call_begin("eglQueryContext", display);
+    const struct egl_context *context = egl_call_object(&call, &egl_context_class, handle);
+
+    if (egl_call_require_output(&call, value)) {
+        get_attribute(&call, context, attribute, value);
+    }
+    return egl_call_end(&call);
+}
+
+const struct egl_entry egl_context_entries[] = {
+    EGL_ENTRY(eglCreateContext, create_context),
+    EGL_ENTRY(eglDestroyContext, destroy_context),
+    EGL_ENTRY(eglQueryContext, query_context),
+    {0},
+};

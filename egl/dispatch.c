@@ -1,0 +1,111 @@
+#include "egl/entry.h"
+
+#include "core/base/util.h"
+#include "egl/dispatch.h"
+#include "egl/vendor.h"
+
+#include <string.h>
+
+/* Each row: the kind of handle that `owner` is, the result's type, the name, the result of a failure, the arguments. */
+/* clang-format off */
+#define DISPATCHED(X) \
+    X(display, EGLImageKHR, eglCreateImageKHR, EGL_NO_IMAGE_KHR, \
+      (EGLDisplay owner, EGLContext a, EGLenum b, EGLClientBuffer c, const EGLint *d), (owner, a, b, c, d)) \
+    X(display, EGLBoolean, eglDestroyImageKHR, EGL_FALSE, (EGLDisplay owner, EGLImageKHR a), (owner, a)) \
+    X(display, EGLBoolean, eglQueryDmaBufFormatsEXT, EGL_FALSE, \
+      (EGLDisplay owner, EGLint a, EGLint *b, EGLint *c), (owner, a, b, c)) \
+    X(display, EGLBoolean, eglQueryDmaBufModifiersEXT, EGL_FALSE, \
+      (EGLDisplay owner, EGLint a, EGLint b, EGLuint64KHR *c, EGLBoolean *d, EGLint *e), (owner, a, b, c, d, e)) \
+    X(display, EGLBoolean, eglExportDMABUFImageQueryMESA, EGL_FALSE, \
+      (EGLDisplay owner, EGLImageKHR a, int *b, int *c, EGLuint64KHR *d), (owner, a, b, c, d)) \
+    X(display, EGLBoolean, eglExportDMABUFImageMESA, EGL_FALSE, \
+      (EGLDisplay owner, EGLImageKHR a, int *b, EGLint *c, EGLint *d), (owner, a, b, c, d)) \
+    X(display, EGLSyncKHR, eglCreateSyncKHR, EGL_NO_SYNC_KHR, \
+      (EGLDisplay owner, EGLenum a, const EGLint *b), (owner, a, b)) \
+    X(display, EGLSyncKHR, eglCreateSync64KHR, EGL_NO_SYNC_KHR, \
+      (EGLDisplay owner, EGLenum a, const EGLAttribKHR *b), (owner, a, b)) \
+    X(display, EGLBoolean, eglDestroySyncKHR, EGL_FALSE, (EGLDisplay owner, EGLSyncKHR a), (owner, a)) \
+    X(display, EGLint, eglClientWaitSyncKHR, EGL_FALSE, \
+      (EGLDisplay owner, EGLSyncKHR a, EGLint b, EGLTimeKHR c), (owner, a, b, c)) \
+    X(display, EGLint, eglWaitSyncKHR, EGL_FALSE, (EGLDisplay owner, EGLSyncKHR a, EGLint b), (owner, a, b)) \
+    X(display, EGLBoolean, eglSignalSyncKHR, EGL_FALSE, (EGLDisplay owner, EGLSyncKHR a, EGLenum b), (owner, a, b)) \
+    X(display, EGLBoolean, eglGetSyncAttribKHR, EGL_FALSE, \
+      (EGLDisplay owner, EGLSyncKHR a, EGLint b, EGLint *c), (owner, a, b, c)) \
+    X(display, EGLint, eglDupNativeFenceFDANDROID, EGL_NO_NATIVE_FENCE_FD_ANDROID, \
+      (EGLDisplay owner, EGLSyncKHR a), (owner, a)) \
+    X(display, EGLBoolean, eglSwapBuffersWithDamageKHR, EGL_FALSE, \
+      (EGLDisplay owner, EGLSurface a, const EGLint *b, EGLint c), (owner, a, b, c)) \
+    X(display, EGLBoolean, eglSwapBuffersWithDamageEXT, EGL_FALSE, \
+      (EGLDisplay owner, EGLSurface a, const EGLint *b, EGLint c), (owner, a, b, c)) \
+    X(display, const char *, eglGetDisplayDriverName, NULL, (EGLDisplay owner), (owner)) \
+    X(display, char *, eglGetDisplayDriverConfig, NULL, (EGLDisplay owner), (owner)) \
+    X(device, EGLBoolean, eglQueryDeviceAttribEXT, EGL_FALSE, \
+      (EGLDeviceEXT owner, EGLint a, EGLAttrib *b), (owner, a, b)) \
+    X(device, const char *, eglQueryDeviceStringEXT, NULL, (EGLDeviceEXT owner, EGLint a), (owner, a))
+/* clang-format on */
+
+static qb_function fetch(__EGLvendorInfo *vendor, int index, EGLint error)
+{
+    qb_function function = vendor && index >= 0 ? egl_glvnd->fetchDispatchEntry(vendor, index) : NULL;
+
+    if (!function) {
+        egl_glvnd->setEGLError(error);
+        return NULL;
+    }
+    return egl_glvnd->setLastVendor(vendor) ? function : NULL;
+}
+
+static qb_function fetch_for_display(EGLDisplay display, int index)
+{
+    egl_glvnd->threadInit();
+    return fetch(egl_glvnd->getVendorFromDisplay(display), index, EGL_BAD_DISPLAY);
+}
+
+static qb_function fetch_for_device(EGLDeviceEXT device, int index)
+{
+    egl_glvnd->threadInit();
+    return fetch(egl_glvnd->getVendorFromDevice(device), index, EGL_BAD_DEVICE_EXT);
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): types and parameter lists cannot take parentheses. */
+#define DEFINE_STUB(kind, type, name, failure, parameters, arguments)                                                  \
+    static int index_of_##name = -1;                                                                                   \
+    static type stub_of_##name parameters                                                                              \
+    {                                                                                                                  \
+        __typeof__(&name) function = (__typeof__(&name))fetch_for_##kind(owner, index_of_##name);                      \
+        return function ? function arguments : failure;                                                                \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+DISPATCHED(DEFINE_STUB)
+
+#define STUB_ROW(kind, type, name, ...) {EGL_ENTRY(name, stub_of_##name), &index_of_##name},
+static const struct stub {
+    struct egl_entry entry;
+    int *index;
+} stubs[] = {DISPATCHED(STUB_ROW)};
+
+static const struct stub *find_stub(const char *name)
+{
+    for (size_t i = 0; i < QB_COUNT(stubs); i++) {
+        if (strcmp(stubs[i].entry.name, name) == 0) {
+            return &stubs[i];
+        }
+    }
+    return NULL;
+}
+
+void *egl_dispatch_address(const char *name)
+{
+    const struct stub *stub = find_stub(name);
+
+    return stub ? (void *)stub->entry.function : NULL;
+}
+
+void egl_dispatch_set_index(const char *name, int index)
+{
+    const struct stub *stub = find_stub(name);
+
+    if (stub) {
+        *stub->index = index;
+    }
+}

@@ -1,0 +1,20 @@
+/* The EGL entry points. Each file keeps its own static, and lists them in a table that ends with a zeroed row. */
+#pragma once
+
+#define EGL_EGLEXT_PROTOTYPES
+#include "core/base/khronos.h"
+
+struct egl_entry {
+    const char *name;
+    qb_function function;
+};
+
+/* The conditional makes the compiler compare `function` with the Khronos prototype of `name`. */
+#define EGL_ENTRY(name, function)                                                                                      \
+    {                                                                                                                  \
+#name, (qb_function)(1 ? (function) : (__typeof__(&(name)))0)                                                  \
+    }
+
+extern const struct egl_entry egl_config_entries[], egl_context_entries[], egl_current_entries[], egl_debug_entries[],
+    egl_device_entries[], egl_display_entries[], egl_image_entries[], egl_surface_entries[],
+    egl_surface_state_entries[], egl_swap_entries[], egl_sync_entries[];

@@ -1,0 +1,155 @@
+/* EGLImages. The handle is the driver's own, because programs hand it to GL, which is the driver's too. */
+#include "egl/entry.h"
+
+#include "egl/attributes.h"
+#include "egl/call.h"
+#include "egl/context.h"
+#include "egl/driver.h"
+#include "egl/extensions.h"
+
+#include <stdlib.h>
+
+static void finish(struct egl_object *image)
+{
+    const struct egl_driver *driver = egl_driver();
+
+    if (image->handle) {
+        driver->DestroyImageKHR(driver->display, image->handle);
+    }
+}
+
+const struct egl_class egl_image_class = {EGL_OBJECT_IMAGE_KHR, EGL_BAD_PARAMETER, NULL, finish};
+
+/* Any other target would have the driver take the buffer for an object of a window system that it is not on. */
+static bool target_is_offered(EGLenum target)
+{
+    static const struct {
+        EGLenum first, last;
+        const char *extension;
+    } targets[] = {
+        {EGL_GL_TEXTURE_2D, EGL_GL_TEXTURE_2D, "EGL_KHR_gl_texture_2D_image"},
+        {EGL_GL_TEXTURE_3D, EGL_GL_TEXTURE_3D, "EGL_KHR_gl_texture_3D_image"},
+        {EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_X, EGL_GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, "EGL_KHR_gl_texture_cubemap_image"},
+        {EGL_GL_RENDERBUFFER, EGL_GL_RENDERBUFFER, "EGL_KHR_gl_renderbuffer_image"},
+        {EGL_LINUX_DMA_BUF_EXT, EGL_LINUX_DMA_BUF_EXT, "EGL_EXT_image_dma_buf_import"},
+    };
+
+    for (size_t i = 0; i < QB_COUNT(targets); i++) {
+        if (target >= targets[i].first && target <= targets[i].last) {
+            return egl_has_extension(targets[i].extension);
+        }
+    }
+    return false;
+}
+
+static EGLImage create_in_driver(struct egl_call *call, const struct egl_context *context, EGLenum target,
+                                 EGLClientBuffer buffer, struct egl_list list)
+{
+    const struct egl_driver *driver = egl_driver();
+    EGLint *attributes = NULL;
+
+    egl_call_require(call, target_is_offered(target), EGL_BAD_PARAMETER, "no such target");
+    egl_call_require(call, context || target == EGL_LINUX_DMA_BUF_EXT, EGL_BAD_CONTEXT, "a GL object needs a context");
+    if (!egl_call_ok(call) ||
+        !egl_call_check(call, egl_list_narrow(list, &attributes), "cannot pass the attribute list on")) {
+        return EGL_NO_IMAGE;
+    }
+    if (context && target == EGL_GL_RENDERBUFFER) {
+        buffer = (EGLClientBuffer)(uintptr_t)qb_context_driver_renderbuffer(context->core, (GLuint)(uintptr_t)buffer);
+    }
+    EGLImage image =
+        driver->CreateImageKHR(driver->display, context ? qb_context_driver_handle(context->core) : EGL_NO_CONTEXT,
+                               target, buffer, attributes);
+    egl_call_check_driver(call, image);
+    free(attributes);
+    return image;
+}
+
+static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, EGLenum target, EGLClientBuffer buffer,
+                       struct egl_list list)
+{
+    struct egl_call call = egl_call_begin(name, display);
+    const struct egl_context *context = handle ? egl_call_object(&call, &egl_context_class, handle) : NULL;
+    struct egl_object *image = egl_call_new_object(&call, &egl_image_class, sizeof(*image));
+
+    if (image) {
+        image->handle = create_in_driver(&call, context, target, buffer, list);
+    }
+    return egl_call_end_creation(&call, image);
+}
+
+static EGLImage create_image(EGLDisplay display, EGLContext context, EGLenum target, EGLClientBuffer buffer,
+                             const EGLAttrib *list)
+{
+    return create("eglCreateImage", display, context, target, buffer, (struct egl_list){.wide = list});
+}
+
+static EGLImage create_image_khr(EGLDisplay display, EGLContext context, EGLenum target, EGLClientBuffer buffer,
+                                 const EGLint *list)
+{
+    return create("eglCreateImageKHR", display, context, target, buffer, (struct egl_list){.narrow = list});
+}
+
+static EGLBoolean destroy_image(EGLDisplay display, EGLImage handle)
+{
+    return egl_destroy_object("eglDestroyImage", display, &egl_image_class, handle);
+}
+
+static EGLBoolean query_formats(EGLDisplay display, EGLint capacity, EGLint *formats, EGLint *count)
+{
+    struct egl_call call = egl_call_begin("eglQueryDmaBufFormatsEXT", display);
+    const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
+
+    if (egl_call_require_output(&call, count)) {
+        egl_call_check_driver(&call, driver->QueryDmaBufFormatsEXT(driver->display, capacity, formats, count));
+    }
+    return egl_call_end(&call);
+}
+
+static EGLBoolean query_modifiers(EGLDisplay display, EGLint format, EGLint capacity, EGLuint64KHR *modifiers,
+                                  EGLBoolean *external_only, EGLint *count)
+{
+    struct egl_call call = egl_call_begin("eglQueryDmaBufModifiersEXT", display);
+    const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
+
+    if (egl_call_require_output(&call, count)) {
+        egl_call_check_driver(
+            &call, driver->QueryDmaBufModifiersEXT(driver->display, format, capacity, modifiers, external_only, count));
+    }
+    return egl_call_end(&call);
+}
+
+static EGLBoolean query_export(EGLDisplay display, EGLImage image, int *format, int *planes, EGLuint64KHR *modifiers)
+{
+    struct egl_call call = egl_call_begin("eglExportDMABUFImageQueryMESA", display);
+    const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
+
+    if (egl_call_object(&call, &egl_image_class, image)) {
+        egl_call_check_driver(&call,
+                              driver->ExportDMABUFImageQueryMESA(driver->display, image, format, planes, modifiers));
+    }
+    return egl_call_end(&call);
+}
+
+static EGLBoolean export_image(EGLDisplay display, EGLImage image, int *fds, EGLint *strides, EGLint *offsets)
+{
+    struct egl_call call = egl_call_begin("eglExportDMABUFImageMESA", display);
+    const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
+
+    if (egl_call_object(&call, &egl_image_class, image)) {
+        egl_call_check_driver(&call, driver->ExportDMABUFImageMESA(driver->display, image, fds, strides, offsets));
+    }
+    return egl_call_end(&call);
+}
+
+const struct egl_entry egl_image_entries[] = {
+    EGL_ENTRY(eglCreateImage, create_image),
+    EGL_ENTRY(eglCreateImageKHR, create_image_khr),
+    EGL_ENTRY(eglDestroyImage, destroy_image),
+    EGL_ENTRY(eglDestroyImageKHR, destroy_image),
+    EGL_ENTRY(eglQueryDmaBufFormatsEXT, query_formats),
+    EGL_ENTRY(eglQueryDmaBufModifiersEXT, query_modifiers),
+    EGL_ENTRY(eglExportDMABUFImageQueryMESA, query_export),
+    EGL_ENTRY(eglExportDMABUFImageMESA, export_image),
+    {0},
+};

@@ -1,0 +1,28 @@
+/* What differs between window systems. Results are EGL error codes. */
+#pragma once
+
+#include "core/present/presenter.h"
+#include "egl/config.h"
+
+/*
+ * A platform without windows or pixmaps leaves those functions NULL; one without a server leaves all of them.
+ * A native window or pixmap is passed as an integer: an XID, or the address of a wl_egl_window.
+ */
+struct egl_platform {
+    EGLenum name;
+    EGLint screen_attribute; /* the display attribute that picks a screen, or 0 */
+
+    /* `native` is NULL for the default display, and `screen` is -1 for the default screen. Fills in `features`. */
+    EGLint (*connect)(void *native, int screen, void **connection, struct egl_features *features);
+    void (*disconnect)(void *connection);
+
+    /* What the pointer of eglCreatePlatform*Surface stands for; 0 if it cannot be read. */
+    uintptr_t (*from_pointer)(void *pointer);
+    EGLint (*open_window)(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter);
+    EGLint (*open_pixmap)(void *connection, uintptr_t pixmap, struct qb_presenter **presenter);
+};
+
+extern const struct egl_platform egl_platform_x11, egl_platform_xcb, egl_platform_wayland;
+
+/* Whether memory is mapped there. It tells a native pointer from a stray integer, such as an XID. */
+bool egl_is_mapped(const void *address, size_t size);

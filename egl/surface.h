@@ -1,0 +1,19 @@
+/* EGL surfaces. */
+#pragma once
+
+#include "egl/attributes.h"
+#include "egl/object.h"
+
+struct egl_surface {
+    struct egl_object object;
+    struct qb_surface *core;
+    enum qb_surface_kind kind;
+    struct egl_config config;
+    struct qb_config buffers; /* what the config, the attributes and the settings add up to */
+    uintptr_t native;         /* the window or pixmap, or 0 */
+
+    struct egl_surface_attributes attributes; /* those that eglSurfaceAttrib changes are under the lock */
+    _Atomic(const void *) thread;             /* in which it is current, or NULL */
+    atomic_bool retired, bound_to_texture;
+    int interval; /* belongs to the thread in which it is current */
+};

@@ -1,0 +1,100 @@
+/* Posting the colour buffer (EGL 1.5 section 3.10). */
+#include "egl/entry.h"
+
+#include "egl/current.h"
+
+_Static_assert(sizeof(struct qb_rect) == 4 * sizeof(EGLint), "EGL's damage list is an array of rectangles");
+
+static EGLBoolean swap(const char *name, EGLDisplay display, EGLSurface handle, const EGLint *damage, EGLint count)
+{
+    struct egl_call call = egl_call_begin(name, display);
+    struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
+
+    if (egl_call_require_draw_surface(&call, surface) &&
+        egl_call_require(&call, count == 0 || (count > 0 && damage), EGL_BAD_PARAMETER, "the damage is not valid")) {
+        EGLint error = qb_surface_swap(surface->core, surface->interval, (const struct qb_rect *)damage, count);
+
+        egl_call_check(&call, error, error == EGL_BAD_ALLOC ? "out of memory" : "the window or its server has gone");
+    }
+    return egl_call_end(&call);
+}
+
+static EGLBoolean swap_buffers(EGLDisplay display, EGLSurface handle)
+{
+    return swap("eglSwapBuffers", display, handle, NULL, 0);
+}
+
+static EGLBoolean swap_with_damage_khr(EGLDisplay display, EGLSurface handle, const EGLint *damage, EGLint count)
+{
+    return swap("eglSwapBuffersWithDamageKHR", display, handle, damage, count);
+}
+
+static EGLBoolean swap_with_damage_ext(EGLDisplay display, EGLSurface handle, const EGLint *damage, EGLint count)
+{
+    return swap("eglSwapBuffersWithDamageEXT", display, handle, damage, count);
+}
+
+static EGLBoolean set_interval(EGLDisplay display, EGLint interval)
+{
+    struct egl_call call = egl_call_begin("eglSwapInterval", display);
+    struct egl_surface *surface = egl_current()->draw;
+
+    if (egl_call_require_context(&call, EGL_BAD_CONTEXT) &&
+        egl_call_require(&call, surface && !surface->retired, EGL_BAD_SURFACE, "the context has no surface")) {
+        surface->interval = qb_min(qb_max(interval, 0), surface->config.max_swap_interval);
+    }
+    return egl_call_end(&call);
+}
+
+static EGLint copy_to(struct qb_presenter *pixmap, const struct egl_surface *surface)
+{
+    struct qb_rect all = {0};
+    struct qb_canvas canvas;
+    int width = 0, height = 0;
+    EGLint error = qb_surface_size(surface->core, false, &width, &height);
+
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->measure(pixmap, true, &all.width, &all.height);
+    }
+    if (error == EGL_SUCCESS && (all.width != width || all.height != height)) {
+        error = EGL_BAD_MATCH;
+    }
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->acquire(pixmap, width, height, false, &canvas);
+    }
+    if (error == EGL_SUCCESS) {
+        error = qb_surface_read(surface->core, surface->buffers.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT,
+                                &canvas.pixels);
+    }
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->show(pixmap, &(struct qb_showing){.damage = &all, .damage_count = 1});
+        pixmap->ops->wait(pixmap);
+    }
+    return error;
+}
+
+static EGLBoolean copy_buffers(EGLDisplay display, EGLSurface handle, EGLNativePixmapType native)
+{
+    struct egl_call call = egl_call_begin("eglCopyBuffers", display);
+    struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
+    struct qb_presenter *pixmap = NULL;
+
+    if (egl_call_require_draw_surface(&call, surface) &&
+        egl_call_require(&call, call.session->platform->open_pixmap, EGL_BAD_NATIVE_PIXMAP,
+                         "the platform has no pixmaps") &&
+        egl_call_check(&call, call.session->platform->open_pixmap(call.session->connection, native, &pixmap),
+                       "cannot use the pixmap")) {
+        egl_call_check(&call, copy_to(pixmap, surface), "cannot copy; the pixmap must have the surface's size");
+        pixmap->ops->destroy(pixmap);
+    }
+    return egl_call_end(&call);
+}
+
+const struct egl_entry egl_swap_entries[] = {
+    EGL_ENTRY(eglSwapBuffers, swap_buffers),
+    EGL_ENTRY(eglSwapBuffersWithDamageKHR, swap_with_damage_khr),
+    EGL_ENTRY(eglSwapBuffersWithDamageEXT, swap_with_damage_ext),
+    EGL_ENTRY(eglSwapInterval, set_interval),
+    EGL_ENTRY(eglCopyBuffers, copy_buffers),
+    {0},
+};

@@ -1,0 +1,48 @@
+/* The wl_shm buffers of one window: as few as the compositor lets us get by with. */
+#pragma once
+
+#include "core/base/shm.h"
+#include "core/pixels/pixels.h"
+
+#include <wayland-client.h>
+
+struct wayland_format {
+    uint32_t code; /* WL_SHM_FORMAT_* */
+    enum qb_layout layout;
+};
+
+struct wayland_buffer {
+    struct wl_list link;
+    struct qb_shm memory;
+    struct qb_pixels pixels;
+    struct qb_rect stale;    /* where it differs from the newest picture */
+    struct wl_buffer *proxy; /* NULL until the compositor is first given it */
+    uint64_t last_frame;     /* that it held */
+    bool busy;               /* committed, and not yet released */
+};
+
+struct wayland_buffers {
+    struct wl_list list; /* the most recently filled first */
+    struct wayland_format format;
+    uint64_t frame;
+};
+
+void wayland_buffers_init(struct wayland_buffers *buffers, struct wayland_format format);
+void wayland_buffers_finish(struct wayland_buffers *buffers);
+
+/* The buffer of that size that is not busy and was filled last, or NULL. */
+struct wayland_buffer *wayland_buffers_find(struct wayland_buffers *buffers, int width, int height);
+
+/* NULL when memory runs out. */
+struct wayland_buffer *wayland_buffers_add(struct wayland_buffers *buffers, int width, int height);
+
+/* Frees the buffers that are not busy and either differ in size from `keep` or have long been idle. */
+void wayland_buffers_trim(struct wayland_buffers *buffers, const struct wayland_buffer *keep);
+
+int wayland_buffers_busy_count(const struct wayland_buffers *buffers);
+
+/* Notes that `buffer` holds the newest picture, which differs from the one before inside `changed`. */
+void wayland_buffers_filled(struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct qb_rect changed);
+
+/* Gives the buffer its proxy, if it has none. False when memory runs out. */
+bool wayland_buffers_share(const struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct wl_shm *shm);

@@ -1,0 +1,130 @@
+/* The Wayland platform: a connection's wl_shm and its formats. */
+#include "egl/platform.h"
+
+#include "egl/wayland/presenter.h"
+#include "egl/wayland/queue.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* How long eglInitialize waits for a compositor that does not answer. */
+enum { CONNECT_MS = 10000 };
+
+struct connection {
+    struct wl_display *display;
+    bool owned;
+    struct wayland_queue queue;
+    struct wl_shm *shm;
+    struct wayland_format opaque, translucent;
+};
+
+/* Our buffers are R, G, B, A in memory, so these two formats are filled with a plain copy. */
+static void on_format(void *data, struct wl_shm *shm, uint32_t format)
+{
+    struct connection *connection = data;
+
+    (void)shm;
+    if (format == WL_SHM_FORMAT_XBGR8888) {
+        connection->opaque = (struct wayland_format){format, QB_LAYOUT_RGBX8};
+    } else if (format == WL_SHM_FORMAT_ABGR8888) {
+        connection->translucent = (struct wayland_format){format, QB_LAYOUT_RGBA8};
+    }
+}
+
+static void on_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface, uint32_t version)
+{
+    static const struct wl_shm_listener listener = {on_format};
+    struct connection *connection = data;
+
+    (void)version;
+    if (!connection->shm && strcmp(interface, wl_shm_interface.name) == 0) {
+        connection->shm = wl_registry_bind(registry, name, &wl_shm_interface, 1);
+        if (connection->shm) {
+            wl_shm_add_listener(connection->shm, &listener, connection);
+        }
+    }
+}
+
+static void on_global_remove(void *data, struct wl_registry *registry, uint32_t name)
+{
+    (void)data, (void)registry, (void)name;
+}
+
+static bool bind_shm(struct connection *connection)
+{
+    static const struct wl_registry_listener listener = {on_global, on_global_remove};
+    struct wl_registry *registry = wl_display_get_registry(connection->queue.wrapper);
+    int64_t deadline = wayland_now() + CONNECT_MS;
+
+    if (!registry) {
+        return false;
+    }
+    wl_registry_add_listener(registry, &listener, connection);
+
+    /* One round trip brings the globals, and the next the formats. */
+    bool bound = wayland_queue_roundtrip(&connection->queue, deadline) && connection->shm &&
+                 wayland_queue_roundtrip(&connection->queue, deadline);
+    wl_registry_destroy(registry);
+    return bound;
+}
+
+static void disconnect(void *data)
+{
+    struct connection *connection = data;
+
+    if (connection->shm) {
+        wl_shm_destroy(connection->shm);
+    }
+    wayland_queue_finish(&connection->queue);
+    if (connection->owned && connection->display) {
+        wl_display_disconnect(connection->display);
+    }
+    free(connection);
+}
+
+static EGLint connect(void *native, int screen, void **result, struct egl_features *features)
+{
+    (void)screen;
+    if (native && !wayland_is_proxy(native, &wl_display_interface)) {
+        return EGL_NOT_INITIALIZED;
+    }
+    struct connection *connection = malloc(sizeof(*connection));
+    if (!connection) {
+        return EGL_BAD_ALLOC;
+    }
+    *connection = (struct connection){
+        .display = native ? native : wl_display_connect(NULL),
+        .owned = !native,
+        .opaque = {WL_SHM_FORMAT_XRGB8888, QB_LAYOUT_BGRX8},
+        .translucent = {WL_SHM_FORMAT_ARGB8888, QB_LAYOUT_BGRA8},
+    };
+    if (!connection->display || !wayland_queue_init(&connection->queue, connection->display) || !bind_shm(connection)) {
+        disconnect(connection);
+        return EGL_NOT_INITIALIZED;
+    }
+    features->surface_types = EGL_WINDOW_BIT;
+    *result = connection;
+    return EGL_SUCCESS;
+}
+
+static uintptr_t from_pointer(void *pointer)
+{
+    return (uintptr_t)pointer;
+}
+
+static EGLint open_window(void *data, uintptr_t window, bool opaque, struct qb_presenter **presenter)
+{
+    const struct connection *connection = data;
+
+    return wayland_presenter_create(connection->display, connection->shm,
+                                    opaque ? connection->opaque : connection->translucent,
+                                    (struct wl_egl_window *)window, presenter);
+}
+
+const struct egl_platform egl_platform_wayland = {
+    .name = EGL_PLATFORM_WAYLAND_KHR,
+    .connect = connect,
+    .disconnect = disconnect,
+    .from_pointer = from_pointer,
+    .open_window = open_window,
+};

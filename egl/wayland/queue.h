@@ -1,0 +1,48 @@
+/* A private event queue with waits that end. The program's own queues are never dispatched. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <wayland-client.h>
+
+struct wayland_queue {
+    struct wl_display *display;
+    struct wl_event_queue *events;
+    struct wl_display *wrapper; /* makes objects on this queue */
+    struct wl_callback *sync;   /* the round trip that is under way, or NULL */
+    bool broken;
+};
+
+/* The struct must not move. Finish it even if this fails. */
+bool wayland_queue_init(struct wayland_queue *queue, struct wl_display *display);
+
+/* Every other proxy on the queue must be destroyed first. */
+void wayland_queue_finish(struct wayland_queue *queue);
+
+/* A wrapper of `proxy` whose new objects start on this queue. NULL when memory runs out. */
+void *wayland_queue_wrap(const struct wayland_queue *queue, void *proxy);
+
+/* False once the compositor has gone, or has ended the connection. */
+bool wayland_queue_alive(const struct wayland_queue *queue);
+
+/* Deadlines are in milliseconds on this clock. */
+int64_t wayland_now(void);
+
+/* Sends what is buffered, without waiting. */
+void wayland_queue_flush(struct wayland_queue *queue);
+
+/*
+ * Handles the events that have arrived, or else waits for some. False if the connection is broken or the deadline
+ * has passed; one that has passed already still looks at the socket once.
+ */
+bool wayland_queue_dispatch(struct wayland_queue *queue, int64_t deadline);
+
+/* Stores a new callback, which may be NULL, in `*slot`, and sets that to NULL again when it is done. */
+void wayland_callback_watch(struct wl_callback **slot, struct wl_callback *callback);
+void wayland_callback_cancel(struct wl_callback **slot);
+
+/* Starts a round trip, unless one is under way. */
+void wayland_queue_start_sync(struct wayland_queue *queue);
+
+/* True if the compositor has handled every request so far by the deadline. */
+bool wayland_queue_roundtrip(struct wayland_queue *queue, int64_t deadline);

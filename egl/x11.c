@@ -1,0 +1,199 @@
+/* The X11 and XCB platforms. The core's presenter does the drawing. */
+#include "core/present/x11.h"
+#include "core/base/map.h"
+#include "egl/display.h"
+#include "egl/lock.h"
+#include "egl/platform.h"
+
+#include <X11/Xlib-xcb.h>
+#include <X11/Xlibint.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct connection {
+    xcb_connection_t *xcb;
+    bool owned;
+};
+
+/* The Xlib displays that have our close hook. Under the lock. */
+static struct qb_map hooked;
+
+static EGLint true_color_visual(const xcb_screen_t *screen, int depth)
+{
+    for (xcb_depth_iterator_t depths = xcb_screen_allowed_depths_iterator(screen); depths.rem;
+         xcb_depth_next(&depths)) {
+        const xcb_visualtype_t *visuals = xcb_depth_visuals(depths.data);
+        xcb_visualid_t found = 0;
+
+        for (int i = 0; depths.data->depth == depth && i < xcb_depth_visuals_length(depths.data); i++) {
+            if (visuals[i]._class == XCB_VISUAL_CLASS_TRUE_COLOR &&
+                (!found || visuals[i].visual_id == screen->root_visual)) {
+                found = visuals[i].visual_id;
+            }
+        }
+        if (found) {
+            return (EGLint)found;
+        }
+    }
+    return 0;
+}
+
+static bool describe_screen(xcb_connection_t *xcb, int number, struct egl_features *features)
+{
+    if (xcb_connection_has_error(xcb) || number >= xcb_setup_roots_length(xcb_get_setup(xcb))) {
+        return false;
+    }
+    xcb_screen_iterator_t screens = xcb_setup_roots_iterator(xcb_get_setup(xcb));
+    for (int i = 0; i < number; i++) {
+        xcb_screen_next(&screens);
+    }
+    EGLint visual = true_color_visual(screens.data, screens.data->root_depth);
+
+    features->visual = visual ? visual : true_color_visual(screens.data, 24);
+    if (features->visual) {
+        features->surface_types = EGL_WINDOW_BIT | EGL_PIXMAP_BIT;
+        features->alpha_visual = screens.data->root_depth == 32 ? 0 : true_color_visual(screens.data, 32);
+        features->visual_type = XCB_VISUAL_CLASS_TRUE_COLOR;
+        features->max_swap_interval = 1000;
+    }
+    return true;
+}
+
+static void disconnect(void *data)
+{
+    struct connection *connection = data;
+
+    if (connection->owned) {
+        xcb_disconnect(connection->xcb);
+    }
+    free(connection);
+}
+
+static EGLint connect_xcb(void *native, int screen, void **result, struct egl_features *features)
+{
+    if (native && !egl_is_mapped(native, sizeof(int))) {
+        return EGL_NOT_INITIALIZED;
+    }
+    struct connection *connection = malloc(sizeof(*connection));
+    int default_screen = 0;
+
+    if (!connection) {
+        return EGL_BAD_ALLOC;
+    }
+    *connection = (struct connection){native ? native : xcb_connect(NULL, &default_screen), !native};
+    if (!describe_screen(connection->xcb, screen < 0 ? default_screen : screen, features)) {
+        disconnect(connection);
+        return EGL_NOT_INITIALIZED;
+    }
+    *result = connection;
+    return EGL_SUCCESS;
+}
+
+/* Many programs close the display without eglTerminate, or before it. */
+static int on_close_display(Display *display, XExtCodes *codes)
+{
+    (void)codes;
+    egl_display_terminate_native(display);
+    egl_lock();
+    qb_map_remove(&hooked, (uintptr_t)display);
+    egl_unlock();
+    return 0;
+}
+
+static bool hook_close(Display *display)
+{
+    egl_lock();
+    bool known = qb_map_get(&hooked, (uintptr_t)display);
+    egl_unlock();
+    if (known) {
+        return true;
+    }
+    XExtCodes *codes = XAddExtension(display);
+    if (!codes) {
+        return false;
+    }
+    XESetCloseDisplay(display, codes->extension, on_close_display);
+
+    /* If this fails the hook is added again later, which does no harm. */
+    egl_lock();
+    qb_map_set(&hooked, (uintptr_t)display, true);
+    egl_unlock();
+    return true;
+}
+
+static EGLint connect_xlib(void *native, int screen, void **result, struct egl_features *features)
+{
+    Display *display = native;
+
+    if (!display) {
+        return connect_xcb(NULL, screen, result, features);
+    }
+    if (!egl_is_mapped(display, sizeof(*display))) {
+        return EGL_NOT_INITIALIZED;
+    }
+    if (!hook_close(display)) {
+        return EGL_BAD_ALLOC;
+    }
+    return connect_xcb(XGetXCBConnection(display), screen < 0 ? DefaultScreen(display) : screen, result, features);
+}
+
+static uintptr_t xlib_id(void *pointer)
+{
+    XID id = 0;
+
+    if (egl_is_mapped(pointer, sizeof(id))) {
+        memcpy(&id, pointer, sizeof(id));
+    }
+    return id;
+}
+
+static uintptr_t xcb_id(void *pointer)
+{
+    xcb_drawable_t id = 0;
+
+    if (egl_is_mapped(pointer, sizeof(id))) {
+        memcpy(&id, pointer, sizeof(id));
+    }
+    return id;
+}
+
+static EGLint open_drawable(const struct connection *connection, uintptr_t id, enum qb_x11_target target,
+                            struct qb_presenter **presenter)
+{
+    if (id == 0 || id != (xcb_drawable_t)id) {
+        return EGL_BAD_NATIVE_WINDOW;
+    }
+    return qb_x11_presenter_create(connection->xcb, (xcb_drawable_t)id, target, presenter);
+}
+
+static EGLint open_window(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter)
+{
+    return open_drawable(connection, window, opaque ? QB_X11_OPAQUE_WINDOW : QB_X11_WINDOW, presenter);
+}
+
+static EGLint open_pixmap(void *connection, uintptr_t pixmap, struct qb_presenter **presenter)
+{
+    EGLint error = open_drawable(connection, pixmap, QB_X11_PIXMAP, presenter);
+
+    return error == EGL_BAD_NATIVE_WINDOW ? EGL_BAD_NATIVE_PIXMAP : error;
+}
+
+const struct egl_platform egl_platform_x11 = {
+    .name = EGL_PLATFORM_X11_KHR,
+    .screen_attribute = EGL_PLATFORM_X11_SCREEN_KHR,
+    .connect = connect_xlib,
+    .disconnect = disconnect,
+    .from_pointer = xlib_id,
+    .open_window = open_window,
+    .open_pixmap = open_pixmap,
+};
+
+const struct egl_platform egl_platform_xcb = {
+    .name = EGL_PLATFORM_XCB_EXT,
+    .screen_attribute = EGL_PLATFORM_XCB_SCREEN_EXT,
+    .connect = connect_xcb,
+    .disconnect = disconnect,
+    .from_pointer = xcb_id,
+    .open_window = open_window,
+    .open_pixmap = open_pixmap,
+};
