@@ -44,7 +44,7 @@ packages:
 # ---- Flags ----
 
 CORE_PACKAGES := libcjson libpng spng xcb xcb-shm xcb-present
-GLX_PACKAGES := x11 x11-xcb xcb
+GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
 EGL_PACKAGES := x11 x11-xcb xcb wayland-client
 CLI_PACKAGES := libpng spng xau
 INFO_PACKAGES := gl egl x11 wayland-client

@@ -1,0 +1,296 @@
+#include "glx/context.h"
+
+#include "glx/calls.h"
+#include "glx/sweep.h"
+#include "glx/visual.h"
+
+#include <stdlib.h>
+
+/* Address to context. One that is destroyed while it is current stays here until it is released. Under glx_lock. */
+static struct qb_map contexts;
+
+struct glx_context *glx_context_find(GLXContext handle)
+{
+    glx_lock();
+    struct glx_context *context = handle ? qb_map_get_pointer(&contexts, (uintptr_t)handle) : NULL;
+    if (context) {
+        context->references++;
+    }
+    glx_unlock();
+    return context;
+}
+
+void glx_context_unref(struct glx_context *context)
+{
+    glx_lock();
+    bool last = context && --context->references == 0;
+    if (last) {
+        qb_map_remove(&contexts, (uintptr_t)context);
+    }
+    glx_unlock();
+    if (last) {
+        qb_context_destroy(context->core);
+        free(context);
+    }
+}
+
+static int render_type_of(const struct glx_config *config)
+{
+    bool is_float = config && glx_config_value(config, GLX_RENDER_TYPE) == GLX_RGBA_FLOAT_BIT_ARB;
+
+    return is_float ? GLX_RGBA_FLOAT_TYPE_ARB : GLX_RGBA_TYPE;
+}
+
+/* Fills in what the request leaves to the config. */
+static int fit_to_config(struct glx_context *context)
+{
+    struct glx_context_request *request = &context->request;
+    const struct glx_config *config = context->config;
+
+    if (request->render_type == DONT_CARE) {
+        request->render_type = render_type_of(config);
+    }
+    if (request->screen == DONT_CARE) {
+        request->screen = config ? config->screen : DONT_CARE;
+    }
+    if (request->screen == DONT_CARE || request->screen >= context->server->screen_count) {
+        return config ? BadValue : GLX_ERROR(GLXBadFBConfig);
+    }
+    /* Many programs say GLX_RGBA_TYPE for a float config too, and drivers let them. */
+    if (request->render_type == GLX_COLOR_INDEX_TYPE ||
+        (config && request->render_type == GLX_RGBA_FLOAT_TYPE_ARB && request->render_type != render_type_of(config))) {
+        return BadMatch;
+    }
+    return !config || request->screen == config->screen ? Success : BadMatch;
+}
+
+static bool can_share(const struct glx_context_request *a, const struct glx_context_request *b)
+{
+    return a->screen == b->screen && a->loses_context_on_reset == b->loses_context_on_reset &&
+           a->no_error == b->no_error;
+}
+
+static int create_core(struct glx_context *context, const struct glx_context *share)
+{
+    EGLint attributes[GLX_EGL_ATTRIBUTE_ROOM];
+    EGLenum api = glx_context_request_to_egl(&context->request, attributes);
+
+    if (share && !can_share(&context->request, &share->request)) {
+        return BadMatch;
+    }
+    switch (qb_context_create(api, attributes, share ? share->core : NULL, &context->core)) {
+    case EGL_SUCCESS:
+        return Success;
+    case EGL_BAD_ALLOC:
+    case EGL_NOT_INITIALIZED:
+        return BadAlloc;
+    case EGL_BAD_CONTEXT:
+        return BadMatch;
+    default:
+        return GLX_ERROR(GLXBadFBConfig); /* the driver lacks that version, or a feature */
+    }
+}
+
+static int start(struct glx_context *context, GLXContext share_handle)
+{
+    struct glx_context *share = glx_context_find(share_handle);
+    int error = share_handle && !share ? GLX_ERROR(GLXBadContext) : fit_to_config(context);
+
+    if (error == Success) {
+        error = create_core(context, share);
+    }
+    glx_context_unref(share);
+    if (error == Success) {
+        glx_lock();
+        error = qb_map_set(&contexts, (uintptr_t)context, (uintptr_t)context) ? Success : BadAlloc;
+        glx_unlock();
+    }
+    return error;
+}
+
+static GLXContext create(Display *x_display, const struct glx_config *config, GLXContext share, const int *attributes,
+                         int glx_request)
+{
+    struct glx_display *display = glx_display_get(x_display);
+    struct glx_context *context = display ? calloc(1, sizeof *context) : NULL;
+    int error = BadAlloc;
+
+    if (context) {
+        *context =
+            (struct glx_context){.config = config, .server = display->server, .references = 1, .display = display};
+        error = glx_context_request_init(&context->request, attributes);
+    }
+    if (error == Success) {
+        error = start(context, share);
+    }
+    if (error != Success) {
+        glx_context_unref(context);
+        glx_report(x_display, error, glx_request, None);
+        return NULL;
+    }
+    return (GLXContext)context;
+}
+
+/* Every context is direct: GLX lets an implementation give one even if it was not asked for. */
+GLXContext glx_create_context(Display *x_display, XVisualInfo *visual, GLXContext share, Bool direct)
+{
+    const struct glx_config *config = glx_config_of_visual(x_display, visual->screen, visual->visualid, visual);
+
+    (void)direct;
+    if (!config) {
+        glx_report(x_display, BadValue, X_GLXCreateContext, visual->visualid);
+        return NULL;
+    }
+    return create(x_display, config, share, NULL, X_GLXCreateContext);
+}
+
+GLXContext glx_create_new_context(Display *x_display, GLXFBConfig config, int render_type, GLXContext share,
+                                  Bool direct)
+{
+    const int attributes[] = {GLX_RENDER_TYPE, render_type, None};
+
+    (void)direct;
+    return create(x_display, glx_config_from(config), share, attributes, X_GLXCreateNewContext);
+}
+
+GLXContext glx_create_context_attribs(Display *x_display, GLXFBConfig config, GLXContext share, Bool direct,
+                                      const int *attributes)
+{
+    (void)direct;
+    /* libGLX does not look at the config if the list names a screen. */
+    if (config && !glx_is_config(config)) {
+        glx_report(x_display, GLX_ERROR(GLXBadFBConfig), X_GLXCreateContextAttribsARB, None);
+        return NULL;
+    }
+    return create(x_display, glx_config_from(config), share, attributes, X_GLXCreateContextAttribsARB);
+}
+
+/* Gives up the program's reference, once. The caller holds another, and glx_lock. */
+static void disown(struct glx_context *context)
+{
+    if (!context->destroyed) {
+        context->destroyed = true;
+        context->references--;
+    }
+}
+
+void glx_destroy_context(Display *x_display, GLXContext handle)
+{
+    struct glx_context *context = glx_context_find(handle);
+
+    /* One that went with its Display is no error: programs clean up in any order. */
+    if (context) {
+        glx_lock();
+        disown(context);
+        glx_unlock();
+        glx_context_unref(context);
+    }
+    glx_sweep(glx_display_get(x_display));
+}
+
+/* Destroys one of the Display's contexts, and gives a reference to it. */
+static struct glx_context *take_context_of(const struct glx_display *display)
+{
+    struct glx_context *found = NULL;
+
+    glx_lock();
+    QB_MAP_FOR_EACH (entry, &contexts) {
+        struct glx_context *context = (struct glx_context *)(uintptr_t)entry->value;
+
+        if (context->display == display) {
+            found = context;
+            break;
+        }
+    }
+    if (found) {
+        found->display = NULL;
+        found->references++;
+        disown(found);
+    }
+    glx_unlock();
+    return found;
+}
+
+void glx_contexts_leave_display(const struct glx_display *display)
+{
+    struct glx_context *context = NULL;
+
+    /* libGLX forgets this thread's context without telling us. Other threads keep theirs. */
+    if (glx_current_display() == display) {
+        glx_release_current();
+    }
+    while ((context = take_context_of(display))) {
+        glx_context_unref(context);
+    }
+}
+
+static int copy(const struct glx_context *source, const struct glx_context *target, GLbitfield mask)
+{
+    if (!source || !target) {
+        return GLX_ERROR(GLXBadContext);
+    }
+    if (source->request.screen != target->request.screen) {
+        return BadMatch;
+    }
+    switch (qb_context_copy(source->core, target->core, mask)) {
+    case EGL_SUCCESS:
+        return Success;
+    case EGL_BAD_ACCESS:
+        return BadAccess;
+    case EGL_BAD_ALLOC:
+        return BadAlloc;
+    default:
+        return BadMatch;
+    }
+}
+
+void glx_copy_context(Display *x_display, GLXContext source, GLXContext target, unsigned long mask)
+{
+    struct glx_context *from = glx_context_find(source);
+    struct glx_context *to = glx_context_find(target);
+    int error = copy(from, to, (GLbitfield)mask);
+
+    glx_context_unref(from);
+    glx_context_unref(to);
+    glx_report(x_display, error, X_GLXCopyContext, None);
+}
+
+static int query(const struct glx_context *context, int attribute, int *value)
+{
+    switch (attribute) {
+    case GLX_FBCONFIG_ID:
+    case GLX_VISUAL_ID:
+        *value = context->config ? glx_config_value(context->config, attribute) : None;
+        return Success;
+    case GLX_RENDER_TYPE:
+        *value = context->request.render_type;
+        return Success;
+    case GLX_SCREEN:
+        *value = context->request.screen;
+        return Success;
+    default:
+        return GLX_BAD_ATTRIBUTE;
+    }
+}
+
+int glx_query_context(Display *x_display, GLXContext handle, int attribute, int *value)
+{
+    struct glx_context *context = glx_context_find(handle);
+
+    if (!context) {
+        glx_report(x_display, GLX_ERROR(GLXBadContext), X_GLXQueryContext, None);
+        return GLX_BAD_CONTEXT;
+    }
+    int result = query(context, attribute, value);
+    glx_context_unref(context);
+    return result;
+}
+
+Bool glx_is_direct(Display *x_display, GLXContext handle)
+{
+    struct glx_context *context = glx_context_find(handle);
+    int error = context ? Success : GLX_ERROR(GLXBadContext);
+
+    glx_context_unref(context);
+    return glx_report(x_display, error, X_GLXIsDirect, None);
+}

@@ -1,0 +1,153 @@
+/* Making contexts current: GLX 1.4 section 3.3.7. */
+#include "glx/calls.h"
+#include "glx/context.h"
+#include "glx/sweep.h"
+
+#include <pthread.h>
+
+static _Thread_local struct glx_current current;
+
+/* libGLX does not tell us when a thread ends with a context current. */
+static pthread_key_t thread_end;
+static bool has_thread_end;
+
+const struct glx_current *glx_current(void)
+{
+    return &current;
+}
+
+struct glx_display *glx_current_display(void)
+{
+    glx_lock();
+    struct glx_display *display = current.context ? current.context->display : NULL;
+    glx_unlock();
+    return display;
+}
+
+static void let_go(struct glx_current held)
+{
+    glx_context_unref(held.context);
+    glx_drawable_unref(held.draw);
+    glx_drawable_unref(held.read);
+}
+
+static void replace_current(struct glx_current next)
+{
+    struct glx_current previous = current;
+
+    current = next;
+    let_go(previous);
+}
+
+void glx_release_current(void)
+{
+    if (current.context) {
+        qb_make_current(NULL, NULL, NULL);
+        replace_current((struct glx_current){0});
+    }
+}
+
+static void end_thread(void *unused)
+{
+    (void)unused;
+    glx_release_current();
+}
+
+static void create_thread_end(void)
+{
+    has_thread_end = pthread_key_create(&thread_end, end_thread) == 0;
+}
+
+static void watch_thread(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, create_thread_end);
+    if (has_thread_end) {
+        pthread_setspecific(thread_end, &current);
+    }
+}
+
+static struct qb_surface *surface_of(const struct glx_drawable *drawable)
+{
+    return drawable ? drawable->surface : NULL;
+}
+
+static int find_target(struct glx_display *display, const struct glx_context *context, GLXDrawable id,
+                       struct glx_drawable **drawable)
+{
+    int error = glx_drawable_find_fresh(display, id, drawable);
+
+    if (error != Success) {
+        return error;
+    }
+    if ((*drawable)->screen != context->request.screen || display->server != context->server) {
+        return BadMatch;
+    }
+    error = glx_drawable_prepare(*drawable, display, context->config);
+    if (error == Success && context->config && !glx_configs_compatible(context->config, (*drawable)->config)) {
+        return BadMatch;
+    }
+    return error;
+}
+
+/* Fills `next`, also when it fails; `blamed` is the drawable that an error is about. */
+static int bind_context(struct glx_display *display, GLXDrawable draw, GLXDrawable read, struct glx_current *next,
+                        XID *blamed)
+{
+    int error = (draw == None) == (read == None) ? Success : BadMatch;
+
+    *blamed = draw;
+    if (error == Success && draw != None) {
+        error = find_target(display, next->context, draw, &next->draw);
+    }
+    if (error == Success && read != draw) {
+        *blamed = read;
+        error = find_target(display, next->context, read, &next->read);
+    } else if (error == Success) {
+        next->read = glx_drawable_ref(next->draw);
+    }
+    if (error != Success) {
+        return error;
+    }
+    return glx_drawable_error(qb_make_current(next->context->core, surface_of(next->draw), surface_of(next->read)));
+}
+
+static Bool make_current(Display *x_display, GLXDrawable draw, GLXDrawable read, GLXContext handle, int request)
+{
+    struct glx_display *display = glx_display_get(x_display);
+
+    if (!handle) {
+        glx_release_current();
+        glx_sweep_without_waiting(display);
+        return True;
+    }
+    struct glx_current next = {.context = glx_context_find(handle)};
+    XID blamed = None;
+    int error = next.context ? BadAlloc : GLX_ERROR(GLXBadContext);
+
+    if (next.context && display) {
+        error = bind_context(display, draw, read, &next, &blamed);
+    }
+    if (error != Success) {
+        let_go(next);
+        return glx_report(x_display, error, request, blamed);
+    }
+    glx_lock();
+    next.context->display = display;
+    glx_unlock();
+    replace_current(next);
+    watch_thread();
+    glx_sweep_without_waiting(display);
+    return True;
+}
+
+Bool glx_make_current(Display *x_display, GLXDrawable drawable, GLXContext handle)
+{
+    return make_current(x_display, drawable, drawable, handle, X_GLXMakeCurrent);
+}
+
+Bool glx_make_context_current(Display *x_display, GLXDrawable draw, GLXDrawable read, GLXContext handle)
+{
+    return make_current(x_display, draw, read, handle, X_GLXMakeContextCurrent);
+}

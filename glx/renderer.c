@@ -1,0 +1,139 @@
+/* GLX_MESA_query_renderer. Every screen has the one renderer. */
+#include "core/driver/driver.h"
+#include "glx/calls.h"
+#include "glx/context.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Versions are written as 10 * major + minor. */
+static const struct version_query {
+    int attribute, profile;
+    int newest, oldest;
+} version_queries[] = {
+    {GLX_RENDERER_OPENGL_CORE_PROFILE_VERSION_MESA, GLX_CONTEXT_CORE_PROFILE_BIT_ARB, 46, 32},
+    {GLX_RENDERER_OPENGL_COMPATIBILITY_PROFILE_VERSION_MESA, GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB, 46, 10},
+    {GLX_RENDERER_OPENGL_ES_PROFILE_VERSION_MESA, GLX_CONTEXT_ES_PROFILE_BIT_EXT, 11, 10},
+    {GLX_RENDERER_OPENGL_ES2_PROFILE_VERSION_MESA, GLX_CONTEXT_ES_PROFILE_BIT_EXT, 32, 20},
+};
+
+static bool driver_has_version(int profile, int version)
+{
+    const int attributes[] = {GLX_CONTEXT_PROFILE_MASK_ARB,
+                              profile,
+                              GLX_CONTEXT_MAJOR_VERSION_ARB,
+                              version / 10,
+                              GLX_CONTEXT_MINOR_VERSION_ARB,
+                              version % 10,
+                              None};
+    struct glx_context_request request;
+    EGLint list[GLX_EGL_ATTRIBUTE_ROOM];
+    struct qb_context *context = NULL;
+
+    if (glx_context_request_init(&request, attributes) != Success ||
+        qb_context_create(glx_context_request_to_egl(&request, list), list, NULL, &context) != EGL_SUCCESS) {
+        return false;
+    }
+    qb_context_destroy(context);
+    return true;
+}
+
+/* EGL has no query for it, so we try each. 0 if the driver lacks the profile. */
+static int newest_version(size_t index)
+{
+    static atomic_int known[QB_COUNT(version_queries)];
+    const struct version_query *query = &version_queries[index];
+
+    for (int version = query->newest; !known[index] && version >= query->oldest; version--) {
+        if (driver_has_version(query->profile, version)) {
+            known[index] = version;
+        }
+    }
+    return known[index];
+}
+
+/* GL_VERSION ends with the driver's own version: "4.5 (Core Profile) Mesa 22.3.6". */
+static void read_driver_version(const char *gl_version, unsigned value[3])
+{
+    const char *at = gl_version + strcspn(gl_version, " ");
+
+    at += strcspn(at, "0123456789");
+    for (int i = 0; i < 3; i++) {
+        char *end = NULL;
+
+        value[i] = isdigit((unsigned char)*at) ? (unsigned)strtoul(at, &end, 10) : 0;
+        at = end && *end == '.' ? end + 1 : "";
+    }
+}
+
+static bool is_software(const struct qb_renderer *renderer)
+{
+    return strstr(renderer->name, "llvmpipe") || strstr(renderer->name, "softpipe");
+}
+
+static unsigned system_megabytes(void)
+{
+    return (unsigned)((int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) >> 20);
+}
+
+Bool glx_query_current_renderer_integer(int attribute, unsigned *value)
+{
+    const struct qb_renderer *renderer = qb_renderer_get();
+
+    for (size_t i = 0; renderer && i < QB_COUNT(version_queries); i++) {
+        if (version_queries[i].attribute == attribute) {
+            value[0] = (unsigned)newest_version(i) / 10;
+            value[1] = (unsigned)newest_version(i) % 10;
+            return True;
+        }
+    }
+    switch (renderer ? attribute : None) {
+    case GLX_RENDERER_VENDOR_ID_MESA:
+    case GLX_RENDERER_DEVICE_ID_MESA:
+        *value = UINT32_MAX; /* no PCI device is known */
+        return True;
+    case GLX_RENDERER_VERSION_MESA:
+        read_driver_version(renderer->version, value);
+        return True;
+    case GLX_RENDERER_ACCELERATED_MESA:
+        *value = !is_software(renderer);
+        return True;
+    case GLX_RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA:
+        *value = is_software(renderer);
+        return True;
+    case GLX_RENDERER_VIDEO_MEMORY_MESA:
+        *value = is_software(renderer) ? system_megabytes() : 0;
+        return True;
+    case GLX_RENDERER_PREFERRED_PROFILE_MESA:
+        *value = newest_version(0) ? GLX_CONTEXT_CORE_PROFILE_BIT_ARB : GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB;
+        return True;
+    default:
+        return False;
+    }
+}
+
+const char *glx_query_current_renderer_string(int attribute)
+{
+    const struct qb_renderer *renderer = qb_renderer_get();
+
+    if (renderer && attribute == GLX_RENDERER_VENDOR_ID_MESA) {
+        return renderer->vendor;
+    }
+    return renderer && attribute == GLX_RENDERER_DEVICE_ID_MESA ? renderer->name : NULL;
+}
+
+Bool glx_query_renderer_integer(Display *x_display, int screen, int index, int attribute, unsigned *value)
+{
+    (void)x_display;
+    (void)screen;
+    return index == 0 && glx_query_current_renderer_integer(attribute, value);
+}
+
+const char *glx_query_renderer_string(Display *x_display, int screen, int index, int attribute)
+{
+    (void)x_display;
+    (void)screen;
+    return index == 0 ? glx_query_current_renderer_string(attribute) : NULL;
+}
