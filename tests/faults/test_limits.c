@@ -10,7 +10,7 @@
 enum { PLENTY_OF_DESCRIPTORS = 48, HEADROOM = 400 << 20, LARGE_SIDE = 16000 };
 
 /* Gives the old limit. */
-static rlim_t set_limit(int resource, rlim_t amount)
+static rlim_t set_limit(unsigned resource, rlim_t amount)
 {
     struct rlimit limit;
 
