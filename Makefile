@@ -43,10 +43,10 @@ packages:
 
 # ---- Flags ----
 
-CORE_PACKAGES := libcjson libpng spng xcb xcb-shm xcb-present
+CORE_PACKAGES := libcjson libpng libisal xcb xcb-shm xcb-present
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
 EGL_PACKAGES := x11 x11-xcb xcb wayland-client
-CLI_PACKAGES := libpng spng xau
+CLI_PACKAGES := libpng libisal xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng

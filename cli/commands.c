@@ -32,6 +32,14 @@ static const struct qb_option comparison_options[] = {
     {0},
 };
 
+static const char *const syntax_names[] = {[SYNTAX_SH] = "sh", [SYNTAX_FISH] = "fish", [SYNTAX_PLAIN] = "plain", NULL};
+
+static const struct qb_option env_options[] = {
+    {"syntax", NULL, "KIND", "for which shell, or bare NAME=value (default sh)", FIELD(syntax),
+     .kind = QB_OPTION_CHOICE, .words = syntax_names},
+    {0},
+};
+
 const struct command commands[] = {
     {"run", "[--] PROGRAM [ARGUMENTS]", "run a program on the layer", command_run,
      .groups = {{"Display", display_options},
@@ -40,5 +48,11 @@ const struct command commands[] = {
                 {"Testing", test_options},
                 {"Comparison", comparison_options}},
      .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
+    {"diff", "EXPECTED ACTUAL", "compare two pictures, or two folders of them", command_diff,
+     .groups = {{"Comparison", comparison_options}}, .min_operands = 2, .max_operands = 2},
+    {"info", "", "describe the driver, the storage and the configs", command_info,
+     .groups = {{"Display", display_options}, {"Layer", qb_layer_options}}},
+    {"env", "", "print the variables that put a whole shell on the layer", command_env,
+     .groups = {{"Output", env_options}, {"Layer", qb_layer_options}, {"Capture", qb_capture_options}}},
     {0},
 };

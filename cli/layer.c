@@ -33,6 +33,7 @@ static bool find_files(struct layer *layer)
     }
     layer->libraries = formatted("%s/lib/quadbuf", prefix);
     layer->vendor_file = formatted("%s" VENDOR_FILE, prefix);
+    layer->info_program = formatted("%s/quadbuf-info", layer->libraries);
     free(prefix);
     if (strpbrk(layer->libraries, ":;")) {
         qb_say("cannot load the layer: a library path cannot hold the colon or semicolon in %s", layer->libraries);
@@ -96,6 +97,7 @@ void layer_finish(struct layer *layer)
 {
     free(layer->libraries);
     free(layer->vendor_file);
+    free(layer->info_program);
 }
 
 static char *absolute_copy(struct qb_text path)
@@ -192,16 +194,14 @@ void layer_deselect(void)
 
 bool layer_driver_works(const struct layer *layer)
 {
-    char *path = formatted("%s/quadbuf-info", layer->libraries);
     int status = 0;
     pid_t child = fork_bound(SIGKILL);
 
     if (child == 0) {
         redirect(STDERR_FILENO, "/dev/null", O_WRONLY);
-        execl(path, path, "--check", NULL);
+        execl(layer->info_program, layer->info_program, "--check", NULL);
         _exit(STATUS_NOT_FOUND);
     }
-    free(path);
     return child < 0 || waitpid(child, &status, 0) != child ||
            (WIFEXITED(status) && WEXITSTATUS(status) != STATUS_NO_LAYER);
 }

@@ -5,7 +5,7 @@
 
 struct layer {
     char *libraries; /* the folder */
-    char *vendor_file;
+    char *vendor_file, *info_program;
 };
 
 /* Finds the files and proves that they load, which takes no driver. Says why not. Finish it in either case. */

@@ -108,16 +108,21 @@ struct program_end program_run(char *const *arguments, int timeout, program_tick
     pthread_sigmask(SIG_BLOCK, &signals, &inherited);
 
     pid_t pid = start(arguments, &inherited);
+    struct program_end end = {.status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN};
     if (pid < 0) {
-        bool missing = errno == ENOENT;
-
-        qb_say("cannot run %s: %s", arguments[0], missing ? "no such program" : strerror(errno));
-        return (struct program_end){.status = missing ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN};
+        qb_say("cannot run %s: %s", arguments[0], errno == ENOENT ? "no such program" : strerror(errno));
     }
     /* If the reader of our messages has gone, we still have to clear up and give the program's status. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    return await_end(pid, &signals, timeout, tick, data);
+    if (pid > 0) {
+        end = await_end(pid, &signals, timeout, tick, data);
+    }
+    /* A signal that ended the program may still be pending here, and must not cut off the queued pictures. */
+    while (sigtimedwait(&signals, NULL, &(struct timespec){0}) > 0) {
+    }
+    pthread_sigmask(SIG_SETMASK, &inherited, NULL);
+    return end;
 }
 
 void program_mimic_signal(int signal_number)

@@ -15,10 +15,7 @@ typedef void program_tick(void *data);
 /* Makes children waitable, whatever we inherited. Call it before the first fork. */
 void program_prepare(void);
 
-/*
- * Runs it to its end, or for `timeout` milliseconds if that is not 0. `tick` may be NULL. The signals that are passed
- * on stay blocked afterwards, so that a second Ctrl-C does not cut off the pictures that are still queued.
- */
+/* Runs it to its end, or for `timeout` milliseconds if that is not 0. `tick` may be NULL. */
 struct program_end program_run(char *const *arguments, int timeout, program_tick *tick, void *data);
 
 /* Ends this process by a signal, as the program ended, but with no core file. */

@@ -16,6 +16,8 @@ enum {
 /* Bits of request.headless. */
 enum server_kind { SERVER_X11, SERVER_WAYLAND, SERVER_COUNT };
 
+enum syntax { SYNTAX_SH, SYNTAX_FISH, SYNTAX_PLAIN };
+
 enum { MAX_GROUPS = 6, MAX_GIVEN = 32 };
 
 struct request;
@@ -52,6 +54,7 @@ struct request {
     const char *expect;
     bool update;
     struct comparison_settings comparison;
+    enum syntax syntax;
     bool help, version;
 
     const struct command *command; /* NULL only with `help` or `version` */

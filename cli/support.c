@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -54,6 +55,15 @@ pid_t fork_bound(int signal_number)
         _exit(STATUS_NO_LAYER);
     }
     return child;
+}
+
+bool same_file(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+
+    return one && other && stat(one, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
 bool redirect(int fd, const char *path, int flags)

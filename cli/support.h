@@ -20,5 +20,8 @@ void sleep_for(int milliseconds);
 /* Like fork, but the child gets `signal_number` when this thread ends, however it ends. */
 pid_t fork_bound(int signal_number);
 
+/* Whether both paths lead to one existing file or folder. Either may be NULL. */
+bool same_file(const char *one, const char *other);
+
 /* Points a standard descriptor at a file. */
 bool redirect(int fd, const char *path, int flags);

@@ -92,7 +92,7 @@ static bool end_own_collector(void)
     quiet = true;
     own.started = true;
     if (own.collector) {
-        struct qb_tally tally = qb_collector_destroy(own.collector);
+        struct qb_tally tally = qb_collector_destroy(own.collector, true);
 
         qb_tally_say(&tally, &qb_settings_get()->capture);
         own.collector = NULL;

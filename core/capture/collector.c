@@ -264,12 +264,13 @@ struct qb_tally qb_collector_tally(struct qb_collector *collector)
     struct qb_ledger *ledger = &collector->ledger;
 
     pthread_mutex_lock(&ledger->lock);
-    struct qb_tally tally = {ledger->pictures, ledger->video_frames, .complete = ledger->faults == 0};
+    struct qb_tally tally = {ledger->pictures, ledger->video_frames, ledger->last_frame,
+                             .complete = ledger->faults == 0};
     pthread_mutex_unlock(&ledger->lock);
     return tally;
 }
 
-struct qb_tally qb_collector_destroy(struct qb_collector *collector)
+struct qb_tally qb_collector_destroy(struct qb_collector *collector, bool audit)
 {
     eventfd_write(collector->stop, 1);
     for (int i = 0; i < collector->worker_count; i++) {
@@ -277,7 +278,9 @@ struct qb_tally qb_collector_destroy(struct qb_collector *collector)
         qb_shm_finish(&collector->workers[i].memory);
     }
     int videos = qb_recorder_finish(&collector->recorder);
-    qb_ledger_audit(&collector->ledger);
+    if (audit) {
+        qb_ledger_audit(&collector->ledger);
+    }
 
     struct qb_tally tally = qb_collector_tally(collector);
     tally.videos = videos;

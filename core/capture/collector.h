@@ -19,8 +19,9 @@ struct qb_collector_request {
 
 struct qb_tally {
     uint64_t pictures, video_frames;
-    int videos;    /* that were completed; known at the end */
-    bool complete; /* all that was asked for is written; known at the end */
+    uint64_t last_frame; /* the highest of any window */
+    int videos;          /* that were completed; known at the end */
+    bool complete;       /* all that was asked for is written; known at the end */
 };
 
 /* Makes the folders and starts the threads. NULL after saying why not. */
@@ -31,8 +32,8 @@ const char *qb_collector_address(const struct qb_collector *collector);
 
 struct qb_tally qb_collector_tally(struct qb_collector *collector);
 
-/* Writes the frames that it holds, names what is missing, and frees it. */
-struct qb_tally qb_collector_destroy(struct qb_collector *collector);
+/* Writes the frames that it holds, and frees it. With `audit` it also names the frames that never came. */
+struct qb_tally qb_collector_destroy(struct qb_collector *collector, bool audit);
 
 /* In the child of a fork, where its threads do not exist: closes the descriptors that would mislead others. */
 void qb_collector_abandon(struct qb_collector *collector);

@@ -71,8 +71,9 @@ bool qb_ffmpeg_start(struct qb_ffmpeg *ffmpeg, enum qb_video_format format, stru
 {
     char size_text[32];
     char fps_text[16];
-    const char *arguments[MAX_ARGUMENTS] = {"ffmpeg",   "-v",          "error",   "-xerror",    "-y",     "-f", "rawvideo", "-pix_fmt",
-                                            "rgb0",     "-video_size", size_text, "-framerate", fps_text, "-i",       "pipe:0"};
+    const char *arguments[MAX_ARGUMENTS] = {"ffmpeg",  "-v",         "error",    "-xerror", "-y",
+                                            "-f",      "rawvideo",   "-pix_fmt", "rgb0",    "-video_size",
+                                            size_text, "-framerate", fps_text,   "-i",      "pipe:0"};
     size_t count = 0;
     int ends[2] = {-1, -1};
 

@@ -1,4 +1,5 @@
-/* An ffmpeg process that turns raw frames into a video. It is started without a shell, and sees no name of the user's. */
+/* An ffmpeg process that turns raw frames into a video. It is started without a shell, and sees no name of the user's.
+ */
 #pragma once
 
 #include "core/settings/settings.h"

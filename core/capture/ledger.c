@@ -60,6 +60,7 @@ void qb_ledger_note_frame(struct qb_ledger *ledger, unsigned window, uint64_t fr
     pthread_mutex_lock(&ledger->lock);
     uint64_t before = qb_map_get(&ledger->reached, window);
     bool noted = qb_map_set(&ledger->reached, window, frame);
+    ledger->last_frame = frame > ledger->last_frame ? frame : ledger->last_frame;
     pthread_mutex_unlock(&ledger->lock);
 
     for (uint64_t skipped = before + 1; noted && skipped < frame; skipped++) {
@@ -114,12 +115,13 @@ static void audit_frames(struct qb_ledger *ledger, uint64_t window, uint64_t rea
     }
 }
 
-/* Windows that the user has listed must each reach the frames. Otherwise one is enough: programs have helper windows. */
+/* Windows that the user has listed must each reach the frames. Otherwise one is enough: programs have helper windows.
+ */
 void qb_ledger_audit(struct qb_ledger *ledger)
 {
     const struct qb_capture_settings *settings = ledger->settings;
     uint64_t missed_window = qb_ranges_first_missed(settings->windows, ledger->last_window);
-    bool listed = qb_ranges_count(settings->windows) > 0;
+    bool listed = qb_ranges_have_end(settings->windows);
     struct qb_map_entry longest = {0};
 
     if (!settings->directory && !settings->video) {

@@ -20,7 +20,7 @@ struct qb_ledger {
     pthread_mutex_t lock; /* guards the rest */
     unsigned last_window;
     struct qb_map reached; /* from each chosen window to its last frame */
-    uint64_t pictures, video_frames, faults;
+    uint64_t last_frame, pictures, video_frames, faults;
     char last_fault[QB_FAULT_SIZE];
 };
 

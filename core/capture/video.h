@@ -12,7 +12,7 @@ struct qb_video {
     struct qb_size size;
     struct qb_output output;
     struct qb_ffmpeg ffmpeg;
-    uint8_t *fitted, *planes; /* room for one frame each, made when needed */
+    uint8_t *fitted, *planes;   /* room for one frame each, made when needed */
     char fault[QB_REASON_SIZE]; /* empty until something fails */
 };
 

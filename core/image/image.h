@@ -24,7 +24,7 @@ struct qb_image {
  */
 bool qb_png_read(const char *path, struct qb_image *image, char *reason, size_t reason_size);
 
-/* Writes `count` pictures of one size and format (not RGBA16) side by side as one. False with errno set on failure. */
+/* Writes `count` pictures of one size and format side by side as one. False with errno set on failure. */
 bool qb_png_write(FILE *file, const struct qb_image *parts, int count);
 
 /* The same, to a file that appears whole or not at all. */

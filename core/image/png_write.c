@@ -17,10 +17,9 @@ static const struct {
     int color_type, bit_depth;
     size_t pixel_size; /* in the file */
 } formats[] = {
-    [QB_IMAGE_GREY8] = {PNG_COLOR_TYPE_GRAY, 8, 1},
-    [QB_IMAGE_GREY16] = {PNG_COLOR_TYPE_GRAY, 16, 2},
-    [QB_IMAGE_RGBX8] = {PNG_COLOR_TYPE_RGB, 8, 3},
-    [QB_IMAGE_RGBA8] = {PNG_COLOR_TYPE_RGB_ALPHA, 8, 4},
+    [QB_IMAGE_GREY8] = {PNG_COLOR_TYPE_GRAY, 8, 1},        [QB_IMAGE_GREY16] = {PNG_COLOR_TYPE_GRAY, 16, 2},
+    [QB_IMAGE_RGBX8] = {PNG_COLOR_TYPE_RGB, 8, 3},         [QB_IMAGE_RGBA8] = {PNG_COLOR_TYPE_RGB_ALPHA, 8, 4},
+    [QB_IMAGE_RGBA16] = {PNG_COLOR_TYPE_RGB_ALPHA, 16, 8},
 };
 
 struct encoder {
@@ -38,21 +37,22 @@ struct encoder {
 static void copy_row(uint8_t *target, const struct qb_image *image, int y)
 {
     uint8_t *source = image->data + y * image->stride;
+    size_t size = (size_t)image->width * formats[image->format].pixel_size;
 
     if (image->format == QB_IMAGE_RGBX8) {
         struct qb_pixels row = {source, image->stride, image->width, 1, QB_LAYOUT_RGBX8};
 
         qb_pack(qb_packer_find(row.layout, GL_RGB, GL_UNSIGNED_BYTE, true), &row, target, 0, false);
-    } else if (image->format == QB_IMAGE_GREY16) {
-        for (ptrdiff_t x = 0; x < image->width; x++) {
+    } else if (formats[image->format].bit_depth == 16) {
+        for (size_t i = 0; i < size; i += 2) {
             uint16_t value;
 
-            memcpy(&value, source + 2 * x, sizeof(value));
-            target[2 * x] = (uint8_t)(value >> 8);
-            target[2 * x + 1] = (uint8_t)value;
+            memcpy(&value, source + i, sizeof(value));
+            target[i] = (uint8_t)(value >> 8);
+            target[i + 1] = (uint8_t)value;
         }
     } else {
-        memcpy(target, source, (size_t)image->width * formats[image->format].pixel_size);
+        memcpy(target, source, size);
     }
 }
 

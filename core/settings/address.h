@@ -5,7 +5,8 @@
 
 /* The launcher puts the names of its sockets into these variables. */
 #define QB_LAUNCHER_VARIABLE "QUADBUF_INTERNAL_LAUNCHER"
-#define QB_COLLECTOR_VARIABLE "QUADBUF_INTERNAL_COLLECTOR" /* followed by a comma and the frame of --exit-after, or 0 */
+#define QB_COLLECTOR_VARIABLE "QUADBUF_INTERNAL_COLLECTOR" /* followed by a comma and the frame of --exit-after, or 0  \
+                                                            */
 
 struct qb_address {
     char name[48];

@@ -19,11 +19,8 @@ __attribute__((format(printf, 1, 0))) static void write_line(const char *format,
     size_t length = strlen(line);
 
     vsnprintf(line + length, sizeof(line) - length, format, arguments);
-    for (; line[length]; length++) {
-        if ((unsigned char)line[length] < ' ' || line[length] == '\x7f') {
-            line[length] = '?';
-        }
-    }
+    qb_text_make_printable(line);
+    length = strlen(line);
     line[length++] = '\n';
     while (write(STDERR_FILENO, line, length) < 0 && errno == EINTR) {
     }

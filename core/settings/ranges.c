@@ -78,16 +78,14 @@ uint64_t qb_ranges_first_missed(const char *list, uint64_t reached)
     return lowest;
 }
 
-uint64_t qb_ranges_count(const char *list)
+bool qb_ranges_have_end(const char *list)
 {
     struct qb_text rest = text_of_list(list);
-    uint64_t count = 0;
 
     for (struct range range; next_range(&rest, &range);) {
         if (range.last == NO_END) {
-            return 0;
+            return false;
         }
-        count += (range.last - range.first) / range.step + 1;
     }
-    return count;
+    return true;
 }

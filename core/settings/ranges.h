@@ -10,5 +10,4 @@ bool qb_ranges_contain(const char *list, uint64_t number);
 /* The lowest number above `reached` that the list demands, or 0. A range with no end demands only its start. */
 uint64_t qb_ranges_first_missed(const char *list, uint64_t reached);
 
-/* How many numbers the list names at most, or 0 if it has no end. */
-uint64_t qb_ranges_count(const char *list);
+bool qb_ranges_have_end(const char *list);

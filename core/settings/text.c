@@ -105,3 +105,12 @@ void qb_text_append_words(char *buffer, size_t size, const char *const *words)
         qb_text_append(buffer, size, "%s%s", i == 0 ? "" : joint, words[i]);
     }
 }
+
+void qb_text_make_printable(char *string)
+{
+    for (; *string; string++) {
+        if ((unsigned char)*string < ' ' || *string == '\x7f') {
+            *string = '?';
+        }
+    }
+}

@@ -32,6 +32,9 @@ void qb_text_append(char *buffer, size_t size, const char *format, ...) QB_PRINT
 /* Adds "a, b or c". */
 void qb_text_append_words(char *buffer, size_t size, const char *const *words);
 
+/* Replaces control characters, so that a user's text can neither break a line nor steer a terminal. */
+void qb_text_make_printable(char *string);
+
 /* The ending of a regular noun that follows `count`. */
 static inline const char *qb_plural(uint64_t count)
 {
