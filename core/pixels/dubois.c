@@ -36,6 +36,7 @@ static void fill_srgb(void)
         for (; index < 1 << QB_ENCODE_BITS && index + 0.5 < next_code_starts; index++) {
             srgb.encode[index] = (uint8_t)code;
         }
+        srgb.next_code_at[code] = (uint16_t)index;
     }
 }
 

@@ -12,8 +12,9 @@ enum {
 };
 
 struct qb_srgb_tables {
-    uint16_t decode[256];
+    _Alignas(64) uint16_t decode[256];
     uint8_t encode[1 << QB_ENCODE_BITS];
+    uint16_t next_code_at[256]; /* the first index at which `encode` exceeds a code */
 };
 
 struct qb_dubois {

@@ -61,16 +61,22 @@ const struct qb_type qb_types[] = {
     {GL_FLOAT_32_UNSIGNED_INT_24_8_REV, QB_TYPE_DEPTH_STENCIL, 8, 2, {0}},
 };
 
+/* GL 4.6 table 8.11, EXT_abgr, OES_texture_half_float and EXT_texture_type_2_10_10_10_REV. */
 static bool type_fits_format(const struct qb_type *type, const struct qb_format *format)
 {
     if (type->kind == QB_TYPE_DEPTH_STENCIL || format->kind == QB_FORMAT_DEPTH_STENCIL) {
         return type->kind == QB_TYPE_DEPTH_STENCIL && format->kind == QB_FORMAT_DEPTH_STENCIL;
     }
-    /* EXT_texture_type_2_10_10_10_REV allows that type with RGB. */
-    if (type->name == GL_UNSIGNED_INT_2_10_10_10_REV && format->name == GL_RGB) {
-        return true;
+    switch (type->components) {
+    case 0:
+        return type->name != GL_HALF_FLOAT_OES || format->order[0] == 0 || format->name == GL_ALPHA;
+    case 3:
+        return format->name == GL_RGB || format->name == GL_RGB_INTEGER;
+    default:
+        return format->name == GL_ABGR_EXT ? type->bits[0] == type->bits[3]
+                                           : format->components == 4 || (format->name == GL_RGB &&
+                                                                         type->name == GL_UNSIGNED_INT_2_10_10_10_REV);
     }
-    return type->components == 0 || type->components == format->components;
 }
 
 bool qb_pair_find(struct qb_pair *pair, GLenum format, GLenum type)

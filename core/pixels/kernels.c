@@ -6,6 +6,13 @@
 const struct qb_kernel_sizes qb_kernel_sizes[QB_KERNEL_COUNT] = {QB_KERNELS(SIZES)};
 
 static const struct qb_kernel_set *const built_sets[] = {
+#if defined(__x86_64__)
+    &qb_kernels_avx512,
+    &qb_kernels_avx2,
+    &qb_kernels_sse41,
+#elif defined(__aarch64__)
+    &qb_kernels_neon,
+#endif
     &qb_kernels_plain,
 };
 
@@ -34,8 +41,8 @@ qb_kernel_function qb_kernel_find(enum qb_kernel kernel, size_t count)
 {
     const struct qb_kernel_set *const *set = qb_kernel_sets();
 
-    while (count < (*set)->min_count || !(*set)->kernels[kernel]) {
+    while (!(*set)->kernels[kernel].function || count < (*set)->kernels[kernel].min_count) {
         set++;
     }
-    return (*set)->kernels[kernel];
+    return (*set)->kernels[kernel].function;
 }

@@ -120,9 +120,9 @@ static bool plan_depth(struct qb_pipeline *pipeline, const struct qb_type *type,
     }
 
     if (type->name == GL_UNSIGNED_BYTE) {
-        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT8, 1)->scale = 0xff;
+        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT8, 1);
     } else if (type->name == GL_UNSIGNED_SHORT && !z16) {
-        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT16, 1)->scale = 0xffff;
+        qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT16, 1);
     }
     return type->kind == QB_TYPE_UNSIGNED || type->name == GL_FLOAT;
 }

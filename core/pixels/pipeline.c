@@ -1,14 +1,29 @@
 #include "core/pixels/pipeline.h"
 
+#include "core/pixels/pool.h"
+
+#include <string.h>
+
 enum {
-    CHUNK_PIXELS = 256, /* so that what one stage hands to the next stays in the first-level cache */
-    MAX_PIXEL_SIZE = 16,
+    CHUNK_BYTES = 4096,  /* what one stage hands to the next at a time, which stays in the first-level cache */
+    TARGET_AHEAD = 4096, /* how far to prefetch in a long row of the target */
 };
 
 struct job {
-    const struct qb_pipeline *pipeline;
+    const struct qb_stage *first_stage, *last_stage;
     const struct qb_pixels *target, *first, *second;
+    size_t chunk; /* in pixels */
 };
+
+static size_t source_size(const struct qb_stage *stage)
+{
+    return (size_t)qb_kernel_sizes[stage->kernel].source * stage->units;
+}
+
+static size_t target_size(const struct qb_stage *stage)
+{
+    return (size_t)qb_kernel_sizes[stage->kernel].target * stage->units;
+}
 
 static void run_stage(const struct qb_stage *stage, struct qb_span span)
 {
@@ -16,51 +31,67 @@ static void run_stage(const struct qb_stage *stage, struct qb_span span)
     qb_kernel_find(stage->kernel, span.count)(&span, &stage->recipe);
 }
 
-static void run_chunk(const struct qb_pipeline *pipeline, struct qb_span span)
+static void run_chunk(const struct job *job, struct qb_span span)
 {
-    _Alignas(64) uint8_t between[QB_MAX_STAGES - 1][CHUNK_PIXELS * MAX_PIXEL_SIZE];
-    int last = pipeline->count - 1;
+    _Alignas(64) uint8_t between[QB_MAX_STAGES - 1][CHUNK_BYTES];
 
-    for (int i = 0; i < last; i++) {
-        run_stage(&pipeline->stages[i], (struct qb_span){between[i], span.first, span.second, span.count, false});
-        span.first = span.second = between[i];
+    for (const struct qb_stage *stage = job->first_stage; stage < job->last_stage; stage++) {
+        struct qb_span inner = span;
+
+        inner.target = between[stage - job->first_stage];
+        inner.target_ahead = 0;
+        run_stage(stage, inner);
+        span.first = span.second = inner.target;
+        span.first_ahead = span.second_ahead = 0;
     }
-    run_stage(&pipeline->stages[last], span);
+    run_stage(job->last_stage, span);
 }
 
-static void run_row(const struct qb_pipeline *pipeline, struct qb_span row)
+/* Each row prefetches the next, because the processor cannot foresee the jump to it. */
+static void run_rows(const void *data, int begin, int end)
 {
-    const struct qb_stage *first = &pipeline->stages[0];
-    const struct qb_stage *last = &pipeline->stages[pipeline->count - 1];
-    size_t source_size = (size_t)qb_kernel_sizes[first->kernel].source * first->units;
-    size_t target_size = (size_t)qb_kernel_sizes[last->kernel].target * last->units;
+    const struct job *job = data;
+    size_t width = (size_t)job->target->width;
+    bool long_rows = job->target->stride > 0 && width * target_size(job->last_stage) > TARGET_AHEAD;
 
-    if (first == last) {
-        run_stage(first, row);
-        return;
-    }
-    for (size_t x = 0; x < row.count; x += CHUNK_PIXELS) {
-        size_t count = row.count - x < CHUNK_PIXELS ? row.count - x : CHUNK_PIXELS;
-
-        run_chunk(pipeline, (struct qb_span){row.target + x * target_size, row.first + x * source_size,
-                                             row.second + x * source_size, count, row.stream});
-    }
-}
-
-static void run_rows(const struct job *job, int begin, int end)
-{
     for (int y = begin; y < end; y++) {
-        run_row(job->pipeline, (struct qb_span){qb_pixels_at(job->target, 0, y), qb_pixels_at(job->first, 0, y),
-                                                qb_pixels_at(job->second, 0, y), (size_t)job->target->width, false});
+        for (size_t x = 0; x < width; x += job->chunk) {
+            run_chunk(job, (struct qb_span){
+                               .target = qb_pixels_at(job->target, 0, y) + x * target_size(job->last_stage),
+                               .first = qb_pixels_at(job->first, 0, y) + x * source_size(job->first_stage),
+                               .second = qb_pixels_at(job->second, 0, y) + x * source_size(job->first_stage),
+                               .count = width - x < job->chunk ? width - x : job->chunk,
+                               .target_ahead = long_rows ? TARGET_AHEAD : job->target->stride,
+                               .first_ahead = job->first->stride,
+                               .second_ahead = job->second->stride,
+                           });
+        }
     }
+}
+
+static bool changes_nothing(const struct qb_stage *stage)
+{
+    return stage->kernel == QB_KERNEL_SELECT4 && stage->recipe.fill == 0 &&
+           memcmp(stage->recipe.order, (const uint8_t[]){0, 1, 2, 3}, sizeof(stage->recipe.order)) == 0;
 }
 
 void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels *target, const struct qb_pixels *first,
                      const struct qb_pixels *second)
 {
-    struct job job = {pipeline, target, first, second};
+    size_t width = (size_t)target->width;
+    struct job job = {pipeline->stages, &pipeline->stages[pipeline->count - 1], target, first, second, width};
 
-    if (target->width > 0) {
-        run_rows(&job, 0, target->height);
+    if (pipeline->count > 1 && changes_nothing(job.first_stage)) {
+        job.first_stage++;
     }
+    for (const struct qb_stage *stage = job.first_stage; stage < job.last_stage; stage++) {
+        if (job.chunk * target_size(stage) > CHUNK_BYTES) {
+            /* Even, so that INTERLEAVE starts each chunk with the same eye. */
+            job.chunk = CHUNK_BYTES / target_size(stage) / 2 * 2;
+        }
+    }
+    size_t sources = qb_kernel_reads_both(job.first_stage->kernel) ? 2 : 1;
+
+    qb_pool_run(run_rows, &job, target->height,
+                width * (sources * source_size(job.first_stage) + target_size(job.last_stage)));
 }

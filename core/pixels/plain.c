@@ -2,6 +2,7 @@
 #include "core/pixels/dubois.h"
 #include "core/pixels/kernels.h"
 
+#include <math.h>
 #include <string.h>
 
 /* One unit of each source as a little-endian number, and its place in the span. */
@@ -57,14 +58,10 @@ static inline uint64_t luminance_alpha_float(struct unit unit, const struct qb_r
     return bits_of(sum < recipe->scale ? sum : recipe->scale) | (uint64_t)bits_of(normalized(byte_of(pixel, 3))) << 32;
 }
 
-/* Narrower fields round to nearest, and wider ones repeat the top bits. */
 static inline uint32_t rescale(uint32_t value, int from_bits, int to_bits)
 {
     uint32_t from_max = (1U << from_bits) - 1;
 
-    if (to_bits > from_bits) {
-        return value << (to_bits - from_bits) | value >> (2 * from_bits - to_bits);
-    }
     return (value * ((1U << to_bits) - 1) + from_max / 2) / from_max;
 }
 
@@ -74,12 +71,16 @@ static inline uint64_t fields32(struct unit unit, const struct qb_recipe *recipe
     uint32_t word = 0;
 
     for (int i = 0; i < 4; i++) {
-        word |= rescale(byte_of(pixel, i), 8, recipe->bits[i]) << recipe->shifts[i];
+        uint32_t byte = byte_of(pixel, i);
+
+        /* Ten bits repeat the byte's top bits, as in Mesa; the others are the nearest value. */
+        word |= (recipe->bits[i] == 10 ? byte << 2 | byte >> 6 : rescale(byte, 8, recipe->bits[i]))
+                << recipe->shifts[i];
     }
     return word;
 }
 
-/* Reads three fields of 4 to 10 bits, and gives an opaque pixel. */
+/* Reads three fields and gives an opaque pixel. */
 static inline uint64_t from_fields32(struct unit unit, const struct qb_recipe *recipe)
 {
     uint32_t pixel = QB_ALPHA_MASK;
@@ -117,13 +118,25 @@ static inline uint64_t z24_to_float_stencil(struct unit unit, const struct qb_re
     return bits_of((float)((pixel & 0xffffff) * (1.0 / 0xffffff))) | (uint64_t)byte_of(pixel, 3) << 32;
 }
 
-/* Takes 0 to 1, and truncates as Mesa does: GL allows either neighbouring integer. */
-static inline uint64_t float_to_uint16(struct unit unit, const struct qb_recipe *recipe)
+static inline float float_of(uint64_t bits)
 {
     float value;
 
-    memcpy(&value, &unit.first, sizeof(value));
-    return (uint32_t)(value * recipe->scale);
+    memcpy(&value, &bits, sizeof(value));
+    return value;
+}
+
+/* GL allows either neighbouring integer. As in Mesa, 8 bits are truncated and 16 are rounded. */
+static inline uint64_t float_to_uint8(struct unit unit, const struct qb_recipe *recipe)
+{
+    (void)recipe;
+    return (uint32_t)(float_of(unit.first) * 0xff);
+}
+
+static inline uint64_t float_to_uint16(struct unit unit, const struct qb_recipe *recipe)
+{
+    (void)recipe;
+    return (uint32_t)lrintf(float_of(unit.first) * 0xffff);
 }
 
 static inline uint64_t copy16(struct unit unit, const struct qb_recipe *recipe)
@@ -220,7 +233,14 @@ static inline uint64_t halve(struct unit unit, const struct qb_recipe *recipe)
 #define z16_to_uint to_int32
 #define z16_to_float to_float
 #define z24_to_float z24_to_float_stencil
-#define float_to_uint8 float_to_uint16
+
+static inline uint64_t load(const uint8_t *units, size_t index, size_t size)
+{
+    uint64_t value = 0;
+
+    memcpy(&value, units + index * size, size);
+    return value;
+}
 
 /* The arguments are copied because a store through a byte pointer could otherwise change them. */
 #define DEFINE(id, function, source_size, target_size)                                                                 \
@@ -230,15 +250,12 @@ static inline uint64_t halve(struct unit unit, const struct qb_recipe *recipe)
         const struct qb_recipe recipe = *shared_recipe;                                                                \
                                                                                                                        \
         for (size_t i = 0; i < span.count; i++) {                                                                      \
-            struct unit unit = {.index = i};                                                                           \
-                                                                                                                       \
-            memcpy(&unit.first, span.first + i * (source_size), source_size);                                          \
-            memcpy(&unit.second, span.second + i * (source_size), source_size);                                        \
+            struct unit unit = {load(span.first, i, source_size), load(span.second, i, source_size), i};               \
             uint64_t result = function(unit, &recipe);                                                                 \
             memcpy(span.target + i * (target_size), &result, target_size);                                             \
         }                                                                                                              \
     }
 QB_KERNELS(DEFINE)
 
-#define ENTRY(id, function, source_size, target_size) run_##id,
+#define ENTRY(id, function, source_size, target_size) {run_##id, 0},
 const struct qb_kernel_set qb_kernels_plain = {.name = "plain C", .kernels = {QB_KERNELS(ENTRY)}};
