@@ -1,0 +1,17 @@
+/* The parts of the benchmark. Each adds its results to the report, and may print a table of details. */
+#pragma once
+
+#define FULL_HD "1920x1080"
+
+/* reading.c */
+void bench_read(void);
+void bench_pixel(void);
+void bench_scale(void);
+
+/* presenting.c */
+void bench_gears(void);
+void bench_glmark2(void);
+void bench_wayland(void);
+void bench_stereo(void);
+void bench_start(void);
+void bench_memory(void);
