@@ -6,16 +6,17 @@
 enum { CACHE_LINE = 64 };
 
 struct step {
+    vec fill, order;
+    struct qb_recipe recipe;
     uint8_t *target;
     const uint8_t *first, *second;
     bool odd; /* it starts at an odd unit of the span */
-    vec fill, order;
-    struct qb_recipe recipe;
 };
 
-/* The fewest units that are whole vectors on both sides. Sizes are 3 or a power of two. */
+/* The fewest units that are whole vectors on both sides. Sizes are 3 or a power of two, and x & -x is x's lowest bit.
+ */
 #define STEP_UNITS(source_size, target_size)                                                                           \
-    ((target_size) == 3 ? VECTOR_SIZE : VECTOR_SIZE / ((source_size) < (target_size) ? (source_size) : (target_size)))
+    (VECTOR_SIZE / (((source_size) | (target_size)) & -((source_size) | (target_size))))
 
 INLINE vec get(const uint8_t *source, size_t index)
 {
