@@ -70,6 +70,7 @@ static inline uint64_t fields32(struct unit unit, const struct qb_recipe *recipe
     uint32_t pixel = arrange(unit.first, recipe);
     uint32_t word = 0;
 
+#pragma GCC unroll 4
     for (int i = 0; i < 4; i++) {
         uint32_t byte = byte_of(pixel, i);
 
@@ -85,6 +86,7 @@ static inline uint64_t from_fields32(struct unit unit, const struct qb_recipe *r
 {
     uint32_t pixel = QB_ALPHA_MASK;
 
+#pragma GCC unroll 4
     for (int i = 0; i < 3; i++) {
         uint32_t field = (uint32_t)unit.first >> recipe->shifts[i] & ((1U << recipe->bits[i]) - 1);
 
@@ -184,10 +186,12 @@ static inline uint64_t dubois(struct unit unit, const struct qb_recipe *recipe)
     const struct qb_srgb_tables *srgb = recipe->dubois->srgb;
     uint32_t color = 0;
 
+#pragma GCC unroll 4
     for (int result = 0; result < 3; result++) {
         const int16_t(*weights)[2] = recipe->dubois->weights[result];
         int sum = 0;
 
+#pragma GCC unroll 4
         for (int i = 0; i < 3; i++) {
             sum += weights[i][0] * srgb->decode[byte_of(unit.first, i)] +
                    weights[i][1] * srgb->decode[byte_of(unit.second, i)];
@@ -208,6 +212,7 @@ static inline uint64_t average(struct unit unit, const struct qb_recipe *recipe)
 {
     uint32_t pixel = 0;
 
+#pragma GCC unroll 4
     for (int i = 0; i < 4; i++) {
         pixel |= (byte_of(unit.first, i) + byte_of(unit.second, i) + 1) / 2 << 8 * i;
     }
