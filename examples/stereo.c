@@ -5,22 +5,14 @@
  *     quadbuf run -- build/examples/stereo
  */
 #include "examples/common/opengl.h"
+#include "examples/common/options.h"
 #include "examples/common/readback.h"
 #include "examples/common/scene.h"
 
 #include <GL/glx.h>
 #include <X11/keysym.h>
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { EXIT_USAGE = 2, MAX_SIDE = 16384, MAX_FRAME = 1000000000 };
-
-struct options {
-    int first, frames; /* 0 frames: until the window is closed */
-    int width, height;
-    const char *folder;
-};
 
 struct window {
     Display *display;
@@ -29,41 +21,6 @@ struct window {
     Atom close_message;
     int width, height;
 };
-
-/* Reads a number from 1 to `limit` that is followed by `end`. Returns what follows that, or NULL. */
-static const char *parse_number(const char *text, char end, int limit, int *number)
-{
-    char *rest = NULL;
-    long value = text ? strtol(text, &rest, 10) : 0;
-
-    if (value < 1 || value > limit || *rest != end) {
-        return NULL;
-    }
-    *number = (int)value;
-    return rest + 1;
-}
-
-static bool parse_options(int argc, char **argv, struct options *options)
-{
-    static const struct option known[] = {{"frames", required_argument, NULL, 'n'},
-                                          {"first", required_argument, NULL, 'f'},
-                                          {"size", required_argument, NULL, 's'},
-                                          {"save", required_argument, NULL, 'o'},
-                                          {0}};
-    bool good = true;
-
-    for (int option; good && (option = getopt_long(argc, argv, "", known, NULL)) != -1;) {
-        if (option == 'n' || option == 'f') {
-            good = parse_number(optarg, '\0', MAX_FRAME, option == 'n' ? &options->frames : &options->first);
-        } else if (option == 's') {
-            good = parse_number(parse_number(optarg, 'x', MAX_SIDE, &options->width), '\0', MAX_SIDE, &options->height);
-        } else {
-            options->folder = optarg;
-            good = option == 'o';
-        }
-    }
-    return good && optind == argc;
-}
 
 static XVisualInfo *choose_visual(Display *display, int aux_count)
 {
@@ -146,10 +103,9 @@ static bool run(struct window *window, const struct options *options)
 
 int main(int argc, char **argv)
 {
-    struct options options = {.first = 1, .width = 960, .height = 540};
+    struct options options;
 
-    if (!parse_options(argc, argv, &options)) {
-        fprintf(stderr, "usage: stereo [--frames COUNT] [--first FRAME] [--size WxH] [--save FOLDER]\n");
+    if (!options_parse(argc, argv, &options)) {
         return EXIT_USAGE;
     }
     struct window window = {.display = XOpenDisplay(NULL), .width = options.width, .height = options.height};
