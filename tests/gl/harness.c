@@ -1,0 +1,130 @@
+#include "tests/gl/harness.h"
+
+#include <string.h>
+
+enum { MAX_EXTRAS = 16 };
+
+const struct target targets[TARGET_COUNT] = {
+    {"GLX window", &glx_platform, DRAWABLE_WINDOW},
+    {"EGL X11 window", &egl_x11_platform, DRAWABLE_WINDOW},
+    {"EGL Wayland window", &egl_wayland_platform, DRAWABLE_WINDOW},
+    {"EGL pbuffer", &egl_surfaceless_platform, DRAWABLE_PBUFFER},
+    {"GLX pbuffer", &glx_platform, DRAWABLE_PBUFFER},
+    {"GLX pixmap", &glx_platform, DRAWABLE_PIXMAP},
+};
+
+const char *const api_names[] = {
+    [API_COMPAT] = "compatibility", [API_CORE] = "core", [API_ES1] = "ES 1", [API_ES2] = "ES 2", [API_ES3] = "ES 3"};
+
+struct fixture current;
+
+static struct {
+    struct test_drawable *drawables[MAX_EXTRAS];
+    struct test_context *contexts[MAX_EXTRAS];
+    int drawable_count, context_count;
+} extras;
+
+static void close_current(void)
+{
+    if (!current.drawable) {
+        return;
+    }
+    fixture_close(&current);
+    while (extras.context_count) {
+        current.platform->destroy_context(extras.contexts[--extras.context_count]);
+    }
+    while (extras.drawable_count) {
+        current.platform->destroy_drawable(extras.drawables[--extras.drawable_count]);
+    }
+    current = (struct fixture){0};
+}
+
+void close_after_each(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, NULL, close_current);
+}
+
+void use_drawable(const struct platform *platform, struct drawable_spec spec, enum test_api api)
+{
+    close_current();
+    current = fixture_open(platform, &spec, api);
+}
+
+void use_window(struct qb_config config, enum test_api api)
+{
+    use_drawable(&glx_platform, (struct drawable_spec){.config = config}, api);
+}
+
+bool use_target(const struct target *target, struct qb_config config, enum test_api api)
+{
+    bool optional = target->kind == DRAWABLE_PIXMAP
+                        ? buffers_of(&config) != FL
+                        : target->kind == DRAWABLE_PBUFFER && target->platform->egl && config.double_buffered;
+
+    close_current();
+    bool opened = fixture_try_open(&current, target->platform,
+                                   &(struct drawable_spec){.kind = target->kind, .config = config}, api);
+    REQUIRE(opened || optional, "%s has no such config", target->name);
+    return opened;
+}
+
+bool use_multisample_window(struct qb_config config, enum test_api api)
+{
+    close_current();
+    config.samples = 4;
+    if (fixture_try_open(&current, &glx_platform, &(struct drawable_spec){.config = config}, api)) {
+        return true;
+    }
+    use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
+    REQUIRE(get_integer(GL_MAX_SAMPLES) < 4 || strstr((const char *)glGetString(GL_RENDERER), "softpipe"),
+            "the driver can multisample, but there is no such config");
+    return false;
+}
+
+struct test_drawable *another_drawable(struct drawable_spec spec)
+{
+    struct test_drawable *drawable = current.platform->create_drawable(&spec);
+
+    REQUIRE(drawable && extras.drawable_count < MAX_EXTRAS, "cannot make another drawable");
+    return extras.drawables[extras.drawable_count++] = drawable;
+}
+
+struct test_context *another_context(struct context_spec spec)
+{
+    REQUIRE(extras.context_count < MAX_EXTRAS, "too many contexts");
+    return extras.contexts[extras.context_count++] = current.platform->create_context(current.drawable, &spec);
+}
+
+void make_current(struct test_context *context, struct test_drawable *drawable)
+{
+    current.platform->make_current(context, drawable, drawable);
+}
+
+void swap(void)
+{
+    current.platform->swap(current.drawable);
+}
+
+void resize(int width, int height)
+{
+    current.platform->resize(current.drawable, width, height);
+}
+
+bool has_extension(const char *name)
+{
+    if (current.context->api != API_CORE) {
+        return qb_has_word((const char *)glGetString(GL_EXTENSIONS), name);
+    }
+    for (GLint i = get_integer(GL_NUM_EXTENSIONS); i-- > 0;) {
+        if (strcmp((const char *)glGetStringi(GL_EXTENSIONS, (GLuint)i), name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+int random_between(uint64_t *state, int low, int high)
+{
+    *state = *state * 6364136223846793005U + 1442695040888963407U; /* Knuth's MMIX generator */
+    return low + (int)((*state >> 33) % (uint64_t)(high - low + 1));
+}
