@@ -50,7 +50,7 @@ static bool vendors_load(const struct layer *layer)
         void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
 
         free(path);
-        if (!library) {
+        if (!library || !dlsym(library, vendors[i].entry)) {
             qb_say("cannot load the layer: %s", dlerror());
             return false;
         }

@@ -1,0 +1,118 @@
+#include "tests/cli/shell.h"
+
+#include "cli/keeper.h"
+
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { PATIENCE_SECONDS = 60 };
+
+static struct path scratch;
+static struct keeper keeper;
+static pid_t keeper_owner;
+
+static void enter_scratch(void)
+{
+    struct path source;
+    struct path build = build_path(".");
+
+    REQUIRE(getcwd(source.text, sizeof(source.text)), "no working directory");
+    setenv("SOURCE", source.text, false);
+    setenv("BUILD", build.text, true);
+    setenv(
+        "PATH",
+        path_format("%s/bin:%s/tests/programs:%s/examples:%s", build.text, build.text, build.text, getenv("PATH")).text,
+        true);
+    setenv("LC_ALL", "C", true);
+    scratch = scratch_create();
+    REQUIRE(chdir(scratch.text) == 0, "cannot enter %s", scratch.text);
+}
+
+static void leave_scratch(void)
+{
+    REQUIRE(chdir(getenv("SOURCE")) == 0, "cannot leave %s", scratch.text);
+    scratch_remove(scratch.text);
+}
+
+void use_scratch_folder(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, enter_scratch, leave_scratch);
+}
+
+static void stop_servers(void)
+{
+    if (getpid() == keeper_owner) {
+        keeper_stop(&keeper);
+    }
+}
+
+static void start_servers(void)
+{
+    if (!keeper_owner) {
+        keeper_owner = getpid();
+        atexit(stop_servers);
+        REQUIRE(keeper_start(&keeper, 1 << SERVER_X11 | 1 << SERVER_WAYLAND, (struct qb_size){320, 240}), "no servers");
+    }
+}
+
+void use_servers(TCase *tests)
+{
+    tcase_add_unchecked_fixture(tests, start_servers, NULL);
+    use_scratch_folder(tests);
+}
+
+struct child shell_start(const char *line)
+{
+    require_context("`%s`", line);
+    return child_start(&(struct child_spec){.arguments = WORDS("sh", "-c", line)});
+}
+
+void shell_check(struct shell_case expected)
+{
+    struct child child = shell_start(expected.line);
+
+    child_wait(&child, PATIENCE_SECONDS);
+    REQUIRE(child.status == expected.status, "status %d, not %d; it says: %.1500s", child.status, expected.status,
+            child.err);
+    REQUIRE(fnmatch(expected.says ? expected.says : "", child.err, 0) == 0, "it says: %.1500s", child.err);
+    REQUIRE(fnmatch(expected.prints ? expected.prints : "", child.out, 0) == 0, "it prints: %.1500s", child.out);
+    child_finish(&child);
+}
+
+void await_file(const char *path)
+{
+    for (int waited = 0; access(path, F_OK) != 0; waited++) {
+        REQUIRE(waited < PATIENCE_SECONDS * 200, "%s never appeared", path);
+        usleep(5000);
+    }
+}
+
+char *read_file(const char *path, size_t *size)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+    REQUIRE(fd >= 0, "cannot open %s", path);
+    char *contents = file_contents(fd, size);
+    close(fd);
+    return contents;
+}
+
+struct qb_image read_picture(const char *path)
+{
+    struct qb_image image;
+    char reason[256];
+
+    REQUIRE(qb_png_read(path, &image, reason, sizeof(reason)), "%s: %s", path, reason);
+    return image;
+}
+
+int picture_channel(const struct qb_image *image, int x, int y, int channel)
+{
+    const void *row = image->data + y * image->stride;
+    int index = 4 * x + channel;
+
+    return image->format == QB_IMAGE_RGBA16 ? ((const uint16_t *)row)[index] : ((const uint8_t *)row)[index];
+}

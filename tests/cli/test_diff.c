@@ -1,0 +1,214 @@
+#include "core/image/output.h"
+#include "tests/cli/pattern.h"
+#include "tests/cli/shell.h"
+
+#include <errno.h>
+#include <png.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+enum { WIDTH = 19, HEIGHT = 11 };
+
+/* A PNG file of black and white pixels, which every kind of PNG can hold. */
+struct sample {
+    int color_type, bit_depth;
+    bool interlaced;
+    int width, height; /* 0: the default */
+    int spoiled[4];    /* is taken off each channel of pixels 3,2 and 7,5 */
+    bool keyed;        /* black is transparent */
+};
+
+static void fill_row(uint8_t *row, const struct sample *sample, int width, int channels, int y)
+{
+    int white = sample->color_type == PNG_COLOR_TYPE_PALETTE ? 1 : (1 << sample->bit_depth) - 1;
+
+    for (int i = 0; i < width * channels; i++) {
+        int x = i / channels;
+        bool is_alpha = sample->color_type & PNG_COLOR_MASK_ALPHA && i % channels == channels - 1;
+        bool spoiled = (x == 3 && y == 2) || (x == 7 && y == 5);
+        int value = is_alpha || spoiled || (x + 2 * y) % 3 ? white : 0;
+
+        value -= spoiled ? sample->spoiled[i % channels] : 0;
+        if (sample->bit_depth == 16) {
+            *row++ = (uint8_t)(value >> 8);
+        }
+        *row++ = (uint8_t)value;
+    }
+}
+
+static void write_sample(const char *path, struct sample sample)
+{
+    int width = sample.width ? sample.width : WIDTH;
+    int height = sample.height ? sample.height : HEIGHT;
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
+    png_infop info = png_create_info_struct(png);
+    uint8_t *row = require_memory((size_t)width, 8);
+    FILE *file = qb_folder_make_for(path) ? fopen(path, "we") : NULL;
+
+    png_init_io(png, file);
+    png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, sample.bit_depth, sample.color_type,
+                 sample.interlaced, 0, 0);
+    if (sample.color_type == PNG_COLOR_TYPE_PALETTE) {
+        png_set_PLTE(png, info, (png_color[]){{0, 0, 0}, {255, 255, 255}}, 2);
+    }
+    if (sample.keyed) {
+        png_set_tRNS(png, info, NULL, 0, &(png_color_16){0});
+    }
+    png_set_gAMA(png, info, sample.interlaced ? 1.0 : 0.45455);
+    png_write_info(png, info);
+    png_set_packing(png);
+    for (int i = 0, passes = png_set_interlace_handling(png); i < passes * height; i++) {
+        fill_row(row, &sample, width, png_get_channels(png, info), i % height);
+        png_write_row(png, row);
+    }
+    png_write_end(png, NULL);
+    png_destroy_write_struct(&png, &info);
+    fclose(file);
+    free(row);
+}
+
+#define RGB(path, ...) write_sample(path, (struct sample){PNG_COLOR_TYPE_RGB, .bit_depth = 8, __VA_ARGS__})
+
+START_TEST(every_kind_of_png_with_the_same_pixels_is_the_same)
+{
+    static const int kinds[][2] = {{0, 1}, {0, 2}, {0, 4}, {0, 8}, {0, 16}, {2, 8}, {2, 16}, {3, 1},
+                                   {3, 2}, {3, 4}, {3, 8}, {4, 8}, {4, 16}, {6, 8}, {6, 16}};
+
+    for (size_t i = 0; i < 2 * QB_COUNT(kinds); i++) {
+        RGB(path_format("a/%zu.png", i).text);
+        write_sample(path_format("b/%zu.png", i).text,
+                     (struct sample){kinds[i / 2][0], kinds[i / 2][1], .interlaced = i % 2});
+    }
+    SHELL("quadbuf diff a b", .prints = "30 pictures match\n");
+    RGB("grey.png", .spoiled = {127, 127, 127});
+    write_sample("deep.png", (struct sample){PNG_COLOR_TYPE_GRAY, 16, true, .spoiled = {127 * 257}});
+    SHELL("cat deep.png | quadbuf diff grey.png /dev/stdin", .prints = "/dev/stdin: same\n");
+}
+END_TEST
+
+START_TEST(a_difference_is_counted_measured_and_bounded)
+{
+    RGB("a.png");
+    RGB("b.png", .spoiled = {3, 0, 5});
+    SHELL("quadbuf diff a.png b.png", 1,
+          .prints = "b.png: 2 of 209 pixels differ; largest difference 5; box 5x4 at 3,2\n");
+    SHELL("quadbuf diff a.png b.png --tolerance 4", 1, .prints = "b.png: 2 of 209 *");
+    SHELL("quadbuf diff a.png b.png --tolerance 5",
+          .prints = "b.png: same within the tolerance; largest difference 5\n");
+    SHELL("quadbuf diff --max-pixels 1 a.png b.png", 1, .prints = "b.png: 2 of 209 *");
+    SHELL("quadbuf diff --max-pixels 2 a.png b.png", .prints = "b.png: same within --max-pixels: 2 of 209 *");
+
+    write_sample("b.png", (struct sample){PNG_COLOR_TYPE_GRAY, 16, .spoiled = {1}});
+    SHELL("quadbuf diff a.png b.png", 1, .prints = "b.png: 2 of 209 pixels differ; largest difference 0.003891; *");
+    write_sample("b.png", (struct sample){PNG_COLOR_TYPE_RGB_ALPHA, 8, .spoiled = {0, 0, 0, 9}});
+    SHELL("quadbuf diff a.png b.png", 1, .prints = "b.png: 2 of 209 pixels differ; largest difference 9; *");
+    RGB("b.png", .keyed = true);
+    SHELL("quadbuf diff a.png b.png", 1, .prints = "b.png: * largest difference 255; *");
+    RGB("b.png", .width = 20, .height = 10);
+    SHELL("quadbuf diff a.png b.png --max-pixels 999 --tolerance 255", 1,
+          .prints = "b.png: size is 20x10, not 19x11; 29 of *");
+}
+END_TEST
+
+START_TEST(the_output_marks_the_differing_pixels)
+{
+    RGB("a.png");
+    RGB("b.png", .spoiled = {9});
+    SHELL("quadbuf diff a.png b.png --output new/d.png", 1, .prints = "*");
+
+    struct qb_image marked = read_picture("new/d.png");
+    for (int i = 0; i < WIDTH * HEIGHT; i++) {
+        int redness =
+            picture_channel(&marked, i % WIDTH, i / WIDTH, 0) - picture_channel(&marked, i % WIDTH, i / WIDTH, 1);
+
+        ck_assert_int_eq(redness, i == 2 * WIDTH + 3 || i == 5 * WIDTH + 7 ? 255 : 0);
+    }
+    free(marked.data);
+    SHELL("quadbuf diff a.png b.png --output ./a.png", 2, "quadbuf: --output would overwrite ./a.png*\n");
+    SHELL("quadbuf diff a.png a.png --report /dev/full", 2, "quadbuf: cannot write /dev/full: No space*\n",
+          "a.png: same\n");
+}
+END_TEST
+
+START_TEST(a_file_that_is_no_sound_png_is_refused_with_the_reason)
+{
+    RGB("a.png");
+    RGB("wide.png", .width = 16385, .height = 1);
+    RGB("widest.png", .width = 16384, .height = 1);
+    SHELL("quadbuf diff widest.png widest.png", .prints = "*same\n");
+    SHELL("quadbuf diff wide.png a.png", 2,
+          "quadbuf: cannot read wide.png: it has 16385x1 pixels, and the limit is 16384*\n");
+    SHELL("for cut in 4 20 70 -1; do head -c $cut a.png >b.png; quadbuf diff a.png b.png; echo $?; done 2>&1 | sort -u",
+          .prints = "2\nquadbuf: cannot read b.png: the PNG file is truncated\n");
+    SHELL("cp a.png b.png; printf xx | dd of=b.png bs=1 seek=66 conv=notrunc status=none; quadbuf diff a.png b.png", 2,
+          "quadbuf: cannot read b.png: the PNG file is damaged (*)\n");
+    SHELL("echo GIF89a >b.png; quadbuf diff a.png b.png", 2, "quadbuf: cannot read b.png: it is not a PNG file\n");
+    SHELL(": >b.png; quadbuf diff a.png b.png", 2, "quadbuf: cannot read b.png: the file is empty\n");
+    SHELL("quadbuf diff a.png none.png", 2, "quadbuf: cannot read none.png: No such file or directory\n");
+    SHELL("quadbuf diff a.png .", 2, "quadbuf: . is a folder and a.png is not*\n");
+    SHELL("mkdir e f; quadbuf diff e f", 2, "quadbuf: there are no PNG files in e or f\n");
+}
+END_TEST
+
+START_TEST(folders_are_compared_name_by_name)
+{
+    RGB("a/same.png");
+    RGB("b/same.png");
+    RGB("a/sub/<b>&\"\n.PNG");
+    RGB("b/sub/<b>&\"\n.PNG", .spoiled = {1});
+    RGB("a/lost.png");
+    RGB("b/new.png");
+    RGB("b/.hidden.png");
+    for (int run = 0; run < 2; run++) {
+        SHELL("touch a/notes.txt; quadbuf diff a/ b --output b/marks --report r.html", 1,
+              .prints = "lost.png: expected, but missing\nsub/<b>&\"[?].PNG: 2 of 209 pixels differ; *\n"
+                        "new.png: not expected\n3 of 4 pictures do not match; see r.html\n");
+    }
+    SHELL("find b/marks -type f", .prints = "b/marks/sub/<b>&\"\n.PNG\n");
+    SHELL("cat r.html", .prints = "<!DOCTYPE html>*3 of 4 pictures*sub/&#60;b&#62;&#38;&#34;*same.png*</html>\n");
+    SHELL("grep -o 'src=\"[^,]*' r.html | uniq -c", .prints = " * 8 src=\"data:image/png;base64\n");
+    SHELL("sed -n 's/.*\"Expected\" src=\"[^,]*,\\([^\"]*\\).*/\\1/p' r.html | head -n 1 | base64 -d >shown.png\n"
+          "quadbuf diff a/lost.png shown.png",
+          .prints = "shown.png: same\n");
+    SHELL(": >b/same.png; quadbuf diff a b", 2, "quadbuf: cannot read b/same.png: *\n",
+          "*4 of 5 pictures do not match\n");
+}
+END_TEST
+
+START_TEST(a_picture_appears_whole_or_not_at_all)
+{
+    enum { SIDE = 300 };
+    struct qb_image noise = {require_memory((size_t)SIDE * SIDE, 4), (ptrdiff_t)4 * SIDE, SIDE, SIDE, QB_IMAGE_RGBA8};
+    struct rlimit before;
+
+    for (int i = 0; i < 4 * SIDE * SIDE; i++) {
+        noise.data[i] = pattern_at(QB_CAPTURE_LEFT, 1, i / 4, 0, i % 4);
+    }
+    ck_assert(qb_png_save("a.png", &noise, 1));
+    signal(SIGXFSZ, SIG_IGN);
+    getrlimit(RLIMIT_FSIZE, &before);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){100000, before.rlim_max});
+    bool refused = !qb_png_save("a.png", &noise, 1) && errno == EFBIG && !qb_png_save("b.png", &noise, 1);
+    setrlimit(RLIMIT_FSIZE, &before);
+    ck_assert(refused);
+    SHELL("ls -A", .prints = "a.png\n");
+
+    struct qb_image kept = read_picture("a.png");
+    ck_assert(memcmp(kept.data, noise.data, (size_t)4 * SIDE * SIDE) == 0);
+    free(kept.data);
+    free(noise.data);
+}
+END_TEST
+
+TEST_CASE(diff)
+{
+    use_scratch_folder(tests);
+    tcase_add_test(tests, every_kind_of_png_with_the_same_pixels_is_the_same);
+    tcase_add_test(tests, a_difference_is_counted_measured_and_bounded);
+    tcase_add_test(tests, the_output_marks_the_differing_pixels);
+    tcase_add_test(tests, a_file_that_is_no_sound_png_is_refused_with_the_reason);
+    tcase_add_test(tests, folders_are_compared_name_by_name);
+    tcase_add_test(tests, a_picture_appears_whole_or_not_at_all);
+}
