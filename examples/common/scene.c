@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 /* The knot hangs in the plane of the screen, where the two eyes' pictures meet. */
-static const double SCREEN_DISTANCE = 7.0, KNOT_HEIGHT = 1.85, EYE_OFFSET = 0.05;
+static const double SCREEN_DISTANCE = 7.0, KNOT_HEIGHT = 1.45, EYE_OFFSET = 0.05;
 
 struct scene {
     GLuint program, shapes;
@@ -54,14 +54,14 @@ void scene_destroy(struct scene *scene)
 /* The eyes look in parallel through the same screen, so each frustum is lopsided. Turning them in would skew. */
 static void place_camera(const struct scene *scene, const struct view *view, double aspect)
 {
-    const double near = 1, half_height = 0.36 * near;
+    const double near = 1, half_height = 0.37 * near;
     double shift = -view->sideways * near / SCREEN_DISTANCE;
     double turn = view->turn * M_PI / 180, tilt = view->tilt * M_PI / 180;
     double level = SCREEN_DISTANCE * cos(tilt);
 
     glMatrixMode(GL_PROJECTION);
     glLoadIdentity();
-    glFrustum(shift - half_height * aspect, shift + half_height * aspect, -half_height * 1.1, half_height * 0.9, near,
+    glFrustum(shift - half_height * aspect, shift + half_height * aspect, -half_height * 1.16, half_height * 0.84, near,
               400);
     glTranslated(-view->sideways, 0, -SCREEN_DISTANCE);
     glRotated(view->tilt, 1, 0, 0);
@@ -89,7 +89,7 @@ static void draw_orrery(const struct scene *scene, int frame)
     static const struct {
         double radius, lean, roll, phase, speed;
         int moons;
-    } orbits[] = {{1.75, 68, 24, 0.9, 0.021, 2}, {2.25, 104, -17, 0.2, -0.013, 3}, {2.9, 98, 7, 1.1, 0.008, 5}};
+    } orbits[] = {{1.75, 58, 28, 0.3, 0.021, 2}, {2.2, 112, -19, 0.2, -0.013, 3}, {2.9, 104, 6, 1.1, 0.008, 5}};
 
     glPushMatrix();
     glTranslated(0, KNOT_HEIGHT, 0);
@@ -108,10 +108,10 @@ static void draw_orrery(const struct scene *scene, int frame)
         }
         glPopMatrix();
     }
-    glRotated(20 + 0.7 * frame, 0, 1, 0);
+    glRotated(12 + 0.7 * frame, 0, 1, 0);
     glRotated(-14, 1, 0, 0);
-    glColor4d(1, 0.62, 0.2, 1);
-    draw_shape(scene, SHAPE_KNOT, 0, 0, 0, 1.05);
+    glColor4d(1, 0.56, 0.13, 1);
+    draw_shape(scene, SHAPE_KNOT, 0, 0, 0, 1);
     glPopMatrix();
 }
 
@@ -121,7 +121,7 @@ static void draw_solids(const struct scene *scene, int frame)
 
     glUniform1i(scene->part, PART_SOLID);
     draw_orrery(scene, frame);
-    glColor4d(0.34, 0.3, 0.46, 0.15);
+    glColor4d(0.2, 0.16, 0.32, 0.3);
     for (int i = 0; i < ARCHES; i++) {
         draw_shape(scene, SHAPE_ARCH, 0, 0, -2.3 - 4.6 * i, 1);
     }

@@ -30,7 +30,7 @@ static struct vector unit_cross(struct vector a, struct vector b)
 static struct vector knot_path(double t)
 {
     double angle = 2 * M_PI * t;
-    double distance = 0.72 + 0.33 * cos(3 * angle);
+    double distance = 0.76 + 0.34 * cos(3 * angle);
 
     return (struct vector){distance * sin(2 * angle), distance * cos(2 * angle), 0.42 * sin(3 * angle)};
 }
@@ -43,7 +43,7 @@ static struct vector ring_path(double t)
 /* Two legs that stand on the floor, joined by a half circle. */
 static struct vector arch_path(double t)
 {
-    const double radius = 4.6, leg_height = 1.3;
+    const double radius = 4.2, leg_height = 0.6;
     double angle = (t * 1.25 - 0.125) * M_PI;
     double on_arc = fmin(fmax(angle, 0), M_PI);
 
@@ -71,9 +71,9 @@ static void emit_vertex(const struct tube *tube, int step, int around)
 GLuint shapes_create(void)
 {
     static const struct tube tubes[SHAPE_COUNT] = {
-        [SHAPE_KNOT] = {knot_path, 0.2, 240, 24},
-        [SHAPE_RING] = {ring_path, 0.014, 128, 8},
-        [SHAPE_ARCH] = {arch_path, 0.15, 70, 12},
+        [SHAPE_KNOT] = {knot_path, 0.19, 240, 24},
+        [SHAPE_RING] = {ring_path, 0.007, 128, 8},
+        [SHAPE_ARCH] = {arch_path, 0.11, 70, 12},
         [SHAPE_BALL] = {NULL, 0, 20, 36},
     };
     GLuint first = glGenLists(SHAPE_COUNT);

@@ -241,7 +241,8 @@ static void check_pair(const char *where, const struct pair *pair, int requests,
         memset(actual, FILLER, ARENA);
         memset(expected, FILLER, ARENA);
         set_pack_state(&request);
-        read_into(i % DESTINATIONS, pair, rect, lay_out(pair, &request, image, expected + MARGIN), actual);
+        read_into((enum destination)(i % DESTINATIONS), pair, rect, lay_out(pair, &request, image, expected + MARGIN),
+                  actual);
         for (int byte = 0; byte < ARENA; byte++) {
             REQUIRE(actual[byte] == expected[byte], "byte %d is %02x, not %02x", byte - MARGIN, actual[byte],
                     expected[byte]);
