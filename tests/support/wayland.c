@@ -14,7 +14,8 @@ static struct wayland_connection connection;
 
 static void connect_once(void)
 {
-    REQUIRE(wayland_connect(&connection), "no compositor at $WAYLAND_DISPLAY");
+    wayland_connect(&connection);
+    REQUIRE(connection.compositor, "no compositor at $WAYLAND_DISPLAY");
 }
 
 struct wayland_connection *wayland_connection(void)
