@@ -1,0 +1,248 @@
+/* Things that end in an awkward order, and servers that fail. */
+#include "tests/egl/rig.h"
+
+#include "cli/server.h"
+#include "cli/support.h"
+#include "tests/support/files.h"
+#include "tests/support/usage.h"
+
+#include <signal.h>
+
+static const struct platform *const platforms[] = {&egl_wayland_platform, &egl_x11_platform, &egl_surfaceless_platform};
+
+static void expect_gl_to_work(uint32_t color)
+{
+    fill(color);
+    REQUIRE(pixel(1, 1) == color, "GL reads %06x, not %06x", pixel(1, 1), color);
+}
+
+START_TEST(terminating_ends_every_handle_but_not_what_is_current)
+{
+    struct rig rig = rig_open_plain(platforms[_i]);
+    EGLSync fence = eglCreateSync(rig.display, EGL_SYNC_FENCE, NULL);
+
+    expect_gl_to_work(AMBER);
+    rig_swap(&rig);
+    EXPECT_SUCCESS(eglTerminate(rig.display));
+    EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_NOT_INITIALIZED);
+    ck_assert_uint_eq(pixel(0, 0), AMBER);
+    expect_gl_to_work(TEAL);
+
+    egl_require_quadbuf(rig.display);
+    EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_SURFACE);
+    EXPECT_ERROR(eglDestroyContext(rig.display, rig.context), EGL_BAD_CONTEXT);
+    EXPECT_ERROR(eglDestroySync(rig.display, fence), EGL_BAD_PARAMETER);
+    EXPECT_SUCCESS(eglTerminate(rig.display));
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT));
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(terminating_frees_what_the_program_left)
+{
+    long descriptors = 0, mappings = 0;
+
+    for (int round = 0; round < 4; round++) {
+        descriptors = round == 2 ? usage_descriptors() : descriptors;
+        mappings = round == 2 ? usage_shared_mappings() : mappings;
+        for (size_t i = 0; i < QB_COUNT(platforms); i++) {
+            struct rig rig = rig_open_plain(platforms[i]);
+
+            EXPECT_SUCCESS(eglCreatePbufferSurface(rig.display, rig.config, LIST(EGL_WIDTH, 9, EGL_HEIGHT, 9)));
+            expect_gl_to_work(RED);
+            rig_swap(&rig);
+            EXPECT_SUCCESS(eglTerminate(rig.display));
+            rig_close(&rig);
+        }
+    }
+    ck_assert_int_le(usage_descriptors(), descriptors);
+    ck_assert_int_le(usage_shared_mappings(), mappings);
+}
+END_TEST
+
+START_TEST(what_is_destroyed_while_current_lasts_until_it_is_released)
+{
+    struct rig rig = rig_open_plain(platforms[_i]);
+
+    EXPECT_SUCCESS(eglDestroyContext(rig.display, rig.context));
+    expect_gl_to_work(AMBER);
+    rig_swap(&rig);
+    EXPECT_SUCCESS(eglDestroySurface(rig.display, rig.surface));
+    EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_SURFACE);
+    EXPECT_ERROR(eglWaitClient(), EGL_BAD_CURRENT_SURFACE);
+    wayland_window_close(&rig.drawable->wayland);
+    glDrawBuffer(GL_FRONT_AND_BACK);
+    expect_gl_to_work(TEAL);
+    glFlush();
+    EXPECT_SUCCESS(eglReleaseThread());
+    EXPECT_ERROR(eglMakeCurrent(rig.display, EGL_NO_SURFACE, EGL_NO_SURFACE, rig.context), EGL_BAD_CONTEXT);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_wayland_window_can_be_destroyed_in_mid_frame)
+{
+    struct rig rig = rig_open_plain(&egl_wayland_platform);
+
+    expect_gl_to_work(AMBER);
+    rig_swap(&rig);
+    fill(TEAL);
+    wayland_window_close(&rig.drawable->wayland);
+    EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_NATIVE_WINDOW);
+    ck_assert_uint_eq(pixel(0, 0), TEAL);
+    expect_gl_to_work(GREEN);
+    EXPECT_SUCCESS(eglReleaseThread());
+    EXPECT_ERROR(eglMakeCurrent(rig.display, rig.surface, rig.surface, rig.context), EGL_BAD_NATIVE_WINDOW);
+    EXPECT_SUCCESS(eglDestroySurface(rig.display, rig.surface));
+    ck_assert_int_ge(wl_display_roundtrip(wayland_connection()->display), 0);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(a_wayland_window_that_is_too_large_fails_and_recovers)
+{
+    struct rig rig = rig_open_plain(&egl_wayland_platform);
+    struct wl_egl_window *huge = wl_egl_window_create(rig.drawable->wayland.surface, INT32_MAX, INT32_MAX);
+
+    EXPECT_ERROR(eglCreatePlatformWindowSurface(rig.display, rig.config, huge, NULL), EGL_BAD_ALLOC);
+    wl_egl_window_destroy(huge);
+    wl_egl_window_resize(rig.drawable->wayland.native, INT32_MAX, INT32_MAX, 0, 0);
+    fill(RED);
+    ck_assert(eglSwapBuffers(rig.display, rig.surface) || eglGetError() == EGL_BAD_ALLOC);
+    glGetError();
+    wl_egl_window_resize(rig.drawable->wayland.native, DEFAULT_WIDTH, DEFAULT_HEIGHT, 0, 0);
+    eglSwapBuffers(rig.display, rig.surface);
+    expect_gl_to_work(TEAL);
+    rig_swap(&rig);
+    rig_expect_shown(&rig, TEAL, TEAL);
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(closing_an_x_display_terminates_its_egl_display)
+{
+    for (int round = 0; round < 2; round++) {
+        Display *x11 = XOpenDisplay(NULL);
+        Window window = XCreateSimpleWindow(x11, DefaultRootWindow(x11), 0, 0, 20, 20, 0, 0, 0);
+        EGLDisplay display = eglGetDisplay(x11);
+
+        egl_require_quadbuf(display);
+        EGLConfig config = egl_find_config(display, &(struct qb_config){0}, DRAWABLE_WINDOW);
+        EGLSurface surface =
+            eglCreateWindowSurface(display, config, window, LIST(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER));
+        EXPECT_SUCCESS(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)));
+        expect_gl_to_work(AMBER);
+        XCloseDisplay(x11);
+        expect_gl_to_work(TEAL);
+        glFinish();
+        EXPECT_ERROR(eglSwapBuffers(display, surface), EGL_NOT_INITIALIZED);
+        EXPECT_SUCCESS(eglReleaseThread());
+        EXPECT_SUCCESS(eglTerminate(display));
+    }
+}
+END_TEST
+
+START_TEST(a_hidden_window_swaps_and_reads_back)
+{
+    struct rig rig = rig_open_plain(&egl_wayland_platform);
+    struct wl_surface *unmapped = wl_compositor_create_surface(wayland_connection()->compositor);
+    struct wl_egl_window *window = wl_egl_window_create(unmapped, 8, 8);
+    EGLSurface surface = eglCreatePlatformWindowSurface(rig.display, rig.config, window, NULL);
+
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, surface, surface, rig.context));
+    glReadBuffer(GL_FRONT);
+    for (uint32_t i = 0; i < 3; i++) {
+        fill(AMBER + i);
+        EXPECT_SUCCESS(eglSwapBuffers(rig.display, surface));
+        ck_assert_uint_eq(pixel(0, 0), AMBER + i);
+    }
+    wl_egl_window_destroy(window);
+    wl_surface_destroy(unmapped);
+    rig_close(&rig);
+}
+END_TEST
+
+static struct path folder;
+static struct server weston;
+
+/* A Weston for this test alone, with a frame on it. */
+static struct rig open_on_private_weston(void)
+{
+    folder = scratch_create();
+    weston = (struct server){&weston_ops, folder.text, {320, 200}, .ready_fd = -1};
+    ck_assert(weston_ops.start(&weston));
+    while (!weston.address[0]) {
+        ck_assert(!server_died(&weston));
+        sleep_for(5);
+        weston_ops.probe(&weston);
+    }
+    weston_ops.select(weston.directory, weston.address);
+
+    struct rig rig = rig_open_plain(&egl_wayland_platform);
+    fill(AMBER);
+    rig_swap(&rig);
+    return rig;
+}
+
+static void close_private_weston(struct rig *rig)
+{
+    EXPECT_SUCCESS(eglTerminate(rig->display));
+    rig_close(rig);
+    server_stop(&weston);
+    scratch_remove(folder.text);
+}
+
+START_TEST(calls_fail_once_the_compositor_has_died)
+{
+    struct rig rig = open_on_private_weston();
+
+    EXPECT_SUCCESS(eglSwapInterval(rig.display, _i));
+    kill(weston.pid, SIGKILL);
+    server_stop(&weston);
+    for (int i = 0; i < 3; i++) {
+        expect_gl_to_work(TEAL + (uint32_t)i);
+        EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_NATIVE_WINDOW);
+    }
+    eglWaitClient();
+    EXPECT_SUCCESS(eglTerminate(rig.display));
+    EXPECT_ERROR(eglInitialize(rig.display, NULL, NULL), EGL_NOT_INITIALIZED);
+    close_private_weston(&rig);
+}
+END_TEST
+
+START_TEST(a_stalled_compositor_neither_blocks_nor_is_flooded)
+{
+    struct rig rig = open_on_private_weston();
+
+    kill(weston.pid, SIGSTOP);
+    glReadBuffer(GL_FRONT);
+
+    /* Enough to fill the socket, if each swap or each new size sent anything. */
+    for (uint32_t i = 0; i < 2000; i++) {
+        wl_egl_window_resize(rig.drawable->wayland.native, DEFAULT_WIDTH + (i == 1000), DEFAULT_HEIGHT, 0, 0);
+        fill(i);
+        rig_swap(&rig);
+    }
+    ck_assert_uint_eq(pixel(0, 0), 1999);
+    ck_assert_int_lt(usage_shared_mappings(), 16);
+    kill(weston.pid, SIGCONT);
+    ck_assert_int_ge(wl_display_roundtrip(wayland_connection()->display), 0);
+    fill(TEAL);
+    rig_swap(&rig);
+    rig_expect_shown(&rig, TEAL, TEAL);
+    close_private_weston(&rig);
+}
+END_TEST
+
+TEST_CASE(lifetime)
+{
+    tcase_add_loop_test(tests, terminating_ends_every_handle_but_not_what_is_current, 0, QB_COUNT(platforms));
+    tcase_add_test(tests, terminating_frees_what_the_program_left);
+    tcase_add_loop_test(tests, what_is_destroyed_while_current_lasts_until_it_is_released, 0, QB_COUNT(platforms));
+    tcase_add_test(tests, a_wayland_window_can_be_destroyed_in_mid_frame);
+    tcase_add_test(tests, a_wayland_window_that_is_too_large_fails_and_recovers);
+    tcase_add_test(tests, closing_an_x_display_terminates_its_egl_display);
+    tcase_add_test(tests, a_hidden_window_swaps_and_reads_back);
+    tcase_add_loop_test(tests, calls_fail_once_the_compositor_has_died, 0, 2);
+    tcase_add_test(tests, a_stalled_compositor_neither_blocks_nor_is_flooded);
+}
