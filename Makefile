@@ -157,8 +157,9 @@ $(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a)
 	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
 $(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
-$(BUILD)/tests/neon: $(filter-out $(wildcard tests/pixels/*driver*),$(wildcard core/base/*.[ch] core/pixels/*.[ch] \
-                     core/pixels/*/*.[ch] tests/pixels/*.[ch] tests/neon/*.[ch])) | packages
+# There is no driver for AArch64 here, and qemu-user cannot start a thread in the child of a threaded process.
+$(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c, \
+                     $(wildcard $(addsuffix /*.[ch],core/base core/pixels tests/pixels tests/neon))) | packages
 	$(call step,CC) $(CROSS_CC) -Itests/neon $(LANGUAGE) -O2 -static -pthread -o $@ $(filter %.c,$^) -lm
 
 # ---- Running things ----
@@ -175,7 +176,7 @@ soak: tests
 neon: $(BUILD)/tests/neon
 	@scripts/run-tests $(BUILD) neon
 bench: all $(BUILD)/tests/bench
-	$(BUILD)/tests/bench
+	$(BUILD)/tests/bench $(ONLY)
 conformance: all
 	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf $(if $(FILTER),--filter '$(FILTER)')
 
