@@ -2,6 +2,9 @@
 #pragma once
 
 #define EGL_NO_X11
+#ifndef GL_GLEXT_PROTOTYPES
+#define GL_GLEXT_PROTOTYPES /* for their types only: nothing links to libGL */
+#endif
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
 #include <GL/gl.h>
