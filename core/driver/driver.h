@@ -21,6 +21,8 @@ struct qb_renderer {
     int max_size;                        /* of a drawable's side */
     bool mapped;                         /* mapped storage is proven and allowed; otherwise portable */
     bool flips;                          /* has GL_MESA_framebuffer_flip_y */
+    bool software;            /* renders into the host's memory, so reading in small pieces costs nothing extra */
+    bool shares_framebuffers; /* framebuffer names belong to the share group, as in Mesa, not to the context */
 };
 
 /*
@@ -31,6 +33,15 @@ const struct qb_driver *qb_driver_get(void);
 
 /* Makes the layer's own context on first use. NULL on failure, which has then been reported. */
 const struct qb_renderer *qb_renderer_get(void);
+
+/*
+ * A fork leaves the driver's threads behind, so the child starts afresh on another display of the driver. This counts
+ * such forks: contexts and surfaces of an earlier epoch are dead, and must not be given to the driver.
+ */
+unsigned qb_driver_epoch(void);
+
+/* In the child of a fork: begins the next epoch. */
+void qb_driver_abandon(void);
 
 /* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
 qb_function qb_driver_function(const char *name);

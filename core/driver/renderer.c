@@ -1,0 +1,85 @@
+/* Finds out what the driver can do, in the process's service. */
+#include "core/driver/driver.h"
+
+#include "core/driver/functions.h"
+#include "core/driver/mapped.h"
+#include "core/settings/log.h"
+#include "core/settings/settings.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static struct qb_renderer renderer;
+static bool usable;
+static pthread_once_t probe_once = PTHREAD_ONCE_INIT;
+
+static const char *keep_string(GLenum name, char *copy, size_t size)
+{
+    const char *text = (const char *)qb_gl.GetString(name);
+
+    snprintf(copy, size, "%s", text ? text : "");
+    return copy;
+}
+
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+static void ask_context(void)
+{
+    static char vendor[256], name[256], version[256];
+    GLint viewport[2] = {0};
+
+    renderer.vendor = keep_string(GL_VENDOR, vendor, sizeof(vendor));
+    renderer.name = keep_string(GL_RENDERER, name, sizeof(name));
+    renderer.version = keep_string(GL_VERSION, version, sizeof(version));
+    qb_gl.GetIntegerv(GL_MAX_VIEWPORT_DIMS, viewport);
+    renderer.max_size = qb_min(qb_gl_integer(GL_MAX_RENDERBUFFER_SIZE), qb_min(viewport[0], viewport[1]));
+    renderer.flips = qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
+    renderer.software = starts_with(name, "llvmpipe") || starts_with(name, "softpipe");
+    renderer.shares_framebuffers = strstr(version, "Mesa") != NULL;
+    renderer.mapped = qb_settings_get()->storage != QB_STORAGE_PORTABLE && starts_with(name, "llvmpipe") &&
+                      qb_driver_has_extension("GL_EXT_memory_object_fd");
+    usable = qb_driver_has_extension("GL_ARB_framebuffer_object");
+}
+
+static void start_afresh_in_child(void)
+{
+    if (usable) {
+        usable = false;
+        probe_once = PTHREAD_ONCE_INIT;
+        qb_driver_abandon();
+    }
+}
+
+static void probe(void)
+{
+    struct qb_service *service = qb_service_global();
+
+    if (!qb_driver_get()) {
+        return;
+    }
+    if (qb_driver_epoch() == 0) {
+        pthread_atfork(NULL, NULL, start_afresh_in_child);
+    }
+    qb_service_init(service, NULL);
+    if (qb_service_start(service, EGL_NO_CONTEXT) && qb_service_enter(service)) {
+        ask_context();
+        qb_service_leave(service);
+    }
+    if (!usable) {
+        qb_complain("no OpenGL driver: %s gives no desktop GL context with framebuffer objects",
+                    qb_driver_get()->library);
+        return;
+    }
+    renderer.mapped = renderer.mapped && qb_mapped_works(QB_FORMAT_SRGB8);
+    qb_log("driver %s, OpenGL %s, %s storage", renderer.name, renderer.version,
+           renderer.mapped ? "mapped" : "portable");
+}
+
+const struct qb_renderer *qb_renderer_get(void)
+{
+    pthread_once(&probe_once, probe);
+    return usable ? &renderer : NULL;
+}

@@ -1,0 +1,124 @@
+#include "core/driver/service.h"
+
+#include "core/base/util.h"
+#include "core/driver/driver.h"
+#include "core/driver/functions.h"
+
+#include <string.h>
+
+static struct qb_service global;
+
+bool qb_driver_bind(EGLContext handle)
+{
+    return qb_egl.MakeCurrent(qb_driver_get()->display, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
+}
+
+bool qb_driver_has_extension(const char *name)
+{
+    const char *version = (const char *)qb_gl.GetString(GL_VERSION);
+
+    /* Only desktop GL 3 and later may lack the single string. */
+    if (!version || version[0] < '3' || version[0] > '9') {
+        return qb_has_word((const char *)qb_gl.GetString(GL_EXTENSIONS), name);
+    }
+    for (GLint i = qb_gl_integer(GL_NUM_EXTENSIONS); i-- > 0;) {
+        if (strcmp((const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void qb_service_init(struct qb_service *service, const EGLint *attributes)
+{
+    EGLint reset = EGL_NO_RESET_NOTIFICATION;
+    EGLint no_error = EGL_FALSE;
+    int count = 0;
+
+    *service = (struct qb_service){.lock = PTHREAD_MUTEX_INITIALIZER};
+    for (const EGLint *pair = attributes; pair && pair[0] != EGL_NONE; pair += 2) {
+        if (pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY ||
+            pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT) {
+            reset = pair[1];
+        } else if (pair[0] == EGL_CONTEXT_OPENGL_NO_ERROR_KHR) {
+            no_error = pair[1];
+        }
+    }
+    if (reset != EGL_NO_RESET_NOTIFICATION) {
+        service->attributes[count++] = EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY;
+        service->attributes[count++] = reset;
+    }
+    if (no_error) {
+        service->attributes[count++] = EGL_CONTEXT_OPENGL_NO_ERROR_KHR;
+        service->attributes[count++] = EGL_TRUE;
+    }
+    service->attributes[count] = EGL_NONE;
+    qb_names_init(&service->framebuffers, qb_gl.GenFramebuffers);
+    qb_names_init(&service->renderbuffers, qb_gl.GenRenderbuffers);
+    qb_names_init(&service->memory_objects, qb_gl.CreateMemoryObjectsEXT);
+}
+
+void qb_service_finish(struct qb_service *service)
+{
+    if (service->handle) {
+        qb_egl.DestroyContext(qb_driver_get()->display, service->handle);
+    }
+    qb_names_finish(&service->framebuffers);
+    qb_names_finish(&service->renderbuffers);
+    qb_names_finish(&service->memory_objects);
+}
+
+static void set_up_state(void)
+{
+    qb_gl.PixelStorei(GL_PACK_ALIGNMENT, 1);
+    qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, 1);
+    qb_gl.Disable(GL_DITHER);
+    qb_gl.Disable(GL_MULTISAMPLE);
+    qb_gl.Enable(GL_DEPTH_TEST); /* glDrawPixels writes depth only through the test */
+    qb_gl.DepthFunc(GL_ALWAYS);
+}
+
+bool qb_service_start(struct qb_service *service, EGLContext member)
+{
+    pthread_mutex_lock(&service->lock);
+    if (!service->handle && qb_egl.BindAPI(EGL_OPENGL_API)) {
+        EGLContext previous = qb_egl.GetCurrentContext();
+
+        service->handle =
+            qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR, member, service->attributes);
+        if (service->handle && qb_driver_bind(service->handle)) {
+            set_up_state();
+            qb_driver_bind(previous);
+        }
+    }
+    bool started = service->handle != EGL_NO_CONTEXT;
+    pthread_mutex_unlock(&service->lock);
+    return started;
+}
+
+struct qb_service *qb_service_global(void)
+{
+    return &global;
+}
+
+bool qb_service_enter(struct qb_service *service)
+{
+    pthread_mutex_lock(&service->lock);
+    service->previous = qb_egl.GetCurrentContext();
+    if (!qb_driver_bind(service->handle)) {
+        pthread_mutex_unlock(&service->lock);
+        return false;
+    }
+    return true;
+}
+
+bool qb_service_leave(struct qb_service *service)
+{
+    /* Unbound, so that the driver lets go of storage as soon as it is deleted. */
+    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
+    qb_gl.Finish();
+    bool clean = qb_gl.GetError() == GL_NO_ERROR;
+    qb_driver_bind(service->previous);
+    pthread_mutex_unlock(&service->lock);
+    return clean;
+}

@@ -1,0 +1,40 @@
+/*
+ * A service is a context of the layer's own. Buffers are cleared, copied, resolved and read in one, so that none of
+ * the program's state, queries or display lists can affect that work or see it. One service serves the process;
+ * a share group gets another only for storage that cannot leave the group.
+ */
+#pragma once
+
+#include "core/driver/names.h"
+
+enum { QB_MAX_SHARED_ATTRIBUTES = 5 };
+
+struct qb_service {
+    pthread_mutex_t lock; /* held between enter and leave */
+    EGLContext handle;    /* made on first use */
+    EGLContext previous;
+    EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
+    struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
+};
+
+/* `attributes` are those of a context in the share group, or NULL. */
+void qb_service_init(struct qb_service *service, const EGLint *attributes);
+void qb_service_finish(struct qb_service *service);
+
+/* Makes the service's context, if it has none, in the share group of `member`. */
+bool qb_service_start(struct qb_service *service, EGLContext member);
+
+/* The process's service, which qb_renderer_get starts. */
+struct qb_service *qb_service_global(void);
+
+/* Makes a started service current in this thread, until leave. Calls do not nest. */
+bool qb_service_enter(struct qb_service *service);
+
+/* Finishes its work and restores the thread's context. False if GL reported an error. */
+bool qb_service_leave(struct qb_service *service);
+
+/* Makes a driver context (or none) current, without a surface. */
+bool qb_driver_bind(EGLContext handle);
+
+/* Whether the current context has a GL extension. */
+bool qb_driver_has_extension(const char *name);

@@ -1,0 +1,72 @@
+/*
+ * Storage for one buffer. The owner serialises all calls on a storage, and finishes the program's drawing first.
+ * Rectangles and views count rows from the bottom, whatever the order in memory.
+ */
+#pragma once
+
+#include "core/base/shm.h"
+#include "core/driver/formats.h"
+#include "core/driver/service.h"
+#include "core/pixels/pixels.h"
+
+enum qb_storage_kind {
+    QB_KIND_MAPPED, /* our memory, which any context imports and the CPU reads in place */
+    QB_KIND_IMAGE,  /* portable: the process's service owns a renderbuffer, and any context imports its EGLImage */
+    QB_KIND_GROUP,  /* portable, where no EGLImage can be made (depth, multisample): one share group's renderbuffer */
+};
+
+struct qb_storage_shape {
+    enum qb_format format;
+    int width, height, samples;
+    bool flipped;  /* the top row comes first, as in a window */
+    bool portable; /* must not be mapped */
+};
+
+/* Where QB_KIND_GROUP storage is to live: a service, and a context of its share group by which to start it. */
+struct qb_home {
+    struct qb_service *service;
+    EGLContext member;
+};
+
+struct qb_storage {
+    struct qb_storage_shape shape;
+    enum qb_storage_kind kind;
+    uint64_t serial;            /* unique in the process */
+    struct qb_service *service; /* owns the three names below */
+    GLuint renderbuffer, memory_object, framebuffer;
+    EGLImage image;
+    struct qb_shm memory;
+    struct qb_pixels pixels; /* `data` is NULL unless the CPU can use the storage in place */
+};
+
+/* One place to attach to. */
+struct qb_attachment {
+    GLuint framebuffer;
+    GLenum point;
+};
+
+/* Zeroed storage, or NULL when memory runs out. Destroy accepts NULL. */
+struct qb_storage *qb_storage_create(const struct qb_storage_shape *shape, struct qb_home home);
+void qb_storage_destroy(struct qb_storage *storage);
+
+/* Releases what a storage holds, but not the struct. */
+void qb_storage_finish(struct qb_storage *storage);
+
+/* Storage that `like` can be resolved or copied into by a blit. */
+struct qb_storage *qb_storage_create_beside(const struct qb_storage *like, int samples);
+
+/*
+ * Attaches the storage to framebuffers of the current context, and leaves framebuffer 0 bound. The texture or
+ * renderbuffer in between has no name afterwards, so all places must be given at once. Mapped storage yields a hidden
+ * `memory_object`, which must outlive the attachments; give it to qb_storage_release_import then.
+ */
+bool qb_storage_attach(const struct qb_storage *storage, const struct qb_attachment *places, int count,
+                       struct qb_names *memory_objects, GLuint *memory_object);
+void qb_storage_release_import(struct qb_names *memory_objects, GLuint *memory_object);
+
+/* A new hidden framebuffer, bound to GL_FRAMEBUFFER; or 0. Delete accepts 0, and stores 0. */
+GLuint qb_framebuffer_create(struct qb_names *names, bool flipped);
+void qb_framebuffer_delete(struct qb_names *names, GLuint *framebuffer);
+
+/* Inside the storage's service: binds a framebuffer that holds it alone. */
+bool qb_storage_bind(struct qb_storage *storage, GLenum target);

@@ -1,0 +1,165 @@
+#include "core/driver/transfer.h"
+
+#include "core/driver/driver.h"
+#include "core/driver/functions.h"
+
+#include <stdlib.h>
+
+int qb_strip_rows(int width, int height)
+{
+    return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
+}
+
+bool qb_storage_clear(struct qb_storage *storage)
+{
+    if (!qb_service_enter(storage->service)) {
+        return false;
+    }
+    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.ClearColor(0, 0, 0, 0);
+        qb_gl.ClearDepth(0);
+        qb_gl.ClearStencil(0);
+        qb_gl.Clear(qb_storage_formats[storage->shape.format].aspects);
+    }
+    return qb_service_leave(storage->service) && bound;
+}
+
+static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+{
+    const struct qb_format_info *format = &qb_storage_formats[source->shape.format];
+    int right = area.x + area.width;
+    int top = area.y + area.height;
+
+    if (!qb_service_enter(source->service)) {
+        return false;
+    }
+    /* The first use of a storage rebinds both targets. */
+    bool bound = qb_storage_bind(target, GL_FRAMEBUFFER) && qb_storage_bind(source, GL_READ_FRAMEBUFFER) &&
+                 qb_storage_bind(target, GL_DRAW_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, format->aspects, GL_NEAREST);
+    }
+    return qb_service_leave(source->service) && bound;
+}
+
+/* Between share groups. Samples are resolved on the way. */
+static bool copy_through_memory(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+{
+    const struct qb_format_info *format = &qb_storage_formats[source->shape.format];
+    void *data = calloc((size_t)area.width * (size_t)area.height, (size_t)format->pixel_size);
+    bool copied = data && qb_storage_download(source, area, format->format, format->type, data) &&
+                  qb_storage_upload(target, area, format->format, format->type, data);
+
+    free(data);
+    return copied;
+}
+
+bool qb_storage_copy(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (target->pixels.data && source->pixels.data && target->pixels.layout == source->pixels.layout) {
+        struct qb_pixels to = qb_pixels_part(target->pixels, area);
+        struct qb_pixels from = qb_pixels_part(source->pixels, area);
+
+        qb_pixels_copy(&to, &from);
+        return true;
+    }
+    return target->service == source->service ? blit(target, source, area) : copy_through_memory(target, source, area);
+}
+
+static bool read_pixels(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
+{
+    if (!qb_service_enter(storage->service)) {
+        return false;
+    }
+    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.ReadPixels(area.x, area.y, area.width, area.height, format, type, data);
+    }
+    return qb_service_leave(storage->service) && bound;
+}
+
+bool qb_storage_download(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
+{
+    if (!storage->shape.samples) {
+        return read_pixels(storage, area, format, type, data);
+    }
+    struct qb_storage *resolved = qb_storage_create_beside(storage, 0);
+    bool done = resolved && blit(resolved, storage, area) && read_pixels(resolved, area, format, type, data);
+
+    qb_storage_destroy(resolved);
+    return done;
+}
+
+bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
+{
+    if (!qb_service_enter(storage->service)) {
+        return false;
+    }
+    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.WindowPos2i(area.x, area.y);
+        qb_gl.DrawPixels(area.width, area.height, format, type, data);
+    }
+    return qb_service_leave(storage->service) && bound;
+}
+
+static struct qb_pixels allocate_rgba(int width, int height, bool opaque)
+{
+    return (struct qb_pixels){calloc((size_t)width * (size_t)height, 4), (ptrdiff_t)width * 4, width, height,
+                              opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8};
+}
+
+bool qb_storage_read(struct qb_storage *storage, struct qb_rect area, const struct qb_pixels *target)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (storage->pixels.data) {
+        struct qb_pixels source = qb_pixels_part(storage->pixels, area);
+
+        qb_pixels_copy(target, &source);
+        return true;
+    }
+    int rows = qb_strip_rows(area.width, area.height);
+    struct qb_pixels strip = allocate_rgba(area.width, rows, qb_storage_formats[storage->shape.format].opaque);
+    bool done = strip.data && qb_service_enter(storage->service);
+
+    if (done) {
+        done = qb_storage_bind(storage, GL_FRAMEBUFFER);
+        for (int y = 0; done && y < area.height; y += rows) {
+            strip.height = qb_min(rows, area.height - y);
+            struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
+
+            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, GL_UNSIGNED_BYTE, strip.data);
+            qb_pixels_copy(&part, &strip);
+        }
+        done = qb_service_leave(storage->service) && done;
+    }
+    free(strip.data);
+    return done;
+}
+
+bool qb_storage_write(struct qb_storage *storage, struct qb_rect area, const struct qb_pixels *source)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (storage->pixels.data) {
+        struct qb_pixels target = qb_pixels_part(storage->pixels, area);
+
+        qb_pixels_copy(&target, source);
+        return true;
+    }
+    struct qb_pixels rgba = allocate_rgba(area.width, area.height, false);
+    if (!rgba.data) {
+        return false;
+    }
+    qb_pixels_copy(&rgba, source);
+    bool done = qb_storage_upload(storage, area, GL_RGBA, GL_UNSIGNED_BYTE, rgba.data);
+    free(rgba.data);
+    return done;
+}
