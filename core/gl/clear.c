@@ -1,0 +1,299 @@
+/* Clears, and the accumulation buffer. */
+#include "core/gl/wrapper.h"
+#include "core/surface/accum.h"
+
+#include <string.h>
+
+/* The part of the draw surface that the scissor test lets through. */
+static struct qb_rect scissored_area(const struct qb_surface *surface)
+{
+    GLint box[4] = {0, 0, surface->width, surface->height};
+
+    if (qb_gl.IsEnabled(GL_SCISSOR_TEST)) {
+        qb_gl.GetIntegerv(GL_SCISSOR_BOX, box);
+    }
+    return qb_rect_clip((struct qb_rect){box[0], box[1], box[2], box[3]}, qb_surface_bounds(surface));
+}
+
+/* Whether a colour clear leaves nothing of the old picture, so that a shared plane need not be copied first. */
+static bool replaces_everything(const struct qb_context *context)
+{
+    GLint mask[4] = {0};
+    GLint box[4] = {0};
+
+    qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
+    if (!mask[0] || !mask[1] || !mask[2] || (!mask[3] && context->draw->config.color != QB_COLOR_RGB8) ||
+        context->group->uses_conditional_render ||
+        (context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) ||
+        (context->rules.api == QB_API_COMPAT && qb_gl_integer(GL_RENDER_MODE) != GL_RENDER)) {
+        return false;
+    }
+    /* Other slots have masks of their own. */
+    for (int slot = 1; slot < context->rules.max_draw_slots; slot++) {
+        if (context->draw_selection.slots[slot].named) {
+            return false;
+        }
+    }
+    if (!qb_gl.IsEnabled(GL_SCISSOR_TEST)) {
+        return true;
+    }
+    qb_gl.GetIntegerv(GL_SCISSOR_BOX, box);
+    int width = 0;
+    int height = 0;
+    qb_surface_size(context->draw, false, &width, &height);
+    return box[0] <= 0 && box[1] <= 0 && (int64_t)box[0] + box[2] >= width && (int64_t)box[1] + box[3] >= height;
+}
+
+/* Gives the framebuffers to clear, one after another. A clear can be repeated as it is. */
+static struct qb_broadcast prepare_clear(struct qb_context *context, bool color, bool whole_slot)
+{
+    struct qb_broadcast targets = {0};
+    enum qb_write write = !color                                       ? QB_WRITE_NO_COLOR
+                          : whole_slot && replaces_everything(context) ? QB_WRITE_ALL_COLOR
+                                                                       : QB_WRITE_COLOR;
+
+    if (qb_context_prepare_draw(context, write, &targets) && targets.count == 0) {
+        targets = (struct qb_broadcast){1, {context->draw_framebuffer}};
+    }
+    return targets;
+}
+
+static void clear_accum(struct qb_context *context)
+{
+    struct qb_surface *surface = context->draw;
+    GLfloat color[4] = {0};
+
+    qb_gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color);
+    pthread_mutex_lock(&surface->lock);
+    qb_context_unlock_surface(context, surface, qb_accum_clear(surface, scissored_area(surface), color));
+}
+
+static bool renders(const struct qb_context *context)
+{
+    return qb_gl_integer(GL_RENDER_MODE) == GL_RENDER &&
+           !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD));
+}
+
+static void run_clear(struct qb_context *context, const struct qb_command *command)
+{
+    GLbitfield mask = command->words[0];
+    GLbitfield accum = context->rules.api == QB_API_COMPAT ? GL_ACCUM_BUFFER_BIT : 0;
+
+    if (!qb_draws_to_surface(context) ||
+        mask & ~(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | accum)) {
+        qb_gl.Clear(mask);
+        return;
+    }
+    struct qb_broadcast targets = prepare_clear(context, mask & GL_COLOR_BUFFER_BIT, true);
+    for (int i = 0; i < targets.count; i++) {
+        qb_context_draw_into(context, targets.framebuffers[i]);
+        qb_gl.Clear(i == 0 ? mask : GL_COLOR_BUFFER_BIT);
+    }
+    if (mask & accum && context->draw->config.accum && renders(context)) {
+        clear_accum(context);
+    }
+}
+
+QB_WRAP(void, Clear, (GLbitfield mask))
+{
+    qb_submit(&(struct qb_command){run_clear, .words = {mask}});
+}
+
+/* glClearBuffer names one slot. Only slot 0 can be a broadcast, and then the others have no buffer. */
+static struct qb_broadcast prepare_clear_buffer(struct qb_context *context, GLenum buffer, GLint slot, bool is_float)
+{
+    struct qb_broadcast targets = prepare_clear(context, buffer == GL_COLOR, is_float && slot == 0);
+
+    targets.count = slot == 0 ? targets.count : qb_min(targets.count, 1);
+    return targets;
+}
+
+static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, const struct qb_command *),
+                                              GLenum buffer, GLint slot, const void *value)
+{
+    struct qb_command command = {run, .integers = {(GLint)buffer, slot}};
+    size_t count = buffer == GL_COLOR ? 4 : buffer == GL_DEPTH || buffer == GL_STENCIL ? 1 : 0;
+
+    if (value) {
+        memcpy(command.words + 2, value, count * sizeof(command.words[0]));
+    }
+    return command;
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+
+/* Defines glClearBuffer and glClearNamedFramebuffer for one suffix. */
+#define WRAP_CLEAR_BUFFER(suffix, is_float, parameters, arguments, stored_arguments, make_command)                     \
+    static void run_clear_##suffix(struct qb_context *context, const struct qb_command *command);                      \
+                                                                                                                       \
+    QB_WRAP(void, ClearBuffer##suffix, (GLenum buffer, GLint slot, QB_EXPAND parameters))                              \
+    {                                                                                                                  \
+        struct qb_command command = make_command;                                                                      \
+                                                                                                                       \
+        qb_submit(&command);                                                                                           \
+    }                                                                                                                  \
+                                                                                                                       \
+    static void run_clear_##suffix(struct qb_context *context, const struct qb_command *command)                       \
+    {                                                                                                                  \
+        if (!qb_draws_to_surface(context)) {                                                                           \
+            real_ClearBuffer##suffix(command->words[0], command->integers[1], QB_EXPAND stored_arguments);             \
+            return;                                                                                                    \
+        }                                                                                                              \
+        struct qb_broadcast targets =                                                                                  \
+            prepare_clear_buffer(context, command->words[0], command->integers[1], is_float);                          \
+        for (int i = 0; i < targets.count; i++) {                                                                      \
+            qb_context_draw_into(context, targets.framebuffers[i]);                                                    \
+            real_ClearBuffer##suffix(command->words[0], command->integers[1], QB_EXPAND stored_arguments);             \
+        }                                                                                                              \
+    }                                                                                                                  \
+                                                                                                                       \
+    QB_WRAP(void, ClearNamedFramebuffer##suffix, (GLuint name, GLenum buffer, GLint slot, QB_EXPAND parameters))       \
+    {                                                                                                                  \
+        struct qb_context *context = qb_context_for_call();                                                            \
+                                                                                                                       \
+        if (context) {                                                                                                 \
+            struct qb_broadcast targets = named_targets(context, name, buffer, slot, is_float);                        \
+                                                                                                                       \
+            for (int i = 0; i < targets.count; i++) {                                                                  \
+                real_ClearNamedFramebuffer##suffix(targets.framebuffers[i], buffer, slot, QB_EXPAND arguments);        \
+            }                                                                                                          \
+        }                                                                                                              \
+    }
+
+// NOLINTEND(bugprone-macro-parentheses)
+
+static struct qb_broadcast named_targets(struct qb_context *context, GLuint name, GLenum buffer, GLint slot,
+                                         bool is_float)
+{
+    if (name || !context->draw || qb_api_is_es(context->rules.api)) {
+        return (struct qb_broadcast){1, {qb_framebuffer_name(context, name, false)}};
+    }
+    return prepare_clear_buffer(context, buffer, slot, is_float);
+}
+
+static struct qb_command depth_stencil_command(void (*run)(struct qb_context *, const struct qb_command *),
+                                               GLenum buffer, GLint slot, GLfloat depth, GLint stencil)
+{
+    struct qb_command command = {run, .integers = {(GLint)buffer, slot, 0, stencil}};
+
+    command.floats[2] = depth;
+    return command;
+}
+
+WRAP_CLEAR_BUFFER(fv, true, (const GLfloat *value), (value), (command->floats + 2),
+                  clear_buffer_command(run_clear_fv, buffer, slot, value))
+WRAP_CLEAR_BUFFER(iv, false, (const GLint *value), (value), (command->integers + 2),
+                  clear_buffer_command(run_clear_iv, buffer, slot, value))
+WRAP_CLEAR_BUFFER(uiv, false, (const GLuint *value), (value), (command->words + 2),
+                  clear_buffer_command(run_clear_uiv, buffer, slot, value))
+WRAP_CLEAR_BUFFER(fi, false, (GLfloat depth, GLint stencil), (depth, stencil),
+                  (command->floats[2], command->integers[3]),
+                  depth_stencil_command(run_clear_fi, buffer, slot, depth, stencil))
+
+static bool return_accum(struct qb_context *context, struct qb_rect area, GLfloat factor)
+{
+    struct qb_surface *surface = context->draw;
+    struct qb_rules rules = qb_context_rules(context, surface);
+    struct qb_accum_output output = {.factor = factor};
+    bool done = true;
+
+    output.encode_srgb = surface->is_srgb && qb_gl.IsEnabled(GL_FRAMEBUFFER_SRGB);
+    for (int slot = 0; done && slot < rules.max_draw_slots; slot++) {
+        unsigned set = qb_selected_set(&rules, context->draw_selection.slots[slot]);
+        GLint mask[4] = {0};
+
+        if (!set) {
+            continue;
+        }
+        if (slot > 0 && rules.version >= 30) {
+            qb_gl.GetIntegeri_v(GL_COLOR_WRITEMASK, (GLuint)slot, mask);
+        } else {
+            qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
+        }
+        for (int i = 0; i < 4; i++) {
+            output.mask[i] = mask[i] != 0;
+        }
+        done = qb_accum_return(surface, area, set, &output);
+        qb_context_note_drawing(context, set);
+    }
+    return done;
+}
+
+static bool accumulate(struct qb_context *context, GLenum operation, GLfloat value)
+{
+    struct qb_surface *surface = context->draw;
+    struct qb_rect area = scissored_area(surface);
+    int buffer = qb_context_read_buffer(context);
+
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    switch (operation) {
+    case GL_ADD:
+        return qb_accum_adjust(surface, area, 1, value);
+    case GL_MULT:
+        return qb_accum_adjust(surface, area, value, 0);
+    case GL_RETURN:
+        return return_accum(context, area, value);
+    default:
+        return buffer == QB_NO_BUFFER || qb_accum_gather(surface, area, buffer, value, operation == GL_ACCUM);
+    }
+}
+
+/* GL 4.6 section 17.4.5. */
+static void run_accum(struct qb_context *context, const struct qb_command *command)
+{
+    GLenum operation = command->words[0];
+    struct qb_surface *surface = context->draw;
+
+    if (context->rules.api != QB_API_COMPAT) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: only the compatibility profile has it");
+    } else if (operation < GL_ACCUM || operation > GL_ADD) {
+        qb_context_raise(context, GL_INVALID_ENUM, "glAccum: unknown operation");
+    } else if (!qb_draws_to_surface(context) || !surface->config.accum) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: there is no accumulation buffer");
+    } else if (context->read_binding || context->read != surface) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: the read and draw framebuffers differ");
+    } else if (renders(context)) {
+        bool done =
+            qb_context_lock_surface(context, surface, NULL) && accumulate(context, operation, command->floats[1]);
+
+        qb_context_unlock_surface(context, surface, done);
+    }
+}
+
+QB_WRAP(void, Accum, (GLenum operation, GLfloat value))
+{
+    struct qb_command command = {run_accum, .words = {operation}};
+
+    command.floats[1] = value;
+    qb_submit(&command);
+}
+
+QB_WRAP(void, AccumxOES, (GLenum operation, GLfixed value))
+{
+    wrap_Accum(operation, (GLfloat)value / 65536);
+}
+
+/* GL has no query for whether conditional rendering is on. */
+QB_WRAP(void, BeginConditionalRender, (GLuint query, GLenum mode))
+{
+    if (qb_current) {
+        qb_current->group->uses_conditional_render = true;
+    }
+    real_BeginConditionalRender(query, mode);
+}
+
+// clang-format off
+const struct qb_wrapper qb_clear_wrappers[] = {
+    QB_ROW(Clear, "")
+    QB_ROW(ClearBufferfv, "") QB_ROW(ClearNamedFramebufferfv, "")
+    QB_ROW(ClearBufferiv, "") QB_ROW(ClearNamedFramebufferiv, "")
+    QB_ROW(ClearBufferuiv, "") QB_ROW(ClearNamedFramebufferuiv, "")
+    QB_ROW(ClearBufferfi, "") QB_ROW(ClearNamedFramebufferfi, "")
+    QB_ROW(Accum, "")
+    QB_ROW(AccumxOES, "")
+    QB_ROW(BeginConditionalRender, "NV")
+    {0},
+};
+// clang-format on

@@ -1,0 +1,214 @@
+/* Every call that draws primitives or pixels. */
+#include "core/gl/passes.h"
+
+// clang-format off
+#define ARRAYS GLenum mode, GLint first, GLsizei count
+#define ELEMENTS GLenum mode, GLsizei count, GLenum type, const void *indices
+#define RANGE GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices
+#define MULTI_ELEMENTS const GLsizei *counts, GLenum type, const void *const *indices, GLsizei n
+#define CORNERS(type) type x1, type y1, type x2, type y2
+#define PLACE(type) type x, type y, type z, type width, type height
+
+#define DRAWS(X) \
+    X(DrawArrays, "EXT", (ARRAYS), (mode, first, count)) \
+    X(DrawArraysIndirect, "", (GLenum mode, const void *indirect), (mode, indirect)) \
+    X(DrawArraysInstanced, "ANGLE ARB EXT NV", (ARRAYS, GLsizei n), (mode, first, count, n)) \
+    X(DrawArraysInstancedBaseInstance, "EXT", (ARRAYS, GLsizei n, GLuint base), (mode, first, count, n, base)) \
+    X(DrawElements, "", (ELEMENTS), (mode, count, type, indices)) \
+    X(DrawElementsBaseVertex, "EXT OES", (ELEMENTS, GLint vertex), (mode, count, type, indices, vertex)) \
+    X(DrawElementsIndirect, "", (GLenum mode, GLenum type, const void *indirect), (mode, type, indirect)) \
+    X(DrawElementsInstanced, "ANGLE ARB EXT NV", (ELEMENTS, GLsizei n), (mode, count, type, indices, n)) \
+    X(DrawElementsInstancedBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLuint base), \
+      (mode, count, type, indices, n, base)) \
+    X(DrawElementsInstancedBaseVertex, "EXT OES", (ELEMENTS, GLsizei n, GLint vertex), \
+      (mode, count, type, indices, n, vertex)) \
+    X(DrawElementsInstancedBaseVertexBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLint vertex, GLuint base), \
+      (mode, count, type, indices, n, vertex, base)) \
+    X(DrawRangeElements, "EXT", (RANGE), (mode, start, end, count, type, indices)) \
+    X(DrawRangeElementsBaseVertex, "EXT OES", (RANGE, GLint vertex), (mode, start, end, count, type, indices, vertex)) \
+    X(DrawTransformFeedback, "EXT NV", (GLenum mode, GLuint id), (mode, id)) \
+    X(DrawTransformFeedbackInstanced, "EXT", (GLenum mode, GLuint id, GLsizei n), (mode, id, n)) \
+    X(DrawTransformFeedbackStream, "", (GLenum mode, GLuint id, GLuint stream), (mode, id, stream)) \
+    X(DrawTransformFeedbackStreamInstanced, "", (GLenum mode, GLuint id, GLuint stream, GLsizei n), \
+      (mode, id, stream, n)) \
+    X(MultiDrawArrays, "EXT", (GLenum mode, const GLint *firsts, const GLsizei *counts, GLsizei n), \
+      (mode, firsts, counts, n)) \
+    X(MultiDrawArraysIndirect, "AMD EXT", (GLenum mode, const void *indirect, GLsizei n, GLsizei stride), \
+      (mode, indirect, n, stride)) \
+    X(MultiDrawArraysIndirectCount, "ARB", \
+      (GLenum mode, const void *indirect, GLintptr n, GLsizei most, GLsizei stride), \
+      (mode, indirect, n, most, stride)) \
+    X(MultiDrawElements, "EXT", (GLenum mode, MULTI_ELEMENTS), (mode, counts, type, indices, n)) \
+    X(MultiDrawElementsBaseVertex, "EXT", (GLenum mode, MULTI_ELEMENTS, const GLint *vertices), \
+      (mode, counts, type, indices, n, vertices)) \
+    X(MultiDrawElementsIndirect, "AMD EXT", \
+      (GLenum mode, GLenum type, const void *indirect, GLsizei n, GLsizei stride), (mode, type, indirect, n, stride)) \
+    X(MultiDrawElementsIndirectCount, "ARB", \
+      (GLenum mode, GLenum type, const void *indirect, GLintptr n, GLsizei most, GLsizei stride), \
+      (mode, type, indirect, n, most, stride)) \
+    X(MultiModeDrawArraysIBM, "", \
+      (const GLenum *modes, const GLint *firsts, const GLsizei *counts, GLsizei n, GLint stride), \
+      (modes, firsts, counts, n, stride)) \
+    X(MultiModeDrawElementsIBM, "", (const GLenum *modes, MULTI_ELEMENTS, GLint stride), \
+      (modes, counts, type, indices, n, stride)) \
+    X(DrawPixels, "", (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels), \
+      (width, height, format, type, pixels)) \
+    X(EvalMesh1, "", (GLenum mode, GLint i1, GLint i2), (mode, i1, i2)) \
+    X(EvalMesh2, "", (GLenum mode, GLint i1, GLint i2, GLint j1, GLint j2), (mode, i1, i2, j1, j2)) \
+    X(Rectd, "", (CORNERS(GLdouble)), (x1, y1, x2, y2)) \
+    X(Rectf, "", (CORNERS(GLfloat)), (x1, y1, x2, y2)) \
+    X(Recti, "", (CORNERS(GLint)), (x1, y1, x2, y2)) \
+    X(Rects, "", (CORNERS(GLshort)), (x1, y1, x2, y2)) \
+    X(Rectdv, "", (const GLdouble *a, const GLdouble *b), (a, b)) \
+    X(Rectfv, "", (const GLfloat *a, const GLfloat *b), (a, b)) \
+    X(Rectiv, "", (const GLint *a, const GLint *b), (a, b)) \
+    X(Rectsv, "", (const GLshort *a, const GLshort *b), (a, b)) \
+    X(DrawTexfOES, "", (PLACE(GLfloat)), (x, y, z, width, height)) \
+    X(DrawTexiOES, "", (PLACE(GLint)), (x, y, z, width, height)) \
+    X(DrawTexsOES, "", (PLACE(GLshort)), (x, y, z, width, height)) \
+    X(DrawTexxOES, "", (PLACE(GLfixed)), (x, y, z, width, height)) \
+    X(DrawTexfvOES, "", (const GLfloat *place), (place)) \
+    X(DrawTexivOES, "", (const GLint *place), (place)) \
+    X(DrawTexsvOES, "", (const GLshort *place), (place)) \
+    X(DrawTexxvOES, "", (const GLfixed *place), (place))
+// clang-format on
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define WRAP_DRAW(function, suffixes, parameters, arguments)                                                           \
+    QB_WRAP(void, function, parameters)                                                                                \
+    {                                                                                                                  \
+        struct qb_context *context = qb_current;                                                                       \
+        struct qb_passes passes;                                                                                       \
+                                                                                                                       \
+        if (context && qb_draw_is_ready(context)) {                                                                    \
+            real_##function arguments;                                                                                 \
+            return;                                                                                                    \
+        }                                                                                                              \
+        for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {                              \
+            real_##function arguments;                                                                                 \
+        }                                                                                                              \
+    }
+// NOLINTEND(bugprone-macro-parentheses)
+
+DRAWS(WRAP_DRAW)
+
+QB_WRAP(void, Bitmap,
+        (GLsizei width, GLsizei height, GLfloat x, GLfloat y, GLfloat x_move, GLfloat y_move, const GLubyte *bitmap))
+{
+    struct qb_context *context = qb_current;
+    struct qb_passes passes;
+
+    if (context && qb_draw_is_ready(context)) {
+        real_Bitmap(width, height, x, y, x_move, y_move, bitmap);
+        return;
+    }
+    for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {
+        real_Bitmap(width, height, x, y, passes.left ? 0 : x_move, passes.left ? 0 : y_move, bitmap);
+    }
+}
+
+/* Vertices do not pass through us, so a primitive that has to be repeated is caught in a display list. */
+static bool start_primitive_list(struct qb_context *context)
+{
+    struct qb_broadcast broadcast;
+
+    if (context->recording.list || context->in_begin || !qb_draws_to_surface(context) ||
+        __builtin_popcount(qb_context_draw_set(context)) < 2 ||
+        !qb_context_prepare_draw(context, QB_WRITE_COLOR, &broadcast) ||
+        qb_broadcast_is_automatic(context, &broadcast)) {
+        return false;
+    }
+    context->primitive_list = qb_names_generate(&context->group->lists.names);
+    if (context->primitive_list) {
+        qb_gl.NewList(context->primitive_list, GL_COMPILE);
+    }
+    return context->primitive_list != 0;
+}
+
+static void draw_primitive_list(struct qb_context *context)
+{
+    GLuint list = context->primitive_list;
+    struct qb_passes passes;
+
+    qb_gl.EndList();
+    context->primitive_list = 0;
+    for (qb_passes_begin(&passes, context, QB_PASS_LIST); qb_passes_next(&passes);) {
+        qb_gl.CallList(list);
+    }
+    qb_names_forget(&context->group->lists.names, list);
+    qb_gl.DeleteLists(list, 1);
+}
+
+void qb_note_primitive(struct qb_context *context, bool begins)
+{
+    struct qb_recording *recording = &context->recording;
+
+    if (qb_is_compiling(recording)) {
+        if (!begins && !recording->in_begin) {
+            context->group->lists.has_half_primitives = true;
+        }
+        recording->in_begin = begins;
+        qb_recording_segment(recording)->begins = begins;
+        qb_recording_segment(recording)->ends = !begins;
+    }
+    if (!qb_is_only_compiling(recording)) {
+        context->in_begin = begins;
+    }
+}
+
+QB_WRAP(void, Begin, (GLenum mode))
+{
+    struct qb_context *context = qb_current;
+    struct qb_passes passes;
+
+    if (!context) {
+        return;
+    }
+    if (qb_draw_is_ready(context) || mode > GL_PATCHES || start_primitive_list(context)) {
+        real_Begin(mode);
+    } else {
+        for (qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE); qb_passes_next(&passes);) {
+            real_Begin(mode);
+        }
+    }
+    if (mode <= GL_PATCHES && context->rules.api == QB_API_COMPAT) {
+        qb_note_primitive(context, true);
+    }
+}
+
+QB_WRAP(void, End, (void))
+{
+    struct qb_context *context = qb_current;
+
+    if (context) {
+        real_End();
+        qb_note_primitive(context, false);
+        if (context->primitive_list) {
+            draw_primitive_list(context);
+        }
+    }
+}
+
+bool qb_is_inside_begin(struct qb_context *context)
+{
+    GLint answer = -1;
+
+    if (context->primitive_list) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "a call between glBegin and glEnd");
+        return true;
+    }
+    /* Our flag may be left from a glBegin that failed. The driver knows, and raises the very error that is due. */
+    qb_gl.GetIntegerv(GL_LIST_INDEX, &answer);
+    context->in_begin = answer == -1;
+    return context->in_begin;
+}
+
+// clang-format off
+const struct qb_wrapper qb_draw_wrappers[] = {
+    DRAWS(QB_ROW)
+    QB_ROW(Bitmap, "")
+    QB_ROW(Begin, "")
+    QB_ROW(End, "")
+    {0},
+};
+// clang-format on

@@ -1,0 +1,309 @@
+/* Compiling and calling display lists. core/surface/lists.h says how they are kept. */
+#include "core/gl/passes.h"
+
+#include <math.h>
+
+/* GL_MAX_LIST_NESTING, at the least that the spec allows. */
+enum { MAX_NESTING = 64 };
+
+static void run_command(struct qb_context *context, const struct qb_command *command)
+{
+    if (qb_context_for_call()) {
+        command->run(context, command);
+    }
+}
+
+/* A list cannot be cut inside a primitive. */
+static bool can_cut(const struct qb_context *context)
+{
+    const struct qb_recording *recording = &context->recording;
+
+    return !recording->in_begin && !(recording->mode == GL_COMPILE_AND_EXECUTE && context->in_begin);
+}
+
+static void resume(struct qb_context *context, bool added)
+{
+    if (!qb_recording_resume(&context->recording, &context->group->lists) || !added) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    }
+}
+
+void qb_submit(const struct qb_command *command)
+{
+    struct qb_context *context = qb_current;
+
+    if (!context) {
+        return;
+    }
+    if (!qb_is_compiling(&context->recording)) {
+        run_command(context, command);
+    } else if (!can_cut(context)) {
+        qb_gl.ReadBuffer(GL_NONE); /* as illegal there as the command, so the driver compiles the same error */
+    } else {
+        qb_recording_pause(&context->recording);
+        bool added = qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);
+        if (context->recording.mode == GL_COMPILE_AND_EXECUTE) {
+            run_command(context, command);
+        }
+        resume(context, added);
+    }
+}
+
+static void run_segment(struct qb_context *context, const struct qb_step *segment)
+{
+    struct qb_passes passes;
+
+    if (!segment->draws || context->in_begin || qb_draw_is_ready(context)) {
+        qb_gl.CallList(segment->name);
+    } else {
+        enum qb_pass_kind kind = segment->begins            ? QB_PASS_UNREPEATABLE
+                                 : segment->changes_program ? QB_PASS_PROGRAM_LIST
+                                                            : QB_PASS_LIST;
+
+        for (qb_passes_begin(&passes, context, kind); qb_passes_next(&passes);) {
+            qb_gl.CallList(segment->name);
+        }
+    }
+    context->in_begin = segment->begins || (context->in_begin && !segment->ends);
+}
+
+/* The base cannot be asked for inside a primitive, where the one last seen has to do. */
+static GLuint read_base(struct qb_context *context)
+{
+    if (!context->in_begin) {
+        context->list_base = (GLuint)qb_gl_integer(GL_LIST_BASE);
+    }
+    return context->list_base;
+}
+
+static void run_list(struct qb_context *context, GLuint name, int depth)
+{
+    struct qb_list *list = depth < MAX_NESTING ? qb_lists_find(&context->group->lists, name) : NULL;
+    GLuint base = 0;
+
+    for (size_t i = 0; list && i < list->count; i++) {
+        const struct qb_step *step = &list->steps[i];
+
+        switch (step->kind) {
+        case QB_STEP_SEGMENT:
+            run_segment(context, step);
+            break;
+        case QB_STEP_COMMAND:
+            run_command(context, step->command);
+            break;
+        case QB_STEP_READ_BASE:
+            base = read_base(context);
+            break;
+        default:
+            run_list(context, step->name + (step->kind == QB_STEP_CALL_FROM_BASE ? base : 0), depth + 1);
+            break;
+        }
+    }
+    qb_list_unref(list);
+}
+
+/* Whether the list leaves a primitive open, which the recording cannot be resumed in. */
+static bool opens_primitive(struct qb_context *context, GLuint name)
+{
+    struct qb_list *list =
+        context->group->lists.has_half_primitives ? qb_lists_find(&context->group->lists, name) : NULL;
+    bool opens = list && list->steps[list->count - 1].begins;
+
+    qb_list_unref(list);
+    return opens;
+}
+
+QB_WRAP(void, CallList, (GLuint name))
+{
+    struct qb_context *context = qb_current;
+
+    if (!context) {
+        return;
+    }
+    struct qb_recording *recording = &context->recording;
+    bool compiling = qb_is_compiling(recording);
+
+    if (name == 0 || context->rules.api != QB_API_COMPAT || (compiling && !can_cut(context))) {
+        real_CallList(qb_names_to_driver(&context->group->lists.names, name, false));
+    } else if (!compiling) {
+        run_list(context, name, 0);
+    } else if (opens_primitive(context, name)) {
+        /* It is compiled as the glBegin that it amounts to. */
+        struct qb_passes passes;
+
+        for (qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE); qb_passes_next(&passes);) {
+            real_CallList(qb_names_to_driver(&context->group->lists.names, name, false));
+            qb_note_primitive(context, true);
+        }
+    } else {
+        qb_recording_pause(recording);
+        bool added = qb_recording_add(recording, QB_STEP_CALL, name, NULL);
+        if (recording->mode == GL_COMPILE_AND_EXECUTE) {
+            run_list(context, name, 0);
+        }
+        resume(context, added);
+    }
+}
+
+/* GL 4.6 section 21.4. The type is valid. */
+static GLuint offset_at(GLenum type, const void *offsets, GLsizei i)
+{
+    const GLubyte *bytes = offsets;
+    GLuint offset = 0;
+
+    switch (type) {
+    case GL_BYTE:
+        return (GLuint)((const GLbyte *)offsets)[i];
+    case GL_UNSIGNED_BYTE:
+        return bytes[i];
+    case GL_SHORT:
+        return (GLuint)((const GLshort *)offsets)[i];
+    case GL_UNSIGNED_SHORT:
+        return ((const GLushort *)offsets)[i];
+    case GL_INT:
+    case GL_UNSIGNED_INT:
+        return ((const GLuint *)offsets)[i];
+    case GL_FLOAT:
+        return (GLuint)lrintf(truncf(((const GLfloat *)offsets)[i]));
+    default:
+        for (size_t size = type - GL_2_BYTES + 2, byte = 0; byte < size; byte++) {
+            offset = offset << 8 | bytes[(size_t)i * size + byte];
+        }
+        return offset;
+    }
+}
+
+static void run_lists(struct qb_context *context, GLsizei count, GLenum type, const void *offsets)
+{
+    GLuint base = read_base(context);
+
+    for (GLsizei i = 0; i < count; i++) {
+        run_list(context, base + offset_at(type, offsets, i), 0);
+    }
+}
+
+QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *offsets))
+{
+    struct qb_context *context = qb_current;
+
+    if (!context) {
+        return;
+    }
+    struct qb_recording *recording = &context->recording;
+    struct qb_lists *lists = &context->group->lists;
+    bool compiling = qb_is_compiling(recording);
+    bool valid = count > 0 && offsets && type >= GL_BYTE && type <= GL_4_BYTES && context->rules.api == QB_API_COMPAT;
+
+    /* Where no list has been cut, the driver can run them all: it draws text faster that way. */
+    bool uncut =
+        !compiling && !lists->has_half_primitives && qb_draw_is_ready(context) && qb_names_are_plain(&lists->names);
+    if (!valid || uncut || (compiling ? !can_cut(context) : context->in_begin && qb_names_are_plain(&lists->names))) {
+        real_CallLists(count, type, offsets);
+    } else if (!compiling) {
+        run_lists(context, count, type, offsets);
+    } else {
+        qb_recording_pause(recording);
+        bool added = qb_recording_add(recording, QB_STEP_READ_BASE, 0, NULL);
+        for (GLsizei i = 0; added && i < count; i++) {
+            added = qb_recording_add(recording, QB_STEP_CALL_FROM_BASE, offset_at(type, offsets, i), NULL);
+        }
+        if (recording->mode == GL_COMPILE_AND_EXECUTE) {
+            run_lists(context, count, type, offsets);
+        }
+        resume(context, added);
+    }
+}
+
+QB_WRAP(void, NewList, (GLuint name, GLenum mode))
+{
+    struct qb_context *context = qb_context_for_call();
+
+    if (!context) {
+        return;
+    }
+    bool valid = name && (mode == GL_COMPILE || mode == GL_COMPILE_AND_EXECUTE) && !context->recording.list &&
+                 context->rules.api == QB_API_COMPAT;
+    GLuint driver_name = qb_names_to_driver(&context->group->lists.names, name, valid);
+
+    if (valid && !qb_recording_start(&context->recording, name, driver_name, mode)) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+        return;
+    }
+    context->draw_seen = 0;
+    real_NewList(driver_name, mode);
+}
+
+QB_WRAP(void, EndList, (void))
+{
+    struct qb_context *context = qb_current;
+
+    if (!context) {
+        return;
+    }
+    real_EndList();
+    if (context->recording.list && !qb_recording_end(&context->recording, &context->group->lists)) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    }
+}
+
+QB_WRAP(void, DeleteLists, (GLuint first, GLsizei count))
+{
+    struct qb_context *context = qb_context_for_call();
+
+    if (context && (count <= 0 || context->rules.api != QB_API_COMPAT)) {
+        real_DeleteLists(first, count);
+        return;
+    }
+    for (GLuint name = first; context && name - first < (GLuint)count && name >= first; name++) {
+        qb_lists_remove(&context->group->lists, name);
+        real_DeleteLists(qb_names_release(&context->group->lists.names, name), 1);
+    }
+}
+
+/* Names that the program uses through stand-ins may be free again in the driver; such a range is passed over. */
+QB_WRAP(GLuint, GenLists, (GLsizei count))
+{
+    struct qb_context *context = qb_current;
+    GLuint first = context ? real_GenLists(count) : 0;
+
+    for (GLsizei i = 0; first && i < count; i++) {
+        if (qb_names_is_taken(&context->group->lists.names, first + (GLuint)i)) {
+            first = real_GenLists(count);
+            i = -1;
+        }
+    }
+    return first;
+}
+
+static void note_program_change(void)
+{
+    if (qb_current && qb_is_compiling(&qb_current->recording)) {
+        qb_recording_segment(&qb_current->recording)->changes_program = true;
+    }
+}
+
+QB_WRAP(void, UseProgram, (GLuint program))
+{
+    note_program_change();
+    real_UseProgram(program);
+}
+
+QB_WRAP(void, UseProgramObjectARB, (GLhandleARB program))
+{
+    note_program_change();
+    real_UseProgramObjectARB(program);
+}
+
+// clang-format off
+const struct qb_wrapper qb_list_wrappers[] = {
+    QB_ROW(NewList, "")
+    QB_ROW(EndList, "")
+    QB_ROW(CallList, "")
+    QB_ROW(CallLists, "")
+    QB_ROW(DeleteLists, "")
+    QB_ROW(GenLists, "")
+    QB_ROW(UseProgram, "")
+    QB_ROW(UseProgramObjectARB, "")
+    {0},
+};
+// clang-format on

@@ -1,0 +1,143 @@
+/* The remaining calls that take the name of a framebuffer, renderbuffer or memory object, where ours must not show. */
+#include "core/gl/wrapper.h"
+
+/* A name that the program already uses through a stand-in may be free again in the driver; it is passed over. */
+static void generate(struct qb_names *hidden, void(GLAPIENTRY *real)(GLsizei, GLuint *), GLsizei count, GLuint *names)
+{
+    real(count, names);
+    for (GLsizei i = 0; names && i < count; i++) {
+        for (GLuint former = 0; names[i] != former && qb_names_is_taken(hidden, names[i]);) {
+            former = names[i];
+            real(1, &names[i]);
+        }
+    }
+}
+
+/* For the calls that take any kind of object. */
+static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
+{
+    switch (kind) {
+    case GL_FRAMEBUFFER:
+        return qb_framebuffer_name(context, name, false);
+    case GL_RENDERBUFFER:
+        return qb_renderbuffer_name(context, name, false);
+    case GL_DISPLAY_LIST:
+        return qb_names_to_driver(&context->group->lists.names, name, false);
+    default:
+        return name;
+    }
+}
+
+// clang-format off
+#define SIZE GLenum format, GLsizei width, GLsizei height
+#define RENDERBUFFER(creates) qb_renderbuffer_name(context, name, creates)
+#define IMAGE(side) GLuint side, GLenum side##_kind, GLint side##_level, GLint side##_x, GLint side##_y, GLint side##_z
+#define IMAGE_ARGUMENTS(side) object_name(context, side##_kind, side), side##_kind, side##_level, side##_x, side##_y, side##_z
+#define COPY_IMAGE (IMAGE(from), IMAGE(to), GLsizei width, GLsizei height, GLsizei depth), \
+                   (IMAGE_ARGUMENTS(from), IMAGE_ARGUMENTS(to), width, height, depth)
+#define SET_LABEL (GLenum kind, GLuint name, GLsizei length, const GLchar *label), \
+                  (kind, object_name(context, kind, name), length, label)
+#define GET_LABEL (GLenum kind, GLuint name, GLsizei room, GLsizei *length, GLchar *label), \
+                  (kind, object_name(context, kind, name), room, length, label)
+
+#define TRANSLATED(X) \
+    X(BindRenderbuffer, "OES", (GLenum target, GLuint name), (target, RENDERBUFFER(true))) \
+    X(BindRenderbufferEXT, "", (GLenum target, GLuint name), (target, RENDERBUFFER(true))) \
+    X(NamedRenderbufferStorage, "", (GLuint name, SIZE), (RENDERBUFFER(false), format, width, height)) \
+    X(NamedRenderbufferStorageEXT, "", (GLuint name, SIZE), (RENDERBUFFER(true), format, width, height)) \
+    X(NamedRenderbufferStorageMultisample, "", (GLuint name, GLsizei samples, SIZE), \
+      (RENDERBUFFER(false), samples, format, width, height)) \
+    X(NamedRenderbufferStorageMultisampleEXT, "", (GLuint name, GLsizei samples, SIZE), \
+      (RENDERBUFFER(true), samples, format, width, height)) \
+    X(NamedRenderbufferStorageMultisampleAdvancedAMD, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE), \
+      (RENDERBUFFER(false), samples, stored, format, width, height)) \
+    X(NamedRenderbufferStorageMultisampleCoverageEXT, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE), \
+      (RENDERBUFFER(true), samples, stored, format, width, height)) \
+    X(GetNamedRenderbufferParameteriv, "", (GLuint name, GLenum parameter, GLint *value), \
+      (RENDERBUFFER(false), parameter, value)) \
+    X(GetNamedRenderbufferParameterivEXT, "", (GLuint name, GLenum parameter, GLint *value), \
+      (RENDERBUFFER(true), parameter, value)) \
+    X(CopyImageSubData, "EXT OES", COPY_IMAGE) \
+    X(CopyImageSubDataNV, "", COPY_IMAGE) \
+    X(ObjectLabel, "KHR", SET_LABEL) \
+    X(LabelObjectEXT, "", SET_LABEL) \
+    X(GetObjectLabel, "KHR", GET_LABEL) \
+    X(GetObjectLabelEXT, "", GET_LABEL)
+
+#define GENERATORS(X) \
+    X(GenFramebuffers, "EXT OES", context->framebuffer_names) \
+    X(CreateFramebuffers, "", context->framebuffer_names) \
+    X(GenRenderbuffers, "EXT OES", &context->group->service.renderbuffers) \
+    X(CreateRenderbuffers, "", &context->group->service.renderbuffers)
+
+#define PREDICATES(X) \
+    X(IsFramebuffer, "EXT OES", context->framebuffer_names) \
+    X(IsRenderbuffer, "EXT OES", &context->group->service.renderbuffers) \
+    X(IsMemoryObjectEXT, "", &context->group->service.memory_objects) \
+    X(IsList, "", &context->group->lists.names)
+
+#define DELETERS(X) \
+    X(DeleteRenderbuffers, "EXT OES", &context->group->service.renderbuffers) \
+    X(DeleteMemoryObjectsEXT, "", &context->group->service.memory_objects)
+// clang-format on
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+
+#define WRAP_TRANSLATED(function, suffixes, ...) WRAP_TRANSLATED_(function, __VA_ARGS__)
+#define WRAP_TRANSLATED_(function, parameters, arguments)                                                              \
+    QB_WRAP(void, function, parameters)                                                                                \
+    {                                                                                                                  \
+        struct qb_context *context = qb_current;                                                                       \
+                                                                                                                       \
+        if (context) {                                                                                                 \
+            real_##function arguments;                                                                                 \
+        }                                                                                                              \
+    }
+
+#define WRAP_GENERATOR(function, suffixes, hidden)                                                                     \
+    QB_WRAP(void, function, (GLsizei count, GLuint * names))                                                           \
+    {                                                                                                                  \
+        struct qb_context *context = qb_context_for_call();                                                            \
+                                                                                                                       \
+        if (context) {                                                                                                 \
+            generate(hidden, real_##function, count, names);                                                           \
+        }                                                                                                              \
+    }
+
+#define WRAP_PREDICATE(function, suffixes, hidden)                                                                     \
+    QB_WRAP(GLboolean, function, (GLuint name))                                                                        \
+    {                                                                                                                  \
+        struct qb_context *context = qb_current;                                                                       \
+                                                                                                                       \
+        return context ? real_##function(qb_names_to_driver(hidden, name, false)) : GL_FALSE;                          \
+    }
+
+#define WRAP_DELETER(function, suffixes, hidden)                                                                       \
+    QB_WRAP(void, function, (GLsizei count, const GLuint *names))                                                      \
+    {                                                                                                                  \
+        struct qb_context *context = qb_context_for_call();                                                            \
+                                                                                                                       \
+        if (context && (count <= 0 || !names)) {                                                                       \
+            real_##function(count, names);                                                                             \
+        }                                                                                                              \
+        for (GLsizei i = 0; context && names && i < count; i++) {                                                      \
+            real_##function(1, (const GLuint[]){qb_names_release(hidden, names[i])});                                  \
+        }                                                                                                              \
+    }
+
+// NOLINTEND(bugprone-macro-parentheses)
+
+TRANSLATED(WRAP_TRANSLATED)
+GENERATORS(WRAP_GENERATOR)
+PREDICATES(WRAP_PREDICATE)
+DELETERS(WRAP_DELETER)
+
+// clang-format off
+const struct qb_wrapper qb_name_wrappers[] = {
+    TRANSLATED(QB_ROW)
+    GENERATORS(QB_ROW)
+    PREDICATES(QB_ROW)
+    DELETERS(QB_ROW)
+    {0},
+};
+// clang-format on

@@ -1,0 +1,362 @@
+/* glReadPixels from the default framebuffer (GL 4.6 section 18.2). */
+#include "core/driver/driver.h"
+#include "core/driver/transfer.h"
+#include "core/gl/wrapper.h"
+#include "core/pixels/pack.h"
+#include "core/surface/pixel_transfer.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+struct read {
+    struct qb_context *context;
+    struct qb_rect asked;
+    GLenum format, type;
+    uintptr_t data; /* an address, or an offset into the pack buffer */
+    bool into_buffer;
+    struct qb_pack_state state;
+    struct qb_pack_layout layout;
+    struct qb_rect area; /* the part of `asked` that exists */
+};
+
+static GLbitfield aspects_of(GLenum format)
+{
+    switch (format) {
+    case GL_DEPTH_COMPONENT:
+        return GL_DEPTH_BUFFER_BIT;
+    case GL_STENCIL_INDEX:
+        return GL_STENCIL_BUFFER_BIT;
+    case GL_DEPTH_STENCIL:
+        return GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
+    default:
+        return GL_COLOR_BUFFER_BIT;
+    }
+}
+
+static struct qb_pack_state get_pack_state(const struct qb_context *context)
+{
+    struct qb_pack_state state = {.alignment = qb_gl_integer(GL_PACK_ALIGNMENT)};
+
+    if (context->can.two_bindings) {
+        state.row_length = qb_gl_integer(GL_PACK_ROW_LENGTH);
+        state.skip_rows = qb_gl_integer(GL_PACK_SKIP_ROWS);
+        state.skip_pixels = qb_gl_integer(GL_PACK_SKIP_PIXELS);
+    }
+    state.swap_bytes = !qb_api_is_es(context->rules.api) && qb_gl_integer(GL_PACK_SWAP_BYTES);
+    state.invert = context->can.pack_invert && qb_gl_integer(context->can.pack_invert);
+    return state;
+}
+
+static void change_parameter(GLenum name, int from, int to)
+{
+    if (from != to) {
+        qb_gl.PixelStorei(name, to);
+    }
+}
+
+static void change_pack_state(const struct qb_context *context, const struct qb_pack_state *from,
+                              const struct qb_pack_state *to)
+{
+    change_parameter(GL_PACK_ALIGNMENT, from->alignment, to->alignment);
+    change_parameter(GL_PACK_ROW_LENGTH, from->row_length, to->row_length);
+    change_parameter(GL_PACK_SKIP_ROWS, from->skip_rows, to->skip_rows);
+    change_parameter(GL_PACK_SKIP_PIXELS, from->skip_pixels, to->skip_pixels);
+    change_parameter(GL_PACK_SWAP_BYTES, from->swap_bytes, to->swap_bytes);
+    change_parameter(context->can.pack_invert, from->invert, to->invert);
+}
+
+/* The offset from the program's pointer to the first pixel of row `y` of the area. */
+static size_t offset_of_row(const struct read *read, int y)
+{
+    int64_t row = (int64_t)read->area.y + y - read->asked.y;
+    int64_t column = (int64_t)read->area.x - read->asked.x;
+
+    return read->layout.first + (size_t)(row * read->layout.stride) + (size_t)column * read->layout.pixel_size;
+}
+
+/*
+ * The general path. The driver is given only rectangles that need no clipping or skipping, since Mesa gets those
+ * wrong when the rows are inverted, and overflows on large values. An empty one still has its errors checked.
+ */
+static void read_through_driver(const struct read *read)
+{
+    const struct qb_rect *area = &read->area;
+    struct qb_pack_state plain = read->state;
+    bool by_row = !read->context->can.two_bindings || labs(read->layout.stride) > INT_MAX / qb_max(area->height, 1);
+    int rows = by_row ? 1 : area->height;
+
+    if (qb_rect_empty(*area)) {
+        qb_gl.ReadPixels(0, 0, 0, 0, read->format, read->type, (void *)read->data);
+        return;
+    }
+    plain.skip_rows = plain.skip_pixels = 0;
+    plain.row_length = by_row                                                 ? 0
+                       : plain.row_length || area->width == read->asked.width ? plain.row_length
+                                                                              : read->asked.width;
+    change_pack_state(read->context, &read->state, &plain);
+    for (int y = 0; y < area->height; y += rows) {
+        size_t offset = offset_of_row(read, plain.invert ? y + rows - 1 : y);
+
+        qb_gl.ReadPixels(area->x, area->y + y, area->width, rows, read->format, read->type,
+                         (void *)(read->data + offset));
+    }
+    change_pack_state(read->context, &plain, &read->state);
+}
+
+/* Whether the pair is legal here and no unusual state is on, so that a packer may stand in for the driver. */
+static bool is_ordinary(const struct read *read)
+{
+    const struct qb_context *context = read->context;
+    const struct qb_config *config = &context->read->config;
+    GLbitfield aspects = aspects_of(read->format);
+    struct qb_pixel_transfer transfer;
+
+    if (aspects == GL_COLOR_BUFFER_BIT ? config->color != QB_COLOR_RGB8 && config->color != QB_COLOR_RGBA8
+                                       : (aspects & GL_DEPTH_BUFFER_BIT && !config->depth_bits) ||
+                                             (aspects & GL_STENCIL_BUFFER_BIT && !config->stencil_bits)) {
+        return false;
+    }
+    if (qb_api_is_es(context->rules.api)) {
+        return read->type == GL_UNSIGNED_BYTE &&
+               (read->format == GL_RGBA || (read->format == GL_BGRA && context->can.read_bgra));
+    }
+    return read->type != GL_HALF_FLOAT_OES && !qb_pixel_transfer_get(context, &transfer);
+}
+
+static const struct qb_packer *find_packer(const struct read *read, enum qb_layout source)
+{
+    /* Clamping changes only a luminance sum that is kept in floating point. */
+    bool clamp = (read->format != GL_LUMINANCE && read->format != GL_LUMINANCE_ALPHA) ||
+                 read->context->rules.version < 30 || qb_gl_integer(GL_CLAMP_READ_COLOR) != GL_FALSE;
+
+    return qb_packer_find(source, read->format, read->type, clamp);
+}
+
+static GLint pack_buffer_parameter(GLenum name)
+{
+    GLint value = 0;
+
+    qb_gl.GetBufferParameteriv(GL_PIXEL_PACK_BUFFER, name, &value);
+    return value;
+}
+
+static bool pack_into_buffer(const struct read *read, const struct qb_packer *packer, const struct qb_pixels *source)
+{
+    struct qb_context *context = read->context;
+
+    if (pack_buffer_parameter(GL_BUFFER_MAPPED) ||
+        (context->can.buffer_storage && !(pack_buffer_parameter(GL_BUFFER_STORAGE_FLAGS) & GL_MAP_WRITE_BIT))) {
+        return false;
+    }
+    qb_private_begin(context);
+    uint8_t *target = qb_gl.MapBufferRange(GL_PIXEL_PACK_BUFFER, (GLintptr)read->data, (GLsizeiptr)read->layout.extent,
+                                           GL_MAP_WRITE_BIT);
+    if (target) {
+        qb_pack(packer, source, target + offset_of_row(read, 0), read->layout.stride, read->state.swap_bytes);
+        qb_gl.UnmapBuffer(GL_PIXEL_PACK_BUFFER);
+    }
+    qb_private_end(context);
+    return target != NULL;
+}
+
+/* One pass from mapped storage to the program's memory. The surface is locked. */
+static bool read_in_place(const struct read *read)
+{
+    struct qb_surface *surface = read->context->read;
+    bool color = aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
+    int buffer = qb_context_read_buffer(read->context);
+
+    if (!(color ? buffer != QB_NO_BUFFER && qb_planes_provide(surface, 1U << buffer) : surface->depth != NULL)) {
+        return false;
+    }
+    struct qb_storage *storage = color ? qb_planes_storage(surface, buffer) : surface->depth;
+    storage = storage->kind == QB_KIND_MAPPED ? qb_planes_resolve(surface, storage, read->area) : NULL;
+    const struct qb_packer *packer = storage && storage->pixels.data ? find_packer(read, storage->pixels.layout) : NULL;
+    if (!packer) {
+        return false;
+    }
+    struct qb_pixels source = qb_pixels_part(storage->pixels, read->area);
+    if (read->into_buffer) {
+        return pack_into_buffer(read, packer, &source);
+    }
+    qb_pack(packer, &source, (uint8_t *)read->data + offset_of_row(read, 0), read->layout.stride,
+            read->state.swap_bytes);
+    return true;
+}
+
+/*
+ * Portable storage on a software renderer: the driver hands over strips in the form that costs it least, and each is
+ * packed while it is in the cache. A GPU converts for itself, and a read into a pack buffer stays asynchronous.
+ */
+static bool read_in_strips(const struct read *read)
+{
+    struct qb_context *context = read->context;
+    const struct qb_surface *surface = context->read;
+    bool color = aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
+    bool shallow = qb_depth_format_for(&surface->config) == QB_FORMAT_DEPTH16;
+    GLenum format = color ? GL_RGBA : GL_DEPTH_COMPONENT;
+    GLenum type = color ? GL_UNSIGNED_BYTE : shallow ? GL_UNSIGNED_SHORT : GL_UNSIGNED_INT;
+    struct qb_pixels strip = {.width = read->area.width,
+                              .layout = color     ? QB_LAYOUT_RGBA8
+                                        : shallow ? QB_LAYOUT_Z16
+                                                  : QB_LAYOUT_Z24S8};
+    const struct qb_packer *packer = find_packer(read, strip.layout);
+
+    if (!packer || read->into_buffer || !qb_renderer_get()->software || strip.width > QB_STRIP_PIXELS ||
+        (read->format == format && read->type == type) ||
+        (color ? qb_context_read_buffer(context) == QB_NO_BUFFER : read->format != format) ||
+        (!context->strip && !(context->strip = malloc((size_t)QB_STRIP_PIXELS * 4)))) {
+        return false;
+    }
+    struct qb_pack_state plain = {.alignment = qb_layout_size(strip.layout)};
+    int rows = qb_strip_rows(read->area.width, read->area.height);
+
+    strip.data = context->strip;
+    strip.stride = (ptrdiff_t)strip.width * plain.alignment;
+    change_pack_state(context, &read->state, &plain);
+    for (int y = 0; y < read->area.height; y += rows) {
+        strip.height = qb_min(rows, read->area.height - y);
+        qb_gl.ReadPixels(read->area.x, read->area.y + y, strip.width, strip.height, format, type, strip.data);
+        qb_pack(packer, &strip, (uint8_t *)read->data + offset_of_row(read, y), read->layout.stride,
+                read->state.swap_bytes);
+    }
+    change_pack_state(context, &plain, &read->state);
+    return true;
+}
+
+/* GL 4.6 section 18.2.9. The whole rectangle has to fit, clipped or not. */
+static const char *find_overrun(const struct read *read, size_t room)
+{
+    GLint64 size = 0;
+
+    if (!read->into_buffer) {
+        return read->layout.extent > room ? "glReadPixels: the pixels do not fit in the memory given" : NULL;
+    }
+    if (read->context->rules.version >= 32 || qb_api_is_es(read->context->rules.api)) {
+        qb_gl.GetBufferParameteri64v(GL_PIXEL_PACK_BUFFER, GL_BUFFER_SIZE, &size);
+    } else {
+        size = pack_buffer_parameter(GL_BUFFER_SIZE);
+    }
+    if (read->data % read->layout.element_size != 0) {
+        return "glReadPixels: the offset into the pack buffer is not a multiple of the type's size";
+    }
+    if (read->layout.extent > 0 && (read->data > (uint64_t)size || read->layout.extent > (uint64_t)size - read->data)) {
+        return "glReadPixels: the pixels do not fit in the pack buffer";
+    }
+    return NULL;
+}
+
+static void read_area(struct read *read)
+{
+    struct qb_context *context = read->context;
+    struct qb_surface *surface = context->read;
+    bool ordinary = is_ordinary(read) && (read->data || read->into_buffer);
+    bool locked = qb_context_lock_surface(context, surface, &read->asked);
+
+    read->area = qb_rect_clip(read->asked, qb_surface_bounds(surface));
+    ordinary = ordinary && !qb_rect_empty(read->area);
+    bool done = locked && ordinary && read_in_place(read);
+    if (qb_context_unlock_surface(context, surface, locked) && !done &&
+        qb_context_begin_resolved_read(context, read->area, aspects_of(read->format))) {
+        if (!ordinary || !read_in_strips(read)) {
+            read_through_driver(read);
+        }
+        qb_context_end_resolved_read(context);
+    }
+}
+
+/* False if the layout of the pair is unknown (GL_BITMAP, or an error), so that the driver must take the call as it is.
+ */
+static bool read_surface(struct read *read, size_t room)
+{
+    struct qb_context *context = read->context;
+
+    if (read->asked.width < 0 || read->asked.height < 0) {
+        return false;
+    }
+    read->state = get_pack_state(context);
+    read->into_buffer = context->can.pack_buffers && qb_gl_integer(GL_PIXEL_PACK_BUFFER_BINDING);
+    enum qb_pack_result result = qb_pack_layout_init(&read->layout, read->format, read->type, &read->state,
+                                                     read->asked.width, read->asked.height);
+    if (result == QB_PACK_UNKNOWN_PAIR) {
+        return false;
+    }
+    const char *overrun =
+        result == QB_PACK_TOO_LARGE ? "glReadPixels: the pixels do not fit in any memory" : find_overrun(read, room);
+    if (overrun) {
+        qb_context_raise(context, GL_INVALID_OPERATION, overrun);
+    } else {
+        read_area(read);
+    }
+    return true;
+}
+
+static void(GLAPIENTRY *real_ReadnPixels)(GLint, GLint, GLsizei, GLsizei, GLenum, GLenum, GLsizei, void *);
+
+/* `room` is NULL for glReadPixels. */
+static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const GLsizei *room, void *data)
+{
+    struct qb_context *context = qb_context_for_call();
+    struct read read = {.context = context, .asked = asked, .format = format, .type = type, .data = (uintptr_t)data};
+    bool from_surface = context && qb_reads_from_surface(context);
+
+    if (!context) {
+        return;
+    }
+    if (room && *room < 0) {
+        qb_context_raise(context, GL_INVALID_VALUE, "glReadnPixels: the size is negative");
+        return;
+    }
+    if (from_surface && (read_surface(&read, room ? (size_t)*room : SIZE_MAX) ||
+                         !qb_context_begin_resolved_read(context, asked, aspects_of(format)))) {
+        return;
+    }
+    if (room) {
+        real_ReadnPixels(asked.x, asked.y, asked.width, asked.height, format, type, *room, data);
+    } else {
+        qb_gl.ReadPixels(asked.x, asked.y, asked.width, asked.height, format, type, data);
+    }
+    if (from_surface) {
+        qb_context_end_resolved_read(context);
+    }
+}
+
+QB_WRAP(void, ReadPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, void *data))
+{
+    read_pixels((struct qb_rect){x, y, width, height}, format, type, NULL, data);
+}
+
+QB_WRAP(void, ReadnPixels,
+        (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei room, void *data))
+{
+    read_pixels((struct qb_rect){x, y, width, height}, format, type, &room, data);
+}
+
+static void note_pixel_transfer(void)
+{
+    if (qb_current) {
+        qb_current->group->uses_pixel_transfer = true;
+    }
+}
+
+QB_WRAP(void, PixelTransferf, (GLenum name, GLfloat value))
+{
+    note_pixel_transfer();
+    real_PixelTransferf(name, value);
+}
+
+QB_WRAP(void, PixelTransferi, (GLenum name, GLint value))
+{
+    note_pixel_transfer();
+    real_PixelTransferi(name, value);
+}
+
+// clang-format off
+const struct qb_wrapper qb_read_pixels_wrappers[] = {
+    QB_ROW(ReadPixels, "")
+    QB_ROW(ReadnPixels, "ARB EXT KHR")
+    QB_ROW(PixelTransferf, "")
+    QB_ROW(PixelTransferi, "")
+    {0},
+};
+// clang-format on

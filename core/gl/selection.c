@@ -1,0 +1,282 @@
+/* glReadBuffer, glDrawBuffer and their relatives. The rules are in core/buffers. */
+#include "core/gl/wrapper.h"
+#include "core/settings/log.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { MESSAGE_SIZE = 400 };
+
+/* Says in words why a selection was refused: "glReadBuffer(GL_BACK_RIGHT): this window is mono; it has ...". */
+static void refuse(struct qb_context *context, const struct qb_surface *surface, GLenum error, const char *function,
+                   const GLenum *names, GLsizei count)
+{
+    static const char *const kinds[] = {
+        [QB_SURFACE_WINDOW] = "window", [QB_SURFACE_PBUFFER] = "pbuffer", [QB_SURFACE_PIXMAP] = "pixmap"};
+    char message[MESSAGE_SIZE];
+    char arguments[160] = "";
+    char reason[200];
+    unsigned missing = 0;
+
+    for (GLsizei i = 0; i < count && error != GL_INVALID_VALUE; i++) {
+        size_t used = strlen(arguments);
+        unsigned named = qb_named_set(context->rules.api, names[i]);
+
+        snprintf(arguments + used, sizeof(arguments) - used, "%s%s", i ? ", " : "",
+                 qb_buffer_name_text(names[i], (char[32]){0}));
+        missing |= surface && named & surface->buffers ? 0 : named;
+    }
+    if (error != GL_INVALID_OPERATION || !surface) {
+        snprintf(reason, sizeof(reason), "%s",
+                 error == GL_INVALID_VALUE  ? "the count is out of range"
+                 : error == GL_INVALID_ENUM ? "that is not a buffer name that this call takes"
+                                            : "the context has no drawable");
+    } else {
+        const struct qb_config *config = &surface->config;
+        const char *lack = missing >> QB_AUX0 ? (config->aux_count ? "has fewer aux buffers" : "has no aux buffers")
+                           : missing && !(missing & QB_SET_LEFT) && !config->stereo ? "is mono"
+                           : missing                                                ? "is single buffered"
+                                                                                    : "cannot be selected in that way";
+        char buffers[120];
+
+        qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
+        snprintf(reason, sizeof(reason), "this %s %s; it has %s", kinds[surface->kind], lack, buffers);
+    }
+    snprintf(message, sizeof(message), "%s(%s): %s", function, arguments, reason);
+    qb_log("%s", message);
+    qb_context_raise(context, error, message);
+}
+
+/* ES 1 has no selection, and bare ES 2 none that we can give it. */
+static bool can_select(struct qb_context *context, bool desktop_only)
+{
+    if (!context->can.two_bindings || (desktop_only && qb_api_is_es(context->rules.api))) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "this API has no such buffer selection");
+        return false;
+    }
+    return true;
+}
+
+/* GL 4.6 section 18.2.1. A refused name leaves the selection as it was. */
+static void select_read(struct qb_context *context, const char *function, GLenum name)
+{
+    struct qb_rules rules = qb_context_rules(context, context->read);
+    GLenum error = qb_select_read(&rules, name, &context->read_selection);
+
+    if (error != GL_NO_ERROR) {
+        refuse(context, context->read, error, function, &name, 1);
+    }
+}
+
+/* GL 4.6 section 17.4.1. */
+static void select_draw(struct qb_context *context, const char *function, GLenum name)
+{
+    struct qb_rules rules = qb_context_rules(context, context->draw);
+    GLenum error = qb_select_draw(&rules, name, &context->draw_selection);
+
+    context->draw_seen = 0;
+    if (error != GL_NO_ERROR) {
+        refuse(context, context->draw, error, function, &name, 1);
+    }
+}
+
+static void select_draws(struct qb_context *context, const char *function, GLsizei count, const GLenum *names)
+{
+    struct qb_rules rules = qb_context_rules(context, context->draw);
+    GLenum error = qb_select_draws(&rules, count, names, &context->draw_selection);
+
+    context->draw_seen = 0;
+    if (error != GL_NO_ERROR) {
+        refuse(context, context->draw, error, function, names, count);
+    }
+}
+
+void qb_restore_read_selection(struct qb_context *context, struct qb_selection selection)
+{
+    select_read(context, "glPopAttrib", selection.name);
+}
+
+void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_selection *selection)
+{
+    struct qb_rules rules = qb_context_rules(context, context->draw);
+
+    for (int slot = 0; slot < rules.max_draw_slots; slot++) {
+        if (selection->slots[slot].name != GL_NONE && !qb_selected_set(&rules, selection->slots[slot])) {
+            refuse(context, context->draw, GL_INVALID_OPERATION, "glPopAttrib", &selection->slots[slot].name, 1);
+            return;
+        }
+    }
+    context->draw_selection = *selection;
+    context->draw_seen = 0;
+}
+
+/* On a framebuffer object the driver decides, but Mesa takes some unknown names for a wrong operation. */
+static bool names_are_known(struct qb_context *context, const char *function, GLsizei count, const GLenum *names)
+{
+    for (GLsizei i = 0; i < count && count <= context->rules.max_draw_slots; i++) {
+        if (!qb_is_buffer_name(context->rules.api, names[i])) {
+            refuse(context, NULL, GL_INVALID_ENUM, function, names, count);
+            return false;
+        }
+    }
+    return true;
+}
+
+static void run_read_buffer(struct qb_context *context, const struct qb_command *command)
+{
+    GLenum name = command->words[0];
+
+    if (!can_select(context, false)) {
+        return;
+    }
+    if (!context->read_binding) {
+        select_read(context, "glReadBuffer", name);
+    } else if (name == GL_FRONT && qb_api_is_es(context->rules.api)) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glReadBuffer(GL_FRONT): a framebuffer object is bound");
+    } else if (names_are_known(context, "glReadBuffer", 1, &name)) {
+        qb_gl.ReadBuffer(name);
+    }
+}
+
+static void run_draw_buffer(struct qb_context *context, const struct qb_command *command)
+{
+    if (!can_select(context, true)) {
+        return;
+    }
+    if (!context->draw_binding) {
+        select_draw(context, "glDrawBuffer", command->words[0]);
+    } else if (names_are_known(context, "glDrawBuffer", 1, command->words)) {
+        qb_gl.DrawBuffer(command->words[0]);
+    }
+}
+
+static void run_draw_buffers(struct qb_context *context, const struct qb_command *command)
+{
+    GLsizei count = command->integers[0];
+
+    if (!can_select(context, false)) {
+        return;
+    }
+    if (!context->draw_binding) {
+        select_draws(context, "glDrawBuffers", count, command->words + 1);
+    } else if (names_are_known(context, "glDrawBuffers", count, command->words + 1)) {
+        qb_gl.DrawBuffers(count, command->words + 1);
+    }
+}
+
+QB_WRAP(void, ReadBuffer, (GLenum name))
+{
+    qb_submit(&(struct qb_command){run_read_buffer, .words = {name}});
+}
+
+QB_WRAP(void, DrawBuffer, (GLenum name))
+{
+    qb_submit(&(struct qb_command){run_draw_buffer, .words = {name}});
+}
+
+QB_WRAP(void, DrawBuffers, (GLsizei count, const GLenum *names))
+{
+    struct qb_command command = {run_draw_buffers, .integers = {count}};
+
+    if (count > 0 && count <= QB_MAX_DRAW_SLOTS) {
+        memcpy(command.words + 1, names, (size_t)count * sizeof(*names));
+    }
+    qb_submit(&command);
+}
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+
+/* The direct-state-access forms: 0 is the default framebuffer, bound or not. */
+#define NAMED_FORMS(X)                                                                                                 \
+    X(NamedFramebufferReadBuffer, "", false, select_read, (GLenum name), (name), (1, &name))                           \
+    X(FramebufferReadBufferEXT, "", true, select_read, (GLenum name), (name), (1, &name))                              \
+    X(NamedFramebufferDrawBuffer, "", false, select_draw, (GLenum name), (name), (1, &name))                           \
+    X(FramebufferDrawBufferEXT, "", true, select_draw, (GLenum name), (name), (1, &name))                              \
+    X(NamedFramebufferDrawBuffers, "", false, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))  \
+    X(FramebufferDrawBuffersEXT, "", true, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))
+
+#define WRAP_NAMED(function, suffixes, creates, select, parameters, arguments, list)                                   \
+    QB_WRAP(void, function, (GLuint framebuffer, QB_EXPAND parameters))                                                \
+    {                                                                                                                  \
+        struct qb_context *context = qb_context_for_call();                                                            \
+                                                                                                                       \
+        if (!context || !can_select(context, true)) {                                                                  \
+            return;                                                                                                    \
+        }                                                                                                              \
+        if (framebuffer == 0) {                                                                                        \
+            select(context, "gl" #function, QB_EXPAND arguments);                                                      \
+        } else if (names_are_known(context, "gl" #function, QB_EXPAND list)) {                                         \
+            real_##function(qb_framebuffer_name(context, framebuffer, creates), QB_EXPAND arguments);                  \
+        }                                                                                                              \
+    }
+
+// NOLINTEND(bugprone-macro-parentheses)
+
+NAMED_FORMS(WRAP_NAMED)
+
+/* GL_EXT_multiview_draw_buffers on a framebuffer object: gives the name that the plain calls use for the pair. */
+static GLenum name_attachment(GLenum location, GLint index, GLenum *name)
+{
+    if (location != GL_NONE && location != GL_COLOR_ATTACHMENT_EXT) {
+        return location == GL_MULTIVIEW_EXT ? GL_INVALID_OPERATION : GL_INVALID_ENUM;
+    }
+    if (location != GL_NONE && (index < 0 || index >= qb_gl_integer(GL_MAX_COLOR_ATTACHMENTS))) {
+        return GL_INVALID_OPERATION;
+    }
+    *name = location == GL_NONE ? GL_NONE : GL_COLOR_ATTACHMENT0 + (GLenum)index;
+    return GL_NO_ERROR;
+}
+
+QB_WRAP(void, ReadBufferIndexedEXT, (GLenum location, GLint index))
+{
+    struct qb_context *context = qb_context_for_call();
+    GLenum name = GL_NONE;
+
+    if (!context || !can_select(context, false)) {
+        return;
+    }
+    struct qb_rules rules = qb_context_rules(context, context->read);
+    GLenum error = context->read_binding ? name_attachment(location, index, &name)
+                                         : qb_select_read_view(&rules, location, index, &context->read_selection);
+    if (error != GL_NO_ERROR) {
+        refuse(context, context->read, error, "glReadBufferIndexedEXT", &location, 1);
+    } else if (context->read_binding) {
+        qb_gl.ReadBuffer(name);
+    }
+}
+
+QB_WRAP(void, DrawBuffersIndexedEXT, (GLint count, const GLenum *locations, const GLint *indices))
+{
+    struct qb_context *context = qb_context_for_call();
+    GLenum names[QB_MAX_DRAW_SLOTS] = {GL_NONE};
+    GLenum error = GL_NO_ERROR;
+
+    if (!context || !can_select(context, false)) {
+        return;
+    }
+    struct qb_rules rules = qb_context_rules(context, context->draw);
+    if (!context->draw_binding) {
+        error = qb_select_draw_views(&rules, count, locations, indices, &context->draw_selection);
+        context->draw_seen = 0;
+    }
+    for (GLint i = 0; context->draw_binding && !error && i < count && count <= rules.max_draw_slots; i++) {
+        error = name_attachment(locations[i], indices[i], &names[i]);
+    }
+    if (error != GL_NO_ERROR) {
+        refuse(context, context->draw, error, "glDrawBuffersIndexedEXT", locations, count);
+    } else if (context->draw_binding) {
+        qb_gl.DrawBuffers(count, names);
+    }
+}
+
+// clang-format off
+const struct qb_wrapper qb_selection_wrappers[] = {
+    QB_ROW(ReadBuffer, "NV")
+    QB_ROW(DrawBuffer, "")
+    QB_ROW(DrawBuffers, "ARB ATI EXT NV")
+    QB_ROW(ReadBufferIndexedEXT, "")
+    QB_ROW(DrawBuffersIndexedEXT, "")
+    NAMED_FORMS(QB_ROW)
+    {0},
+};
+// clang-format on
