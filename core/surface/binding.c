@@ -274,6 +274,33 @@ static EGLint attach_surface(struct qb_context *context, struct qb_surface *surf
     return done ? EGL_SUCCESS : EGL_BAD_ALLOC;
 }
 
+/* As in Mesa, this waits for the first surface: toolkits often make a context current without one first. */
+static void set_initial_state(struct qb_context *context, struct qb_rect bounds)
+{
+    struct qb_rules draw_rules = qb_context_rules(context, context->draw);
+    struct qb_rules read_rules = qb_context_rules(context, context->read);
+
+    if (!context->has_draw_selection) {
+        context->draw_selection = qb_initial_draw(&draw_rules);
+    }
+    if (!context->has_read_selection) {
+        context->read_selection = qb_initial_read(&read_rules);
+    }
+    context->has_draw_selection = context->has_read_selection = true;
+    if ((context->has_viewport && context->has_scissor) || qb_rect_empty(bounds)) {
+        return;
+    }
+    qb_private_begin(context);
+    if (!context->has_viewport) {
+        qb_gl.Viewport(0, 0, bounds.width, bounds.height);
+    }
+    if (!context->has_scissor) {
+        qb_gl.Scissor(0, 0, bounds.width, bounds.height);
+    }
+    qb_private_end(context);
+    context->has_viewport = context->has_scissor = true;
+}
+
 EGLint qb_context_attach(struct qb_context *context)
 {
     static const atomic_uint unchanging = 1;
@@ -291,24 +318,8 @@ EGLint qb_context_attach(struct qb_context *context)
         status = attach_surface(context, context->draw, &bounds);
     }
     qb_context_restore_bindings(context);
-    if (status != EGL_SUCCESS || !context->draw) {
-        return status;
+    if (status == EGL_SUCCESS && context->draw) {
+        set_initial_state(context, bounds);
     }
-    /* As in Mesa, these wait for the first surface: toolkits often make a context current without one first. */
-    if (!context->has_had_surface) {
-        struct qb_rules draw_rules = qb_context_rules(context, context->draw);
-        struct qb_rules read_rules = qb_context_rules(context, context->read);
-
-        context->draw_selection = qb_initial_draw(&draw_rules);
-        context->read_selection = qb_initial_read(&read_rules);
-        context->has_had_surface = true;
-    }
-    if (!context->has_viewport && !qb_rect_empty(bounds)) {
-        qb_private_begin(context);
-        qb_gl.Viewport(0, 0, bounds.width, bounds.height);
-        qb_gl.Scissor(0, 0, bounds.width, bounds.height);
-        qb_private_end(context);
-        context->has_viewport = true;
-    }
-    return EGL_SUCCESS;
+    return status;
 }

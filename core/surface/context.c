@@ -2,11 +2,11 @@
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
 #include "core/surface/binding.h"
+#include "core/surface/copy_attributes.h"
 #include "core/surface/registry.h"
 #include "core/surface/view.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 _Thread_local struct qb_context *qb_current;
 
@@ -142,44 +142,6 @@ void qb_context_destroy(struct qb_context *context)
     }
 }
 
-static void learn_version(struct qb_rules *rules)
-{
-    const char *text = (const char *)qb_gl.GetString(GL_VERSION);
-    const char *digits = text ? text + strcspn(text, "0123456789") : "";
-
-    rules->version = strlen(digits) >= 3 ? (digits[0] - '0') * 10 + digits[2] - '0' : 10;
-    if (text && digits != text) {
-        rules->api = rules->version < 20 ? QB_API_ES1 : QB_API_ES2;
-    } else if (rules->version >= 32) {
-        rules->api = qb_gl_integer(GL_CONTEXT_PROFILE_MASK) & GL_CONTEXT_CORE_PROFILE_BIT ? QB_API_CORE : QB_API_COMPAT;
-    } else {
-        rules->api =
-            rules->version == 31 && !qb_driver_has_extension("GL_ARB_compatibility") ? QB_API_CORE : QB_API_COMPAT;
-    }
-}
-
-static void learn_abilities(struct qb_context *context)
-{
-    struct qb_rules *rules = &context->rules;
-    struct qb_abilities *can = &context->can;
-
-    learn_version(rules);
-    bool es = qb_api_is_es(rules->api);
-    can->two_bindings = !es || rules->version >= 30;
-    can->pack_buffers = can->two_bindings;
-    can->flip = (!es || rules->version >= 31) && qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
-    can->map = qb_driver_has_extension("GL_EXT_memory_object_fd");
-    can->debug_output = qb_driver_has_extension("GL_KHR_debug");
-    can->program_interface = qb_driver_has_extension("GL_ARB_program_interface_query");
-    can->query_buffers = qb_driver_has_extension("GL_ARB_query_buffer_object");
-    can->buffer_storage = qb_driver_has_extension(es ? "GL_EXT_buffer_storage" : "GL_ARB_buffer_storage");
-    can->read_bgra = !es || qb_driver_has_extension("GL_EXT_read_format_bgra");
-    can->pack_invert = qb_driver_has_extension("GL_MESA_pack_invert")               ? GL_PACK_INVERT_MESA
-                       : qb_driver_has_extension("GL_ANGLE_pack_reverse_row_order") ? GL_PACK_REVERSE_ROW_ORDER_ANGLE
-                                                                                    : 0;
-    rules->max_draw_slots = can->two_bindings ? qb_min(qb_gl_integer(GL_MAX_DRAW_BUFFERS), QB_MAX_DRAW_SLOTS) : 1;
-}
-
 /* Binds a claimed context, or none, to the surfaces that it has been given. */
 static EGLint activate(struct qb_context *context)
 {
@@ -188,8 +150,8 @@ static EGLint activate(struct qb_context *context)
     }
     qb_current = context;
     pthread_setspecific(thread_end_key, context);
-    if (context && !context->rules.version) {
-        learn_abilities(context);
+    if (context) {
+        qb_context_learn_abilities(context);
     }
     return context ? qb_context_attach(context) : EGL_SUCCESS;
 }
@@ -244,6 +206,67 @@ EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, stru
     qb_surface_unref(old_draw);
     qb_surface_unref(old_read);
     return EGL_SUCCESS;
+}
+
+/* The default framebuffer's selection is copied unchecked, like one that is kept from another drawable. */
+static void copy_selection(const struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    if (mask & GL_COLOR_BUFFER_BIT && source->has_draw_selection) {
+        target->draw_selection = source->draw_selection;
+        target->has_draw_selection = true;
+    }
+    if (mask & GL_PIXEL_MODE_BIT && source->has_read_selection) {
+        target->read_selection = source->read_selection;
+        target->has_read_selection = true;
+    }
+    target->has_viewport |= mask & GL_VIEWPORT_BIT && source->has_viewport;
+    target->has_scissor |= mask & GL_SCISSOR_BIT && source->has_scissor;
+}
+
+static EGLint copy_claimed(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    struct qb_context *both[] = {source, target};
+    EGLContext previous = qb_egl.GetCurrentContext();
+
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_context_learn_abilities(both[i]);
+        qb_private_begin(both[i]);
+    }
+    bool compatible = source->rules.api == QB_API_COMPAT && target->rules.api == QB_API_COMPAT;
+    if (compatible) {
+        qb_copy_attributes(source, target, mask);
+        copy_selection(source, target, mask);
+    }
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_private_end(both[i]);
+    }
+    qb_driver_bind(previous);
+    return compatible ? EGL_SUCCESS : EGL_BAD_MATCH;
+}
+
+EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    EGLint status = EGL_BAD_ACCESS;
+
+    if (source->epoch != qb_driver_epoch() || target->epoch != qb_driver_epoch()) {
+        return EGL_BAD_CONTEXT;
+    }
+    if (!qb_registry_claim(target, false)) {
+        return EGL_BAD_ACCESS;
+    }
+    if (source == target) {
+        status = EGL_SUCCESS;
+    } else if (source == qb_current) {
+        qb_context_flush(source);
+        status = copy_claimed(source, target, mask);
+    } else if (qb_registry_claim(source, false)) {
+        status = copy_claimed(source, target, mask);
+        give_up(source);
+    }
+    give_up(target);
+    return status;
 }
 
 EGLContext qb_context_driver_handle(const struct qb_context *context)

@@ -30,7 +30,8 @@ void qb_wait_gl(void);
 /* glXWaitX, eglWaitNative: takes over the size of this thread's surfaces, and what X has drawn into a pixmap. */
 void qb_wait_native(void);
 
-/* glXCopyContext between compatibility contexts, with glPushAttrib's mask. EGL_BAD_ACCESS if either is in use. */
+/* glXCopyContext between compatibility contexts, with glPushAttrib's mask. EGL_BAD_ACCESS if the target is current,
+ * or the source is in another thread. */
 EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLbitfield mask);
 
 /*

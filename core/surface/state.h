@@ -61,7 +61,7 @@ struct qb_context {
     GLuint draw_binding, read_binding;         /* the driver's names for what the program has bound; 0: the default */
     GLuint draw_framebuffer, read_framebuffer; /* ours, which stand for the default; 0 without a surface */
     GLuint unresolved_framebuffer;             /* during a resolved read */
-    bool has_had_surface, has_viewport;
+    bool has_draw_selection, has_read_selection, has_viewport, has_scissor; /* else the first surface sets them */
     struct qb_selection read_selection;
     struct qb_draw_selection draw_selection;
     unsigned drawn; /* the buffers of `draw` that it has written since its last flush */
@@ -87,6 +87,9 @@ struct qb_context {
 };
 
 extern _Thread_local struct qb_context *qb_current __attribute__((tls_model("initial-exec")));
+
+/* Fills in `rules` and `can`, the first time. The driver's context is current. */
+void qb_context_learn_abilities(struct qb_context *context);
 
 /* Where this thread makes storage that is bound to a share group. */
 struct qb_home qb_thread_home(void);
