@@ -81,9 +81,11 @@ static bool take_value(struct parser *parser, const struct qb_option *option, co
 
 static bool take_help_or_version(struct request *request, struct qb_text word)
 {
-    request->help |= qb_text_is(word, "--help") || qb_text_is(word, "-h");
-    request->version |= qb_text_is(word, "--version");
-    return request->help || request->version;
+    bool help = qb_text_is(word, "--help") || qb_text_is(word, "-h");
+
+    request->help |= help;
+    request->version = qb_text_is(word, "--version");
+    return help || request->version;
 }
 
 /* In `--headless wayland`, the second word is a value and not the program. */

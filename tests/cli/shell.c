@@ -10,17 +10,16 @@
 
 enum { PATIENCE_SECONDS = 60 };
 
-static struct path scratch;
+static struct path source, scratch;
 static struct keeper keeper;
 static pid_t keeper_owner;
 
 static void enter_scratch(void)
 {
-    struct path source;
     struct path build = build_path(".");
 
     REQUIRE(getcwd(source.text, sizeof(source.text)), "no working directory");
-    setenv("SOURCE", source.text, false);
+    setenv("SOURCE", source.text, true);
     setenv("BUILD", build.text, true);
     setenv(
         "PATH",
@@ -33,7 +32,7 @@ static void enter_scratch(void)
 
 static void leave_scratch(void)
 {
-    REQUIRE(chdir(getenv("SOURCE")) == 0, "cannot leave %s", scratch.text);
+    REQUIRE(chdir(source.text) == 0, "cannot leave %s", scratch.text);
     scratch_remove(scratch.text);
 }
 

@@ -31,7 +31,9 @@ static bool has_ended(const char *pid_file)
     char state = 'Z';
 
     if (status) {
-        state = fscanf(status, "%*s %*s %c", &state) == 1 ? state : 'Z';
+        if (fscanf(status, "%*s %*s %c", &state) != 1) {
+state = 'Z';
+}
         fclose(status);
     }
     free(pid);
@@ -170,11 +172,10 @@ static bool try_as(uid_t user, bool (*attempt)(void))
 START_TEST(only_the_owner_can_connect)
 {
     struct child launcher = join_a_run();
-    struct stat folder;
 
     ck_assert(try_as(getuid(), x11_admits) && try_as(getuid(), wayland_admits));
     ck_assert(!try_as(getuid(), x11_admits_without_cookie));
-    ck_assert(stat(getenv("XDG_RUNTIME_DIR"), &folder) == 0 && (folder.st_mode & 0777) == 0700);
+    SHELL("stat -c %a $XDG_RUNTIME_DIR", .prints = "700\n");
     SHELL("tr '\\0' ' ' </proc/$(cat Xvfb.pid)/cmdline", .prints = "*-nolisten tcp*");
     if (getuid() == 0) {
         ck_assert(chmod(".", 0755) == 0);
