@@ -85,8 +85,8 @@ static void get_attribute(struct egl_call *call, const struct egl_context *conte
         *value = context->view_count;
         break;
     default:
-        egl_call_check_driver(
-            call, driver->QueryContext(driver->display, qb_context_driver_handle(context->core), attribute, value));
+        egl_call_check_driver(call, driver->QueryContext(driver->core->display, qb_context_driver_handle(context->core),
+                                                         attribute, value));
     }
 }
 

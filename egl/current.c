@@ -101,6 +101,14 @@ static bool suits(const struct egl_context *context, const struct egl_surface *s
                         (context->config.id == 0 || egl_configs_compatible(&context->config, &surface->config)));
 }
 
+static bool window_exists(const struct egl_surface *surface)
+{
+    int width = 0, height = 0;
+
+    return !surface || surface->kind != QB_SURFACE_WINDOW ||
+           qb_surface_size(surface->core, true, &width, &height) != EGL_BAD_NATIVE_WINDOW;
+}
+
 static void bind(struct egl_call *call, struct egl_current next)
 {
     egl_call_require(call, suits(next.context, next.draw) && suits(next.context, next.read), EGL_BAD_MATCH,
@@ -112,6 +120,8 @@ static void bind(struct egl_call *call, struct egl_current next)
     }
     if (egl_call_require(call, claim(next.draw) && claim(next.read), EGL_BAD_ACCESS,
                          "the surface is current in another thread") &&
+        egl_call_require(call, window_exists(next.draw) && (next.read == next.draw || window_exists(next.read)),
+                         EGL_BAD_NATIVE_WINDOW, "the window or its server has gone") &&
         egl_call_check(
             call,
             qb_make_current(next.context->core, next.draw ? next.draw->core : NULL, next.read ? next.read->core : NULL),

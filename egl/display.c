@@ -177,7 +177,7 @@ static const char *get_driver_name(EGLDisplay handle)
 {
     struct egl_call call = egl_call_begin("eglGetDisplayDriverName", handle);
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_query_driver");
-    const char *name = driver ? driver->GetDisplayDriverName(driver->display) : NULL;
+    const char *name = driver ? driver->GetDisplayDriverName(driver->core->display) : NULL;
 
     egl_call_end(&call);
     return name;
@@ -187,7 +187,7 @@ static char *get_driver_config(EGLDisplay handle)
 {
     struct egl_call call = egl_call_begin("eglGetDisplayDriverConfig", handle);
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_query_driver");
-    char *text = driver ? driver->GetDisplayDriverConfig(driver->display) : NULL;
+    char *text = driver ? driver->GetDisplayDriverConfig(driver->core->display) : NULL;
 
     egl_call_end(&call);
     return text;

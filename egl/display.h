@@ -14,7 +14,8 @@ struct egl_session {
     struct egl_config_list configs;
 
     /* Under the lock. */
-    struct qb_map objects; /* by handle */
+    struct qb_map objects;   /* by handle */
+    struct qb_map inherited; /* a parent process's, which must never be touched */
 };
 
 /* Asking twice with the same key gives the same display. */
@@ -31,7 +32,8 @@ struct egl_display {
     char config_handles[EGL_CONFIG_CAPACITY]; /* an EGLConfig is the address of one of these */
 
     /* Under the lock. */
-    struct egl_session *session; /* NULL unless initialised */
+    struct egl_session *session;   /* NULL unless initialised */
+    struct egl_session *inherited; /* a reference that keeps a parent process's connection open */
     unsigned initializations;
     EGLLabelKHR label;
 };

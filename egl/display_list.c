@@ -3,6 +3,7 @@
 #include "egl/call.h"
 #include "egl/lock.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -36,6 +37,26 @@ struct egl_display *egl_display_first(void)
     struct egl_display *first = displays;
     egl_unlock();
     return first;
+}
+
+/* The display stays initialised in a child, which can make new objects. Those of the parent have no handles there. */
+static void on_fork_child(void)
+{
+    for (struct egl_display *display = displays; display; display = display->next) {
+        struct egl_session *session = display->session;
+
+        if (session) {
+            session->references++;
+            session->inherited = session->objects;
+            session->objects = (struct qb_map){0};
+            display->inherited = session;
+        }
+    }
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, on_fork_child);
 }
 
 static bool is_set(const char *variable)

@@ -16,7 +16,7 @@ static EGLint find_apis(void)
         EGLint count = 0;
 
         all |= bits[i];
-        if (driver.ChooseConfig(driver.display, attributes, NULL, 0, &count) && count > 0) {
+        if (driver.ChooseConfig(driver.core->display, attributes, NULL, 0, &count) && count > 0) {
             found |= bits[i];
         }
     }
@@ -30,7 +30,6 @@ static void load(void)
     if (!driver.core) {
         return;
     }
-    driver.display = driver.core->display;
 #define LOAD(type, name) driver.name = (type)qb_driver_function("egl" #name);
     EGL_DRIVER_FUNCTIONS(LOAD)
     driver.apis = find_apis();
@@ -41,6 +40,7 @@ const struct egl_driver *egl_driver(void)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
     pthread_once(&once, load);
+    qb_driver_get(); /* in the child of a fork, this gives `core` a new display */
     return driver.core ? &driver : NULL;
 }
 

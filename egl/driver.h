@@ -30,7 +30,6 @@
 /* A function may be NULL unless the driver has its extension. */
 struct egl_driver {
     const struct qb_driver *core;
-    EGLDisplay display;
     EGLint apis; /* EGL_RENDERABLE_TYPE bits */
 #define EGL_DRIVER_MEMBER(type, name) type name;
     EGL_DRIVER_FUNCTIONS(EGL_DRIVER_MEMBER)

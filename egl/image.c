@@ -14,7 +14,7 @@ static void finish(struct egl_object *image)
     const struct egl_driver *driver = egl_driver();
 
     if (image->handle) {
-        driver->DestroyImageKHR(driver->display, image->handle);
+        driver->DestroyImageKHR(driver->core->display, image->handle);
     }
 }
 
@@ -57,9 +57,9 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     if (context && target == EGL_GL_RENDERBUFFER) {
         buffer = (EGLClientBuffer)(uintptr_t)qb_context_driver_renderbuffer(context->core, (GLuint)(uintptr_t)buffer);
     }
-    EGLImage image =
-        driver->CreateImageKHR(driver->display, context ? qb_context_driver_handle(context->core) : EGL_NO_CONTEXT,
-                               target, buffer, attributes);
+    EGLImage image = driver->CreateImageKHR(driver->core->display,
+                                            context ? qb_context_driver_handle(context->core) : EGL_NO_CONTEXT, target,
+                                            buffer, attributes);
     egl_call_check_driver(call, image);
     free(attributes);
     return image;
@@ -101,7 +101,7 @@ static EGLBoolean query_formats(EGLDisplay display, EGLint capacity, EGLint *for
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
 
     if (egl_call_require_output(&call, count)) {
-        egl_call_check_driver(&call, driver->QueryDmaBufFormatsEXT(driver->display, capacity, formats, count));
+        egl_call_check_driver(&call, driver->QueryDmaBufFormatsEXT(driver->core->display, capacity, formats, count));
     }
     return egl_call_end(&call);
 }
@@ -113,8 +113,8 @@ static EGLBoolean query_modifiers(EGLDisplay display, EGLint format, EGLint capa
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
 
     if (egl_call_require_output(&call, count)) {
-        egl_call_check_driver(
-            &call, driver->QueryDmaBufModifiersEXT(driver->display, format, capacity, modifiers, external_only, count));
+        egl_call_check_driver(&call, driver->QueryDmaBufModifiersEXT(driver->core->display, format, capacity, modifiers,
+                                                                     external_only, count));
     }
     return egl_call_end(&call);
 }
@@ -125,8 +125,8 @@ static EGLBoolean query_export(EGLDisplay display, EGLImage image, int *format, 
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
 
     if (egl_call_object(&call, &egl_image_class, image)) {
-        egl_call_check_driver(&call,
-                              driver->ExportDMABUFImageQueryMESA(driver->display, image, format, planes, modifiers));
+        egl_call_check_driver(
+            &call, driver->ExportDMABUFImageQueryMESA(driver->core->display, image, format, planes, modifiers));
     }
     return egl_call_end(&call);
 }
@@ -137,7 +137,8 @@ static EGLBoolean export_image(EGLDisplay display, EGLImage image, int *fds, EGL
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
 
     if (egl_call_object(&call, &egl_image_class, image)) {
-        egl_call_check_driver(&call, driver->ExportDMABUFImageMESA(driver->display, image, fds, strides, offsets));
+        egl_call_check_driver(&call,
+                              driver->ExportDMABUFImageMESA(driver->core->display, image, fds, strides, offsets));
     }
     return egl_call_end(&call);
 }

@@ -16,7 +16,7 @@ static void retire(struct egl_object *object)
     EGLSync inner = ((struct egl_sync *)object)->inner;
 
     if (inner) {
-        driver->DestroySyncKHR(driver->display, inner);
+        driver->DestroySyncKHR(driver->core->display, inner);
     }
 }
 
@@ -33,11 +33,11 @@ static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct
     }
     struct egl_sync *sync = egl_call_new_object(&call, &egl_sync_class, sizeof(*sync));
     if (sync && wide && driver->CreateSync) {
-        sync->inner = driver->CreateSync(driver->display, type, list.wide);
+        sync->inner = driver->CreateSync(driver->core->display, type, list.wide);
         egl_call_check_driver(&call, sync->inner);
     } else if (sync && egl_call_require(&call, !list.wide || list.wide[0] == EGL_NONE, EGL_BAD_ATTRIBUTE,
                                         "a driver of EGL 1.4 cannot take these attributes")) {
-        sync->inner = driver->CreateSyncKHR(driver->display, type, list.narrow);
+        sync->inner = driver->CreateSyncKHR(driver->core->display, type, list.narrow);
         egl_call_check_driver(&call, sync->inner);
     }
     return egl_call_end_creation(&call, sync);
@@ -76,7 +76,7 @@ static EGLint client_wait(EGLDisplay display, EGLSync handle, EGLint flags, EGLT
         /* An eglTerminate that ends this wait must let go of the connection before it returns. */
         egl_session_unref(call.session);
         call.session = NULL;
-        status = egl_driver()->ClientWaitSyncKHR(egl_driver()->display, inner, flags, timeout);
+        status = egl_driver()->ClientWaitSyncKHR(egl_driver()->core->display, inner, flags, timeout);
         egl_call_check_driver(&call, status != EGL_FALSE);
     }
     egl_call_end(&call);
@@ -90,7 +90,7 @@ static EGLBoolean server_wait(EGLDisplay display, EGLSync handle, EGLint flags)
     EGLSync inner = find(&call, handle);
 
     if (egl_call_require_context(&call, EGL_BAD_MATCH)) {
-        egl_call_check_driver(&call, driver->WaitSyncKHR(driver->display, inner, flags));
+        egl_call_check_driver(&call, driver->WaitSyncKHR(driver->core->display, inner, flags));
     }
     return egl_call_end(&call);
 }
@@ -107,7 +107,7 @@ static EGLBoolean signal_sync(EGLDisplay display, EGLSync handle, EGLenum mode)
     EGLSync inner = find(&call, handle);
 
     if (inner) {
-        egl_call_check_driver(&call, driver->SignalSyncKHR(driver->display, inner, mode));
+        egl_call_check_driver(&call, driver->SignalSyncKHR(driver->core->display, inner, mode));
     }
     return egl_call_end(&call);
 }
@@ -118,7 +118,8 @@ static EGLBoolean get_attribute_khr(EGLDisplay display, EGLSync handle, EGLint a
     EGLSync inner = find(&call, handle);
 
     if (egl_call_require_output(&call, value)) {
-        egl_call_check_driver(&call, egl_driver()->GetSyncAttribKHR(egl_driver()->display, inner, attribute, value));
+        egl_call_check_driver(&call,
+                              egl_driver()->GetSyncAttribKHR(egl_driver()->core->display, inner, attribute, value));
     }
     return egl_call_end(&call);
 }
@@ -142,7 +143,7 @@ static EGLint duplicate_fence_fd(EGLDisplay display, EGLSync handle)
     EGLint fd = EGL_NO_NATIVE_FENCE_FD_ANDROID;
 
     if (inner) {
-        fd = driver->DupNativeFenceFDANDROID(driver->display, inner);
+        fd = driver->DupNativeFenceFDANDROID(driver->core->display, inner);
         egl_call_check_driver(&call, fd != EGL_NO_NATIVE_FENCE_FD_ANDROID);
     }
     egl_call_end(&call);

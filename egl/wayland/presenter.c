@@ -14,7 +14,6 @@ enum {
      * requests that wait for a stalled compositor: libwayland gives up the connection when its socket is full.
      */
     MAX_BUSY = 4,
-    MAX_DAMAGE_RECTS = 64,
 };
 
 struct presenter {
@@ -46,45 +45,45 @@ static EGLint measure(struct qb_presenter *base, bool exact, int *width, int *he
     return wayland_native_size(&presenter->native, width, height) ? status(presenter) : EGL_BAD_NATIVE_WINDOW;
 }
 
-/*
- * A release may be on its way. Once the compositor has caught up with our commits it has released all that it means
- * to, and a further buffer is the only way on.
- */
-static struct wayland_buffer *await_release(struct presenter *presenter, int width, int height)
+/* The buffer to fill, if there is no reason to wait for a better one. Running further ahead only costs memory. */
+static struct wayland_buffer *ready_buffer(struct presenter *presenter, int width, int height)
 {
-    struct wayland_buffers *buffers = &presenter->buffers;
+    bool running_ahead = wayland_buffers_busy_count(&presenter->buffers) > 1 && !presenter->kept_back;
+
+    return running_ahead ? NULL : wayland_buffers_find(&presenter->buffers, width, height);
+}
+
+/* Releases may be on their way. Once the compositor has caught up with our commits, it has sent all that it will. */
+static void await_release(struct presenter *presenter, int width, int height)
+{
     struct wayland_queue *queue = &presenter->queue;
     int64_t deadline = wayland_now() + PATIENCE_MS;
 
-    if (wayland_buffers_busy_count(buffers) == 0) {
-        return wayland_buffers_find(buffers, width, height);
-    }
     wayland_queue_dispatch(queue, 0);
-    struct wayland_buffer *buffer = wayland_buffers_find(buffers, width, height);
-    bool waiting = !buffer;
 
-    /* An older round trip says nothing about the last commit. There are few of them, as commits stop at MAX_BUSY. */
-    if (waiting && !presenter->kept_back) {
+    /* An older round trip says nothing about the last commit. They cannot pile up, as commits stop at MAX_BUSY. */
+    if (!ready_buffer(presenter, width, height) && !presenter->kept_back) {
         wayland_callback_cancel(&queue->sync);
         wayland_queue_start_sync(queue);
     }
-    while (waiting && (queue->sync || wayland_buffers_busy_count(buffers) >= MAX_BUSY)) {
-        waiting = wayland_queue_dispatch(queue, deadline);
-        buffer = wayland_buffers_find(buffers, width, height);
-        waiting &= !buffer;
+    while (!ready_buffer(presenter, width, height) &&
+           (queue->sync || wayland_buffers_busy_count(&presenter->buffers) >= MAX_BUSY) &&
+           wayland_queue_dispatch(queue, deadline)) {
     }
-    return buffer;
 }
 
 static EGLint acquire(struct qb_presenter *base, int width, int height, bool anchored, struct qb_canvas *canvas)
 {
     struct presenter *presenter = (struct presenter *)base;
-    struct wayland_buffer *buffer = await_release(presenter, width, height);
 
     (void)anchored;
+    if (wayland_buffers_busy_count(&presenter->buffers) > 0) {
+        await_release(presenter, width, height);
+    }
     if (status(presenter) != EGL_SUCCESS) {
         return EGL_BAD_NATIVE_WINDOW;
     }
+    struct wayland_buffer *buffer = wayland_buffers_find(&presenter->buffers, width, height);
     buffer = buffer ? buffer : wayland_buffers_add(&presenter->buffers, width, height);
     if (!buffer) {
         return EGL_BAD_ALLOC;
@@ -135,11 +134,8 @@ static void send_damage(struct presenter *presenter, const struct qb_showing *sh
         presenter->damage_lost = false;
         return;
     }
-    struct qb_rect bounds = damage_bounds(showing);
-    bool merged = showing->damage_count > MAX_DAMAGE_RECTS;
-
-    for (int i = 0; i < (merged ? 1 : showing->damage_count); i++) {
-        const struct qb_rect *rect = merged ? &bounds : &showing->damage[i];
+    for (int i = 0; i < showing->damage_count; i++) {
+        const struct qb_rect *rect = &showing->damage[i];
 
         wl_surface_damage_buffer(presenter->surface, rect->x, rect->y, rect->width, rect->height);
     }

@@ -18,7 +18,7 @@ bool wayland_is_proxy(void *proxy, const struct wl_interface *interface)
         actual = *(const struct wl_interface **)proxy;
     }
     return (uintptr_t)actual % sizeof(void *) == 0 && actual && egl_is_mapped(actual, sizeof(*actual)) &&
-           egl_is_mapped(actual->name, name_size) && strncmp(actual->name, interface->name, name_size) == 0;
+           egl_is_mapped(actual->name, name_size) && strcmp(actual->name, interface->name) == 0;
 }
 
 static bool is_window(const struct wl_egl_window *window)

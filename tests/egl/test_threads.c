@@ -80,7 +80,7 @@ static void *make_context_and_draw(void *data)
     struct fixture *fixture = &job->fixture;
 
     ck_assert_uint_eq(eglQueryAPI(), EGL_OPENGL_ES_API);
-    fixture->context = fixture->platform->create_context(fixture->drawable, &(struct context_spec){API_COMPAT});
+    fixture->context = fixture->platform->create_context(fixture->drawable, &(struct context_spec){.api = API_COMPAT});
     fixture->platform->make_current(fixture->context, fixture->drawable, fixture->drawable);
     swap_and_read(fixture, job->color);
     fixture->platform->make_current(NULL, NULL, NULL);
