@@ -50,7 +50,7 @@ CLI_PACKAGES := libpng libisal xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
-TEST_PACKAGES := check xcb-res wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
+TEST_PACKAGES := check expat xcb-res wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
 
 # Only recipes may expand these, since pkg-config itself can be missing until `packages` has run.
 libs = $(shell $(PKG_CONFIG) --libs $(1)) -lm -ldl

@@ -272,7 +272,7 @@ QB_WRAP(void, Accum, (GLenum operation, GLfloat value))
 
 QB_WRAP(void, AccumxOES, (GLenum operation, GLfixed value))
 {
-    wrap_Accum(operation, (GLfloat)value / 65536);
+    wrap_Accum(operation, qb_from_fixed(value));
 }
 
 /* GL has no query for whether conditional rendering is on. */

@@ -91,35 +91,44 @@ QB_WRAP(void, CopyPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLen
 }
 
 /*
- * Readies both sides. Drawing may move a buffer to another plane, so it is prepared before the read. But the read may
- * find a new size and so replace all framebuffers: that is let happen first of all.
+ * Drawing may move a buffer to another plane, so it is prepared before the read. But a read may find a new size, and
+ * so replace all framebuffers: this lets that happen first.
  */
-static bool begin_copy(struct qb_context *context, struct qb_rect area, bool from_surface, bool to_surface,
-                       enum qb_write write)
+static bool settle_source_size(struct qb_context *context, struct qb_rect area)
 {
-    struct qb_broadcast broadcast;
-
-    if (from_surface && to_surface) {
-        bool locked = qb_context_lock_surface(context, context->read, &area);
-
-        if (!qb_context_unlock_surface(context, context->read, locked)) {
-            return false;
-        }
-    }
-    return !to_surface || qb_context_prepare_draw(context, write, &broadcast);
+    return qb_context_unlock_surface(context, context->read, qb_context_lock_surface(context, context->read, &area));
 }
 
-/* The source may be one of a broadcast's planes, so the planes are written in one pass, not one after another. */
+/* The last pass goes to the first framebuffer. */
+static void write_source_last(struct qb_broadcast *broadcast, GLuint source)
+{
+    for (int i = 1; i < broadcast->count; i++) {
+        if (broadcast->framebuffers[i] == source) {
+            broadcast->framebuffers[i] = broadcast->framebuffers[0];
+            broadcast->framebuffers[0] = source;
+        }
+    }
+}
+
 static void run_copy_pixels(struct qb_context *context, const struct qb_command *command)
 {
     const GLint *stored = command->integers;
     GLenum type = command->words[4];
     struct qb_rect area = AREA(0, 1, 2, 3);
+    struct qb_passes passes;
 
-    if (begin_copy(context, area, qb_reads_from_surface(context), qb_draws_to_surface(context), QB_WRITE_COLOR) &&
-        begin_read(context, area, type == GL_COLOR ? GL_COLOR_BUFFER_BIT : GL_DEPTH_BUFFER_BIT)) {
-        real_CopyPixels(area.x, area.y, area.width, area.height, type);
-        context->busy = true;
+    if (qb_reads_from_surface(context) && !settle_source_size(context, area)) {
+        return;
+    }
+    qb_passes_begin(&passes, context, QB_PASS_DRAW);
+    bool ready = begin_read(context, area, type == GL_COLOR ? GL_COLOR_BUFFER_BIT : GL_DEPTH_BUFFER_BIT);
+    write_source_last(&passes.broadcast, context->read_framebuffer);
+    while (qb_passes_next(&passes)) {
+        if (ready) {
+            real_CopyPixels(area.x, area.y, area.width, area.height, type);
+        }
+    }
+    if (ready) {
         end_read(context);
     }
 }
@@ -133,13 +142,11 @@ static void run_copy_pixels(struct qb_context *context, const struct qb_command 
 static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_surface, GLint right, GLint top,
                          GLbitfield mask)
 {
-    struct qb_rect area = {0, 0, right, top};
+    enum qb_write write = mask & GL_COLOR_BUFFER_BIT ? QB_WRITE_COLOR : QB_WRITE_NO_COLOR;
+    struct qb_broadcast broadcast;
 
-    if (from_surface && !to_surface) {
-        return qb_context_begin_resolved_read(context, area, 0);
-    }
-    return begin_copy(context, area, from_surface, to_surface,
-                      mask & GL_COLOR_BUFFER_BIT ? QB_WRITE_COLOR : QB_WRITE_NO_COLOR) &&
+    return (!from_surface || settle_source_size(context, (struct qb_rect){0, 0, right, top})) &&
+           (!to_surface || qb_context_prepare_draw(context, write, &broadcast)) &&
            (!from_surface || qb_context_prepare_read(context));
 }
 

@@ -59,6 +59,8 @@
     X(Rectf, "", (CORNERS(GLfloat)), (x1, y1, x2, y2)) \
     X(Recti, "", (CORNERS(GLint)), (x1, y1, x2, y2)) \
     X(Rects, "", (CORNERS(GLshort)), (x1, y1, x2, y2)) \
+    X(RectxOES, "", (CORNERS(GLfixed)), (x1, y1, x2, y2)) \
+    X(RectxvOES, "", (const GLfixed *a, const GLfixed *b), (a, b)) \
     X(Rectdv, "", (const GLdouble *a, const GLdouble *b), (a, b)) \
     X(Rectfv, "", (const GLfloat *a, const GLfloat *b), (a, b)) \
     X(Rectiv, "", (const GLint *a, const GLint *b), (a, b)) \
@@ -105,6 +107,13 @@ QB_WRAP(void, Bitmap,
     for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {
         real_Bitmap(width, height, x, y, passes.left ? 0 : x_move, passes.left ? 0 : y_move, bitmap);
     }
+}
+
+QB_WRAP(void, BitmapxOES,
+        (GLsizei width, GLsizei height, GLfixed x, GLfixed y, GLfixed x_move, GLfixed y_move, const GLubyte *bitmap))
+{
+    wrap_Bitmap(width, height, qb_from_fixed(x), qb_from_fixed(y), qb_from_fixed(x_move), qb_from_fixed(y_move),
+                bitmap);
 }
 
 /* Vertices do not pass through us, so a primitive that has to be repeated is caught in a display list. */
@@ -207,6 +216,7 @@ bool qb_is_inside_begin(struct qb_context *context)
 const struct qb_wrapper qb_draw_wrappers[] = {
     DRAWS(QB_ROW)
     QB_ROW(Bitmap, "")
+    QB_ROW(BitmapxOES, "")
     QB_ROW(Begin, "")
     QB_ROW(End, "")
     {0},

@@ -31,6 +31,11 @@ extern const struct qb_wrapper qb_attrib_wrappers[], qb_clear_wrappers[], qb_cop
     qb_get_wrappers[], qb_list_wrappers[], qb_name_wrappers[], qb_read_pixels_wrappers[], qb_selection_wrappers[],
     qb_string_wrappers[];
 
+static inline GLfloat qb_from_fixed(GLfixed value)
+{
+    return (GLfloat)value / 65536;
+}
+
 /* Raises GL_INVALID_OPERATION if it is so. */
 bool qb_is_inside_begin(struct qb_context *context);
 

@@ -194,6 +194,7 @@ EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area)
     EGLint status =
         copy_eyes(surface, qb_rect_clip(area, qb_surface_bounds(surface))) ? show(surface, &damage, 0) : EGL_BAD_ALLOC;
 
+    surface->canvas.data = NULL; /* only `area` of it is known to be the front buffer */
     surface->screen_shows_back = false;
     end_frame(surface, false);
     return status;
