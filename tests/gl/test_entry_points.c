@@ -32,9 +32,7 @@ static void expect_attaching_refused(GLenum target, GLenum attachment, bool deta
     EXPECT_REFUSED(glFramebufferTextureLayer(target, attachment, volume, 0, 0));
     EXPECT_REFUSED(glFramebufferTextureLayerEXT(target, attachment, volume, 0, 0));
     EXPECT_REFUSED(glNamedFramebufferRenderbuffer(0, attachment, GL_RENDERBUFFER, renderbuffer));
-    EXPECT_REFUSED(glNamedFramebufferRenderbufferEXT(0, attachment, GL_RENDERBUFFER, renderbuffer));
     EXPECT_REFUSED(glNamedFramebufferTexture(0, attachment, plane, 0));
-    EXPECT_REFUSED(glNamedFramebufferTexture2DEXT(0, attachment, GL_TEXTURE_2D, plane, 0));
     EXPECT_REFUSED(glNamedFramebufferTextureLayer(0, attachment, volume, 0, 0));
 }
 

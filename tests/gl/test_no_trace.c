@@ -303,7 +303,7 @@ START_TEST(share_groups_stay_separate)
     glGenRenderbuffers(1, &renderbuffer);
     glBindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
     glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, 5, 5);
-    glBindTexture(GL_TEXTURE_2D, 1);
+    glBindTexture(GL_TEXTURE_1D, 1);
     glNewList(1, GL_COMPILE);
     glReadBuffer(GL_AUX1);
     glEndList();

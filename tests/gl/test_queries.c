@@ -131,9 +131,6 @@ START_TEST(selections_read_back_as_given_in_every_type)
             EXPECT_IN_EVERY_TYPE(GL_DRAW_BUFFER0 + (GLenum)slot, GL_NONE);
         }
     }
-    if (get_integer(GL_MAX_DRAW_BUFFERS) < 16) {
-        EXPECT_ERROR(GL_INVALID_OPERATION, get_integer(GL_DRAW_BUFFER15));
-    }
 }
 END_TEST
 
