@@ -135,7 +135,6 @@ static EGLint store(struct egl_surface_attributes *attributes, const struct rule
 static EGLint check_against_config(const struct egl_surface_attributes *attributes, const struct egl_config *config)
 {
     bool textured = attributes->texture_format != EGL_NO_TEXTURE;
-    EGLint binding = attributes->texture_format == EGL_TEXTURE_RGB ? EGL_BIND_TO_TEXTURE_RGB : EGL_BIND_TO_TEXTURE_RGBA;
 
     if (textured != (attributes->texture_target != EGL_NO_TEXTURE) ||
         (attributes->colorspace == EGL_GL_COLORSPACE_SRGB && egl_config_value(config, EGL_RED_SIZE) != 8) ||
@@ -143,7 +142,7 @@ static EGLint check_against_config(const struct egl_surface_attributes *attribut
         attributes->vg_alpha_format != EGL_VG_ALPHA_FORMAT_NONPRE) {
         return EGL_BAD_MATCH;
     }
-    return textured && !egl_config_value(config, binding) ? EGL_BAD_ATTRIBUTE : EGL_SUCCESS;
+    return textured && !egl_config_value(config, EGL_BIND_TO_TEXTURE_RGB) ? EGL_BAD_ATTRIBUTE : EGL_SUCCESS;
 }
 
 EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,

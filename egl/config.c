@@ -90,7 +90,7 @@ bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *v
         {EGL_NATIVE_VISUAL_ID, config->visual},
         {EGL_NATIVE_VISUAL_TYPE, config->visual_type},
         {EGL_BIND_TO_TEXTURE_RGB, is_8_bit(buffers)},
-        {EGL_BIND_TO_TEXTURE_RGBA, buffers->color == QB_COLOR_RGBA8},
+        {EGL_BIND_TO_TEXTURE_RGBA, is_8_bit(buffers)},
         {EGL_MIN_SWAP_INTERVAL, 0},
         {EGL_MAX_SWAP_INTERVAL, config->max_swap_interval},
         {EGL_COLOR_BUFFER_TYPE, EGL_RGB_BUFFER},

@@ -23,7 +23,7 @@ EGLint egl_context_api_bit(const struct egl_context *context)
                                          : EGL_OPENGL_ES3_BIT;
 }
 
-/* The driver judges the rest of the list. */
+/* Only for a list that the driver has accepted: one with a wrong name may also lack its end. */
 static EGLint major_version(const EGLint *attributes)
 {
     struct egl_list list = {.narrow = attributes};
@@ -43,18 +43,16 @@ static EGLContext create_context(EGLDisplay display, EGLConfig config_handle, EG
     const struct egl_config *config = config_handle ? egl_call_config(&call, config_handle) : NULL;
     struct egl_context *share = share_handle ? egl_call_object(&call, &egl_context_class, share_handle) : NULL;
     struct egl_context *context = egl_call_new_object(&call, &egl_context_class, sizeof(*context));
+    EGLenum api = egl_glvnd->getCurrentApi();
 
-    if (context) {
+    if (context && egl_call_check(&call, qb_context_create(api, attributes, share ? share->core : NULL, &context->core),
+                                  "the driver refused")) {
         context->config = config ? *config : (struct egl_config){0};
-        context->api = egl_glvnd->getCurrentApi();
+        context->api = api;
         context->major_version = major_version(attributes);
         context->render_buffer = EGL_NONE;
-        if (egl_call_require(&call, !config || config->apis & egl_context_api_bit(context), EGL_BAD_CONFIG,
-                             "the config does not support this API")) {
-            egl_call_check(&call,
-                           qb_context_create(context->api, attributes, share ? share->core : NULL, &context->core),
-                           "the driver refused");
-        }
+        egl_call_require(&call, !config || config->apis & egl_context_api_bit(context), EGL_BAD_CONFIG,
+                         "the config does not support this API");
     }
     return egl_call_end_creation(&call, context);
 }

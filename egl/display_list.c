@@ -124,7 +124,7 @@ static bool make_key(struct egl_call *call, struct egl_display_key *key, EGLenum
                      "not a device from eglQueryDevicesEXT");
     egl_call_require(call, key->platform != &surfaceless || !key->native, EGL_BAD_PARAMETER,
                      "the surfaceless platform has only the default display");
-    while (egl_list_next(&list, &name, &value)) {
+    while (egl_call_ok(call) && egl_list_next(&list, &name, &value)) {
         egl_call_check(call, apply_attribute(key, name, value), "the attribute list is not valid");
     }
     return egl_call_ok(call);

@@ -51,7 +51,7 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     egl_call_require(call, target_is_offered(target), EGL_BAD_PARAMETER, "no such target");
     egl_call_require(call, context || target == EGL_LINUX_DMA_BUF_EXT, EGL_BAD_CONTEXT, "a GL object needs a context");
     if (!egl_call_ok(call) ||
-        !egl_call_check(call, egl_list_narrow(list, &attributes), "cannot pass the attribute list on")) {
+        (list.wide && !egl_call_check(call, egl_list_narrow(list, &attributes), "cannot pass the attribute list on"))) {
         return EGL_NO_IMAGE;
     }
     if (context && target == EGL_GL_RENDERBUFFER) {
@@ -59,8 +59,12 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     }
     EGLImage image = driver->CreateImageKHR(driver->core->display,
                                             context ? qb_context_driver_handle(context->core) : EGL_NO_CONTEXT, target,
-                                            buffer, attributes);
-    egl_call_check_driver(call, image);
+                                            buffer, list.wide ? attributes : list.narrow);
+    EGLint error = image ? EGL_SUCCESS : egl_driver_error();
+
+    /* Mesa's software drivers say EGL_BAD_ALLOC for a name that is no renderbuffer. */
+    egl_call_check(call, target == EGL_GL_RENDERBUFFER && error == EGL_BAD_ALLOC ? EGL_BAD_PARAMETER : error,
+                   "the driver refused");
     free(attributes);
     return image;
 }

@@ -162,7 +162,7 @@ START_TEST(calls_that_do_not_suit_what_is_current_are_refused)
     EXPECT_ERROR(eglQuerySurface(rig.display, other, EGL_BUFFER_AGE_EXT, &value), EGL_BAD_SURFACE);
     EXPECT_ERROR(eglWaitNative(0), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglQueryString(rig.display, EGL_WIDTH), EGL_BAD_PARAMETER);
-    EXPECT_ERROR(eglCreateContext(rig.display, rig.config, NULL, LIST(EGL_WIDTH, 1)), EGL_BAD_ATTRIBUTE);
+    EXPECT_ERROR(eglCreateContext(rig.display, rig.config, NULL, LIST(EGL_WIDTH)), EGL_BAD_ATTRIBUTE);
     EXPECT_ERROR(eglCreateContext(rig.display, rig.config, NULL, LIST(EGL_CONTEXT_MAJOR_VERSION, 9)), EGL_BAD_MATCH);
 
     EXPECT_SUCCESS(eglBindAPI(EGL_OPENGL_ES_API));

@@ -221,7 +221,7 @@ START_TEST(a_pbuffer_can_be_bound_to_a_texture)
     EGLSurface plain = eglCreatePbufferSurface(rig.display, rig.config, NULL);
     EGLSurface pbuffer = eglCreatePbufferSurface(
         rig.display, rig.config,
-        LIST(EGL_WIDTH, 1, EGL_HEIGHT, 2, EGL_TEXTURE_FORMAT, EGL_TEXTURE_RGB, EGL_TEXTURE_TARGET, EGL_TEXTURE_2D));
+        LIST(EGL_WIDTH, 1, EGL_HEIGHT, 2, EGL_TEXTURE_FORMAT, EGL_TEXTURE_RGBA, EGL_TEXTURE_TARGET, EGL_TEXTURE_2D));
     uint8_t texels[8];
 
     EXPECT_SUCCESS(eglMakeCurrent(rig.display, pbuffer, pbuffer, rig.context));
