@@ -159,7 +159,7 @@ $(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
 # There is no driver for AArch64 here, and qemu-user cannot start a thread in the child of a threaded process.
 $(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c, \
-                     $(wildcard $(addsuffix /*.[ch],core/base core/pixels tests/pixels tests/neon))) | packages
+                     $(wildcard $(addsuffix /*.[ch],core/base core/pixels core/pixels/* tests/pixels tests/neon))) | packages
 	$(call step,CC) $(CROSS_CC) -Itests/neon $(LANGUAGE) -O2 -static -pthread -o $@ $(filter %.c,$^) -lm
 
 # ---- Running things ----
