@@ -184,27 +184,41 @@ static bool read_in_place(const struct read *read)
     return true;
 }
 
+/* The pair in which a software renderer hands a buffer over at least cost, and the layout that it has then. */
+struct strip_form {
+    GLenum format, type;
+    enum qb_layout layout;
+};
+
+static struct strip_form strip_form_for(const struct read *read)
+{
+    const struct qb_config *config = &read->context->read->config;
+
+    if (aspects_of(read->format) == GL_COLOR_BUFFER_BIT) {
+        return (struct strip_form){GL_RGBA, GL_UNSIGNED_BYTE, QB_LAYOUT_RGBA8};
+    }
+    if (config->stencil_bits) {
+        return (struct strip_form){config->depth_bits ? GL_DEPTH_STENCIL : GL_NONE, GL_UNSIGNED_INT_24_8,
+                                   QB_LAYOUT_Z24S8};
+    }
+    return config->depth_bits == 16 ? (struct strip_form){GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT, QB_LAYOUT_Z16}
+                                    : (struct strip_form){GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, QB_LAYOUT_Z24S8};
+}
+
 /*
- * Portable storage on a software renderer: the driver hands over strips in the form that costs it least, and each is
- * packed while it is in the cache. A GPU converts for itself, and a read into a pack buffer stays asynchronous.
+ * Portable storage on a software renderer: the driver hands over strips, and each is packed while it is in the cache.
+ * A GPU converts for itself, and a read into a pack buffer stays asynchronous.
  */
 static bool read_in_strips(const struct read *read)
 {
     struct qb_context *context = read->context;
-    const struct qb_surface *surface = context->read;
-    bool color = aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
-    bool shallow = qb_depth_format_for(&surface->config) == QB_FORMAT_DEPTH16;
-    GLenum format = color ? GL_RGBA : GL_DEPTH_COMPONENT;
-    GLenum type = color ? GL_UNSIGNED_BYTE : shallow ? GL_UNSIGNED_SHORT : GL_UNSIGNED_INT;
-    struct qb_pixels strip = {.width = read->area.width,
-                              .layout = color     ? QB_LAYOUT_RGBA8
-                                        : shallow ? QB_LAYOUT_Z16
-                                                  : QB_LAYOUT_Z24S8};
-    const struct qb_packer *packer = find_packer(read, strip.layout);
+    struct strip_form form = strip_form_for(read);
+    struct qb_pixels strip = {.width = read->area.width, .layout = form.layout};
+    const struct qb_packer *packer = find_packer(read, form.layout);
+    bool exists = form.format == GL_RGBA ? qb_context_read_buffer(context) != QB_NO_BUFFER : form.format != GL_NONE;
 
-    if (!packer || read->into_buffer || !qb_renderer_get()->software || strip.width > QB_STRIP_PIXELS ||
-        (read->format == format && read->type == type) ||
-        (color ? qb_context_read_buffer(context) == QB_NO_BUFFER : read->format != format) ||
+    if (!packer || !exists || read->into_buffer || !qb_renderer_get()->software || strip.width > QB_STRIP_PIXELS ||
+        (read->format == form.format && read->type == form.type) ||
         (!context->strip && !(context->strip = malloc((size_t)QB_STRIP_PIXELS * 4)))) {
         return false;
     }
@@ -216,7 +230,7 @@ static bool read_in_strips(const struct read *read)
     change_pack_state(context, &read->state, &plain);
     for (int y = 0; y < read->area.height; y += rows) {
         strip.height = qb_min(rows, read->area.height - y);
-        qb_gl.ReadPixels(read->area.x, read->area.y + y, strip.width, strip.height, format, type, strip.data);
+        qb_gl.ReadPixels(read->area.x, read->area.y + y, strip.width, strip.height, form.format, form.type, strip.data);
         qb_pack(packer, &strip, (uint8_t *)read->data + offset_of_row(read, y), read->layout.stride,
                 read->state.swap_bytes);
     }
