@@ -67,7 +67,8 @@ static void write_png(FILE *page, const struct qb_image *image)
     FILE *memory = allocated(open_memstream(&bytes, &size));
     bool encoded = qb_png_write(memory, image, 1);
 
-    write_base64(page, allocated(fclose(memory) == 0 && encoded ? bytes : NULL), size);
+    encoded &= fclose(memory) == 0;
+    write_base64(page, allocated(encoded ? bytes : NULL), size);
     free(bytes);
 }
 

@@ -172,8 +172,8 @@ START_TEST(folders_are_compared_name_by_name)
     SHELL("sed -n 's/.*\"Expected\" src=\"[^,]*,\\([^\"]*\\).*/\\1/p' r.html | head -n 1 | base64 -d >shown.png\n"
           "quadbuf diff a/lost.png shown.png",
           .prints = "shown.png: same\n");
-    SHELL(": >b/same.png; quadbuf diff a b", 2, "quadbuf: cannot read b/same.png: *\n",
-          "*4 of 5 pictures do not match\n");
+    SHELL("rm -r b/marks; : >b/same.png; quadbuf diff a b", 2, "quadbuf: cannot read b/same.png: *\n",
+          "*4 of 4 pictures do not match\n");
 }
 END_TEST
 
