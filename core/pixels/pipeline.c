@@ -2,6 +2,7 @@
 
 #include "core/pixels/pool.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -91,7 +92,12 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
         }
     }
     size_t sources = qb_kernel_reads_both(job.first_stage->kernel) ? 2 : 1;
+    size_t row_size = width * target_size(job.last_stage);
 
-    qb_pool_run(run_rows, &job, target->height,
-                width * (sources * source_size(job.first_stage) + target_size(job.last_stage)));
+    /* A GL_PACK_ROW_LENGTH below the width makes rows overlap, and then their order shows. */
+    if ((size_t)labs(target->stride) < row_size) {
+        run_rows(&job, 0, target->height);
+    } else {
+        qb_pool_run(run_rows, &job, target->height, row_size + width * sources * source_size(job.first_stage));
+    }
 }

@@ -31,13 +31,11 @@ static struct pool {
     struct helper {
         bool running;
         pthread_t thread;
-        int avoided_cpu;
+        cpu_set_t cpus; /* that it was last told to keep to */
     } helpers[MAX_HELPERS];
 } pool;
 
-/* Set once. */
-static cpu_set_t allowed_cpus;
-static int wanted_helpers;
+static bool survives_fork; /* set once */
 
 static bool has_rows_left(struct job *job)
 {
@@ -98,35 +96,35 @@ static void start(struct helper *helper)
     pthread_sigmask(SIG_SETMASK, &saved, NULL);
     if (helper->running) {
         pthread_detach(helper->thread);
-        helper->avoided_cpu = -1;
+        CPU_ZERO(&helper->cpus);
     }
 }
 
-/* Linux tends to wake a thread on the waker's processor, where a short job would be over before it moved. */
-static void keep_off(struct helper *helper, int cpu)
-{
-    cpu_set_t others = allowed_cpus;
-
-    if (cpu >= 0 && cpu != helper->avoided_cpu) {
-        CPU_CLR((size_t)cpu, &others);
-        pthread_setaffinity_np(helper->thread, sizeof(others), &others);
-        helper->avoided_cpu = cpu;
-    }
-}
-
+/*
+ * Helpers keep to the processors that the caller may use, less the one it is on. Linux tends to wake a thread on the
+ * waker's processor, and a short job would be over before it moved.
+ */
 static bool ready_helpers(void)
 {
-    int cpu = sched_getcpu();
+    int own_cpu = sched_getcpu();
+    cpu_set_t cpus;
     bool any = false;
 
-    for (struct helper *helper = pool.helpers; helper < pool.helpers + wanted_helpers; helper++) {
+    if (own_cpu < 0 || sched_getaffinity(0, sizeof(cpus), &cpus) != 0) {
+        return false;
+    }
+    CPU_CLR((size_t)own_cpu, &cpus);
+    for (int i = 0; i < qb_min(CPU_COUNT(&cpus), MAX_HELPERS); i++) {
+        struct helper *helper = &pool.helpers[i];
+
         if (!helper->running) {
             start(helper);
         }
-        if (helper->running) {
-            keep_off(helper, cpu);
-            any = true;
+        if (helper->running && !CPU_EQUAL(&helper->cpus, &cpus)) {
+            pthread_setaffinity_np(helper->thread, sizeof(cpus), &cpus);
+            helper->cpus = cpus;
         }
+        any |= helper->running;
     }
     return any;
 }
@@ -146,9 +144,7 @@ static void reset(void)
 static void set_up(void)
 {
     reset();
-    if (sched_getaffinity(0, sizeof(allowed_cpus), &allowed_cpus) == 0 && pthread_atfork(NULL, NULL, reset) == 0) {
-        wanted_helpers = qb_min(CPU_COUNT(&allowed_cpus) - 1, MAX_HELPERS);
-    }
+    survives_fork = pthread_atfork(NULL, NULL, reset) == 0;
 }
 
 static bool post(struct job *job)
@@ -157,7 +153,7 @@ static bool post(struct job *job)
 
     pthread_once(&once, set_up);
     pthread_mutex_lock(&pool.lock);
-    bool posted = !pool.job && ready_helpers();
+    bool posted = survives_fork && !pool.job && ready_helpers();
 
     if (posted) {
         pool.job = job;

@@ -53,7 +53,7 @@ END_TEST
 
 START_TEST(a_large_copy_misses_no_row)
 {
-    check_copy(QB_LAYOUT_BGRX8, QB_LAYOUT_RGBA8, 1001, 703);
+    check_copy(QB_LAYOUT_BGRX8, QB_LAYOUT_RGBA8, 1501, 803);
 }
 END_TEST
 

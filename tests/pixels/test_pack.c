@@ -78,25 +78,29 @@ START_TEST(pixels_pack_to_their_known_values)
 }
 END_TEST
 
-/* Large enough for helpers, which a row alone is not. */
+/* Large enough for helpers, which a row alone is not. Where rows overlap, the later one stays. */
 START_TEST(a_large_picture_packs_as_its_rows_do)
 {
-    static const GLenum pairs[][2] = {{GL_RGB, GL_UNSIGNED_BYTE}, {GL_RGB, GL_FLOAT}, {GL_RGBA, GL_FLOAT}};
+    static const struct {
+        GLenum format, type;
+        int padding;
+    } cases[] = {{GL_RGB, GL_UNSIGNED_BYTE, 1}, {GL_RGB, GL_FLOAT, 1}, {GL_RGBA, GL_UNSIGNED_BYTE, -4000}};
     struct noise_picture picture = noise_picture(QB_LAYOUT_RGBX8, 1501, 1001);
 
-    for (size_t i = 0; i < QB_COUNT(pairs); i++) {
-        const struct qb_packer *packer = qb_packer_find(QB_LAYOUT_RGBX8, pairs[i][0], pairs[i][1], true);
-        size_t stride = pixel_size(pairs[i][0], pairs[i][1]) * (size_t)picture.pixels.width + 1;
-        size_t size = stride * (size_t)picture.pixels.height;
+    for (size_t i = 0; i < QB_COUNT(cases); i++) {
+        const struct qb_packer *packer = qb_packer_find(QB_LAYOUT_RGBX8, cases[i].format, cases[i].type, true);
+        ptrdiff_t row_size = (ptrdiff_t)pixel_size(cases[i].format, cases[i].type) * picture.pixels.width;
+        ptrdiff_t stride = row_size + cases[i].padding;
+        size_t size = (size_t)(stride * (picture.pixels.height - 1) + row_size);
         uint8_t *expected = noise_bytes(size), *actual = copy_of(expected, size);
 
-        qb_pack(packer, &picture.pixels, actual, (ptrdiff_t)stride, false);
+        qb_pack(packer, &picture.pixels, actual, stride, false);
         for (int y = 0; y < picture.pixels.height; y++) {
             struct qb_pixels row = qb_pixels_part(picture.pixels, (struct qb_rect){0, y, picture.pixels.width, 1});
 
-            qb_pack(packer, &row, expected + (size_t)y * stride, 0, false);
+            qb_pack(packer, &row, expected + y * stride, 0, false);
         }
-        expect_bytes(actual, expected, size, "pair %zu", i);
+        expect_bytes(actual, expected, size, "case %zu", i);
         free(actual);
         free(expected);
     }

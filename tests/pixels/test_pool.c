@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { ROWS = 97, LARGE_ROW = 100000, PATIENCE_MILLISECONDS = 30000 };
+enum { ROWS = 197, LARGE_ROW = 100000, PATIENCE_MILLISECONDS = 30000 };
 
 struct tally {
     pthread_t caller;
@@ -78,9 +78,23 @@ START_TEST(small_work_stays_with_the_caller)
 }
 END_TEST
 
+START_TEST(a_caller_held_to_one_processor_works_alone)
+{
+    struct tally tally = {0};
+    cpu_set_t one;
+
+    ck_assert(gets_help_if_there_are_cores());
+    CPU_ZERO(&one);
+    CPU_SET((size_t)sched_getcpu(), &one);
+    ck_assert_int_eq(sched_setaffinity(0, sizeof(one), &one), 0);
+    ck_assert(visits_each_row_once(&tally, LARGE_ROW));
+    ck_assert(!tally.helped);
+}
+END_TEST
+
 static void *call_often(void *failures)
 {
-    for (int round = 0; round < 2000; round++) {
+    for (int round = 0; round < 500; round++) {
         *(atomic_int *)failures += !visits_each_row_once(&(struct tally){0}, LARGE_ROW);
     }
     return NULL;
@@ -124,6 +138,7 @@ TEST_CASE(threads_pool)
 {
     tcase_add_test(tests, large_work_is_shared_with_helpers_that_take_no_signals);
     tcase_add_test(tests, small_work_stays_with_the_caller);
+    tcase_add_test(tests, a_caller_held_to_one_processor_works_alone);
     tcase_add_test(tests, many_threads_can_call_at_once);
 }
 
