@@ -174,11 +174,11 @@ GLXPbuffer glx_create_pbuffer(Display *x_display, GLXFBConfig config, const int 
     return publish(x_display, drawable, error, X_GLXCreatePbuffer, None);
 }
 
-/* False if `id` is no drawable of that kind that the program has created. */
-static bool destroy(Display *x_display, XID id, enum qb_surface_kind kind)
+/* `error` is for an XID that is no drawable of that kind which the program has created. */
+static void destroy(Display *x_display, XID id, enum qb_surface_kind kind, int error, int request)
 {
     struct glx_display *display = glx_display_get(x_display);
-    struct glx_drawable *drawable = display ? glx_drawable_look_up(display, id) : NULL;
+    struct glx_drawable *drawable = display ? glx_drawable_look_up_fresh(display, id) : NULL;
     bool found = was_created(drawable) && drawable->kind == kind;
 
     if (found) {
@@ -188,47 +188,26 @@ static bool destroy(Display *x_display, XID id, enum qb_surface_kind kind)
         }
     }
     glx_drawable_unref(drawable);
-    return found;
+    glx_report(x_display, found ? Success : GLX_ERROR(error), request, id);
 }
 
-static bool exists(Display *x_display, XID id)
-{
-    const struct glx_display *display = glx_display_get(x_display);
-    struct glx_drawable *drawable = display ? glx_drawable_look_up(display, id) : NULL;
-
-    if (display && !drawable) {
-        glx_drawable_create_for_window(display, id, &drawable);
-    }
-    bool found = drawable != NULL;
-    glx_drawable_unref(drawable);
-    return found;
-}
-
-/* Programs often destroy the X window first, and by then its GLXWindow may have been swept away. */
+/* A GLXWindow ends with its X window. */
 void glx_destroy_window(Display *x_display, GLXWindow window)
 {
-    if (!destroy(x_display, window, QB_SURFACE_WINDOW) && exists(x_display, window)) {
-        glx_report(x_display, GLX_ERROR(GLXBadWindow), X_GLXDestroyWindow, window);
-    }
+    destroy(x_display, window, QB_SURFACE_WINDOW, GLXBadWindow, X_GLXDestroyWindow);
 }
 
 void glx_destroy_pixmap(Display *x_display, GLXPixmap pixmap)
 {
-    if (!destroy(x_display, pixmap, QB_SURFACE_PIXMAP)) {
-        glx_report(x_display, GLX_ERROR(GLXBadPixmap), X_GLXDestroyPixmap, pixmap);
-    }
+    destroy(x_display, pixmap, QB_SURFACE_PIXMAP, GLXBadPixmap, X_GLXDestroyPixmap);
 }
 
 void glx_destroy_glx_pixmap(Display *x_display, GLXPixmap pixmap)
 {
-    if (!destroy(x_display, pixmap, QB_SURFACE_PIXMAP)) {
-        glx_report(x_display, GLX_ERROR(GLXBadPixmap), X_GLXDestroyGLXPixmap, pixmap);
-    }
+    destroy(x_display, pixmap, QB_SURFACE_PIXMAP, GLXBadPixmap, X_GLXDestroyGLXPixmap);
 }
 
 void glx_destroy_pbuffer(Display *x_display, GLXPbuffer pbuffer)
 {
-    if (!destroy(x_display, pbuffer, QB_SURFACE_PBUFFER)) {
-        glx_report(x_display, GLX_ERROR(GLXBadPbuffer), X_GLXDestroyPbuffer, pbuffer);
-    }
+    destroy(x_display, pbuffer, QB_SURFACE_PBUFFER, GLXBadPbuffer, X_GLXDestroyPbuffer);
 }

@@ -24,7 +24,7 @@ static void show(struct glx_drawable *drawable, struct glx_display *display, con
         result = show_once(drawable, area);
     }
     if (result == EGL_BAD_ALLOC && !atomic_exchange(&drawable->complained, true)) {
-        qb_complain("cannot show window 0x%lx: it is too large for the driver or the memory", drawable->id);
+        qb_complain("cannot show window 0x%lx: out of memory", drawable->id);
     }
 }
 

@@ -240,8 +240,8 @@ END_TEST
 /* Both fonts are built into the server. "cursor" has glyphs of many sizes, on all sides of their origin. */
 START_TEST(text_from_an_x_font_looks_as_the_server_draws_it)
 {
-    static const char text[] = "Ag~\x8e.";
-    static const char *const fonts[] = {"fixed", "cursor"};
+    enum { UNDEFINED_GLYPH = 0x9f };
+    static const char *const fonts[][2] = {{"fixed", "Ag~\xe9."}, {"cursor", "D\x8e."}};
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
     Display *display = scene.display;
     Window reference = scene_add_window(&scene, WIDTH);
@@ -254,7 +254,8 @@ START_TEST(text_from_an_x_font_looks_as_the_server_draws_it)
     glListBase(1000);
     XSetWindowBackground(display, reference, BLACK);
     for (size_t i = 0; i < QB_COUNT(fonts); i++) {
-        XGCValues values = {.foreground = YELLOW, .font = XLoadFont(display, fonts[i])};
+        const char *text = fonts[i][1];
+        XGCValues values = {.foreground = YELLOW, .font = XLoadFont(display, fonts[i][0])};
         GC gc = XCreateGC(display, reference, GCForeground | GCFont, &values);
 
         XClearWindow(display, reference);
@@ -263,13 +264,14 @@ START_TEST(text_from_an_x_font_looks_as_the_server_draws_it)
         ck_assert(glIsList(1309) && !glIsList(1310));
         clear_to(BLACK);
         glWindowPos2i(8, HEIGHT - 15);
+        glCallList(1000 + UNDEFINED_GLYPH);
         glCallLists((GLsizei)strlen(text), GL_UNSIGNED_BYTE, text);
         glXSwapBuffers(display, scene.window);
 
         struct picture ours = x11_picture(display, scene.window);
         struct picture servers = x11_picture(display, reference);
         size_t size = sizeof(uint32_t) * WIDTH * HEIGHT;
-        ck_assert_msg(memchr(servers.pixels, 0xff, size) && !memcmp(ours.pixels, servers.pixels, size), "%s", fonts[i]);
+        ck_assert_msg(memchr(servers.pixels, 0xff, size) && !memcmp(ours.pixels, servers.pixels, size), "%s", fonts[i][0]);
         free(ours.pixels);
         free(servers.pixels);
         XFreeGC(display, gc);

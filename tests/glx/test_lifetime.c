@@ -68,7 +68,7 @@ START_TEST(a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_
 }
 END_TEST
 
-START_TEST(a_glxwindow_may_be_destroyed_after_its_window)
+START_TEST(a_glxwindow_ends_with_its_window)
 {
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
     GLXFBConfig config = choose_config(scene.display, NULL);
@@ -82,7 +82,7 @@ START_TEST(a_glxwindow_may_be_destroyed_after_its_window)
             glXDestroyContext(scene.display, scene_add_context(&scene));
         }
         glXDestroyWindow(scene.display, drawable);
-        ck_assert_int_eq(take_error(scene.display), Success);
+        ck_assert_int_eq(take_error(scene.display), GLX_CODE(GLXBadWindow));
     }
     scene_close(&scene);
 }
@@ -235,7 +235,7 @@ TEST_CASE(lifetime)
 {
     tcase_add_test(tests, buffers_are_freed_when_their_window_is_gone_whoever_destroyed_it);
     tcase_add_test(tests, a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_pixels);
-    tcase_add_test(tests, a_glxwindow_may_be_destroyed_after_its_window);
+    tcase_add_test(tests, a_glxwindow_ends_with_its_window);
     tcase_add_test(tests, a_new_window_with_an_old_xid_starts_afresh);
     tcase_add_test(tests, a_context_that_stays_current_carries_on_in_a_new_window_with_the_old_xid);
     tcase_add_test(tests, closing_a_display_frees_its_live_objects);
