@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 /* The knot hangs in the plane of the screen, where the two eyes' pictures meet. */
-static const double SCREEN_DISTANCE = 7.0, KNOT_HEIGHT = 1.45, EYE_OFFSET = 0.05;
+static const double SCREEN_DISTANCE = 7.0, KNOT_HEIGHT = 1.45, EYE_OFFSET = 0.085;
 
 struct scene {
     GLuint program, shapes;

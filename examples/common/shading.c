@@ -46,7 +46,7 @@ static const char fragment_source[] =
     "    float range = distance(position, eye);\n"
     "    float clear = part == 2 ? 0.0 : exp(-0.055 * max(range - 7.0, 0.0));\n"
     "    float grid = max(lines(position.x / 1.15), lines(position.z / 1.15));\n"
-    "    float contour = part == 1 ? 0.5 * grid : lines(position.y * 14.0) + pow(1.0 - abs(dot(n, ray)), 3.0);\n"
+    "    float contour = part == 1 ? 0.5 * grid : 2.0 * lines(position.y * 14.0) + pow(1.0 - abs(dot(n, ray)), 3.0);\n"
     "    vec4 color = vec4(sky(ray), 1.0);\n"
     "    if (part == 0) {\n"
     "        color.rgb = mix(color.rgb, solid(n, ray, gl_Color), clear);\n"
@@ -57,7 +57,7 @@ static const char fragment_source[] =
     "    }\n"
     "    color.rgb = pow(1.0 - exp(-1.5 * color.rgb), vec3(1.0 / 2.2));\n"
     "    if (style == 1) color = vec4(vec3(min(pow(5.0 / range, 1.5), 1.0)), 1.0);\n"
-    "    if (style == 2) color = vec4(mix(vec3(0.1), 0.5 + 0.5 * n, clear), 1.0);\n"
+    "    if (style == 2) color = vec4(mix(vec3(0.1), 0.5 + 0.5 * n, part == 1 ? 0.6 * grid : clear), 1.0);\n"
     "    if (style == 3) color = vec4(mix(vec3(0.04, 0.14, 0.32), vec3(0.85, 0.93, 1.0), contour * clear), 1.0);\n"
     "    gl_FragColor = color;\n"
     "}\n";

@@ -28,6 +28,10 @@ unsigned buffers_of(const struct qb_config *config);
     for (int(buffer) = 0; (buffer) < QB_BUFFER_COUNT; (buffer)++)                                                      \
         if ((set) >> (buffer)&1)
 
+#define FOR_EACH_PIXEL(x, y, rect)                                                                                     \
+    for (int(y) = (rect).y; (y) < (rect).y + (rect).height; (y)++)                                                     \
+        for (int(x) = (rect).x; (x) < (rect).x + (rect).width; (x)++)
+
 struct color {
     GLfloat rgba[4];
 };

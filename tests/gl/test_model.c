@@ -54,10 +54,6 @@ static struct qb_rect pick_rect(struct model *model, struct qb_rect within)
     return RECT(x, y, pick(model, 1, within.width - x), pick(model, 1, within.height - y));
 }
 
-#define FOR_EACH_PIXEL(x, y, rect)                                                                                     \
-    for (int(y) = (rect).y; (y) < (rect).y + (rect).height; (y)++)                                                     \
-        for (int(x) = (rect).x; (x) < (rect).x + (rect).width; (x)++)
-
 static void select_draw(struct model *model)
 {
     int choice = pick(model, 0, QB_BUFFER_COUNT + 2 * (int)QB_COUNT(group_names) - 1);

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { PIXELS = DEFAULT_WIDTH * DEFAULT_HEIGHT, MAX_PIXEL_SIZE = 16, MARGIN = 256, ARENA = 48 * 1024, FILLER = 0xa5 };
+enum { PIXELS = DEFAULT_WIDTH * DEFAULT_HEIGHT, MAX_PIXEL_SIZE = 16, MARGIN = 256, ARENA = 24 * 1024, FILLER = 0xa5 };
 
 /* `channels` are in the order of the format: L is luminance, D depth and S stencil. */
 static const struct pair {
@@ -121,19 +121,20 @@ static double decode(const struct pair *pair, const GLubyte *pixel, int channel,
     return (word >> shift & largest) * *step;
 }
 
-/* Reads the whole window without gaps. A conversion may give either neighbour (section 2.3.5.2). */
-static void read_and_check_values(const struct pair *pair, GLubyte *image)
+/* A conversion may give either neighbour of the true value (section 2.3.5.2). */
+static void check_pixel(const struct pair *pair, const GLubyte *packed, bool swapped, int index)
 {
-    glPixelStorei(GL_PACK_ALIGNMENT, 1);
-    EXPECT_OK(glReadPixels(0, 0, DEFAULT_WIDTH, DEFAULT_HEIGHT, pair->format, pair->type, image));
-    for (int i = 0; i < PIXELS; i++) {
-        for (int channel = 0; pair->channels[channel]; channel++) {
-            double step = 0, value = decode(pair, image + (ptrdiff_t)i * pixel_size(pair), channel, &step);
-            double expected = true_value(pair->channels[channel], i);
+    GLubyte pixel[MAX_PIXEL_SIZE];
 
-            REQUIRE(fabs(value - expected) < fmax(step * 0.999, 3e-7), "%c of pixel %d is %.8f, not %.8f",
-                    pair->channels[channel], i, value, expected);
-        }
+    for (int byte = 0; byte < pixel_size(pair); byte++) {
+        pixel[byte] = packed[byte ^ (swapped ? pair->element_size - 1 : 0)];
+    }
+    for (int channel = 0; pair->channels[channel]; channel++) {
+        double step = 0, value = decode(pair, pixel, channel, &step);
+        double expected = true_value(pair->channels[channel], index);
+
+        REQUIRE(fabs(value - expected) < fmax(step * 0.999, 3e-7), "%c of pixel %d,%d is %.8f, not %.8f",
+                pair->channels[channel], index % DEFAULT_WIDTH, index / DEFAULT_WIDTH, value, expected);
     }
 }
 
@@ -172,26 +173,30 @@ static void set_pack_state(const struct request *request)
     glPixelStorei(GL_PACK_INVERT_MESA, request->invert);
 }
 
-/* Places the pixels of `image` as the request asks, and returns the size that the whole rectangle needs. */
-static int lay_out(const struct pair *pair, const struct request *request, const GLubyte *image, GLubyte *target)
+/* Of a pixel of the rectangle, from the pointer that glReadPixels is given. */
+static int offset_of(const struct pair *pair, const struct request *request, int column, int row_in_memory)
+{
+    int row_size = (request->row_length ? request->row_length : request->rect.width) * pixel_size(pair);
+    int stride = (row_size + request->alignment - 1) / request->alignment * request->alignment;
+
+    return (request->skip_rows + row_in_memory) * stride + (request->skip_pixels + column) * pixel_size(pair);
+}
+
+/* Checks each pixel that lies in the window and wipes it. Nothing else may then differ from the filler. */
+static void check_arena(const struct pair *pair, const struct request *request, GLubyte *arena)
 {
     struct qb_rect rect = request->rect;
-    int size = pixel_size(pair), row_size = (request->row_length ? request->row_length : rect.width) * size;
-    int stride = (row_size + request->alignment - 1) / request->alignment * request->alignment;
-    int start = request->skip_rows * stride + request->skip_pixels * size;
 
-    for (int row = 0; row < rect.height; row++) {
-        for (int byte = 0; byte < rect.width * size; byte++) {
-            int x = rect.x + byte / size, y = rect.y + row;
-            int within = byte % size ^ (request->swap_bytes ? pair->element_size - 1 : 0);
+    FOR_EACH_PIXEL (x, y, qb_rect_clip(rect, WHOLE)) {
+        int row = request->invert ? rect.y + rect.height - 1 - y : y - rect.y;
+        GLubyte *pixel = arena + MARGIN + offset_of(pair, request, x - rect.x, row);
 
-            if (rect_holds(WHOLE, x, y)) {
-                target[start + (request->invert ? rect.height - 1 - row : row) * stride + byte] =
-                    image[(y * DEFAULT_WIDTH + x) * size + within];
-            }
-        }
+        check_pixel(pair, pixel, request->swap_bytes, y * DEFAULT_WIDTH + x);
+        memset(pixel, FILLER, (size_t)pixel_size(pair));
     }
-    return start + (rect.height - 1) * stride + rect.width * size;
+    for (int byte = 0; byte < ARENA; byte++) {
+        REQUIRE(arena[byte] == FILLER, "byte %d was written", byte - MARGIN);
+    }
 }
 
 enum destination { TO_MEMORY, TO_BOUNDED_MEMORY, TO_PACK_BUFFER, DESTINATIONS };
@@ -222,12 +227,10 @@ static void read_into(enum destination destination, const struct pair *pair, str
 
 static void check_pair(const char *where, const struct pair *pair, int requests, uint64_t *seed)
 {
-    static _Alignas(8) GLubyte image[PIXELS * MAX_PIXEL_SIZE], actual[ARENA], expected[ARENA];
+    static _Alignas(8) GLubyte arena[ARENA];
 
-    require_context("%s, format 0x%x, type 0x%x", where, pair->format, pair->type);
-    read_and_check_values(pair, image);
     for (int i = 0; i < requests; i++) {
-        struct request request = random_request(seed);
+        struct request request = i ? random_request(seed) : (struct request){.rect = WHOLE, .alignment = 4};
         struct qb_rect rect = request.rect;
 
         require_context("%s, format 0x%x, type 0x%x, %dx%d at %d,%d, alignment %d, length %d, skips %d,%d, swap %d, "
@@ -238,17 +241,12 @@ static void check_pair(const char *where, const struct pair *pair, int requests,
         if (qb_rect_empty(qb_rect_clip(rect, WHOLE))) {
             continue;
         }
-        memset(actual, FILLER, ARENA);
-        memset(expected, FILLER, ARENA);
+        memset(arena, FILLER, ARENA);
         set_pack_state(&request);
-        read_into((enum destination)(i % DESTINATIONS), pair, rect, lay_out(pair, &request, image, expected + MARGIN),
-                  actual);
-        for (int byte = 0; byte < ARENA; byte++) {
-            REQUIRE(actual[byte] == expected[byte], "byte %d is %02x, not %02x", byte - MARGIN, actual[byte],
-                    expected[byte]);
-        }
+        read_into((enum destination)(i % DESTINATIONS), pair, rect,
+                  offset_of(pair, &request, rect.width, rect.height - 1), arena);
+        check_arena(pair, &request, arena);
     }
-    set_pack_state(&(struct request){.alignment = 4});
 }
 
 START_TEST(every_byte_lands_where_the_pack_state_says)
