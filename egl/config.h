@@ -7,6 +7,9 @@
 /* Five colour variants, six of depth and stencil, and each sample count. */
 enum { EGL_CONFIG_CAPACITY = 5 * 6 * (1 + QB_MAX_SAMPLE_COUNTS) };
 
+/* EGL_LARGEST_PBUFFER falls back to no more than this: 256 MB for each 8-bit buffer. */
+enum { EGL_PBUFFER_PIXEL_LIMIT = 8192 * 8192 };
+
 /* What a display's platform and driver can do. */
 struct egl_features {
     EGLint surface_types;        /* EGL_WINDOW_BIT and EGL_PIXMAP_BIT; pbuffers are always there */

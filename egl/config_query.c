@@ -74,9 +74,10 @@ static EGLint get_pbuffer_limit(EGLint attribute, EGLint *value)
     if (!renderer) {
         return EGL_BAD_ALLOC;
     }
-    int64_t limit =
-        attribute == EGL_MAX_PBUFFER_PIXELS ? (int64_t)renderer->max_size * renderer->max_size : renderer->max_size;
-    *value = limit < INT32_MAX ? (EGLint)limit : INT32_MAX;
+    int64_t area = (int64_t)renderer->max_size * renderer->max_size;
+    EGLint pixels = area < EGL_PBUFFER_PIXEL_LIMIT ? (EGLint)area : EGL_PBUFFER_PIXEL_LIMIT;
+
+    *value = attribute == EGL_MAX_PBUFFER_PIXELS ? pixels : renderer->max_size;
     return EGL_SUCCESS;
 }
 

@@ -10,7 +10,8 @@ struct egl_context {
     struct qb_context *core;
     struct egl_config config; /* its id is 0 if it has none */
     EGLenum api;
-    EGLint major_version; /* as asked for */
+    EGLint major_version;     /* as asked for */
+    EGLSurface bound_pbuffer; /* the last that it bound to a texture */
 
     /* What the draw surface has, for eglQueryContext in any thread: EGL_NONE and 0 without one. */
     atomic_int render_buffer, view_count;

@@ -1,6 +1,7 @@
 #include "egl/entry.h"
 
 #include "egl/current.h"
+#include "egl/texture.h"
 
 #include <pthread.h>
 
@@ -61,6 +62,9 @@ static void replace(struct egl_current next)
     current = next;
     describe_draw_surface(old.context, NULL);
     describe_draw_surface(next.context, next.draw);
+    if (old.draw && old.draw != next.draw) {
+        egl_texture_refresh(old.draw);
+    }
     unclaim_if_unused(old.draw);
     unclaim_if_unused(old.read);
     egl_object_unref((struct egl_object *)old.draw);

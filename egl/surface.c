@@ -173,7 +173,21 @@ static EGLSurface create_platform_pixmap_ext(EGLDisplay display, EGLConfig confi
                          (struct egl_list){.narrow = list});
 }
 
-/* With EGL_LARGEST_PBUFFER, a size that is refused shrinks until it fits. */
+static EGLint open_largest_pbuffer(struct egl_surface *surface, struct qb_surface_request request, int max_size)
+{
+    EGLint error = EGL_BAD_ALLOC;
+
+    request.width = qb_min(request.width, max_size);
+    request.height = qb_min(request.height, max_size);
+    while (error == EGL_BAD_ALLOC && request.width + request.height > 1) {
+        if ((int64_t)request.width * request.height <= EGL_PBUFFER_PIXEL_LIMIT) {
+            error = qb_surface_create(&request, &surface->core);
+        }
+        *(request.width > request.height ? &request.width : &request.height) /= 2;
+    }
+    return error;
+}
+
 static EGLint open_pbuffer(struct egl_surface *surface)
 {
     struct qb_surface_request request = {.kind = QB_SURFACE_PBUFFER,
@@ -181,18 +195,11 @@ static EGLint open_pbuffer(struct egl_surface *surface)
                                          .width = surface->attributes.width,
                                          .height = surface->attributes.height,
                                          .back_names_front = true};
-    const struct qb_renderer *renderer = surface->attributes.largest ? qb_renderer_get() : NULL;
-
-    if (renderer) {
-        request.width = qb_min(request.width, renderer->max_size);
-        request.height = qb_min(request.height, renderer->max_size);
-    }
     EGLint error = qb_surface_create(&request, &surface->core);
-    while (error == EGL_BAD_ALLOC && renderer && request.width + request.height > 2) {
-        *(request.width > request.height ? &request.width : &request.height) /= 2;
-        error = qb_surface_create(&request, &surface->core);
-    }
-    return error;
+    const struct qb_renderer *renderer =
+        error == EGL_BAD_ALLOC && surface->attributes.largest ? qb_renderer_get() : NULL;
+
+    return renderer ? open_largest_pbuffer(surface, request, renderer->max_size) : error;
 }
 
 static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGLint *list)

@@ -4,6 +4,11 @@
 #include "egl/attributes.h"
 #include "egl/object.h"
 
+struct egl_texture_binding {
+    EGLContext context; /* EGL_NO_CONTEXT if there is no binding */
+    GLuint texture;
+};
+
 struct egl_surface {
     struct egl_object object;
     struct qb_surface *core;
@@ -14,6 +19,7 @@ struct egl_surface {
 
     struct egl_surface_attributes attributes; /* those that eglSurfaceAttrib changes are under the lock */
     _Atomic(const void *) thread;             /* in which it is current, or NULL */
-    atomic_bool retired, bound_to_texture;
+    struct egl_texture_binding binding;       /* under the lock */
+    atomic_bool retired;
     int interval; /* belongs to the thread in which it is current */
 };

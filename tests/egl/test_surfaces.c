@@ -233,7 +233,18 @@ START_TEST(a_pbuffer_can_be_bound_to_a_texture)
     glGetTexImage(GL_TEXTURE_2D, 0, GL_RGBA, GL_UNSIGNED_BYTE, texels);
     ck_assert_mem_eq(texels, "\0\0\xff\xff\xff\0\0\xff", sizeof(texels));
 
+    /* Drawing while it is bound reaches the texture, whichever one is selected then. */
+    glBindTexture(GL_TEXTURE_2D, 2);
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, pbuffer, pbuffer, rig.context));
+    fill(GREEN);
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, rig.surface, rig.surface, rig.context));
+    ck_assert_int_eq(gl_integer(GL_TEXTURE_BINDING_2D), 2);
+    glGetTextureImage(1, 0, GL_RGBA, GL_UNSIGNED_BYTE, sizeof(texels), texels);
+    ck_assert_mem_eq(texels, "\0\xff\0\xff\0\xff\0\xff", sizeof(texels));
+
     EXPECT_ERROR(eglBindTexImage(rig.display, pbuffer, EGL_BACK_BUFFER), EGL_BAD_ACCESS);
+    glDeleteTextures(1, &(GLuint){1});
+    EXPECT_SUCCESS(eglBindTexImage(rig.display, pbuffer, EGL_BACK_BUFFER));
     EXPECT_SUCCESS(eglReleaseTexImage(rig.display, pbuffer, EGL_BACK_BUFFER));
     EXPECT_SUCCESS(eglBindTexImage(rig.display, pbuffer, EGL_BACK_BUFFER));
     EXPECT_ERROR(eglBindTexImage(rig.display, pbuffer, EGL_SINGLE_BUFFER), EGL_BAD_PARAMETER);
