@@ -101,8 +101,7 @@ static uintptr_t create_native(struct egl_test_drawable *drawable)
     const struct drawable_spec *spec = &drawable->base.spec;
 
     if (drawable->base.platform == &egl_wayland_platform) {
-        REQUIRE(wayland_window_open(&drawable->wayland, wayland_connection(), "test", spec->width, spec->height),
-                "the compositor gave no window");
+        wayland_open_centred(&drawable->wayland, spec->width, spec->height);
         return (uintptr_t)drawable->wayland.native;
     }
     Display *x11 = x11_display();
@@ -256,7 +255,7 @@ static struct picture shown(struct test_drawable *base)
     struct egl_test_drawable *drawable = egl_drawable_of(base);
 
     return drawable->x11 ? x11_picture(x11_display(), drawable->x11)
-                         : wayland_picture(&drawable->wayland, base->spec.width, base->spec.height);
+                         : wayland_picture(base->spec.width, base->spec.height);
 }
 
 #define DEFINE_PLATFORM(variable, title)                                                                               \

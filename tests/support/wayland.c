@@ -26,18 +26,25 @@ struct wayland_connection *wayland_connection(void)
     return &connection;
 }
 
-static void centre(struct wayland_window *window)
+static void roundtrip(void)
 {
-    struct wl_display *display = wayland_connection()->display;
+    REQUIRE(wl_display_roundtrip(wayland_connection()->display) >= 0, "the compositor has gone");
+}
 
-    if (window->wanted_width == 0) {
-        xdg_toplevel_set_fullscreen(window->toplevel, NULL);
-        while (window->wanted_width == 0) {
-            REQUIRE(wl_display_dispatch(display) >= 0, "the compositor has gone");
-        }
-        wl_surface_commit(window->surface);
+void wayland_open_centred(struct wayland_window *window, int width, int height)
+{
+    REQUIRE(wayland_window_open(window, wayland_connection(), "test", width, height), "the compositor gave no window");
+    xdg_toplevel_set_fullscreen(window->toplevel, NULL);
+    while (window->wanted_width == 0) {
+        roundtrip();
     }
-    REQUIRE(wl_display_roundtrip(display) >= 0, "the compositor has gone");
+    /* A fullscreen window must not be larger than the screen. */
+    if (width > window->wanted_width || height > window->wanted_height) {
+        xdg_toplevel_unset_fullscreen(window->toplevel);
+        while (window->wanted_width != 0) {
+            roundtrip();
+        }
+    }
 }
 
 /* The protocol behind the tool differs between versions of Weston, and so does the way to name its folder. */
@@ -62,12 +69,12 @@ static uint8_t *take_screenshot(png_image *image)
     return pixels;
 }
 
-struct picture wayland_picture(struct wayland_window *window, int width, int height)
+struct picture wayland_picture(int width, int height)
 {
     struct picture picture = {width, height, require_memory((size_t)width * (size_t)height, sizeof(uint32_t))};
     png_image image = {.version = PNG_IMAGE_VERSION};
 
-    centre(window);
+    roundtrip();
     uint8_t *screen = take_screenshot(&image);
     int left = ((int)image.width - width) / 2;
     int top = ((int)image.height - height) / 2;

@@ -7,5 +7,8 @@
 /* The process's connection to $WAYLAND_DISPLAY, opened on first use. */
 struct wayland_connection *wayland_connection(void);
 
-/* Cuts a window of that size out of Weston's own screenshot. Makes it fullscreen, which centres it on black. */
-struct picture wayland_picture(struct wayland_window *window, int width, int height);
+/* Opens a window with a known place: it is fullscreen, which centres it on black. */
+void wayland_open_centred(struct wayland_window *window, int width, int height);
+
+/* Cuts a centred window of that size out of Weston's own screenshot. */
+struct picture wayland_picture(int width, int height);
