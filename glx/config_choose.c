@@ -60,6 +60,15 @@ static const struct criterion {
     {GLX_SCREEN, IGNORED, 0},
     {GLX_USE_GL, IGNORED, 0},
     {GLX_RGBA, IGNORED, 0},
+    /* These belong to other calls, but some programs pass one list to all. */
+    {GLX_PBUFFER_WIDTH, IGNORED, 0},
+    {GLX_PBUFFER_HEIGHT, IGNORED, 0},
+    {GLX_LARGEST_PBUFFER, IGNORED, 0},
+    {GLX_PRESERVED_CONTENTS, IGNORED, 0},
+    {GLX_CONTEXT_MAJOR_VERSION_ARB, IGNORED, 0},
+    {GLX_CONTEXT_MINOR_VERSION_ARB, IGNORED, 0},
+    {GLX_CONTEXT_FLAGS_ARB, IGNORED, 0},
+    {GLX_CONTEXT_PROFILE_MASK_ARB, IGNORED, 0},
 };
 
 /* A value for each criterion. */
@@ -94,7 +103,7 @@ static bool stands_alone(int attribute)
     return attribute == GLX_USE_GL || attribute == GLX_RGBA || attribute == GLX_DOUBLEBUFFER || attribute == GLX_STEREO;
 }
 
-static bool parse(const struct glx_choice *choice, struct wishes *wishes)
+static bool parse(struct glx_choice *choice, struct wishes *wishes)
 {
     for (size_t i = 0; i < QB_COUNT(criteria); i++) {
         wishes->values[i] = criteria[i].initial;
@@ -107,6 +116,7 @@ static bool parse(const struct glx_choice *choice, struct wishes *wishes)
         int attribute = *at++;
 
         if (criterion_index(attribute) == QB_COUNT(criteria)) {
+            choice->unknown_attribute = attribute;
             return false;
         }
         set_wish(wishes, attribute, choice->for_visual && stands_alone(attribute) ? True : *at++);

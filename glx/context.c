@@ -224,6 +224,22 @@ void glx_contexts_leave_display(const struct glx_display *display)
     }
 }
 
+struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable)
+{
+    struct glx_display *display = NULL;
+
+    glx_lock();
+    QB_MAP_FOR_EACH (entry, &contexts) {
+        const struct glx_context *context = (const struct glx_context *)(uintptr_t)entry->value;
+
+        if (context->draw == drawable && context->display) {
+            display = context->display;
+        }
+    }
+    glx_unlock();
+    return display;
+}
+
 static int copy(const struct glx_context *source, const struct glx_context *target, GLbitfield mask)
 {
     if (!source || !target) {

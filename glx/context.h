@@ -12,9 +12,11 @@ struct glx_context {
     struct glx_context_request request; /* with its screen and render type filled in */
 
     /* Guarded by glx_lock. */
-    int references;              /* the program's, and one while it is current */
-    bool destroyed;              /* the program's reference is gone */
-    struct glx_display *display; /* the last that it was used through, whose closing destroys it; then NULL */
+    int references;                   /* the program's, and one while it is current */
+    bool destroyed;                   /* the program's reference is gone */
+    struct glx_display *display;      /* the last that it was used through, whose closing destroys it; then NULL */
+    const struct glx_current *thread; /* that had it last; only compared */
+    const struct glx_drawable *draw;  /* while it is current */
 };
 
 /* A new reference to the context that `handle` names, or NULL: the handle may point anywhere. */
@@ -24,6 +26,9 @@ struct glx_context *glx_context_find(GLXContext handle);
 void glx_context_unref(struct glx_context *context);
 
 void glx_contexts_leave_display(const struct glx_display *display);
+
+/* An open Display through which some thread has `drawable` current for drawing, or NULL. */
+struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable);
 
 /* Each member holds a reference, and may be NULL. */
 struct glx_current {

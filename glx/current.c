@@ -31,9 +31,21 @@ static void let_go(struct glx_current held)
     glx_drawable_unref(held.read);
 }
 
-static void replace_current(struct glx_current next)
+static void replace_current(struct glx_current next, struct glx_display *display)
 {
     struct glx_current previous = current;
+
+    glx_lock();
+    /* Another thread may have taken the old context by now. */
+    if (previous.context && previous.context->thread == &current) {
+        previous.context->draw = NULL;
+    }
+    if (next.context) {
+        next.context->display = display;
+        next.context->thread = &current;
+        next.context->draw = next.draw;
+    }
+    glx_unlock();
 
     current = next;
     let_go(previous);
@@ -43,7 +55,7 @@ void glx_release_current(void)
 {
     if (current.context) {
         qb_make_current(NULL, NULL, NULL);
-        replace_current((struct glx_current){0});
+        replace_current((struct glx_current){0}, NULL);
     }
 }
 
@@ -133,10 +145,7 @@ static Bool make_current(Display *x_display, GLXDrawable draw, GLXDrawable read,
         let_go(next);
         return glx_report(x_display, error, request, blamed);
     }
-    glx_lock();
-    next.context->display = display;
-    glx_unlock();
-    replace_current(next);
+    replace_current(next, display);
     watch_thread();
     glx_sweep_without_waiting(display);
     return True;

@@ -13,6 +13,9 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct glx_display *displays;
 
+/* Displays close one at a time, since one that closes hands its drawables on to others. It is the outermost lock. */
+static pthread_mutex_t closing = PTHREAD_MUTEX_INITIALIZER;
+
 void glx_lock(void)
 {
     pthread_mutex_lock(&lock);
@@ -23,11 +26,10 @@ void glx_unlock(void)
     pthread_mutex_unlock(&lock);
 }
 
+/* The thread that held `closing` is not in the child. */
 static void resume_in_child(void)
 {
-    for (struct glx_display *display = displays; display; display = display->next) {
-        display->inherited = true;
-    }
+    pthread_mutex_init(&closing, NULL);
     glx_unlock();
 }
 
@@ -62,6 +64,7 @@ static bool is_only_way_to_server(const struct glx_display *display)
 static int close_display(Display *x_display, XExtCodes *codes)
 {
     (void)codes;
+    pthread_mutex_lock(&closing);
     glx_lock();
     struct glx_display **link = find(x_display);
     struct glx_display *display = *link;
@@ -77,6 +80,7 @@ static int close_display(Display *x_display, XExtCodes *codes)
         glx_drawables_leave_display(display, last);
         free(display);
     }
+    pthread_mutex_unlock(&closing);
     return 0;
 }
 
@@ -105,9 +109,6 @@ struct glx_display *glx_display_get(Display *x_display)
 {
     glx_lock();
     struct glx_display *display = *find(x_display);
-    if (display) {
-        display->inherited = false;
-    }
     glx_unlock();
     if (display || !x_display) {
         return display;

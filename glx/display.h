@@ -14,9 +14,7 @@ struct glx_display {
     struct glx_server *server;
     uint8_t opcode, first_error; /* of the server's GLX; 0 if it has none */
 
-    /* Guarded by glx_lock. */
-    struct glx_display *next;
-    bool inherited; /* through fork, and not used by this process since: the connection is the parent's */
+    struct glx_display *next; /* guarded by glx_lock */
 
     /* The search for windows that are gone. The thread that sets `sweeping` owns the rest. */
     atomic_bool sweeping;

@@ -1,29 +1,12 @@
+/* The table of drawables, and their lives. */
 #include "glx/drawable.h"
 
-#include "core/present/x11.h"
 #include "core/present/x11_request.h"
 #include "glx/context.h"
 #include "glx/sweep.h"
-#include "glx/visual.h"
 
 /* All of them, in a table or not. Guarded by glx_lock. */
 static struct glx_drawable *drawables;
-
-int glx_drawable_error(EGLint result)
-{
-    switch (result) {
-    case EGL_SUCCESS:
-        return Success;
-    case EGL_BAD_NATIVE_WINDOW:
-        return GLX_ERROR(GLXBadDrawable);
-    case EGL_BAD_MATCH:
-        return BadMatch;
-    case EGL_BAD_ACCESS:
-        return BadAccess;
-    default:
-        return BadAlloc;
-    }
-}
 
 struct glx_drawable *glx_drawable_create(const struct glx_display *display, enum qb_surface_kind kind, int screen)
 {
@@ -91,21 +74,13 @@ struct glx_drawable *glx_drawable_ref(struct glx_drawable *drawable)
     return drawable;
 }
 
-/* Call with glx_lock held. Destroying such a presenter would write to the connection of the parent process. */
-static bool is_inherited(const struct glx_drawable *drawable)
-{
-    const struct glx_display *presenting = drawable->presenting;
-
-    return presenting && presenting->inherited;
-}
-
 void glx_drawable_unref(struct glx_drawable *drawable)
 {
     if (!drawable) {
         return;
     }
     glx_lock();
-    bool last = --drawable->references == 0 && !is_inherited(drawable);
+    bool last = --drawable->references == 0;
     if (last) {
         struct glx_drawable **link = &drawables;
 
@@ -170,10 +145,9 @@ static struct glx_drawable *ref_entry(const struct glx_display *display, XID id)
 {
     struct glx_drawable *drawable = id != None ? qb_map_get_pointer(&display->server->drawables, id) : NULL;
 
-    if (!drawable || is_inherited(drawable)) {
-        return NULL;
+    if (drawable) {
+        drawable->references++;
     }
-    drawable->references++;
     return drawable;
 }
 
@@ -190,8 +164,11 @@ static bool window_is_the_same(struct glx_drawable *drawable, const struct glx_d
     int width = 0;
     int height = 0;
 
-    if (drawable->presenting) {
-        return qb_surface_size(drawable->surface, true, &width, &height) != EGL_BAD_NATIVE_WINDOW;
+    /* A surface from before a fork is a bad one. */
+    EGLint result = drawable->surface ? qb_surface_size(drawable->surface, true, &width, &height) : EGL_SUCCESS;
+
+    if (drawable->presenting || result == EGL_BAD_SURFACE) {
+        return result != EGL_BAD_NATIVE_WINDOW && result != EGL_BAD_SURFACE;
     }
     unsigned question = xcb_get_window_attributes(display->connection, (xcb_window_t)drawable->id).sequence;
     xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(display->connection, question);
@@ -264,79 +241,6 @@ int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_draw
     return *drawable ? Success : adopt_bare_window(display, id, drawable);
 }
 
-static EGLint create_presenter(const struct glx_drawable *drawable, const struct glx_display *display,
-                               struct qb_presenter **presenter)
-{
-    enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : QB_X11_WINDOW;
-
-    return qb_x11_presenter_create(display->connection, (xcb_drawable_t)drawable->native, target, presenter);
-}
-
-/* Call with the drawable's lock held. */
-static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
-                             const struct glx_config *config)
-{
-    struct qb_surface_request request = {
-        .kind = drawable->kind,
-        .config = glx_config_surface_buffers(config),
-        .width = drawable->pbuffer.width,
-        .height = drawable->pbuffer.height,
-    };
-    struct qb_surface *surface = NULL;
-    EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter) : EGL_SUCCESS;
-
-    if (result == EGL_SUCCESS) {
-        result = qb_surface_create(&request, &surface);
-    }
-    if (result == EGL_SUCCESS) {
-        drawable->config = config;
-        drawable->surface = surface;
-        drawable->presenting = drawable->native ? display : NULL;
-    }
-    return result;
-}
-
-/* Call with the drawable's lock held. */
-static EGLint replace_presenter(struct glx_drawable *drawable, struct glx_display *display)
-{
-    struct qb_presenter *presenter = NULL;
-    EGLint result = create_presenter(drawable, display, &presenter);
-
-    if (result == EGL_SUCCESS) {
-        qb_surface_set_presenter(drawable->surface, presenter);
-        drawable->presenting = display;
-    }
-    return result;
-}
-
-int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *display, const struct glx_config *config)
-{
-    EGLint result = EGL_SUCCESS;
-
-    if (drawable->surface && (drawable->presenting == display || !drawable->native)) {
-        return Success;
-    }
-    pthread_mutex_lock(&drawable->lock);
-    if (!drawable->surface) {
-        config = config ? config : glx_config_of_visual(display->x_display, drawable->screen, drawable->visual, NULL);
-        result = config ? create_surface(drawable, display, config) : EGL_BAD_MATCH;
-    } else if (drawable->presenting != display) {
-        result = replace_presenter(drawable, display);
-        /* A GLXPixmap outlives the name of its X pixmap. */
-        result = result == EGL_BAD_NATIVE_WINDOW && drawable->kind == QB_SURFACE_PIXMAP ? EGL_SUCCESS : result;
-    }
-    pthread_mutex_unlock(&drawable->lock);
-    return glx_drawable_error(result);
-}
-
-bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display)
-{
-    pthread_mutex_lock(&drawable->lock);
-    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && replace_presenter(drawable, display) == EGL_SUCCESS;
-    pthread_mutex_unlock(&drawable->lock);
-    return reconnected;
-}
-
 /* Call with glx_lock held. The server destroys the windows that a connection made when it closes. */
 static bool dies_with(const struct glx_drawable *drawable, const struct glx_display *display, bool last)
 {
@@ -370,12 +274,7 @@ void glx_drawables_leave_display(struct glx_display *display, bool last)
         if (dies) {
             glx_drawable_unlist(drawable);
         }
-        pthread_mutex_lock(&drawable->lock);
-        if (drawable->presenting == display) {
-            qb_surface_set_presenter(drawable->surface, NULL);
-            drawable->presenting = NULL;
-        }
-        pthread_mutex_unlock(&drawable->lock);
+        glx_drawable_stop_presenting(drawable, display);
         glx_drawable_unref(drawable);
     }
 }

@@ -75,5 +75,8 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
 /* Gives a window a new presenter, in case its XID has come to name another window. False if it has not. */
 bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display);
 
+/* For a Display that closes: takes the presenter off its connection. */
+void glx_drawable_stop_presenting(struct glx_drawable *drawable, const struct glx_display *display);
+
 /* Destroys what was created through a Display that closes, and with `last` all of its server's drawables. */
 void glx_drawables_leave_display(struct glx_display *display, bool last);

@@ -70,15 +70,27 @@ static struct glx_config **allocate_list(const struct glx_screen *screen)
     return screen ? calloc((size_t)screen->config_count, sizeof(GLXFBConfig)) : NULL;
 }
 
+static void log_refusal(const struct glx_choice *choice)
+{
+    const char *call = choice->for_visual ? "glXChooseVisual" : "glXChooseFBConfig";
+
+    if (choice->unknown_attribute != None) {
+        qb_log("%s: 0x%x is no attribute of a config", call, (unsigned)choice->unknown_attribute);
+    } else {
+        qb_log("%s: no config matches", call);
+    }
+}
+
 static struct glx_config **choose(Display *x_display, int number, const int *attributes, bool for_visual, int *count)
 {
     struct glx_screen *screen = glx_screen_get(x_display, number);
     struct glx_config **matches = allocate_list(screen);
-    struct glx_choice choice = {attributes, for_visual, qb_settings_get()->force_stereo, false};
+    struct glx_choice choice = {
+        .attributes = attributes, .for_visual = for_visual, .force_stereo = qb_settings_get()->force_stereo};
 
     *count = matches ? glx_choose(screen, &choice, matches) : 0;
     if (*count == 0) {
-        qb_log("%s: no config matches", for_visual ? "glXChooseVisual" : "glXChooseFBConfig");
+        log_refusal(&choice);
         free(matches);
         return NULL;
     }

@@ -141,6 +141,7 @@ static EGLint show(struct qb_presenter *base, const struct qb_showing *showing)
 {
     struct x11_presenter *presenter = from_base(base);
 
+    qb_x11_watch_listen(&presenter->watch, false);
     if (showing->interval > 0) {
         qb_x11_pace_wait(&presenter->pace, &presenter->watch, showing->interval);
     }
@@ -173,6 +174,7 @@ static void destroy(struct qb_presenter *base)
 
     /* The next presenter may be on another connection, where its first frame could overtake our last. */
     wait_for_server(base);
+    qb_x11_watch_listen(&presenter->watch, false);
     qb_x11_image_finish(&presenter->canvas);
     qb_x11_image_finish(&presenter->fetched);
     if (presenter->gc) {
@@ -220,8 +222,8 @@ static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_
         return EGL_BAD_NATIVE_WINDOW;
     }
     /* An InputOnly window has a visual, but depth 0. */
-    if (presenter->watch.depth == 0 || !qb_x11_format_init(&format, xcb_get_setup(connection), presenter->watch.depth,
-                                                           visual, target == QB_X11_OPAQUE_WINDOW)) {
+    if (presenter->watch.depth == 0 ||
+        !qb_x11_format_init(&format, xcb_get_setup(connection), presenter->watch.depth, visual, target)) {
         return EGL_BAD_MATCH;
     }
     bool may_share = qb_x11_can_share(connection);

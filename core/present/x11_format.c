@@ -1,7 +1,5 @@
 #include "core/present/x11_format.h"
 
-#include "core/present/x11.h"
-
 #include <string.h>
 
 /* For each depth, the first row is what a pixmap holds when the server has no visual of that depth. */
@@ -11,8 +9,8 @@ static const struct known_format {
     enum qb_layout layout, opaque_layout;
     bool native_words; /* otherwise the layout is that of little-endian words */
 } known_formats[] = {
-    {24, 0xff0000, 0xff, QB_LAYOUT_BGRX8, QB_LAYOUT_BGRX8, false},
-    {24, 0xff, 0xff0000, QB_LAYOUT_RGBX8, QB_LAYOUT_RGBX8, false},
+    {24, 0xff0000, 0xff, QB_LAYOUT_BGRA8, QB_LAYOUT_BGRX8, false},
+    {24, 0xff, 0xff0000, QB_LAYOUT_RGBA8, QB_LAYOUT_RGBX8, false},
     {32, 0xff0000, 0xff, QB_LAYOUT_BGRA8, QB_LAYOUT_BGRX8, false},
     {32, 0xff, 0xff0000, QB_LAYOUT_RGBA8, QB_LAYOUT_RGBX8, false},
     {16, 0xf800, 0x1f, QB_LAYOUT_R5G6B5, QB_LAYOUT_R5G6B5, true},
@@ -57,11 +55,16 @@ static const struct known_format *find_known_format(uint8_t depth, const xcb_vis
 }
 
 bool qb_x11_format_init(struct qb_x11_format *format, const xcb_setup_t *setup, uint8_t depth, xcb_visualid_t visual,
-                        bool opaque)
+                        enum qb_x11_target target)
 {
     const xcb_visualtype_t *type = find_visual(setup, visual, &depth);
     const struct known_format *known = find_known_format(depth, type);
     const xcb_format_t *formats = xcb_setup_pixmap_formats(setup);
+    /*
+     * At depth 24 the server ignores the fourth byte. A window keeps alpha there, so that its canvas can stand in for
+     * the front buffer; from a pixmap it must read as 255.
+     */
+    bool opaque = target == (depth == 24 ? QB_X11_PIXMAP : QB_X11_OPAQUE_WINDOW);
 
     for (int i = 0; known && i < setup->pixmap_formats_len; i++) {
         if (formats[i].depth == depth && formats[i].bits_per_pixel == 8 * qb_layout_size(known->layout)) {
@@ -105,5 +108,5 @@ bool qb_x11_shows_visual(xcb_connection_t *connection, xcb_visualid_t visual)
     const xcb_setup_t *setup = xcb_get_setup(connection);
     struct qb_x11_format format;
 
-    return setup && qb_x11_format_init(&format, setup, 0, visual, false);
+    return setup && qb_x11_format_init(&format, setup, 0, visual, QB_X11_WINDOW);
 }

@@ -1,9 +1,7 @@
 /* How a server wants the pixels of a drawable laid out. */
 #pragma once
 
-#include "core/pixels/pixels.h"
-
-#include <xcb/xcb.h>
+#include "core/present/x11.h"
 
 struct qb_x11_format {
     enum qb_layout layout;
@@ -14,7 +12,7 @@ struct qb_x11_format {
 
 /* A pixmap has no visual: XCB_NONE stands for the first true-colour one of its depth. False if we have no layout. */
 bool qb_x11_format_init(struct qb_x11_format *format, const xcb_setup_t *setup, uint8_t depth, xcb_visualid_t visual,
-                        bool opaque);
+                        enum qb_x11_target target);
 
 /* The bytes from one row of an image to the next. */
 size_t qb_x11_format_stride(const struct qb_x11_format *format, int width);

@@ -47,11 +47,7 @@ static void wait_for_refresh(struct qb_x11_pace *pace, struct qb_x11_watch *watc
 
 void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval)
 {
-    qb_x11_watch_listen(watch, false);
-    /* Before the server has told its count, only the next refresh can be asked for, whatever the interval. */
-    bool asked_rightly = pace->asked_interval == interval;
-
-    if (watch->events && asked_rightly && !pace->overdue) {
+    if (watch->events && pace->asked_interval == interval && !pace->overdue) {
         wait_for_refresh(pace, watch);
     } else {
         wait_for_clock(pace, interval);
@@ -59,6 +55,7 @@ void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int 
     }
     pace->overdue = watch->awaits_refresh;
     if (watch->events && !watch->awaits_refresh) {
+        /* Until the server has told its count, what we get is the next refresh, whatever the interval. */
         pace->asked_interval = watch->refresh_count ? interval : 1;
         qb_x11_watch_ask_refresh(watch, interval);
     }

@@ -92,6 +92,7 @@ static bool update_and_find_selection(struct qb_x11_watch *watch)
 
 void qb_x11_watch_update(struct qb_x11_watch *watch)
 {
+    qb_x11_watch_listen(watch, false);
     if (!watch->selection_is_witness) {
         qb_x11_watch_ask(watch);
         qb_x11_watch_listen(watch, true);

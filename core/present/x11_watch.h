@@ -36,7 +36,10 @@ void qb_x11_watch_finish(struct qb_x11_watch *watch);
 /* Queues a geometry request in place of any earlier one. Its reply proves that the server has done all before it. */
 void qb_x11_watch_ask(struct qb_x11_watch *watch);
 
-/* Takes in the news that has come; with `wait`, up to the reply to the last `ask`. */
+/*
+ * Takes in the news that has come; with `wait`, up to the reply to the last `ask`. Listen before sending: a request
+ * first flushes Xlib's, and if it is Xlib that finds the server dead, it calls exit while our locks are held.
+ */
 void qb_x11_watch_listen(struct qb_x11_watch *watch, bool wait);
 
 /* A round trip. With Present, it also notices a window that was destroyed and whose XID names another by now. */

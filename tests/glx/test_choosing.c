@@ -96,6 +96,7 @@ START_TEST(choosing_a_config_gives_what_was_asked_for_and_nothing_special_beside
         {{GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_X_VISUAL_TYPE, GLX_STATIC_GRAY}, "r8"},
         {{GLX_MAX_PBUFFER_WIDTH, 1 << 30, GLX_VISUAL_ID, 1, GLX_TRANSPARENT_RED_VALUE, 9}, "r8"},
         {{GLX_FBCONFIG_ID, 2, GLX_STEREO, False, GLX_RED_SIZE, 99}, "r8 a8 double stereo d24 s8"},
+        {{GLX_PBUFFER_WIDTH, 64, GLX_CONTEXT_MAJOR_VERSION_ARB, 3}, "r8"},
         {{GLX_FBCONFIG_ID, 99999}, "none"},
         {{GLX_DRAWABLE_TYPE, GLX_PIXMAP_BIT, GLX_SAMPLES, 2}, "none"},
         {{GLX_RENDER_TYPE, GLX_COLOR_INDEX_BIT}, "none"},

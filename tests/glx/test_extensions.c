@@ -271,7 +271,8 @@ START_TEST(text_from_an_x_font_looks_as_the_server_draws_it)
         struct picture ours = x11_picture(display, scene.window);
         struct picture servers = x11_picture(display, reference);
         size_t size = sizeof(uint32_t) * WIDTH * HEIGHT;
-        ck_assert_msg(memchr(servers.pixels, 0xff, size) && !memcmp(ours.pixels, servers.pixels, size), "%s", fonts[i][0]);
+        ck_assert_msg(memchr(servers.pixels, 0xff, size) && !memcmp(ours.pixels, servers.pixels, size), "%s",
+                      fonts[i][0]);
         free(ours.pixels);
         free(servers.pixels);
         XFreeGC(display, gc);

@@ -4,6 +4,8 @@
 
 #include <X11/Xlib-xcb.h>
 #include <poll.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static void draw_on_new_windows(struct scene *scene, Window *windows, int count)
 {
@@ -231,6 +233,29 @@ START_TEST(a_pbuffer_is_known_to_every_display_and_lasts_while_it_is_current)
 }
 END_TEST
 
+START_TEST(a_forked_child_draws_to_its_parents_window_through_a_display_of_its_own)
+{
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+    int status = -1;
+
+    require_frame(scene.display, scene.window, RED);
+    pid_t child = fork();
+    if (child == 0) {
+        Display *display = connect_to(NULL);
+
+        REQUIRE(glXMakeCurrent(display, scene.window, glXCreateContext(display, scene.visual, NULL, True)), "refused");
+        require_frame(display, scene.window, GREEN);
+        XCloseDisplay(display);
+        _exit(0);
+    }
+    ck_assert_int_eq(waitpid(child, &status, 0), child);
+    ck_assert_int_eq(status, 0);
+    require_shown(scene.display, scene.window, GREEN);
+    require_frame(scene.display, scene.window, BLUE);
+    scene_close(&scene);
+}
+END_TEST
+
 TEST_CASE(lifetime)
 {
     tcase_add_test(tests, buffers_are_freed_when_their_window_is_gone_whoever_destroyed_it);
@@ -238,6 +263,7 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, a_glxwindow_ends_with_its_window);
     tcase_add_test(tests, a_new_window_with_an_old_xid_starts_afresh);
     tcase_add_test(tests, a_context_that_stays_current_carries_on_in_a_new_window_with_the_old_xid);
+    tcase_add_test(tests, a_forked_child_draws_to_its_parents_window_through_a_display_of_its_own);
     tcase_add_test(tests, closing_a_display_frees_its_live_objects);
     tcase_add_loop_test(tests, displays_share_a_windows_buffers_and_may_close_in_any_order, 0, 4);
     tcase_add_test(tests, a_pbuffer_is_known_to_every_display_and_lasts_while_it_is_current);

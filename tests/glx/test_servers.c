@@ -248,6 +248,31 @@ static void stay_alive(Display *display, void *data)
     (void)data;
 }
 
+static void close_broken_scene(struct scene *scene)
+{
+    XSetIOErrorHandler(ignore_broken_connection);
+    XSetIOErrorExitHandler(scene->display, stay_alive, NULL);
+    XFree(scene->visual);
+    XCloseDisplay(scene->display);
+}
+
+/* Xlib would call exit from inside the swap, and an atexit handler that uses GL would then hang. */
+START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
+{
+    struct test_server server;
+    struct scene scene = scene_open(start(&server, &kinds[ORDINARY]), DOUBLE_BUFFERED);
+
+    require_frame(scene.display, scene.window, RED);
+    clear_to(GREEN);
+    test_server_stop(&server, SIGKILL);
+    XMoveWindow(scene.display, scene.window, 1, 1);
+    glXSwapBuffers(scene.display, scene.window);
+    glReadBuffer(GL_FRONT);
+    ck_assert_uint_eq(read_pixel(0, 0), GREEN);
+    close_broken_scene(&scene);
+}
+END_TEST
+
 /* It dies while we wait for it: for a reply, or without shared memory for room in its socket. */
 START_TEST(a_server_that_dies_leaves_the_program_and_its_buffers_alive)
 {
@@ -272,11 +297,7 @@ START_TEST(a_server_that_dies_leaves_the_program_and_its_buffers_alive)
     ck_assert(glXMakeCurrent(scene.display, None, NULL));
     ck_assert(!glXMakeCurrent(scene.display, scene.window, scene.context));
     ck_assert(!create_pbuffer(scene.display, choose_config(scene.display, NULL), 4, 4));
-
-    XSetIOErrorHandler(ignore_broken_connection);
-    XSetIOErrorExitHandler(scene.display, stay_alive, NULL);
-    XFree(scene.visual);
-    XCloseDisplay(scene.display);
+    close_broken_scene(&scene);
     test_server_stop(&server, SIGKILL);
 }
 END_TEST
@@ -288,6 +309,7 @@ TEST_CASE(servers)
     tcase_add_test(tests, a_server_without_true_colour_still_has_pbuffers);
     tcase_add_test(tests, screens_and_servers_are_kept_apart);
     tcase_add_test(tests, a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next);
+    tcase_add_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server);
     tcase_add_loop_test(tests, a_server_that_dies_leaves_the_program_and_its_buffers_alive, ORDINARY,
                         WITHOUT_PRESENT + 1);
 }

@@ -166,6 +166,58 @@ START_TEST(a_thread_keeps_its_context_when_another_destroys_it_and_closes_the_di
 }
 END_TEST
 
+START_TEST(a_threads_front_buffer_still_shows_when_the_display_that_drew_last_closes)
+{
+    struct scene scene = open_for_threads(SINGLE_BUFFERED);
+    struct worker worker;
+
+    lend_context(&worker, &scene);
+    Display *other = connect_to(NULL);
+    ck_assert(glXMakeCurrent(other, scene.window, glXCreateContext(other, scene.visual, NULL, True)));
+    XCloseDisplay(other);
+    pthread_barrier_wait(&barrier);
+    join_workers(&worker, 1);
+    require_shown(scene.display, scene.window, ORANGE);
+    scene_close(&scene);
+}
+END_TEST
+
+static void *draw_through_own_display(void *argument)
+{
+    const struct worker *worker = argument;
+    const struct scene *scene = &worker->scene[worker->index];
+
+    REQUIRE(glXMakeCurrent(scene->display, scene->window, scene->context), "not current");
+    for (int frame = 0; frame < FRAMES; frame++) {
+        require_frame(scene->display, scene->window, color_of(worker->index, frame));
+    }
+    glXMakeCurrent(scene->display, None, NULL);
+    return NULL;
+}
+
+/* Since version 1.8 Xlib calls XInitThreads itself. Without this hook it gives a Display no lock, as it used to. */
+extern int (*xlib_init_display_lock)(Display *) __asm__("_XInitDisplayLock_fn");
+
+START_TEST(displays_without_locks_work_in_a_thread_each)
+{
+    struct scene scenes[WORKERS];
+    struct worker workers[WORKERS];
+
+    xlib_init_display_lock = NULL;
+    for (int i = 0; i < WORKERS; i++) {
+        scenes[i] = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+        XMoveWindow(scenes[i].display, scenes[i].window, i * WIDTH, 0);
+        XSync(scenes[i].display, False);
+        glXMakeCurrent(scenes[i].display, None, NULL);
+    }
+    start_workers(workers, WORKERS, scenes, draw_through_own_display);
+    join_workers(workers, WORKERS);
+    for (int i = 0; i < WORKERS; i++) {
+        scene_close(&scenes[i]);
+    }
+}
+END_TEST
+
 static atomic_bool drawing;
 
 static void *resize_all_the_time(void *argument)
@@ -206,5 +258,7 @@ TEST_CASE(threads)
     tcase_add_test(tests, threads_create_their_own_contexts_and_windows_on_one_display);
     tcase_add_test(tests, a_context_is_current_in_one_thread_until_that_thread_ends);
     tcase_add_loop_test(tests, a_thread_keeps_its_context_when_another_destroys_it_and_closes_the_display, 0, 2);
+    tcase_add_test(tests, a_threads_front_buffer_still_shows_when_the_display_that_drew_last_closes);
+    tcase_add_test(tests, displays_without_locks_work_in_a_thread_each);
     tcase_add_test(tests, another_thread_resizes_the_window_in_mid_frame);
 }
