@@ -12,7 +12,7 @@ enum {
 
 #define NAME(token) token, #token
 
-/* GL 4.6 table 17.4. ES takes GL_FRONT for reading only, through GL_NV_read_buffer_front. */
+/* GL 4.6 table 17.4. */
 static const struct {
     GLenum name;
     const char *text;
@@ -118,18 +118,25 @@ static GLenum check(const struct qb_rules *rules, struct qb_selection choice)
     return choice.named || is_attachment(choice.name) ? GL_INVALID_OPERATION : GL_INVALID_ENUM;
 }
 
-GLenum qb_select_read(const struct qb_rules *rules, GLenum name, struct qb_selection *selection)
+static GLenum commit_read(const struct qb_rules *rules, struct qb_selection choice, struct qb_selection *selection)
 {
-    struct qb_selection choice = {name, qb_named_set(rules->api, name)};
-
-    if (name == GL_FRONT && qb_api_is_es(rules->api)) {
-        choice.named = 1 << QB_FRONT_LEFT;
-    }
     GLenum error = check(rules, choice);
+
     if (error == GL_NO_ERROR) {
         *selection = choice;
     }
     return error;
+}
+
+GLenum qb_select_read(const struct qb_rules *rules, GLenum name, struct qb_selection *selection)
+{
+    return commit_read(rules, (struct qb_selection){name, qb_named_set(rules->api, name)}, selection);
+}
+
+GLenum qb_select_read_nv(const struct qb_rules *rules, GLenum name, struct qb_selection *selection)
+{
+    return name == GL_FRONT ? commit_read(rules, (struct qb_selection){name, QB_SET_FRONT & QB_SET_LEFT}, selection)
+                            : qb_select_read(rules, name, selection);
 }
 
 GLenum qb_select_draw(const struct qb_rules *rules, GLenum name, struct qb_draw_selection *selection)

@@ -44,6 +44,9 @@ GLenum qb_select_draw(const struct qb_rules *rules, GLenum name, struct qb_draw_
 GLenum qb_select_draws(const struct qb_rules *rules, GLsizei count, const GLenum *names,
                        struct qb_draw_selection *selection);
 
+/* glReadBufferNV, which alone in ES takes GL_FRONT (GL_NV_read_buffer_front). */
+GLenum qb_select_read_nv(const struct qb_rules *rules, GLenum name, struct qb_selection *selection);
+
 /* GL_EXT_multiview_draw_buffers: view 0 is the left eye, and view 1 the right. */
 GLenum qb_select_read_view(const struct qb_rules *rules, GLenum location, GLint view, struct qb_selection *selection);
 GLenum qb_select_draw_views(const struct qb_rules *rules, GLsizei count, const GLenum *locations, const GLint *views,

@@ -10,7 +10,7 @@
     X(QueryString)
 
 #define QB_GL_FUNCTIONS(X) \
-    X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(BlitFramebuffer) X(CallList) \
+    X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(Bitmap) X(BlitFramebuffer) X(CallList) \
     X(CheckFramebufferStatus) X(Clear) X(ClearColor) X(ClearDepth) X(ClearStencil) X(CreateMemoryObjectsEXT) \
     X(DebugMessageCallback) X(DeleteFramebuffers) X(DeleteLists) X(DeleteMemoryObjectsEXT) X(DeleteRenderbuffers) \
     X(DeleteTextures) X(DepthFunc) X(Disable) X(DrawBuffer) X(DrawBuffers) X(DrawPixels) \

@@ -40,7 +40,7 @@ static GLuint translate(struct qb_names *names, GLuint name, bool create)
 {
     GLuint stand_in = (GLuint)qb_map_get(&names->stand_ins, name);
 
-    if (stand_in || !qb_map_get(&names->hidden, name)) {
+    if (stand_in || (name != QB_NO_SUCH_NAME && !qb_map_get(&names->hidden, name))) {
         return stand_in ? stand_in : name;
     }
     stand_in = create ? hide_new(names, name) : 0;

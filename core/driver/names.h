@@ -9,7 +9,7 @@
 
 #include <pthread.h>
 
-/* A name that the driver knows no object by, so that it refuses or ignores the call as it should. */
+/* A name that the driver knows no object by, so that it refuses or ignores the call as it should. It is hidden. */
 #define QB_NO_SUCH_NAME 0xFFFFFFF0U
 
 struct qb_names {

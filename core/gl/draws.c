@@ -116,19 +116,34 @@ QB_WRAP(void, BitmapxOES,
                 bitmap);
 }
 
-/* Vertices do not pass through us, so a primitive that has to be repeated is caught in a display list. */
-static bool start_primitive_list(struct qb_context *context)
+static bool must_repeat_primitive(struct qb_context *context)
 {
     struct qb_broadcast broadcast;
 
-    if (context->recording.list || context->in_begin || !qb_draws_to_surface(context) ||
-        __builtin_popcount(qb_context_draw_set(context)) < 2 ||
-        !qb_context_prepare_draw(context, QB_WRITE_COLOR, &broadcast) ||
-        qb_broadcast_is_automatic(context, &broadcast)) {
+    return !qb_is_only_compiling(&context->recording) && !context->in_begin && qb_draws_to_surface(context) &&
+           __builtin_popcount(qb_context_draw_set(context)) > 1 &&
+           qb_context_prepare_draw(context, QB_WRITE_COLOR, &broadcast) &&
+           !qb_broadcast_is_automatic(context, &broadcast);
+}
+
+/*
+ * Vertices do not pass through us, so a primitive that has to be repeated is caught in a display list: one of its own,
+ * or a segment of the list that is being compiled and executed.
+ */
+static bool start_primitive_list(struct qb_context *context)
+{
+    struct qb_recording *recording = &context->recording;
+
+    if (!must_repeat_primitive(context)) {
         return false;
     }
-    context->primitive_list = qb_names_generate(&context->group->lists.names);
-    if (context->primitive_list) {
+    if (recording->list) {
+        qb_recording_pause(recording);
+        recording->mode = GL_COMPILE;
+        qb_resume_recording(context, true);
+        context->primitive_list = qb_recording_segment(recording)->name;
+        qb_recording_segment(recording)->draws = true;
+    } else if ((context->primitive_list = qb_names_generate(&context->group->lists.names))) {
         qb_gl.NewList(context->primitive_list, GL_COMPILE);
     }
     return context->primitive_list != 0;
@@ -136,16 +151,26 @@ static bool start_primitive_list(struct qb_context *context)
 
 static void draw_primitive_list(struct qb_context *context)
 {
+    struct qb_recording *recording = &context->recording;
     GLuint list = context->primitive_list;
     struct qb_passes passes;
 
-    qb_gl.EndList();
+    if (recording->list) {
+        qb_recording_pause(recording);
+    } else {
+        qb_gl.EndList();
+    }
     context->primitive_list = 0;
     for (qb_passes_begin(&passes, context, QB_PASS_LIST); qb_passes_next(&passes);) {
         qb_gl.CallList(list);
     }
-    qb_names_forget(&context->group->lists.names, list);
-    qb_gl.DeleteLists(list, 1);
+    if (recording->list) {
+        recording->mode = GL_COMPILE_AND_EXECUTE;
+        qb_resume_recording(context, true);
+    } else {
+        qb_names_forget(&context->group->lists.names, list);
+        qb_gl.DeleteLists(list, 1);
+    }
 }
 
 void qb_note_primitive(struct qb_context *context, bool begins)

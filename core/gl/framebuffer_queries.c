@@ -1,11 +1,6 @@
 /* Queries about a framebuffer and its attachments. */
 #include "core/gl/wrapper.h"
 
-#include <limits.h>
-
-/* No query answers this, so a value that still holds it was refused. */
-static const GLint UNANSWERED = INT_MIN;
-
 struct attachment {
     bool exists, is_color, is_depth;
 };
@@ -91,11 +86,11 @@ typedef void(GLAPIENTRY *attachment_query)(GLuint target_or_name, GLenum attachm
 static void query_object_attachment(struct qb_context *context, attachment_query real, GLuint framebuffer,
                                     GLenum attachment, GLenum parameter, GLint *value)
 {
-    GLint answer = UNANSWERED;
+    GLint answer = QB_UNANSWERED;
     GLint type = GL_NONE;
 
     real(framebuffer, attachment, parameter, &answer);
-    if (answer == UNANSWERED) {
+    if (answer == QB_UNANSWERED) {
         return;
     }
     if (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) {
@@ -164,10 +159,10 @@ static void query_read_format(struct qb_context *context, GLenum parameter, GLin
 static void query_default_parameter(const struct qb_context *context, const struct qb_surface *surface,
                                     parameter_query real, GLuint zero, GLenum parameter, GLint *value)
 {
-    GLint answer = UNANSWERED;
+    GLint answer = QB_UNANSWERED;
 
     real(zero, parameter, &answer);
-    if (answer != UNANSWERED) {
+    if (answer != QB_UNANSWERED) {
         qb_query_selection(context, parameter, &answer);
         qb_query_config(context, surface, parameter, &answer);
         *value = answer;

@@ -1,8 +1,6 @@
 /* glGet, for the state that the driver would answer from our framebuffer objects. */
 #include "core/gl/wrapper.h"
 
-#include <limits.h>
-
 bool qb_query_selection(const struct qb_context *context, GLenum name, GLint *value)
 {
     GLenum slot = name == GL_DRAW_BUFFER ? 0 : name - GL_DRAW_BUFFER0;
@@ -81,7 +79,7 @@ static bool is_ours(GLenum name)
 
 static bool has_multiview(const struct qb_context *context)
 {
-    return context->rules.api == QB_API_ES2 && context->can.two_bindings;
+    return context->rules.api == QB_API_ES2 && context->can.selects;
 }
 
 static GLint correct(struct qb_context *context, GLenum name, GLint value)
@@ -122,9 +120,9 @@ static bool query(GLenum name, GLint *value)
     if (qb_is_read_format_query(name) && qb_reads_from_surface(context) && !qb_context_prepare_read(context)) {
         return false;
     }
-    *value = INT_MIN;
+    *value = QB_UNANSWERED;
     qb_gl.GetIntegerv(name, value);
-    if (*value == INT_MIN) {
+    if (*value == QB_UNANSWERED) {
         return false;
     }
     *value = correct(context, name, *value);

@@ -21,7 +21,7 @@ static bool can_cut(const struct qb_context *context)
     return !recording->in_begin && !(recording->mode == GL_COMPILE_AND_EXECUTE && context->in_begin);
 }
 
-static void resume(struct qb_context *context, bool added)
+void qb_resume_recording(struct qb_context *context, bool added)
 {
     if (!qb_recording_resume(&context->recording, &context->group->lists) || !added) {
         qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
@@ -45,7 +45,7 @@ void qb_submit(const struct qb_command *command)
         if (context->recording.mode == GL_COMPILE_AND_EXECUTE) {
             run_command(context, command);
         }
-        resume(context, added);
+        qb_resume_recording(context, added);
     }
 }
 
@@ -141,7 +141,7 @@ QB_WRAP(void, CallList, (GLuint name))
         if (recording->mode == GL_COMPILE_AND_EXECUTE) {
             run_list(context, name, 0);
         }
-        resume(context, added);
+        qb_resume_recording(context, added);
     }
 }
 
@@ -210,7 +210,7 @@ QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *offsets))
         if (recording->mode == GL_COMPILE_AND_EXECUTE) {
             run_lists(context, count, type, offsets);
         }
-        resume(context, added);
+        qb_resume_recording(context, added);
     }
 }
 
@@ -238,6 +238,10 @@ QB_WRAP(void, EndList, (void))
     struct qb_context *context = qb_current;
 
     if (!context) {
+        return;
+    }
+    if (context->primitive_list) {
+        qb_is_inside_begin(context);
         return;
     }
     real_EndList();

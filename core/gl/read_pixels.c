@@ -3,7 +3,7 @@
 #include "core/driver/transfer.h"
 #include "core/gl/wrapper.h"
 #include "core/pixels/pack.h"
-#include "core/surface/pixel_transfer.h"
+#include "core/surface/pixel_state.h"
 
 #include <limits.h>
 #include <stdlib.h>

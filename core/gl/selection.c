@@ -47,10 +47,10 @@ static void refuse(struct qb_context *context, const struct qb_surface *surface,
     qb_context_raise(context, error, message);
 }
 
-/* ES 1 has no selection, and bare ES 2 none that we can give it. */
+/* ES 1 has no selection, and ES no glDrawBuffer. */
 static bool can_select(struct qb_context *context, bool desktop_only)
 {
-    if (!context->can.two_bindings || (desktop_only && qb_api_is_es(context->rules.api))) {
+    if (!context->can.selects || (desktop_only && qb_api_is_es(context->rules.api))) {
         qb_context_raise(context, GL_INVALID_OPERATION, "this API has no such buffer selection");
         return false;
     }
@@ -131,8 +131,6 @@ static void run_read_buffer(struct qb_context *context, const struct qb_command 
     }
     if (!context->read_binding) {
         select_read(context, "glReadBuffer", name);
-    } else if (name == GL_FRONT && qb_api_is_es(context->rules.api)) {
-        qb_context_raise(context, GL_INVALID_OPERATION, "glReadBuffer(GL_FRONT): a framebuffer object is bound");
     } else if (names_are_known(context, "glReadBuffer", 1, &name)) {
         qb_gl.ReadBuffer(name);
     }
@@ -167,6 +165,22 @@ static void run_draw_buffers(struct qb_context *context, const struct qb_command
 QB_WRAP(void, ReadBuffer, (GLenum name))
 {
     qb_submit(&(struct qb_command){run_read_buffer, .words = {name}});
+}
+
+QB_WRAP(void, ReadBufferNV, (GLenum name))
+{
+    struct qb_context *context = qb_context_for_call();
+
+    if (!context || name != GL_FRONT || context->rules.api != QB_API_ES2) {
+        wrap_ReadBuffer(name);
+    } else if (can_select(context, false)) {
+        struct qb_rules rules = qb_context_rules(context, context->read);
+
+        if (context->read_binding || qb_select_read_nv(&rules, name, &context->read_selection) != GL_NO_ERROR) {
+            qb_context_raise(context, GL_INVALID_OPERATION,
+                             "glReadBufferNV(GL_FRONT): no drawable is bound for reading");
+        }
+    }
 }
 
 QB_WRAP(void, DrawBuffer, (GLenum name))
@@ -271,7 +285,8 @@ QB_WRAP(void, DrawBuffersIndexedEXT, (GLint count, const GLenum *locations, cons
 
 // clang-format off
 const struct qb_wrapper qb_selection_wrappers[] = {
-    QB_ROW(ReadBuffer, "NV")
+    QB_ROW(ReadBuffer, "")
+    QB_ROW(ReadBufferNV, "")
     QB_ROW(DrawBuffer, "")
     QB_ROW(DrawBuffers, "ARB ATI EXT NV")
     QB_ROW(ReadBufferIndexedEXT, "")

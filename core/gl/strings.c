@@ -26,7 +26,7 @@ bool qb_gl_hides_extension(const char *name)
 static bool is_shown(const struct qb_context *context, const char *name)
 {
     bool selects = qb_has_word(ADDED_TO_ES, name) ||
-                   (!context->can.two_bindings && qb_has_word("GL_EXT_draw_buffers GL_NV_draw_buffers", name));
+                   (!context->can.selects && qb_has_word("GL_EXT_draw_buffers GL_NV_draw_buffers", name));
 
     return !selects && !qb_gl_hides_extension(name);
 }
@@ -74,7 +74,7 @@ static bool build_list(struct qb_context *context)
     char *position = NULL;
     int count = 0;
 
-    if (context->rules.api == QB_API_ES2 && context->can.two_bindings) {
+    if (context->rules.api == QB_API_ES2 && context->can.selects) {
         memcpy(ours, ADDED_TO_ES, sizeof(ADDED_TO_ES));
     }
     for (char *word = strtok_r(source, " ", &position); word; word = strtok_r(NULL, " ", &position)) {

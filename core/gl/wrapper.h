@@ -26,10 +26,13 @@ struct qb_wrapper {
 
 // NOLINTEND(bugprone-macro-parentheses)
 
-extern const struct qb_wrapper qb_attrib_wrappers[], qb_clear_wrappers[], qb_copy_wrappers[], qb_counting_wrappers[],
-    qb_draw_wrappers[], qb_flush_wrappers[], qb_framebuffer_wrappers[], qb_framebuffer_query_wrappers[],
-    qb_get_wrappers[], qb_list_wrappers[], qb_name_wrappers[], qb_read_pixels_wrappers[], qb_selection_wrappers[],
-    qb_string_wrappers[];
+/* No query answers this, so a value that still holds it was refused. */
+#define QB_UNANSWERED ((GLint)QB_NO_SUCH_NAME)
+
+extern const struct qb_wrapper qb_attrib_wrappers[], qb_clear_wrappers[], qb_copy_wrappers[], qb_copy_pixels_wrappers[],
+    qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[], qb_framebuffer_wrappers[],
+    qb_framebuffer_query_wrappers[], qb_get_wrappers[], qb_list_wrappers[], qb_name_wrappers[],
+    qb_read_pixels_wrappers[], qb_selection_wrappers[], qb_string_wrappers[];
 
 static inline GLfloat qb_from_fixed(GLfixed value)
 {
@@ -50,6 +53,9 @@ static inline struct qb_context *qb_context_for_call(void)
 /* A call that display lists hold: runs it, adds it to the list being compiled, or both. */
 void qb_submit(const struct qb_command *command);
 
+/* Resumes a paused recording, and reports a lack of memory; also if the caller's step was not `added`. */
+void qb_resume_recording(struct qb_context *context, bool added);
+
 /* Whether the program has 0 bound to a framebuffer target, and the surface that this then means (or NULL). */
 bool qb_target_is_default(const struct qb_context *context, GLenum target);
 struct qb_surface *qb_target_surface(const struct qb_context *context, GLenum target);
@@ -62,6 +68,28 @@ static inline bool qb_draws_to_surface(const struct qb_context *context)
 static inline bool qb_reads_from_surface(const struct qb_context *context)
 {
     return !context->read_binding && context->read;
+}
+
+/* Around a call that reads `area` of whatever is bound. */
+static inline bool qb_begin_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
+{
+    return !qb_reads_from_surface(context) || qb_context_begin_resolved_read(context, area, aspects);
+}
+
+static inline void qb_end_read(struct qb_context *context)
+{
+    if (qb_reads_from_surface(context)) {
+        qb_context_end_resolved_read(context);
+    }
+}
+
+/*
+ * Drawing may move a buffer to another plane, so a copy prepares it before the read. But a read may find a new size,
+ * and so replace all framebuffers: this lets that happen first.
+ */
+static inline bool qb_settle_source_size(struct qb_context *context, struct qb_rect area)
+{
+    return qb_context_unlock_surface(context, context->read, qb_context_lock_surface(context, context->read, &area));
 }
 
 /*

@@ -31,9 +31,11 @@ void qb_context_learn_abilities(struct qb_context *context)
     learn_version(rules);
     bool es = qb_api_is_es(rules->api);
     can->two_bindings = !es || rules->version >= 30;
+    can->selects = can->two_bindings || (rules->api == QB_API_ES2 && qb_driver_has_extension("GL_NV_read_buffer") &&
+                                         qb_driver_has_extension("GL_EXT_draw_buffers"));
     can->pack_buffers = can->two_bindings;
     can->flip = (!es || rules->version >= 31) && qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
-    can->map = qb_driver_has_extension("GL_EXT_memory_object_fd");
+    can->map = can->two_bindings && qb_driver_has_extension("GL_EXT_memory_object_fd");
     can->debug_output = qb_driver_has_extension("GL_KHR_debug");
     can->program_interface = qb_driver_has_extension("GL_ARB_program_interface_query");
     can->query_buffers = qb_driver_has_extension("GL_ARB_query_buffer_object");

@@ -238,7 +238,8 @@ static bool suit_context(struct qb_context *context, struct qb_surface *surface)
         surface->has_had_context = true;
     }
     shape.flipped = shape.flipped && context->can.flip;
-    shape.portable = shape.portable || !context->can.map;
+    /* ES cannot render to an SRGB8 texture, but can to a renderbuffer made from an image of one. */
+    shape.portable |= !context->can.map || (shape.format == QB_FORMAT_SRGB8 && qb_api_is_es(context->rules.api));
     if (shape.flipped == surface->shape.flipped &&
         (shape.portable == surface->shape.portable || !qb_renderer_get()->mapped)) {
         return true;

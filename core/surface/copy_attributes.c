@@ -6,7 +6,7 @@
 
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
-#include "core/surface/pixel_transfer.h"
+#include "core/surface/pixel_state.h"
 
 #define GL(name) ((__typeof__(gl##name) *)qb_driver_function("gl" #name))
 #define QB_FOR_EACH_ENUM(item, ...)                                                                                    \
@@ -251,28 +251,24 @@ static void copy_polygons(const struct copy *copy)
     GL(PolygonOffset)(number(copy, GL_POLYGON_OFFSET_FACTOR), number(copy, GL_POLYGON_OFFSET_UNITS));
 }
 
-/* Reads or writes the stipple, whatever the context's pixel store state. */
-static void move_stipple(GLubyte *pattern, bool read)
+static void read_stipple(const struct qb_context *context, GLubyte *pattern)
 {
-    GL(PushClientAttrib)(GL_CLIENT_PIXEL_STORE_BIT);
-    qb_gl.BindBuffer(read ? GL_PIXEL_PACK_BUFFER : GL_PIXEL_UNPACK_BUFFER, 0);
-    for (GLenum name = GL_UNPACK_SWAP_BYTES; name <= GL_UNPACK_ALIGNMENT; name++) {
-        qb_gl.PixelStorei(read ? name - GL_UNPACK_SWAP_BYTES + GL_PACK_SWAP_BYTES : name, name == GL_UNPACK_ALIGNMENT);
-    }
-    if (read) {
-        GL(GetPolygonStipple)(pattern);
-    } else {
-        GL(PolygonStipple)(pattern);
-    }
-    GL(PopClientAttrib)();
+    struct qb_pixel_store store;
+
+    qb_pixel_store_reset(context, true, &store);
+    GL(GetPolygonStipple)(pattern);
+    qb_pixel_store_restore(&store);
 }
 
 static void copy_stipple(const struct copy *copy)
 {
     GLubyte pattern[32 * 32 / 8] = {0};
+    struct qb_pixel_store store;
 
-    FROM_SOURCE(copy, move_stipple(pattern, true));
-    move_stipple(pattern, false);
+    FROM_SOURCE(copy, read_stipple(copy->source, pattern));
+    qb_pixel_store_reset(copy->target, false, &store);
+    GL(PolygonStipple)(pattern);
+    qb_pixel_store_restore(&store);
 }
 
 static void copy_scissor(const struct copy *copy)

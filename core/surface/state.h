@@ -17,7 +17,8 @@ struct qb_group {
 
 /* What the driver's context has. */
 struct qb_abilities {
-    bool two_bindings; /* separate read and draw framebuffers, blits and buffer selection: all but ES 1 and bare ES 2 */
+    bool two_bindings; /* separate read and draw framebuffers, and blits: all but ES 1 and bare ES 2 */
+    bool selects;      /* glReadBuffer and glDrawBuffers, if only through extensions */
     bool flip, map;    /* can use flipped and mapped storage */
     bool debug_output, no_error, pack_buffers, read_bgra, program_interface, query_buffers, buffer_storage;
     bool flush_on_release;

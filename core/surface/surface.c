@@ -156,13 +156,14 @@ EGLint qb_surface_follow(struct qb_surface *surface, bool exact)
     struct qb_presenter *presenter = surface->presenter;
     struct qb_storage_shape shape = surface->shape;
 
-    if (!presenter || (presenter->ops->resizes_between_frames && surface->frame_is_begun)) {
+    if (!presenter) {
         return EGL_SUCCESS;
     }
     EGLint status = presenter->ops->measure(presenter, exact, &shape.width, &shape.height);
     shape.width = qb_max(qb_min(shape.width, qb_renderer_get()->max_size), 1);
     shape.height = qb_max(qb_min(shape.height, qb_renderer_get()->max_size), 1);
-    if (status != EGL_SUCCESS || (shape.width == surface->width && shape.height == surface->height)) {
+    if (status != EGL_SUCCESS || (presenter->ops->resizes_between_frames && surface->frame_is_begun) ||
+        (shape.width == surface->width && shape.height == surface->height)) {
         return status;
     }
     if (!qb_planes_reshape(surface, &shape)) {

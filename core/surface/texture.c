@@ -1,44 +1,26 @@
 /* Binding a drawable as a texture, which is a copy here. */
 #include "core/driver/functions.h"
-#include "core/surface/pixel_transfer.h"
+#include "core/surface/pixel_state.h"
 
 #include <stdlib.h>
 
 static void load_with_default_unpacking(const struct qb_context *context, GLenum target, GLenum format,
                                         const struct qb_pixels *rgba)
 {
-    static const GLenum parameters[] = {GL_UNPACK_ROW_LENGTH, GL_UNPACK_SKIP_ROWS, GL_UNPACK_SKIP_PIXELS};
-    size_t count = context->can.two_bindings ? QB_COUNT(parameters) : 0;
-    GLint saved[QB_COUNT(parameters)];
-    GLint alignment = qb_gl_integer(GL_UNPACK_ALIGNMENT);
-    GLint buffer = context->can.pack_buffers ? qb_gl_integer(GL_PIXEL_UNPACK_BUFFER_BINDING) : 0;
+    struct qb_pixel_store store;
     struct qb_pixel_transfer transfer;
-    bool es = qb_api_is_es(context->rules.api);
-
-    for (size_t i = 0; i < count; i++) {
-        saved[i] = qb_gl_integer(parameters[i]);
-        qb_gl.PixelStorei(parameters[i], 0);
-    }
-    qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, 1);
-    if (buffer) {
-        qb_gl.BindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
-    }
     bool transfers = qb_pixel_transfer_get(context, &transfer);
+
+    qb_pixel_store_reset(context, false, &store);
     if (transfers) {
         qb_pixel_transfer_set(NULL);
     }
-    qb_gl.TexImage2D(target, 0, (GLint)format, rgba->width, rgba->height, 0, es ? format : GL_RGBA, GL_UNSIGNED_BYTE,
-                     rgba->data);
+    qb_gl.TexImage2D(target, 0, (GLint)format, rgba->width, rgba->height, 0,
+                     qb_api_is_es(context->rules.api) ? format : GL_RGBA, GL_UNSIGNED_BYTE, rgba->data);
     if (transfers) {
         qb_pixel_transfer_set(&transfer);
     }
-    if (buffer) {
-        qb_gl.BindBuffer(GL_PIXEL_UNPACK_BUFFER, (GLuint)buffer);
-    }
-    qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, alignment);
-    for (size_t i = 0; i < count; i++) {
-        qb_gl.PixelStorei(parameters[i], saved[i]);
-    }
+    qb_pixel_store_restore(&store);
 }
 
 /* ES cannot drop a channel while it loads a texture. */

@@ -35,9 +35,7 @@ static void empty_view(struct qb_context *context, struct qb_view *view)
 static bool make_framebuffers(struct qb_context *context, struct qb_view *view)
 {
     const struct qb_surface *surface = view->surface;
-    int end = surface->config.samples     ? QB_VIEW_FRAMEBUFFERS
-              : context->can.two_bindings ? QB_VIEW_ALL + 1
-                                          : QB_VIEW_ALL;
+    int end = surface->config.samples ? QB_VIEW_FRAMEBUFFERS : context->can.selects ? QB_VIEW_ALL + 1 : QB_VIEW_ALL;
 
     for (int i = 0; i < end; i++) {
         if (i >= surface->plane_count && i < QB_VIEW_ALL) {
@@ -197,7 +195,7 @@ void qb_view_set_draw_buffers(struct qb_context *context, struct qb_view *view, 
         count--;
     }
     qb_private_begin(context);
-    qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, view->framebuffers[QB_VIEW_ALL]);
+    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, view->framebuffers[QB_VIEW_ALL]);
     qb_gl.DrawBuffers(count, buffers);
     qb_context_restore_bindings(context);
     qb_private_end(context);

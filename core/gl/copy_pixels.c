@@ -1,0 +1,136 @@
+/* glCopyPixels. */
+#include "core/driver/driver.h"
+#include "core/gl/passes.h"
+#include "core/surface/pixel_state.h"
+
+#include <stdlib.h>
+
+static void run_copy_pixels(struct qb_context *context, const struct qb_command *command);
+
+QB_WRAP(void, CopyPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLenum type))
+{
+    qb_submit(&(struct qb_command){run_copy_pixels, .integers = {x, y, width, height, (GLint)type}});
+}
+
+/* The last pass goes to the first framebuffer. */
+static void write_source_last(struct qb_broadcast *broadcast, GLuint source)
+{
+    for (int i = 1; i < broadcast->count; i++) {
+        if (broadcast->framebuffers[i] == source) {
+            broadcast->framebuffers[i] = broadcast->framebuffers[0];
+            broadcast->framebuffers[0] = source;
+        }
+    }
+}
+
+static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLenum type)
+{
+    struct qb_passes passes;
+
+    qb_passes_begin(&passes, context, QB_PASS_DRAW);
+    bool ready = qb_begin_read(context, area, type == GL_COLOR ? GL_COLOR_BUFFER_BIT : GL_DEPTH_BUFFER_BIT);
+    write_source_last(&passes.broadcast, context->read_framebuffer);
+    while (qb_passes_next(&passes)) {
+        if (ready) {
+            real_CopyPixels(area.x, area.y, area.width, area.height, type);
+        }
+    }
+    if (ready) {
+        qb_end_read(context);
+    }
+}
+
+/* Pixel transfer is left to the drawing. Gives the driver's error. */
+static GLenum read_untransferred(struct qb_context *context, struct qb_rect area, GLenum type, void *pixels)
+{
+    struct qb_pixel_store store;
+    struct qb_pixel_transfer transfer;
+
+    qb_private_begin(context);
+    bool transfers = qb_pixel_transfer_get(context, &transfer);
+    if (transfers) {
+        qb_pixel_transfer_set(NULL);
+    }
+    qb_pixel_store_reset(context, true, &store);
+    qb_gl.ReadPixels(area.x, area.y, area.width, area.height, GL_RGBA, type, pixels);
+    GLenum error = qb_gl.GetError();
+    qb_pixel_store_restore(&store);
+    if (transfers) {
+        qb_pixel_transfer_set(&transfer);
+    }
+    qb_private_end(context);
+    return error;
+}
+
+/* `x` and `y` are the source pixels that were clipped away before the first. */
+static void draw_shifted(struct qb_context *context, struct qb_rect part, GLenum type, const void *pixels)
+{
+    struct qb_pixel_store store;
+    struct qb_passes passes;
+    GLfloat zoom[2] = {0};
+
+    qb_gl.GetFloatv(GL_ZOOM_X, &zoom[0]);
+    qb_gl.GetFloatv(GL_ZOOM_Y, &zoom[1]);
+    qb_pixel_store_reset(context, false, &store);
+    for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {
+        qb_gl.Bitmap(0, 0, 0, 0, (GLfloat)part.x * zoom[0], (GLfloat)part.y * zoom[1], NULL);
+        qb_gl.DrawPixels(part.width, part.height, GL_RGBA, type, pixels);
+        qb_gl.Bitmap(0, 0, 0, 0, (GLfloat)-part.x * zoom[0], (GLfloat)-part.y * zoom[1], NULL);
+    }
+    qb_pixel_store_restore(&store);
+}
+
+/*
+ * Mesa's glCopyPixels decodes and encodes sRGB storage whatever GL_FRAMEBUFFER_SRGB says. So that goes the way in which
+ * the spec defines the call (GL 4.6 section 18.3.1): a read, then a draw.
+ */
+static void copy_through_memory(struct qb_context *context, struct qb_rect area)
+{
+    struct qb_rect bounds = {0, 0, qb_renderer_get()->max_size, qb_renderer_get()->max_size};
+    GLenum type = GL_FLOAT;
+
+    if (qb_reads_from_surface(context)) {
+        qb_surface_size(context->read, false, &bounds.width, &bounds.height);
+        type = context->read->is_srgb ? GL_UNSIGNED_BYTE : GL_FLOAT;
+    }
+    struct qb_rect inside = qb_rect_clip(area, bounds);
+    void *pixels = calloc((size_t)inside.width * (size_t)inside.height + 1, type == GL_FLOAT ? 4 * sizeof(GLfloat) : 4);
+    GLenum error = GL_OUT_OF_MEMORY;
+
+    if (pixels && qb_begin_read(context, inside, GL_COLOR_BUFFER_BIT)) {
+        error = read_untransferred(context, inside, type, pixels);
+        qb_end_read(context);
+    }
+    if (error != GL_NO_ERROR) {
+        qb_context_raise(context, error, "glCopyPixels: the read buffer cannot be read");
+    } else if (!qb_rect_empty(inside)) {
+        draw_shifted(context, (struct qb_rect){inside.x - area.x, inside.y - area.y, inside.width, inside.height}, type,
+                     pixels);
+    }
+    free(pixels);
+}
+
+static void run_copy_pixels(struct qb_context *context, const struct qb_command *command)
+{
+    struct qb_rect area = {command->integers[0], command->integers[1], command->integers[2], command->integers[3]};
+    GLenum type = command->words[4];
+    bool srgb = (qb_reads_from_surface(context) && context->read->is_srgb) ||
+                (qb_draws_to_surface(context) && context->draw->is_srgb);
+
+    if (qb_reads_from_surface(context) && !qb_settle_source_size(context, area)) {
+        return;
+    }
+    if (srgb && type == GL_COLOR && !qb_rect_empty(area) && context->rules.api == QB_API_COMPAT &&
+        qb_gl_integer(GL_RENDER_MODE) == GL_RENDER) {
+        copy_through_memory(context, area);
+    } else {
+        copy_in_driver(context, area, type);
+    }
+}
+
+// clang-format off
+const struct qb_wrapper qb_copy_pixels_wrappers[] = {
+    QB_ROW(CopyPixels, "")
+    {0},
+};
+// clang-format on
