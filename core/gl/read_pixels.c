@@ -166,7 +166,7 @@ static bool read_in_place(const struct read *read)
     bool color = aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
     int buffer = qb_context_read_buffer(read->context);
 
-    if (!(color ? buffer != QB_NO_BUFFER && qb_planes_provide(surface, 1U << buffer) : surface->depth != NULL)) {
+    if (!(color ? qb_planes_provide(surface, 1U << buffer) : surface->depth != NULL)) {
         return false;
     }
     struct qb_storage *storage = color ? qb_planes_storage(surface, buffer) : surface->depth;
@@ -215,10 +215,9 @@ static bool read_in_strips(const struct read *read)
     struct strip_form form = strip_form_for(read);
     struct qb_pixels strip = {.width = read->area.width, .layout = form.layout};
     const struct qb_packer *packer = find_packer(read, form.layout);
-    bool exists = form.format == GL_RGBA ? qb_context_read_buffer(context) != QB_NO_BUFFER : form.format != GL_NONE;
 
-    if (!packer || !exists || read->into_buffer || !qb_renderer_get()->software || strip.width > QB_STRIP_PIXELS ||
-        (read->format == form.format && read->type == form.type) ||
+    if (!packer || form.format == GL_NONE || read->into_buffer || !qb_renderer_get()->software ||
+        strip.width > QB_STRIP_PIXELS || (read->format == form.format && read->type == form.type) ||
         (!context->strip && !(context->strip = malloc((size_t)QB_STRIP_PIXELS * 4)))) {
         return false;
     }
@@ -287,6 +286,11 @@ static bool read_surface(struct read *read, size_t room)
 
     if (read->asked.width < 0 || read->asked.height < 0) {
         return false;
+    }
+    if (aspects_of(read->format) == GL_COLOR_BUFFER_BIT && qb_context_read_buffer(context) == QB_NO_BUFFER) {
+        /* Not left to the driver, since Mesa 22.3 crashes on it in ES. */
+        qb_context_raise(context, GL_INVALID_OPERATION, "glReadPixels: no read buffer is selected");
+        return true;
     }
     read->state = get_pack_state(context);
     read->into_buffer = context->can.pack_buffers && qb_gl_integer(GL_PIXEL_PACK_BUFFER_BINDING);
