@@ -32,8 +32,8 @@ static bool has_ended(const char *pid_file)
 
     if (status) {
         if (fscanf(status, "%*s %*s %c", &state) != 1) {
-state = 'Z';
-}
+            state = 'Z';
+        }
         fclose(status);
     }
     free(pid);

@@ -14,7 +14,9 @@ START_TEST(streams_arguments_and_status_pass_through)
 {
     SHELL("echo in | quadbuf run -- sh -c 'cat; echo \"$1\" >&2; exit 42' sh ' $(a) %s'", 42, " $(a) %s\n", "in\n");
     SHELL("quadbuf run sh -c 'echo more >&7' 7>&1", .prints = "more\n");
-    SHELL("exec <&-; ls /proc/self/fd >bare; quadbuf run --expect g --update ls /proc/self/fd >launched; diff bare launched", 0, "*never came*");
+    SHELL("exec <&-; ls /proc/self/fd >bare; quadbuf run --expect g --update ls /proc/self/fd >launched; diff bare "
+          "launched",
+          0, "*never came*");
     SHELL("quadbuf run --capture o no-such-program", 127, "quadbuf: cannot run no-such-program: no such program\n");
     SHELL("touch plain; quadbuf run ./plain", 126, "quadbuf: cannot run ./plain: Permission denied\n");
 }
@@ -127,9 +129,9 @@ END_TEST
 START_TEST(log_explains_a_refused_selection)
 {
     SHELL("quadbuf run painter --refuse");
-    SHELL(
-        "quadbuf run --log painter --refuse", 0,
-        "*RGB8*double buffered, mono*glReadBuffer(GL_BACK_RIGHT): this window is mono; it has front left and back left\n*");
+    SHELL("quadbuf run --log painter --refuse", 0,
+          "*RGB8*double buffered, mono*glReadBuffer(GL_BACK_RIGHT): this window is mono; it has front left and back "
+          "left\n*");
 }
 END_TEST
 
