@@ -137,9 +137,14 @@ static bool clear_buffers(struct client *client)
     return true;
 }
 
+bool client_show_frame(struct client *client)
+{
+    return clear_buffers(client) && kinds[client->kind].api->swap(client) && gl_step(client, "swapping");
+}
+
 bool client_draw_frame(struct client *client)
 {
-    bool well = clear_buffers(client) && kinds[client->kind].api->swap(client) && gl_step(client, "swapping");
+    bool well = client_show_frame(client);
 
     for (size_t i = 0; i < QB_COUNT(buffers); i++) {
         well = well && holds(client, buffers[i].name, buffers[i].color);
@@ -215,8 +220,12 @@ static bool grow(struct client *client)
     } else {
         wl_egl_window_resize(client->wayland_window.native, client->width, client->height, 0, 0);
     }
-    /* The swap is the latest point at which the new size is taken over. */
-    return kinds[client->kind].api->swap(client) && gl_step(client, "resizing") && client_draw_frame(client);
+    if (!client_show_frame(client)) {
+        return false;
+    }
+    /* Buffers that cannot grow keep their size, and say so. */
+    return kinds[client->kind].api->width(client) == client->width ? client_draw_frame(client)
+                                                                   : client_refuse(client, "resizing", true);
 }
 
 bool client_run(struct client *client)

@@ -49,7 +49,8 @@ void client_connect(struct client *client);
 
 /* Each gives false if a step was refused. */
 bool client_open(struct client *client);
-bool client_draw_frame(struct client *client);
+bool client_show_frame(struct client *client);
+bool client_draw_frame(struct client *client); /* shows it, and checks each buffer */
 
 /* Opens it, uses every part of the layer that holds memory, resizes it and closes it. */
 bool client_run(struct client *client);
@@ -65,6 +66,7 @@ void client_close(struct client *client);
 struct client_api {
     bool (*open)(struct client *client);
     bool (*swap)(struct client *client);
+    int (*width)(struct client *client);
     void (*close)(struct client *client);
 };
 

@@ -97,6 +97,14 @@ static bool swap_egl(struct client *client)
     return step(client, "eglSwapBuffers", eglSwapBuffers(client->egl.display, client->egl.surface));
 }
 
+static int query_width(struct client *client)
+{
+    EGLint width = 0;
+
+    eglQuerySurface(client->egl.display, client->egl.surface, EGL_WIDTH, &width);
+    return width;
+}
+
 /* The surface and the context are left for eglTerminate. */
 static void close_egl(struct client *client)
 {
@@ -104,4 +112,4 @@ static void close_egl(struct client *client)
     REQUIRE(!client->egl.display || eglTerminate(client->egl.display), "eglTerminate failed");
 }
 
-const struct client_api client_egl = {open_egl, swap_egl, close_egl};
+const struct client_api client_egl = {open_egl, swap_egl, query_width, close_egl};

@@ -68,6 +68,14 @@ static bool swap_glx(struct client *client)
     return step(client, "glXSwapBuffers", true);
 }
 
+static int query_width(struct client *client)
+{
+    unsigned width = 0;
+
+    glXQueryDrawable(client->x11, client->glx.drawable, GLX_WIDTH, &width);
+    return (int)width;
+}
+
 static void close_glx(struct client *client)
 {
     REQUIRE(glXMakeCurrent(client->x11, None, NULL), "the context could not be released");
@@ -79,4 +87,4 @@ static void close_glx(struct client *client)
     }
 }
 
-const struct client_api client_glx = {open_glx, swap_glx, close_glx};
+const struct client_api client_glx = {open_glx, swap_glx, query_width, close_glx};

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { HANG_SECONDS = 40 };
+enum { HANG_SECONDS = 30 };
 
 pid_t process_fork(void)
 {

@@ -45,6 +45,12 @@ static void draw_and_close(void)
     client_close(&client);
 }
 
+static void show_and_close(void)
+{
+    client_show_frame(&client);
+    client_close(&client);
+}
+
 static void exit_with_a_context_current(void)
 {
     start_and_leave(NULL);
@@ -63,15 +69,19 @@ static void exit_from_another_thread(void)
 
 static void draw_in_an_exit_handler(void)
 {
-    client_start(&client);
+    REQUIRE(client_open(&client), "%s was refused", client.refused_step);
     atexit(draw_and_close);
+    REQUIRE(client_draw_frame(&client), "%s was refused", client.refused_step);
     exit(STATUS);
 }
 
-/* Like the destructor of a C++ global, this handler runs after those that the driver has registered. */
+/*
+ * Like the destructor of a C++ global, this handler runs after the driver's own. It does not read pixels, since Mesa
+ * by itself crashes on that by then.
+ */
 static void draw_in_an_early_exit_handler(void)
 {
-    atexit(draw_and_close);
+    atexit(show_and_close);
     start_and_leave(NULL);
 }
 

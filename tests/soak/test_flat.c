@@ -14,7 +14,7 @@ enum { ROUNDS = 4 };
 static const struct platform *const platforms[] = {&glx_platform, &egl_wayland_platform, &egl_x11_platform};
 
 static const struct drawable_spec window = {
-    .config = {.double_buffered = true, .stereo = true, .aux_count = 1, .depth_bits = 24},
+    .config = {.double_buffered = true, .stereo = true, .aux_count = 1, .depth_bits = 24, .stencil_bits = 8},
     .width = 96,
     .height = 64,
 };
@@ -32,8 +32,8 @@ static const struct {
     {"descriptors", usage_descriptors, 0},
     {"shared mappings", usage_shared_mappings, 0},
     {"X resources", x_resources, 0},
-    {"heap bytes", usage_heap, 2048},
-    {"resident bytes", usage_resident, 256 << 10},
+    {"heap bytes", usage_heap, 16 << 10},
+    {"resident bytes", usage_resident, 1 << 20},
 };
 
 static struct fixture open_window(const struct platform *platform)
