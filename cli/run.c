@@ -45,7 +45,7 @@ static bool start_collector(struct run *run)
     if (!run->collector) {
         return false;
     }
-    char *value = formatted("%s,%d", qb_collector_address(run->collector), run->capture.exit_after);
+    char *value = formatted("%s,%d", qb_collector_address(run->collector)->name, run->capture.exit_after);
     unset_capture_variables();
     set_variable(QB_COLLECTOR_VARIABLE, value);
     free(value);

@@ -26,7 +26,9 @@ static struct {
 static struct own_collector {
     pthread_mutex_t lock;
     struct qb_collector *collector;
-    bool started, failed;
+    bool failed;
+    atomic_bool started;
+    struct qb_address address; /* fixed once it has started */
 } own = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 /* Whether a frame that cannot be handed over is no longer news. */
@@ -66,23 +68,29 @@ bool qb_capture_active(void)
     return plan.active;
 }
 
-static struct qb_address own_address(void)
+static void start_own_collector(void)
 {
-    struct qb_address address = {""};
-
-    pthread_mutex_lock(&own.lock);
-    if (!own.started) {
-        own.started = true;
-        own.collector =
-            qb_collector_create(&(struct qb_collector_request){&qb_settings_get()->capture, .inside_program = true});
-        own.failed = !own.collector;
-        quiet = own.failed;
-    }
+    own.collector =
+        qb_collector_create(&(struct qb_collector_request){&qb_settings_get()->capture, .inside_program = true});
+    own.failed = !own.collector;
+    quiet = own.failed;
     if (own.collector) {
-        snprintf(address.name, sizeof(address.name), "%s", qb_collector_address(own.collector));
+        own.address = *qb_collector_address(own.collector);
     }
-    pthread_mutex_unlock(&own.lock);
-    return address;
+    own.started = true;
+}
+
+/* Later frames take no lock, so that a signal handler can call exit in the middle of one. */
+static const char *own_address(void)
+{
+    if (!own.started) {
+        pthread_mutex_lock(&own.lock);
+        if (!own.started) {
+            start_own_collector();
+        }
+        pthread_mutex_unlock(&own.lock);
+    }
+    return own.address.name;
 }
 
 /* False if something that was asked for is not written. */
@@ -156,8 +164,7 @@ bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture
     struct qb_offer offer = {QB_CAPTURE_VERSION, window->number, ++window->frames,
                              frame->width,       frame->height,  .sources = frame->sources};
     struct qb_order order = {window->number, .last = plan.exit_after > 0 && offer.frame >= plan.exit_after};
-    struct qb_address address = plan.has_launcher ? plan.launcher : own_address();
-    int connection = qb_address_connect(address.name, SOCK_SEQPACKET);
+    int connection = qb_address_connect(plan.has_launcher ? plan.launcher.name : own_address(), SOCK_SEQPACKET);
 
     if ((connection < 0 || !hand_over(connection, &offer, frame, &order)) && !atomic_exchange(&quiet, true)) {
         qb_complain("cannot hand frame %" PRIu64 " over to be saved: %s", offer.frame, strerror(errno));

@@ -3,7 +3,6 @@
 #include "core/base/shm.h"
 #include "core/capture/pictures.h"
 #include "core/capture/recorder.h"
-#include "core/settings/address.h"
 #include "core/settings/log.h"
 #include "core/settings/ranges.h"
 
@@ -254,9 +253,9 @@ struct qb_collector *qb_collector_create(const struct qb_collector_request *requ
     return collector;
 }
 
-const char *qb_collector_address(const struct qb_collector *collector)
+const struct qb_address *qb_collector_address(const struct qb_collector *collector)
 {
-    return collector->address.name;
+    return &collector->address;
 }
 
 struct qb_tally qb_collector_tally(struct qb_collector *collector)

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "core/capture/ledger.h"
+#include "core/settings/address.h"
 
 struct qb_collector;
 
@@ -27,8 +28,7 @@ struct qb_tally {
 /* Makes the folders and starts the threads. NULL after saying why not. */
 struct qb_collector *qb_collector_create(const struct qb_collector_request *request);
 
-/* The name of its socket. */
-const char *qb_collector_address(const struct qb_collector *collector);
+const struct qb_address *qb_collector_address(const struct qb_collector *collector);
 
 struct qb_tally qb_collector_tally(struct qb_collector *collector);
 

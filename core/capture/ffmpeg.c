@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { MAX_ARGUMENTS = 48, MAX_FORMAT_ARGUMENTS = 24 };
+enum { MAX_ARGUMENTS = 48, MAX_FORMAT_ARGUMENTS = 24, LOG_SIZE = 4096 };
 
 /* What players take for granted: even sides, 4:2:0, and a colour matrix that is stated. */
 #define PLAYABLE                                                                                                       \
@@ -102,26 +102,33 @@ bool qb_ffmpeg_start(struct qb_ffmpeg *ffmpeg, enum qb_video_format format, stru
     return !error;
 }
 
+/* Some versions report a failed write and still exit with 0. Other chatter, such as the loader's, is no failure. */
+static bool judge(int status, const char *log, char reason[QB_REASON_SIZE])
+{
+    const char *words = status == 0 ? strstr(log, "Error ") : log;
+
+    if (words && words[0]) {
+        snprintf(reason, QB_REASON_SIZE, "ffmpeg: %.*s", (int)strcspn(words, "\n"), words);
+    } else if (words) {
+        snprintf(reason, QB_REASON_SIZE, "ffmpeg ended with %s %d", WIFEXITED(status) ? "status" : "signal",
+                 WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status));
+    }
+    return !words;
+}
+
 bool qb_ffmpeg_finish(struct qb_ffmpeg *ffmpeg, char reason[QB_REASON_SIZE])
 {
-    char words[QB_REASON_SIZE / 2] = "";
+    char log[LOG_SIZE];
     int status = 0;
 
     shutdown(ffmpeg->input, SHUT_WR);
     /* If a host program reaps it first, the status stays 0 and the log decides. */
     while (waitpid(ffmpeg->pid, &status, 0) < 0 && errno == EINTR) {
     }
-    /* Some versions report a failed write and still exit with 0. */
-    bool complained = pread(ffmpeg->log, words, sizeof(words) - 1, 0) > 0;
-    words[strcspn(words, "\n")] = '\0';
-    if (complained) {
-        snprintf(reason, QB_REASON_SIZE, "ffmpeg: %s", words);
-    } else if (status != 0) {
-        snprintf(reason, QB_REASON_SIZE, "ffmpeg ended with %s %d", WIFEXITED(status) ? "status" : "signal",
-                 WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status));
-    }
+    ssize_t length = pread(ffmpeg->log, log, sizeof(log) - 1, 0);
+    log[length > 0 ? length : 0] = '\0';
     close(ffmpeg->input);
     close(ffmpeg->log);
     ffmpeg->pid = 0;
-    return status == 0 && !complained;
+    return judge(status, log, reason);
 }

@@ -190,7 +190,7 @@ START_TEST(the_collector_takes_no_frame_from_another_user)
     const struct qb_capture_settings settings = {.exit_after = 5};
     struct qb_collector *collector = qb_collector_create(&(struct qb_collector_request){.settings = &settings});
 
-    setenv("COLLECTOR", qb_collector_address(collector), true);
+    setenv("COLLECTOR", qb_collector_address(collector)->name, true);
     ck_assert(try_as(0, collector_admits) && !try_as(NOBODY, collector_admits));
     qb_collector_destroy(collector, false);
 }

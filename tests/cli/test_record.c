@@ -196,6 +196,10 @@ START_TEST(a_video_that_is_not_written_fails_the_run_and_spares_the_old_one)
           "ffmpeg\n"
           "PATH=$PWD:$PATH quadbuf run --record o/v.mp4 painter --frames=3; echo $?; ls -A o; cat o/v.mp4",
           0, "quadbuf: cannot write o/v.mp4: ffmpeg: no encoder\n*", "1\nv.mp4\nold\n");
+    SHELL("printf '#!/bin/sh\\ncat >/dev/null; echo \"$SAY\" >&2' >ffmpeg; export PATH=$PWD:$PATH\n"
+          "SAY='no version information' quadbuf run --record v.mp4 painter && SAY='Error writing trailer' quadbuf run "
+          "--record v.mp4 painter",
+          1, "quadbuf: saved 1 frame in v.mp4\nquadbuf: cannot write v.mp4: ffmpeg: Error writing trailer\n*");
 }
 END_TEST
 
