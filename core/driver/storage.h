@@ -31,6 +31,7 @@ struct qb_home {
 struct qb_storage {
     struct qb_storage_shape shape;
     enum qb_storage_kind kind;
+    bool used;                  /* the owner's note that it may no longer be all zeros */
     uint64_t serial;            /* unique in the process */
     struct qb_service *service; /* owns the three names below */
     GLuint renderbuffer, memory_object, framebuffer;

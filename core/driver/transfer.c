@@ -94,7 +94,7 @@ bool qb_storage_download(struct qb_storage *storage, struct qb_rect area, GLenum
     return done;
 }
 
-bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
+static bool draw_pixels(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
     if (!qb_service_enter(storage->service)) {
         return false;
@@ -105,6 +105,19 @@ bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum f
         qb_gl.DrawPixels(area.width, area.height, format, type, data);
     }
     return qb_service_leave(storage->service) && bound;
+}
+
+/* A blit writes every sample; llvmpipe's glDrawPixels writes the depth of one. */
+bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
+{
+    if (!storage->shape.samples) {
+        return draw_pixels(storage, area, format, type, data);
+    }
+    struct qb_storage *single = qb_storage_create_beside(storage, 0);
+    bool done = single && draw_pixels(single, area, format, type, data) && blit(storage, single, area);
+
+    qb_storage_destroy(single);
+    return done;
 }
 
 static struct qb_pixels allocate_rgba(int width, int height, bool opaque)

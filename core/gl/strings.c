@@ -2,6 +2,7 @@
 #include "core/gl/lookup.h"
 #include "core/gl/wrapper.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -31,67 +32,101 @@ static bool is_shown(const struct qb_context *context, const char *name)
     return !selects && !qb_gl_hides_extension(name);
 }
 
-/* All names in one string, each followed by a space, with room for as much again and for ours. */
-static char *join_driver_extensions(const struct qb_context *context, size_t *size)
-{
-    bool indexed =
-        context->rules.api == QB_API_CORE || (context->rules.api == QB_API_COMPAT && context->rules.version >= 30 &&
-                                              qb_gl_integer(GL_CONTEXT_FLAGS) & GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT);
-    GLuint count = indexed ? (GLuint)qb_gl_integer(GL_NUM_EXTENSIONS) : 1;
+/* Programs use these strings after their context is gone, as Mesa allows; so each distinct list is kept for good. */
+struct qb_extensions {
+    const struct qb_extensions *next;
+    char *text; /* and after it, the same names, each with a terminator of its own */
+    GLint count;
+    const char *names[];
+};
 
-    *size = sizeof(ADDED_TO_ES) + 2;
-    for (GLuint i = 0; i < count; i++) {
-        *size +=
-            strlen((const char *)(indexed ? qb_gl.GetStringi(GL_EXTENSIONS, i) : qb_gl.GetString(GL_EXTENSIONS))) + 1;
+static _Atomic(const struct qb_extensions *) known_lists;
+
+static void write_shown(const struct qb_context *context, const char *names, FILE *stream)
+{
+    while (names && *names) {
+        char name[128];
+        size_t length = strcspn(names, " ");
+
+        snprintf(name, sizeof(name), "%.*s", (int)length, names);
+        if (length > 0 && is_shown(context, name)) {
+            fprintf(stream, "%s ", name);
+        }
+        names += length + (names[length] == ' ');
     }
-    char *text = calloc(2, *size);
-    char *end = text ? text + *size : NULL;
-    for (GLuint i = 0; end && i < count; i++) {
-        end =
-            stpcpy(end, (const char *)(indexed ? qb_gl.GetStringi(GL_EXTENSIONS, i) : qb_gl.GetString(GL_EXTENSIONS)));
-        *end++ = ' ';
+}
+
+/* All names, each followed by a space. */
+static char *join_names(const struct qb_context *context)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+
+    if (!stream) {
+        return NULL;
+    }
+    /* The single string is preferred: Mesa puts old extensions first there, for games that cut it short. */
+    const char *all = context->rules.api == QB_API_CORE ? NULL : (const char *)qb_gl.GetString(GL_EXTENSIONS);
+    write_shown(context, all, stream);
+    for (GLint i = 0, count = all ? 0 : qb_gl_integer(GL_NUM_EXTENSIONS); i < count; i++) {
+        write_shown(context, (const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), stream);
+    }
+    if (context->rules.api == QB_API_ES2 && context->can.selects) {
+        fprintf(stream, "%s ", ADDED_TO_ES);
+    }
+    bool failed = ferror(stream);
+    if (fclose(stream) != 0 || failed) {
+        free(text);
+        return NULL;
     }
     return text;
 }
 
-static bool build_list(struct qb_context *context)
+static const struct qb_extensions *keep_list(const char *text)
 {
-    size_t size;
+    size_t size = strlen(text) + 1;
+    size_t count = 0;
 
-    if (context->extensions) {
-        return true;
-    }
-    char *text = join_driver_extensions(context, &size);
-    const char **words = text ? calloc(size / 4, sizeof(*words)) : NULL; /* a name has at least "GL_" and a space */
-    if (!words) {
-        free(text);
-        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
-        return false;
-    }
-    char *source = text + size;
-    char *ours = source + strlen(source);
-    char *end = text;
-    char *position = NULL;
-    int count = 0;
-
-    if (context->rules.api == QB_API_ES2 && context->can.selects) {
-        memcpy(ours, ADDED_TO_ES, sizeof(ADDED_TO_ES));
-    }
-    for (char *word = strtok_r(source, " ", &position); word; word = strtok_r(NULL, " ", &position)) {
-        if (word >= ours || is_shown(context, word)) {
-            words[count++] = word;
-            end = stpcpy(stpcpy(end, word), " ");
+    for (const struct qb_extensions *list = known_lists; list; list = list->next) {
+        if (strcmp(list->text, text) == 0) {
+            return list;
         }
     }
-    context->extensions = text;
-    context->extension_words = words;
-    context->extension_count = count;
-    return true;
+    for (const char *space = text; (space = strchr(space, ' ')); space++) {
+        count++;
+    }
+    struct qb_extensions *list = calloc(1, sizeof(*list) + count * sizeof(list->names[0]) + 2 * size);
+    if (!list) {
+        return NULL;
+    }
+    list->text = memcpy(list->names + count, text, size);
+    for (char *rest = memcpy(list->text + size, text, size); *rest;) {
+        list->names[list->count++] = strsep(&rest, " ");
+    }
+    list->next = known_lists;
+    while (!atomic_compare_exchange_weak(&known_lists, &list->next, list)) {
+    }
+    return list;
+}
+
+static bool build_list(struct qb_context *context)
+{
+    if (!context->extensions) {
+        char *text = join_names(context);
+
+        context->extensions = text ? keep_list(text) : NULL;
+        free(text);
+    }
+    if (!context->extensions) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    }
+    return context->extensions != NULL;
 }
 
 GLint qb_extension_count(struct qb_context *context)
 {
-    return build_list(context) ? context->extension_count : 0;
+    return build_list(context) ? context->extensions->count : 0;
 }
 
 QB_WRAP(const GLubyte *, GetString, (GLenum name))
@@ -99,7 +134,7 @@ QB_WRAP(const GLubyte *, GetString, (GLenum name))
     struct qb_context *context = qb_current;
     const GLubyte *text = context ? real_GetString(name) : NULL;
 
-    return text && name == GL_EXTENSIONS && build_list(context) ? (const GLubyte *)context->extensions : text;
+    return text && name == GL_EXTENSIONS && build_list(context) ? (const GLubyte *)context->extensions->text : text;
 }
 
 QB_WRAP(const GLubyte *, GetStringi, (GLenum name, GLuint index))
@@ -109,11 +144,11 @@ QB_WRAP(const GLubyte *, GetStringi, (GLenum name, GLuint index))
     if (!context || name != GL_EXTENSIONS || context->rules.version < 30 || !build_list(context)) {
         return context ? real_GetStringi(name, index) : NULL;
     }
-    if (index >= (GLuint)context->extension_count) {
+    if (index >= (GLuint)context->extensions->count) {
         qb_context_raise(context, GL_INVALID_VALUE, "glGetStringi: the index is out of range");
         return NULL;
     }
-    return (const GLubyte *)context->extension_words[index];
+    return (const GLubyte *)context->extensions->names[index];
 }
 
 // clang-format off

@@ -247,20 +247,8 @@ static bool suit_context(struct qb_context *context, struct qb_surface *surface)
     return qb_planes_reshape(surface, &shape);
 }
 
-static bool has_plane(const struct qb_surface *surface)
-{
-    bool found = false;
-
-    for (int i = 0; i < surface->plane_count; i++) {
-        found |= surface->planes[i] != NULL;
-    }
-    return found;
-}
-
 static EGLint attach_surface(struct qb_context *context, struct qb_surface *surface, struct qb_rect *bounds)
 {
-    unsigned first = surface->config.double_buffered ? QB_SET_BACK : QB_SET_FRONT;
-
     if (surface->config.samples && !context->can.two_bindings) {
         return EGL_BAD_MATCH;
     }
@@ -268,8 +256,7 @@ static EGLint attach_surface(struct qb_context *context, struct qb_surface *surf
         return EGL_BAD_SURFACE;
     }
     qb_surface_follow(surface, true);
-    bool done = suit_context(context, surface) && (has_plane(surface) || qb_planes_provide(surface, first)) &&
-                qb_view_update(context, surface);
+    bool done = suit_context(context, surface) && qb_view_update(context, surface);
     *bounds = qb_surface_bounds(surface);
     qb_surface_unlock(surface);
     return done ? EGL_SUCCESS : EGL_BAD_ALLOC;

@@ -83,22 +83,24 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
     if (share && share->epoch != qb_driver_epoch()) {
         return EGL_BAD_CONTEXT;
     }
-    struct qb_context *context = renderer ? calloc(1, sizeof(*context)) : NULL;
+    if (!renderer || !qb_egl.BindAPI(api)) {
+        return EGL_BAD_ALLOC;
+    }
+    /* The driver judges the attributes before anything else reads them. */
+    EGLContext handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR,
+                                             share ? share->handle : EGL_NO_CONTEXT, attributes);
+    if (!handle) {
+        EGLint error = qb_egl.GetError();
+
+        return error == EGL_SUCCESS ? EGL_BAD_ALLOC : error;
+    }
+    struct qb_context *context = calloc(1, sizeof(*context));
     if (!context || !(context->group = join_group(share, attributes))) {
+        qb_egl.DestroyContext(qb_driver_get()->display, handle);
         free(context);
         return EGL_BAD_ALLOC;
     }
-    if (qb_egl.BindAPI(api)) {
-        context->handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR,
-                                               share ? share->handle : EGL_NO_CONTEXT, attributes);
-    }
-    if (!context->handle) {
-        EGLint error = qb_egl.GetError();
-
-        leave_group(context->group);
-        free(context);
-        return error == EGL_SUCCESS ? EGL_BAD_ALLOC : error;
-    }
+    context->handle = handle;
     context->epoch = qb_driver_epoch();
     context->can.no_error = attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
     context->can.flush_on_release =
@@ -130,8 +132,6 @@ static void destroy_claimed(struct qb_context *context)
     qb_map_finish(&context->query_offsets);
     free(context->pushed);
     free(context->strip);
-    free(context->extensions);
-    free(context->extension_words);
     free(context);
 }
 

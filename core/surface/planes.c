@@ -79,12 +79,14 @@ static bool restore_from_canvas(struct qb_surface *surface, struct qb_storage *p
 static bool move_out(struct qb_surface *surface, unsigned set, int place, bool keep_contents)
 {
     int index = find_unused(surface);
-    bool zeroed = !surface->planes[index];
 
-    if (zeroed && !(surface->planes[index] = qb_storage_create(&surface->shape, qb_thread_home()))) {
+    if (!surface->planes[index] && !(surface->planes[index] = qb_storage_create(&surface->shape, qb_thread_home()))) {
         return false;
     }
     struct qb_storage *plane = surface->planes[index];
+    bool zeroed = !plane->used;
+
+    plane->used = true;
     if (keep_contents && !(zeroed && place == QB_ALL_ZEROS)) {
         qb_surface_settle(surface);
         bool filled = place == QB_ALL_ZEROS ? qb_storage_clear(plane)
@@ -107,6 +109,17 @@ static bool provide(struct qb_surface *surface, unsigned set, bool keep_contents
     /* Both eyes leave the canvas together, so that no buffer depends on it once a front buffer is written. */
     return (!zeros || move_out(surface, zeros, QB_ALL_ZEROS, keep_contents)) &&
            (!(shown & set) || move_out(surface, shown, QB_IN_CANVAS, keep_contents || shown & ~set));
+}
+
+bool qb_planes_reserve(struct qb_surface *surface)
+{
+    for (int index = 0; index < surface->plane_count; index++) {
+        if (surface->planes[index]) {
+            return true;
+        }
+    }
+    surface->planes[0] = qb_storage_create(&surface->shape, qb_thread_home());
+    return surface->planes[0] != NULL;
 }
 
 bool qb_planes_provide(struct qb_surface *surface, unsigned set)
@@ -203,6 +216,8 @@ static struct qb_storage *duplicate(struct qb_storage *old, struct qb_storage_sh
     struct qb_storage *storage = qb_storage_create(&shape, home);
     if (storage && !qb_storage_copy(storage, old, overlap)) {
         destroy(&storage);
+    } else if (storage) {
+        storage->used = true;
     }
     return storage;
 }

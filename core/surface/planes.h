@@ -88,6 +88,9 @@ void qb_surface_touch(struct qb_surface *surface);
 void qb_surface_settle(struct qb_surface *surface);
 void qb_surface_wait_for_fence(struct qb_surface *surface);
 
+/* Makes sure that there is a plane, if only a spare for the first buffer that is used. */
+bool qb_planes_reserve(struct qb_surface *surface);
+
 /* Gives each buffer of the set a plane. */
 bool qb_planes_provide(struct qb_surface *surface, unsigned set);
 

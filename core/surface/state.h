@@ -78,13 +78,11 @@ struct qb_context {
     struct qb_pushed_selection *pushed;
     int pushed_count, pushed_capacity;
     GLuint scratch_framebuffer;
-    GLuint primitive_list;           /* holds a glBegin and glEnd that have to be drawn several times */
-    struct qb_map query_offsets;     /* by query: what it had counted before it was restarted */
-    uint8_t *strip;                  /* for reading portable storage */
-    struct qb_rect odd_viewports[4]; /* the latest that were found not to mean a resize */
-    char *extensions;                /* the string, and after it the same words, each with its own terminator */
-    const char **extension_words;
-    int extension_count;
+    GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
+    struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */
+    uint8_t *strip;                         /* for reading portable storage */
+    struct qb_rect odd_viewports[4];        /* the latest that were found not to mean a resize */
+    const struct qb_extensions *extensions; /* as the program is shown them; made on first use */
 };
 
 extern _Thread_local struct qb_context *qb_current __attribute__((tls_model("initial-exec")));

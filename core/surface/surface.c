@@ -85,8 +85,7 @@ EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_sur
     }
     /* Programs probe for the largest pbuffer, so it has to fail now rather than when it is made current. */
     pthread_mutex_lock(&surface->lock);
-    bool fits = request->kind != QB_SURFACE_PBUFFER ||
-                qb_planes_provide(surface, request->config.double_buffered ? QB_SET_BACK : QB_SET_FRONT);
+    bool fits = request->kind != QB_SURFACE_PBUFFER || qb_planes_reserve(surface);
     pthread_mutex_unlock(&surface->lock);
     if (!fits) {
         qb_surface_unref(surface);

@@ -157,7 +157,8 @@ struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *su
 {
     struct qb_view *view = find_view(context, surface);
 
-    if (!view || !qb_planes_provide_depth(surface) || !qb_planes_move(surface, NULL, qb_thread_home())) {
+    if (!view || !qb_planes_move(surface, NULL, qb_thread_home()) || !qb_planes_reserve(surface) ||
+        !qb_planes_provide_depth(surface)) {
         return NULL;
     }
     bool done = is_fresh(view);
