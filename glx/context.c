@@ -34,34 +34,27 @@ void glx_context_unref(struct glx_context *context)
     }
 }
 
-static int render_type_of(const struct glx_config *config)
+/* Fills in what the request leaves to the config. */
+static int fit_to_config(struct glx_context_request *request, const struct glx_config *config)
 {
-    bool is_float = config && glx_config_value(config, GLX_RENDER_TYPE) == GLX_RGBA_FLOAT_BIT_ARB;
+    bool is_float = glx_config_value(config, GLX_RENDER_TYPE) == GLX_RGBA_FLOAT_BIT_ARB;
+    int own_type = is_float ? GLX_RGBA_FLOAT_TYPE_ARB : GLX_RGBA_TYPE;
 
-    return is_float ? GLX_RGBA_FLOAT_TYPE_ARB : GLX_RGBA_TYPE;
+    request->render_type = request->render_type == DONT_CARE ? own_type : request->render_type;
+    request->screen = request->screen == DONT_CARE ? config->screen : request->screen;
+    /* Many programs say GLX_RGBA_TYPE for a float config too, and drivers let them. */
+    bool type_fits = request->render_type == own_type || request->render_type == GLX_RGBA_TYPE;
+
+    return type_fits && request->screen == config->screen ? Success : BadMatch;
 }
 
-/* Fills in what the request leaves to the config. */
-static int fit_to_config(struct glx_context *context)
+/* GLX_EXT_no_config_context. */
+static int fit_to_screen(const struct glx_context_request *request, const struct glx_server *server)
 {
-    struct glx_context_request *request = &context->request;
-    const struct glx_config *config = context->config;
-
-    if (request->render_type == DONT_CARE) {
-        request->render_type = render_type_of(config);
+    if (request->screen == DONT_CARE || request->screen >= server->screen_count) {
+        return BadValue;
     }
-    if (request->screen == DONT_CARE) {
-        request->screen = config ? config->screen : DONT_CARE;
-    }
-    if (request->screen == DONT_CARE || request->screen >= context->server->screen_count) {
-        return config ? BadValue : GLX_ERROR(GLXBadFBConfig);
-    }
-    /* Many programs say GLX_RGBA_TYPE for a float config too, and drivers let them. */
-    if (request->render_type == GLX_COLOR_INDEX_TYPE ||
-        (config && request->render_type == GLX_RGBA_FLOAT_TYPE_ARB && request->render_type != render_type_of(config))) {
-        return BadMatch;
-    }
-    return !config || request->screen == config->screen ? Success : BadMatch;
+    return request->render_type == GLX_COLOR_INDEX_TYPE ? BadMatch : Success;
 }
 
 static bool can_share(const struct glx_context_request *a, const struct glx_context_request *b)
@@ -94,10 +87,11 @@ static int create_core(struct glx_context *context, const struct glx_context *sh
 static int start(struct glx_context *context, GLXContext share_handle)
 {
     struct glx_context *share = glx_context_find(share_handle);
-    int error = share_handle && !share ? GLX_ERROR(GLXBadContext) : fit_to_config(context);
+    int error = context->config ? fit_to_config(&context->request, context->config)
+                                : fit_to_screen(&context->request, context->server);
 
     if (error == Success) {
-        error = create_core(context, share);
+        error = share_handle && !share ? GLX_ERROR(GLXBadContext) : create_core(context, share);
     }
     glx_context_unref(share);
     if (error == Success) {

@@ -9,7 +9,7 @@ struct glx_context {
     struct qb_context *core;
     const struct glx_config *config; /* NULL with GLX_EXT_no_config_context */
     struct glx_server *server;
-    struct glx_context_request request; /* with its screen and render type filled in */
+    struct glx_context_request request; /* completed from the config */
 
     /* Guarded by glx_lock. */
     int references;                   /* the program's, and one while it is current */

@@ -72,7 +72,8 @@ int glx_context_request_init(struct glx_context_request *request, const int *att
     };
     for (const int *at = attributes; at && at[0] != None; at += 2) {
         if (!read_attribute(request, at[0], at[1])) {
-            return BadValue;
+            /* The robustness extension names no error for its attribute; drivers give BadMatch. */
+            return at[0] == GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB ? BadMatch : BadValue;
         }
     }
     if (!is_es(request) && request->profile != GLX_CONTEXT_CORE_PROFILE_BIT_ARB &&

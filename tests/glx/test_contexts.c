@@ -65,7 +65,7 @@ START_TEST(wrong_context_attributes_give_the_error_of_their_spec)
         {{0x7777, 1}, BadValue},
         {{GLX_CONTEXT_FLAGS_ARB, 8}, BadValue},
         {{GLX_RENDER_TYPE, GLX_RGBA_BIT}, BadValue},
-        {{GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, 1}, BadValue},
+        {{GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB, 1}, BadMatch},
         {{GLX_CONTEXT_RELEASE_BEHAVIOR_ARB, 1}, BadValue},
         {{GLX_RENDER_TYPE, GLX_COLOR_INDEX_TYPE}, BadMatch},
         {{GLX_RENDER_TYPE, GLX_RGBA_FLOAT_TYPE_ARB}, BadMatch},
@@ -180,6 +180,12 @@ START_TEST(a_context_reports_its_config)
         ck_assert_int_eq(value, expected[i][1]);
     }
     ck_assert_int_eq(glXQueryContext(display, context, GLX_WIDTH, &value), GLX_BAD_ATTRIBUTE);
+
+    context = create_context(display, NULL, NULL, LIST(GLX_SCREEN, DefaultScreen(display)));
+    glXQueryContext(display, context, GLX_FBCONFIG_ID, &value);
+    ck_assert_int_eq(value, None);
+    glXQueryContext(display, context, GLX_RENDER_TYPE, &value);
+    ck_assert_int_eq(value, ANY);
     XCloseDisplay(display);
 }
 END_TEST
