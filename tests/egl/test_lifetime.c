@@ -99,22 +99,25 @@ START_TEST(a_wayland_window_can_be_destroyed_in_mid_frame)
 }
 END_TEST
 
-START_TEST(a_wayland_window_that_is_too_large_fails_and_recovers)
+START_TEST(a_wayland_window_cannot_be_larger_than_the_driver_allows)
 {
     struct rig rig = rig_open_plain(&egl_wayland_platform);
-    struct wl_egl_window *huge = wl_egl_window_create(rig.drawable->wayland.surface, INT32_MAX, INT32_MAX);
+    struct wl_surface *unmapped = wl_compositor_create_surface(wayland_connection()->compositor);
+    struct wl_egl_window *window = wl_egl_window_create(unmapped, INT32_MAX, INT32_MAX);
+    EGLSurface surface;
 
-    EXPECT_ERROR(eglCreatePlatformWindowSurface(rig.display, rig.config, huge, NULL), EGL_BAD_ALLOC);
-    wl_egl_window_destroy(huge);
-    wl_egl_window_resize(rig.drawable->wayland.native, INT32_MAX, INT32_MAX, 0, 0);
-    fill(RED);
-    ck_assert(eglSwapBuffers(rig.display, rig.surface) || eglGetError() == EGL_BAD_ALLOC);
-    glGetError();
-    wl_egl_window_resize(rig.drawable->wayland.native, DEFAULT_WIDTH, DEFAULT_HEIGHT, 0, 0);
-    eglSwapBuffers(rig.display, rig.surface);
+    EXPECT_ERROR(eglCreatePlatformWindowSurface(rig.display, rig.config, window, NULL), EGL_BAD_ALLOC);
+    wl_egl_window_resize(window, 8, 8, 0, 0);
+    EXPECT_SUCCESS(surface = eglCreatePlatformWindowSurface(rig.display, rig.config, window, NULL));
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, surface, surface, rig.context));
+    wl_egl_window_resize(window, INT32_MAX, 2, 0, 0);
     expect_gl_to_work(TEAL);
-    rig_swap(&rig);
-    rig_expect_shown(&rig, TEAL, TEAL);
+    EXPECT_SUCCESS(eglSwapBuffers(rig.display, surface));
+    ck_assert_int_eq(egl_surface_attribute(rig.display, surface, EGL_WIDTH),
+                     egl_config_attribute(rig.display, rig.config, EGL_MAX_PBUFFER_WIDTH));
+    ck_assert_int_ge(wl_display_roundtrip(wayland_connection()->display), 0);
+    wl_egl_window_destroy(window);
+    wl_surface_destroy(unmapped);
     rig_close(&rig);
 }
 END_TEST
@@ -240,7 +243,7 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, terminating_frees_what_the_program_left);
     tcase_add_loop_test(tests, what_is_destroyed_while_current_lasts_until_it_is_released, 0, QB_COUNT(platforms));
     tcase_add_test(tests, a_wayland_window_can_be_destroyed_in_mid_frame);
-    tcase_add_test(tests, a_wayland_window_that_is_too_large_fails_and_recovers);
+    tcase_add_test(tests, a_wayland_window_cannot_be_larger_than_the_driver_allows);
     tcase_add_test(tests, closing_an_x_display_terminates_its_egl_display);
     tcase_add_test(tests, a_hidden_window_swaps_and_reads_back);
     tcase_add_loop_test(tests, calls_fail_once_the_compositor_has_died, 0, 2);

@@ -45,10 +45,20 @@ static EGLImage create_image(EGLDisplay display, EGLContext context, EGLenum tar
     return MESA(PFNEGLCREATEIMAGEKHRPROC, eglCreateImageKHR)(display, context, target, buffer, list);
 }
 
+static EGLBoolean destroy_image(EGLDisplay display, EGLImage image)
+{
+    if (image == &imported_format) {
+        imported_format = 0;
+        return EGL_TRUE;
+    }
+    return MESA(PFNEGLDESTROYIMAGEKHRPROC, eglDestroyImageKHR)(display, image);
+}
+
+/* The one format is that of the image that exists, or 0. */
 static EGLBoolean query_formats(EGLDisplay display, EGLint capacity, EGLint *formats, EGLint *count)
 {
     *count = capacity;
-    *formats = 11;
+    *formats = imported_format;
     return is_mesa_display(display);
 }
 
@@ -92,6 +102,7 @@ static void *find_function(const char *name)
     } functions[] = {
         {"eglQueryString", (void *)query_string},
         {"eglCreateImageKHR", (void *)create_image},
+        {"eglDestroyImageKHR", (void *)destroy_image},
         {"eglQueryDmaBufFormatsEXT", (void *)query_formats},
         {"eglQueryDmaBufModifiersEXT", (void *)query_modifiers},
         {"eglExportDMABUFImageQueryMESA", (void *)query_export},
