@@ -229,9 +229,21 @@ static const struct qb_presenter_ops ops = {
     .resizes_between_frames = true,
 };
 
+/*
+ * libwayland aborts on a proxy that joins another connection's queue, and has no call that tells before 1.23. The
+ * fourth word of a proxy is its connection; `own` shows whether that still holds.
+ */
+static bool is_foreign(const void *proxy, const void *own, const struct wl_display *display)
+{
+    return ((void *const *)own)[3] == display && ((void *const *)proxy)[3] != display;
+}
+
 static EGLint join_queue(struct presenter *presenter, struct wl_display *display, struct wl_shm *shm,
                          struct wl_surface *surface)
 {
+    if (is_foreign(surface, shm, display)) {
+        return EGL_BAD_NATIVE_WINDOW;
+    }
     if (!wayland_queue_init(&presenter->queue, display)) {
         return EGL_BAD_ALLOC;
     }

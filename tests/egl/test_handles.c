@@ -132,6 +132,15 @@ START_TEST(a_bad_native_object_is_refused)
                      EGL_BAD_NATIVE_WINDOW);
     }
     EXPECT_ERROR(eglCreatePlatformWindowSurface(wayland.display, wayland.config, window->native, NULL), EGL_BAD_ALLOC);
+
+    /* The default display is a connection of its own. */
+    EGLDisplay other = eglGetPlatformDisplay(EGL_PLATFORM_WAYLAND_KHR, EGL_DEFAULT_DISPLAY, NULL);
+    egl_require_quadbuf(other);
+    EXPECT_SUCCESS(eglDestroySurface(wayland.display, wayland.surface));
+    EXPECT_ERROR(eglCreatePlatformWindowSurface(other, egl_find_config(other, &(struct qb_config){0}, DRAWABLE_WINDOW),
+                                                window->native, NULL),
+                 EGL_BAD_NATIVE_WINDOW);
+
     EXPECT_ERROR(eglCreatePlatformPixmapSurface(wayland.display, wayland.config, &pixmap, NULL), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglCreateWindowSurface(headless.display, headless.config, 1, NULL), EGL_BAD_NATIVE_WINDOW);
     EXPECT_ERROR(eglCreatePixmapSurface(headless.display, headless.config, 1, NULL), EGL_BAD_NATIVE_PIXMAP);
