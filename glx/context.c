@@ -270,7 +270,7 @@ static int query(const struct glx_context *context, int attribute, int *value)
     switch (attribute) {
     case GLX_FBCONFIG_ID:
     case GLX_VISUAL_ID:
-        *value = context->config ? glx_config_value(context->config, attribute) : None;
+        *value = context->config ? glx_config_value(context->config, attribute) : 0;
         return Success;
     case GLX_RENDER_TYPE:
         *value = context->request.render_type;

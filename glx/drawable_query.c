@@ -31,7 +31,7 @@ static int config_id(const struct glx_drawable *drawable, const struct glx_displ
     if (!config) {
         config = glx_config_of_visual(display->x_display, drawable->screen, drawable->visual, NULL);
     }
-    return config ? config->id : None;
+    return config ? config->id : 0;
 }
 
 /* An attribute that the drawable does not have leaves `value` alone, as on an X server. */

@@ -4,8 +4,7 @@
 
 /* For each depth, the first row is what a pixmap holds when the server has no visual of that depth. */
 static const struct known_format {
-    uint8_t depth;
-    uint32_t red_mask, blue_mask;
+    uint32_t depth, red_mask, blue_mask;
     enum qb_layout layout, opaque_layout;
     bool native_words; /* otherwise the layout is that of little-endian words */
 } known_formats[] = {

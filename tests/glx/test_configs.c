@@ -162,7 +162,7 @@ START_TEST(a_program_that_hunts_through_the_visuals_finds_stereo_and_aux)
             wanted = &visuals[i];
         }
     }
-    ck_assert_ptr_nonnull(wanted);
+    REQUIRE(wanted, "no visual has stereo and two aux buffers");
     XFree(glXChooseVisual(display, DefaultScreen(display), DOUBLE_BUFFERED));
 
     Window window = x11_create_window(display, wanted, 0, 0, WIDTH, HEIGHT);

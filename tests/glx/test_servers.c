@@ -14,20 +14,20 @@
 static const struct server_kind {
     const char *name;
     const char *command[12];
-    enum relay_kind relay;
     const char *missing_extension;
+    enum relay_kind relay;
     bool shares_memory;
 } kinds[] = {
-    {"an ordinary server", {XVFB}, RELAY_NONE, NULL, true},
-    {"no MIT-SHM", {XVFB, "-extension", "MIT-SHM"}, RELAY_NONE, "MIT-SHM", false},
-    {"no Present", {XVFB, "-screen", "1", "64x64x24", "+xinerama"}, RELAY_NONE, "Present", true},
-    {"no GLX, and two visuals", {XVFB, "-extension", "GLX"}, RELAY_NONE, "GLX", true},
-    {"depth 16", {"Xvfb", "-screen", "0", "640x480x16"}, RELAY_NONE, NULL, true},
-    {"depth 30", {"Xvfb", "-screen", "0", "640x480x30"}, RELAY_NONE, NULL, true},
-    {"loopback TCP", {XVFB}, RELAY_TCP, NULL, false},
-    {"a forwarded socket", {XVFB}, RELAY_UNIX, NULL, false},
-    {"the other byte order", {XVFB}, RELAY_BIG_ENDIAN, NULL, false},
-    {"Xwayland", {"Xwayland", "-shm"}, RELAY_NONE, NULL, true},
+    {"an ordinary server", {XVFB}, NULL, RELAY_NONE, true},
+    {"no MIT-SHM", {XVFB, "-extension", "MIT-SHM"}, "MIT-SHM", RELAY_NONE, false},
+    {"no Present", {XVFB, "-screen", "1", "64x64x24", "+xinerama"}, "Present", RELAY_NONE, true},
+    {"no GLX, and two visuals", {XVFB, "-extension", "GLX"}, "GLX", RELAY_NONE, true},
+    {"depth 16", {"Xvfb", "-screen", "0", "640x480x16"}, NULL, RELAY_NONE, true},
+    {"depth 30", {"Xvfb", "-screen", "0", "640x480x30"}, NULL, RELAY_NONE, true},
+    {"loopback TCP", {XVFB}, NULL, RELAY_TCP, false},
+    {"a forwarded socket", {XVFB}, NULL, RELAY_UNIX, false},
+    {"the other byte order", {XVFB}, NULL, RELAY_BIG_ENDIAN, false},
+    {"Xwayland", {"Xwayland", "-shm"}, NULL, RELAY_NONE, true},
 };
 enum { ORDINARY, WITHOUT_SHM, WITHOUT_PRESENT, WITHOUT_GLX };
 
