@@ -58,7 +58,7 @@ INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LAYER_PACK
 XDG_SHELL = $(shell $(PKG_CONFIG) --variable=pkgdatadir wayland-protocols)/stable/xdg-shell/xdg-shell.xml
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
-            $(if $(WERROR),-Werror)
+            $(if $(WERROR)$(filter lint,$(MAKECMDGOALS)),-Werror)
 LANGUAGE := -std=c11 -I. -Iinclude -isystem $(BUILD)/gen -D_GNU_SOURCE -DQB_VERSION='"$(VERSION)"' $(WARNINGS)
 CODE := -pthread -fPIC -fno-semantic-interposition
 # nodelete: close hooks and thread destructors must outlive a dlclose.
@@ -87,7 +87,8 @@ GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
 EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c)
 
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
-           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 quadbuf-info)
+           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 quadbuf-info) \
+           $(if $(wildcard cli/weston_seat/*.c),lib/quadbuf/weston-seat.so)
 INSTALLED := $(RUNTIME) $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -101,13 +102,17 @@ $(LIB)/libEGL_quadbuf.so.0: $(EGL_OBJECTS) $(CORE) egl/exports.map
 	$(LINK) $(SHARED) $(call libs,$(EGL_PACKAGES))
 $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
+# Weston loads this, and has no sanitizer's runtime.
+$(LIB)/weston-seat.so: cli/weston_seat/seat.c | packages
+	$(call step,CC) $(CC) $(LANGUAGE) $(CPPFLAGS) $(CODE) $(filter-out -fsanitize=%,$(CFLAGS) $(LDFLAGS)) -shared -o $@ $< -ldl
 $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(CLI_PACKAGES))
 
 $(OBJ)/core.a: $(CORE_OBJECTS)
 $(OBJ)/glx.a: $(GLX_OBJECTS)
 $(OBJ)/egl.a: $(EGL_OBJECTS)
-$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/%,$(call objects,cli/*.c cli/*/*.c))
+$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(OBJ)/cli/weston_seat/%, \
+              $(call objects,cli/*.c cli/*/*.c))
 
 FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
 $(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json
@@ -204,9 +209,11 @@ lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(SOURCES))) | packages
 	@$(if $(SOURCES),clang-format --dry-run --Werror $(SOURCES))
 	@$(if $(SCRIPTS),shellcheck -x $(SCRIPTS))
 	@echo 'lint: clean'
-$(BUILD)/lint/%.ok: %.c .clang-tidy | packages $(BUILD)/gen/xdg-shell.h
-	$(call step,LINT) gcc $(LANGUAGE) $(INCLUDES) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.ok=.d) $< && \
-	    clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) -fno-caret-diagnostics && touch $@
+# The object tells when a header has changed. Unbounded, the analyzer alone would take ten minutes of one core.
+.PRECIOUS: $(OBJ)/%.o
+$(BUILD)/lint/%.ok: %.c $(OBJ)/%.o .clang-tidy
+	$(call step,LINT) clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) -fno-caret-diagnostics \
+	    -Xclang -analyzer-config -Xclang max-nodes=15000 && touch $@
 
 # ---- Installing and packaging ----
 
@@ -224,4 +231,4 @@ dist:
 clean:
 	rm -rf $(BUILD)
 
--include $(shell find $(OBJ) $(BUILD)/lint -name '*.d' 2>/dev/null)
+-include $(shell find $(OBJ) -name '*.d' 2>/dev/null)
