@@ -25,6 +25,7 @@ static char refusal[PATH_MAX + 256]; /* why the last candidate was passed over *
 static bool loaded;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
+static int lost_thread_count;
 
 /* libEGL's services. Mesa uses them only in dispatch stubs, which are never called here; other vendors may ask. */
 
@@ -225,11 +226,29 @@ static bool try_library(const char *library)
     return true;
 }
 
+static void *end_at_once(void *nothing)
+{
+    return nothing;
+}
+
+/*
+ * At exit Mesa joins the parent's threads, whose handles glibc gives to the child's next ones: it would wait for a new
+ * rendering thread for ever. So those handles go to threads that end at once, and that only Mesa joins.
+ */
+static void use_up_lost_handles(void)
+{
+    pthread_t thread;
+
+    for (int i = 0; i < lost_thread_count && pthread_create(&thread, NULL, end_at_once, NULL) == 0; i++) {
+    }
+}
+
 static void load(void)
 {
     const char *chosen = qb_settings_get()->driver;
 
     if (epoch > 0) {
+        use_up_lost_handles();
         loaded = open_display();
         if (!loaded) {
             qb_complain("no OpenGL driver: %s cannot start again after this many forks", driver.library);
@@ -255,8 +274,9 @@ unsigned qb_driver_epoch(void)
     return epoch;
 }
 
-void qb_driver_abandon(void)
+void qb_driver_abandon(int lost_threads)
 {
+    lost_thread_count = lost_threads;
     epoch++;
     load_once = PTHREAD_ONCE_INIT;
 }

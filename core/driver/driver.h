@@ -40,8 +40,8 @@ const struct qb_renderer *qb_renderer_get(void);
  */
 unsigned qb_driver_epoch(void);
 
-/* In the child of a fork: begins the next epoch. */
-void qb_driver_abandon(void);
+/* In the child of a fork: begins the next epoch. `lost_threads` stayed with the parent. */
+void qb_driver_abandon(int lost_threads);
 
 /* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
 qb_function qb_driver_function(const char *name);

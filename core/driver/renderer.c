@@ -8,9 +8,11 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static struct qb_renderer renderer;
 static bool usable;
+static _Thread_local int threads_at_fork;
 static pthread_once_t probe_once = PTHREAD_ONCE_INIT;
 
 static const char *keep_string(GLenum name, char *copy, size_t size)
@@ -44,12 +46,19 @@ static void ask_context(void)
     usable = qb_driver_has_extension("GL_ARB_framebuffer_object");
 }
 
+static void count_threads(void)
+{
+    struct stat tasks;
+
+    threads_at_fork = stat("/proc/self/task", &tasks) == 0 ? (int)tasks.st_nlink - 2 : 0;
+}
+
 static void start_afresh_in_child(void)
 {
     if (usable) {
         usable = false;
         probe_once = PTHREAD_ONCE_INIT;
-        qb_driver_abandon();
+        qb_driver_abandon(threads_at_fork - 1);
     }
 }
 
@@ -61,7 +70,7 @@ static void probe(void)
         return;
     }
     if (qb_driver_epoch() == 0) {
-        pthread_atfork(NULL, NULL, start_afresh_in_child);
+        pthread_atfork(count_threads, NULL, start_afresh_in_child);
     }
     qb_service_init(service, NULL);
     if (qb_service_start(service, EGL_NO_CONTEXT) && qb_service_enter(service)) {

@@ -2,8 +2,15 @@
 
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
+#include "core/pixels/pack.h"
 
 #include <stdlib.h>
+
+/*
+ * R, G, B, A bytes. For GL_UNSIGNED_BYTE Mesa uses a table that it frees at exit, and programs swap in exit handlers.
+ */
+static const GLenum RGBA_BYTES =
+    __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? GL_UNSIGNED_INT_8_8_8_8_REV : GL_UNSIGNED_INT_8_8_8_8;
 
 int qb_strip_rows(int width, int height)
 {
@@ -43,7 +50,8 @@ static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb
     return qb_service_leave(source->service) && bound;
 }
 
-/* Between share groups. Samples are resolved on the way. */
+/* Between share groups, or out of mapped storage, which the driver may have refused. Samples are resolved on the way.
+ */
 static bool copy_through_memory(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
 {
     const struct qb_format_info *format = &qb_storage_formats[source->shape.format];
@@ -67,7 +75,8 @@ bool qb_storage_copy(struct qb_storage *target, struct qb_storage *source, struc
         qb_pixels_copy(&to, &from);
         return true;
     }
-    return target->service == source->service ? blit(target, source, area) : copy_through_memory(target, source, area);
+    bool blits = target->service == source->service && (!source->pixels.data || target->kind == QB_KIND_MAPPED);
+    return blits ? blit(target, source, area) : copy_through_memory(target, source, area);
 }
 
 static bool read_pixels(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
@@ -84,6 +93,17 @@ static bool read_pixels(struct qb_storage *storage, struct qb_rect area, GLenum 
 
 bool qb_storage_download(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
 {
+    const struct qb_packer *packer =
+        storage->pixels.data ? qb_packer_find(storage->pixels.layout, format, type, true) : NULL;
+    struct qb_pack_layout layout;
+
+    if (packer && qb_pack_layout_init(&layout, format, type, &(struct qb_pack_state){.alignment = 1}, area.width,
+                                      area.height) == QB_PACK_OK) {
+        struct qb_pixels source = qb_pixels_part(storage->pixels, area);
+
+        qb_pack(packer, &source, data, layout.stride, false);
+        return true;
+    }
     if (!storage->shape.samples) {
         return read_pixels(storage, area, format, type, data);
     }
@@ -147,7 +167,7 @@ bool qb_storage_read(struct qb_storage *storage, struct qb_rect area, const stru
             strip.height = qb_min(rows, area.height - y);
             struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
 
-            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, GL_UNSIGNED_BYTE, strip.data);
+            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, RGBA_BYTES, strip.data);
             qb_pixels_copy(&part, &strip);
         }
         done = qb_service_leave(storage->service) && done;
@@ -172,7 +192,7 @@ bool qb_storage_write(struct qb_storage *storage, struct qb_rect area, const str
         return false;
     }
     qb_pixels_copy(&rgba, source);
-    bool done = qb_storage_upload(storage, area, GL_RGBA, GL_UNSIGNED_BYTE, rgba.data);
+    bool done = qb_storage_upload(storage, area, GL_RGBA, RGBA_BYTES, rgba.data);
     free(rgba.data);
     return done;
 }

@@ -9,9 +9,6 @@
 
 static bool bind_scratch(struct qb_context *context, bool draw, bool read)
 {
-    if (!context->scratch_framebuffer && (draw || read)) {
-        context->scratch_framebuffer = qb_names_generate(context->framebuffer_names);
-    }
     if (draw) {
         qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, context->scratch_framebuffer);
     }
@@ -21,8 +18,13 @@ static bool bind_scratch(struct qb_context *context, bool draw, bool read)
     return draw || read;
 }
 
+/* All that the pop will need, since that cannot fail. */
 static bool reserve(struct qb_context *context, int depth)
 {
+    if (!context->scratch_framebuffer &&
+        !(context->scratch_framebuffer = qb_names_generate(context->framebuffer_names))) {
+        return false;
+    }
     if (depth >= context->pushed_capacity) {
         struct qb_pushed_selection *larger = realloc(context->pushed, (size_t)(depth + 4) * sizeof(*larger));
 
@@ -57,8 +59,9 @@ static void run_push(struct qb_context *context, const struct qb_command *comman
     for (int slot = 0; context->draw_binding && slot < context->rules.max_draw_slots; slot++) {
         pushed.draw.slots[slot] = (struct qb_selection){(GLenum)qb_gl_integer(GL_DRAW_BUFFER0 + (GLenum)slot), 0};
     }
-    bool rebound = bind_scratch(context, mask & GL_COLOR_BUFFER_BIT && !context->draw_binding && !context->draw,
-                                mask & GL_PIXEL_MODE_BIT && !context->read_binding && !context->read);
+    bool rebound =
+        bind_scratch(context, mask & GL_COLOR_BUFFER_BIT && !context->draw_binding && !context->draw_framebuffer,
+                     mask & GL_PIXEL_MODE_BIT && !context->read_binding && !context->read_framebuffer);
     qb_gl.PushAttrib(mask);
     if (rebound) {
         qb_context_restore_bindings(context);

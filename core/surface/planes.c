@@ -214,10 +214,11 @@ static struct qb_storage *duplicate(struct qb_storage *old, struct qb_storage_sh
 
     shape.format = old->shape.format;
     struct qb_storage *storage = qb_storage_create(&shape, home);
-    if (storage && !qb_storage_copy(storage, old, overlap)) {
-        destroy(&storage);
-    } else if (storage) {
+    if (storage && old->used) {
         storage->used = true;
+        if (!qb_storage_copy(storage, old, overlap)) {
+            destroy(&storage);
+        }
     }
     return storage;
 }

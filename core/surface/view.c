@@ -1,5 +1,6 @@
 #include "core/surface/view.h"
 
+#include "core/driver/driver.h"
 #include "core/driver/functions.h"
 #include "core/surface/binding.h"
 
@@ -153,6 +154,32 @@ static GLuint any_framebuffer(const struct qb_view *view)
     return 0;
 }
 
+static bool refresh(struct qb_context *context, struct qb_view *view)
+{
+    qb_private_begin(context);
+    if (view->generation != view->surface->generation) {
+        empty_view(context, view);
+    }
+    bool done = (view->framebuffers[0] || make_framebuffers(context, view)) && attach_all(context, view);
+    if (!done) {
+        empty_view(context, view);
+    }
+    context->draw_seen = 0;
+    qb_context_restore_bindings(context);
+    qb_private_end(context);
+    return done;
+}
+
+/* The driver may refuse an import although the proof passed, or there may be no descriptor to give it. */
+static bool go_portable(struct qb_surface *surface)
+{
+    struct qb_storage_shape shape = surface->shape;
+
+    shape.portable = true;
+    return qb_renderer_get()->mapped && !surface->shape.portable && qb_planes_reshape(surface, &shape) &&
+           qb_planes_reserve(surface);
+}
+
 struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *surface)
 {
     struct qb_view *view = find_view(context, surface);
@@ -161,19 +188,10 @@ struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *su
         !qb_planes_provide_depth(surface)) {
         return NULL;
     }
-    bool done = is_fresh(view);
-    if (!done) {
-        qb_private_begin(context);
-        if (view->generation != surface->generation) {
-            empty_view(context, view);
-        }
-        done = (view->framebuffers[0] || make_framebuffers(context, view)) && attach_all(context, view);
-        if (!done) {
-            empty_view(context, view);
-        }
-        context->draw_seen = 0;
-        qb_context_restore_bindings(context);
-        qb_private_end(context);
+    bool done = is_fresh(view) || refresh(context, view) || (go_portable(surface) && refresh(context, view));
+
+    if (done && surface->depth) {
+        surface->depth->used = true;
     }
     if (surface == context->draw && !context->draw_framebuffer) {
         qb_context_draw_into(context, any_framebuffer(view));
