@@ -7,7 +7,7 @@
 /* Descriptors that are left to the program. */
 enum { SPARE_DESCRIPTORS = 16 };
 
-static bool within_limit(int resource, rlim_t amount)
+static bool within_limit(unsigned resource, rlim_t amount)
 {
     struct rlimit limit;
 

@@ -43,5 +43,8 @@ unsigned qb_driver_epoch(void);
 /* In the child of a fork: begins the next epoch. `lost_threads` stayed with the parent. */
 void qb_driver_abandon(int lost_threads);
 
+/* Whether exit() has got to the handlers that are older than the driver's, so that parts of the driver are gone. */
+bool qb_driver_is_exiting(void);
+
 /* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
 qb_function qb_driver_function(const char *name);

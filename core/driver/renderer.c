@@ -6,12 +6,15 @@
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
 static struct qb_renderer renderer;
 static bool usable;
+static atomic_bool exiting;
 static _Thread_local int threads_at_fork;
 static pthread_once_t probe_once = PTHREAD_ONCE_INIT;
 
@@ -62,6 +65,16 @@ static void start_afresh_in_child(void)
     }
 }
 
+static void note_exit(void)
+{
+    exiting = true;
+}
+
+bool qb_driver_is_exiting(void)
+{
+    return exiting;
+}
+
 static void probe(void)
 {
     struct qb_service *service = qb_service_global();
@@ -70,6 +83,7 @@ static void probe(void)
         return;
     }
     if (qb_driver_epoch() == 0) {
+        atexit(note_exit);
         pthread_atfork(count_threads, NULL, start_afresh_in_child);
     }
     qb_service_init(service, NULL);

@@ -207,14 +207,15 @@ static void destroy(struct qb_storage **storage)
     *storage = NULL;
 }
 
-/* New storage of another size or kind, with the format and the overlapping contents of `old`. */
+/* New storage of another size or kind, with the format and the overlapping contents of `old`. Those that are bound to a
+ * share group are given up at exit, when Mesa would crash on reading them. */
 static struct qb_storage *duplicate(struct qb_storage *old, struct qb_storage_shape shape, struct qb_home home)
 {
     struct qb_rect overlap = {0, 0, qb_min(old->shape.width, shape.width), qb_min(old->shape.height, shape.height)};
 
     shape.format = old->shape.format;
     struct qb_storage *storage = qb_storage_create(&shape, home);
-    if (storage && old->used) {
+    if (storage && old->used && (old->kind != QB_KIND_GROUP || !qb_driver_is_exiting())) {
         storage->used = true;
         if (!qb_storage_copy(storage, old, overlap)) {
             destroy(&storage);
