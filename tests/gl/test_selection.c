@@ -186,8 +186,8 @@ static void check_es(const char *where)
     EXPECT_PAINTED(buffer_colors[drawn + config()->stereo]);
 }
 
-/* ES 1 has no way to select. */
-static void check_es1(void)
+/* All that ES 1 can do, since it has no way to select. */
+static void check_initial_buffer(void)
 {
     paint(buffer_colors[0]);
     expect_readers_see(buffer_colors[0], true);
@@ -206,8 +206,9 @@ START_TEST(every_name_selects_its_buffers)
             if ((api != API_COMPAT && configs[i].aux_count == 3) || !use_target(target, configs[i], api)) {
                 continue;
             }
-            if (api == API_ES1) {
-                check_es1();
+            /* ES reaches the front of a double-buffered drawable by swapping, which a pixmap ignores. */
+            if (api == API_ES1 || (is_es() && target->kind == DRAWABLE_PIXMAP && configs[i].double_buffered)) {
+                check_initial_buffer();
             } else if (is_es()) {
                 check_es(where);
             } else {
