@@ -22,9 +22,9 @@ static const uint8_t DRIVER_HASH[16] = {0x6c, 0xb9, 0xee, 0x07, 0x4a, 0x0b, 0xad
                                         0x01, 0x2e, 0x1b, 0xe9, 0x69, 0x7e, 0x53, 0x0f};
 
 struct proof {
-    bool tried, works, readable;
     size_t row_alignment;
     enum qb_layout layout;
+    bool tried, works, readable;
 };
 
 static pthread_mutex_t proofs_lock = PTHREAD_MUTEX_INITIALIZER;

@@ -32,9 +32,8 @@ bool qb_storage_clear(struct qb_storage *storage)
     return qb_service_leave(storage->service) && bound;
 }
 
-static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+bool qb_storage_blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area, GLbitfield aspects)
 {
-    const struct qb_format_info *format = &qb_storage_formats[source->shape.format];
     int right = area.x + area.width;
     int top = area.y + area.height;
 
@@ -45,9 +44,14 @@ static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb
     bool bound = qb_storage_bind(target, GL_FRAMEBUFFER) && qb_storage_bind(source, GL_READ_FRAMEBUFFER) &&
                  qb_storage_bind(target, GL_DRAW_FRAMEBUFFER);
     if (bound) {
-        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, format->aspects, GL_NEAREST);
+        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, aspects, GL_NEAREST);
     }
     return qb_service_leave(source->service) && bound;
+}
+
+static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+{
+    return qb_storage_blit(target, source, area, qb_storage_formats[source->shape.format].aspects);
 }
 
 /* Between share groups, or out of mapped storage, which the driver may have refused. Samples are resolved on the way.

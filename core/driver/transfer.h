@@ -16,6 +16,9 @@ bool qb_storage_clear(struct qb_storage *storage);
 /* Copies `area` to the same place in storage of the same format. A single-sample target resolves. */
 bool qb_storage_copy(struct qb_storage *target, struct qb_storage *source, struct qb_rect area);
 
+/* The same for some aspects only, between storages of one service. A multisample target gets every sample written. */
+bool qb_storage_blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area, GLbitfield aspects);
+
 /* As glReadPixels and glDrawPixels, with tightly packed rows. */
 bool qb_storage_download(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data);
 bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data);

@@ -51,8 +51,6 @@
       (modes, firsts, counts, n, stride)) \
     X(MultiModeDrawElementsIBM, "", (const GLenum *modes, MULTI_ELEMENTS, GLint stride), \
       (modes, counts, type, indices, n, stride)) \
-    X(DrawPixels, "", (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels), \
-      (width, height, format, type, pixels)) \
     X(EvalMesh1, "", (GLenum mode, GLint i1, GLint i2), (mode, i1, i2)) \
     X(EvalMesh2, "", (GLenum mode, GLint i1, GLint i2, GLint j1, GLint j2), (mode, i1, i2, j1, j2)) \
     X(Rectd, "", (CORNERS(GLdouble)), (x1, y1, x2, y2)) \

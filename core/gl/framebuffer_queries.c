@@ -59,20 +59,18 @@ static GLenum describe_attachment(const struct qb_surface *surface, struct attac
 static void query_default_attachment(struct qb_context *context, const struct qb_surface *surface, GLenum name,
                                      GLenum parameter, GLint *value)
 {
-    struct attachment attachment;
+    struct attachment attachment = {0};
     GLenum error = GL_NO_ERROR;
 
-    if (!context->can.two_bindings) {
-        error = GL_INVALID_OPERATION;
-    } else if (!find_attachment(context, surface, name, &attachment)) {
+    if (context->can.two_bindings && !find_attachment(context, surface, name, &attachment)) {
         error = GL_INVALID_ENUM;
     } else if (surface && attachment.exists) {
         error = describe_attachment(surface, attachment, parameter, value);
-    } else if (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE ||
-               parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) {
+    } else if (context->can.two_bindings && (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE ||
+                                             parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)) {
         *value = GL_NONE;
     } else {
-        error = GL_INVALID_OPERATION;
+        error = GL_INVALID_OPERATION; /* before ES 3, whatever is asked */
     }
     if (error != GL_NO_ERROR) {
         qb_context_raise(

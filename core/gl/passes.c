@@ -156,12 +156,11 @@ void qb_passes_begin(struct qb_passes *passes, struct qb_context *context, enum 
     if (!context || qb_is_only_compiling(&context->recording)) {
         return;
     }
-    if (!qb_context_for_call()) {
+    if (!qb_context_for_call() ||
+        (qb_draws_to_surface(context) && !qb_context_prepare_draw(context, QB_WRITE_COLOR, &passes->broadcast))) {
         passes->left = 0;
     } else if (!qb_draws_to_surface(context)) {
         context->draw_seen = context->recording.list ? 0 : *context->draw_stamp;
-    } else if (!qb_context_prepare_draw(context, QB_WRITE_COLOR, &passes->broadcast)) {
-        passes->left = 0;
     } else if (kind == QB_PASS_UNREPEATABLE ||
                (kind != QB_PASS_PROGRAM_LIST && qb_broadcast_is_automatic(context, &passes->broadcast))) {
         passes->broadcast.count = 0;

@@ -19,14 +19,18 @@ struct read {
     struct qb_rect area; /* the part of `asked` that exists */
 };
 
-static GLbitfield aspects_of(GLenum format)
+GLbitfield qb_aspects_of(GLenum format)
 {
     switch (format) {
+    case GL_DEPTH:
     case GL_DEPTH_COMPONENT:
         return GL_DEPTH_BUFFER_BIT;
+    case GL_STENCIL:
     case GL_STENCIL_INDEX:
         return GL_STENCIL_BUFFER_BIT;
     case GL_DEPTH_STENCIL:
+    case GL_DEPTH_STENCIL_TO_RGBA_NV:
+    case GL_DEPTH_STENCIL_TO_BGRA_NV:
         return GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
     default:
         return GL_COLOR_BUFFER_BIT;
@@ -108,7 +112,7 @@ static bool is_ordinary(const struct read *read)
 {
     const struct qb_context *context = read->context;
     const struct qb_config *config = &context->read->config;
-    GLbitfield aspects = aspects_of(read->format);
+    GLbitfield aspects = qb_aspects_of(read->format);
     struct qb_pixel_transfer transfer;
 
     if (aspects == GL_COLOR_BUFFER_BIT ? config->color != QB_COLOR_RGB8 && config->color != QB_COLOR_RGBA8
@@ -163,7 +167,7 @@ static bool pack_into_buffer(const struct read *read, const struct qb_packer *pa
 static bool read_in_place(const struct read *read)
 {
     struct qb_surface *surface = read->context->read;
-    bool color = aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
+    bool color = qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
     int buffer = qb_context_read_buffer(read->context);
 
     if (!(color ? qb_planes_provide(surface, 1U << buffer) : surface->depth != NULL)) {
@@ -194,7 +198,7 @@ static struct strip_form strip_form_for(const struct read *read)
 {
     const struct qb_config *config = &read->context->read->config;
 
-    if (aspects_of(read->format) == GL_COLOR_BUFFER_BIT) {
+    if (qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT) {
         return (struct strip_form){GL_RGBA, GL_UNSIGNED_BYTE, QB_LAYOUT_RGBA8};
     }
     if (config->stencil_bits) {
@@ -250,7 +254,7 @@ static const char *find_overrun(const struct read *read, size_t room)
     } else {
         size = pack_buffer_parameter(GL_BUFFER_SIZE);
     }
-    if (read->data % read->layout.element_size != 0) {
+    if (read->data & (read->layout.element_size - 1)) {
         return "glReadPixels: the offset into the pack buffer is not a multiple of the type's size";
     }
     if (read->layout.extent > 0 && (read->data > (uint64_t)size || read->layout.extent > (uint64_t)size - read->data)) {
@@ -270,7 +274,7 @@ static void read_area(struct read *read)
     ordinary = ordinary && !qb_rect_empty(read->area);
     bool done = locked && ordinary && read_in_place(read);
     if (qb_context_unlock_surface(context, surface, locked) && !done &&
-        qb_context_begin_resolved_read(context, read->area, aspects_of(read->format))) {
+        qb_context_begin_resolved_read(context, read->area, qb_aspects_of(read->format))) {
         if (!ordinary || !read_in_strips(read)) {
             read_through_driver(read);
         }
@@ -287,7 +291,7 @@ static bool read_surface(struct read *read, size_t room)
     if (read->asked.width < 0 || read->asked.height < 0) {
         return false;
     }
-    if (aspects_of(read->format) == GL_COLOR_BUFFER_BIT && qb_context_read_buffer(context) == QB_NO_BUFFER) {
+    if (qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT && qb_context_read_buffer(context) == QB_NO_BUFFER) {
         /* Not left to the driver, since Mesa 22.3 crashes on it in ES. */
         qb_context_raise(context, GL_INVALID_OPERATION, "glReadPixels: no read buffer is selected");
         return true;
@@ -326,7 +330,7 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
         return;
     }
     if (from_surface && (read_surface(&read, room ? (size_t)*room : SIZE_MAX) ||
-                         !qb_context_begin_resolved_read(context, asked, aspects_of(format)))) {
+                         !qb_context_begin_resolved_read(context, asked, qb_aspects_of(format)))) {
         return;
     }
     if (room) {

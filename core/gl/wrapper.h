@@ -29,10 +29,10 @@ struct qb_wrapper {
 /* No query answers this, so a value that still holds it was refused. */
 #define QB_UNANSWERED ((GLint)QB_NO_SUCH_NAME)
 
-extern const struct qb_wrapper qb_attrib_wrappers[], qb_clear_wrappers[], qb_copy_wrappers[], qb_copy_pixels_wrappers[],
-    qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[], qb_framebuffer_wrappers[],
-    qb_framebuffer_query_wrappers[], qb_get_wrappers[], qb_list_wrappers[], qb_name_wrappers[],
-    qb_read_pixels_wrappers[], qb_selection_wrappers[], qb_string_wrappers[];
+extern const struct qb_wrapper qb_accum_wrappers[], qb_attrib_wrappers[], qb_clear_wrappers[], qb_copy_wrappers[],
+    qb_draw_pixels_wrappers[], qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[],
+    qb_framebuffer_wrappers[], qb_framebuffer_query_wrappers[], qb_get_wrappers[], qb_list_wrappers[],
+    qb_name_wrappers[], qb_read_pixels_wrappers[], qb_selection_wrappers[], qb_string_wrappers[];
 
 static inline GLfloat qb_from_fixed(GLfixed value)
 {
@@ -125,6 +125,15 @@ static inline bool qb_is_read_format_query(GLenum name)
 {
     return name == GL_IMPLEMENTATION_COLOR_READ_FORMAT || name == GL_IMPLEMENTATION_COLOR_READ_TYPE;
 }
+
+/* In read_pixels.c: the buffers that a pixel format, or a type of glCopyPixels, is about. */
+GLbitfield qb_aspects_of(GLenum format);
+
+/* In accum.c: glClear's work on the draw surface's accumulation buffer, if it has one. */
+void qb_clear_accum(struct qb_context *context);
+
+/* In clear.c: the part of the locked draw surface that the scissor test lets through. */
+struct qb_rect qb_scissored_area(const struct qb_surface *surface);
 
 /* In strings.c: the number of extensions that the program is shown. */
 GLint qb_extension_count(struct qb_context *context);

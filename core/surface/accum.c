@@ -128,7 +128,7 @@ bool qb_accum_gather(struct qb_surface *surface, struct qb_rect area, int buffer
     struct colors colors;
     bool done = colors_init(&colors, surface, area) && provide(surface) && qb_planes_provide(surface, 1U << buffer) &&
                 colors_read(&colors, surface, area, buffer);
-    float scale = factor * ONE / (colors.bytes ? UINT8_MAX : 1);
+    float scale = factor * ONE / (colors.bytes ? 255.0F : 1.0F);
 
     for (int y = 0; done && y < area.height; y++) {
         int16_t *row = row_of(surface, area, y);

@@ -199,6 +199,10 @@ static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitf
         view = resolve(surface, buffer, area, aspects) ? qb_view_update(context, surface) : NULL;
         index = buffer != QB_NO_BUFFER ? QB_VIEW_RESOLVED : surface->resolved_depth ? QB_VIEW_RESOLVED_DEPTH : index;
     }
+    /* llvmpipe does not wait for a buffer's drawing if an earlier scene, also still running, only reads it. */
+    if (qb_renderer_get()->software) {
+        qb_context_finish_drawing(context);
+    }
     if (view) {
         qb_context_read_from(context, view->framebuffers[index]);
         context->busy = true;

@@ -9,7 +9,7 @@ struct qb_context;
  * `api` is EGL_OPENGL_API or EGL_OPENGL_ES_API. `attributes` (which may be NULL) go to the driver's eglCreateContext,
  * and its error comes back. The context has no config: the caller decides which surfaces are compatible.
  */
-EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **context);
+EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **result);
 
 /* A context that is current lives on until it is released, or its thread ends. Accepts NULL. */
 void qb_context_destroy(struct qb_context *context);

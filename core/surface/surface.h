@@ -24,7 +24,7 @@ struct qb_surface_request {
 struct qb_surface;
 
 /* The caller gets the first reference. EGL_BAD_ALLOC if it is larger than the driver or the memory allows. */
-EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **surface);
+EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result);
 
 /* A context holds a reference while it is current on the surface. Unref accepts NULL. */
 struct qb_surface *qb_surface_ref(struct qb_surface *surface);
@@ -40,10 +40,10 @@ void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *p
 EGLint qb_surface_size(struct qb_surface *surface, bool exact, int *width, int *height);
 
 /*
- * Flushes this thread's context, makes the back buffers the front ones and shows them. `damage` needs no clipping;
- * a count of 0 means everything. On a single-buffered surface or a pixmap it only flushes.
+ * Flushes this thread's context, makes the back buffers the front ones and shows them. The damaged `rects` need no
+ * clipping; a count of 0 means everything. On a single-buffered surface or a pixmap it only flushes.
  */
-EGLint qb_surface_swap(struct qb_surface *surface, int interval, const struct qb_rect *damage, int damage_count);
+EGLint qb_surface_swap(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count);
 
 /* GLX_MESA_copy_sub_buffer: copies a part of the back buffers to the front ones, and shows it. */
 EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area);

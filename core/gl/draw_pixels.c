@@ -1,9 +1,61 @@
-/* glCopyPixels. */
+/* glDrawPixels and glCopyPixels. */
 #include "core/driver/driver.h"
+#include "core/driver/transfer.h"
 #include "core/gl/passes.h"
 #include "core/surface/pixel_state.h"
 
+#include <math.h>
 #include <stdlib.h>
+
+/* The pixels whose centres an image covers, along one axis. */
+static void covered_span(GLfloat origin, GLfloat size, int limit, int *first, int *count)
+{
+    GLfloat low = fminf(fmaxf(ceilf(fminf(origin, origin + size) - 0.5F), 0), (GLfloat)limit);
+    GLfloat high = fminf(fmaxf(ceilf(fmaxf(origin, origin + size) - 0.5F), low), (GLfloat)limit);
+
+    *first = (int)low;
+    *count = (int)(high - low);
+}
+
+/* llvmpipe writes an image's depth and stencil to the first sample only, which is the one that a resolve takes. */
+static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLsizei height, GLbitfield aspects)
+{
+    struct qb_surface *surface = context->draw;
+    GLfloat position[4] = {0};
+    GLfloat zoom[2] = {0};
+    struct qb_rect area;
+
+    if (aspects & GL_COLOR_BUFFER_BIT || !qb_draws_to_surface(context) || !surface->config.samples ||
+        !qb_renderer_get()->software || context->rules.api != QB_API_COMPAT || context->in_begin ||
+        qb_is_only_compiling(&context->recording) || !qb_gl_integer(GL_CURRENT_RASTER_POSITION_VALID)) {
+        return;
+    }
+    qb_gl.GetFloatv(GL_CURRENT_RASTER_POSITION, position);
+    qb_gl.GetFloatv(GL_ZOOM_X, &zoom[0]);
+    qb_gl.GetFloatv(GL_ZOOM_Y, &zoom[1]);
+    pthread_mutex_lock(&surface->lock);
+    covered_span(position[0], (GLfloat)width * zoom[0], surface->width, &area.x, &area.width);
+    covered_span(position[1], (GLfloat)height * zoom[1], surface->height, &area.y, &area.height);
+    area = qb_rect_clip(area, qb_scissored_area(surface));
+    struct qb_storage *first = surface->depth ? qb_planes_resolve(surface, surface->depth, area) : NULL;
+    if (first) {
+        qb_storage_blit(surface->depth, first, area, aspects);
+    }
+    qb_surface_unlock(surface);
+}
+
+QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels))
+{
+    struct qb_context *context = qb_current;
+    struct qb_passes passes;
+
+    for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {
+        real_DrawPixels(width, height, format, type, pixels);
+    }
+    if (context) {
+        spread_to_all_samples(context, width, height, qb_aspects_of(format));
+    }
+}
 
 static void run_copy_pixels(struct qb_context *context, const struct qb_command *command);
 
@@ -28,7 +80,7 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
     struct qb_passes passes;
 
     qb_passes_begin(&passes, context, QB_PASS_DRAW);
-    bool ready = qb_begin_read(context, area, type == GL_COLOR ? GL_COLOR_BUFFER_BIT : GL_DEPTH_BUFFER_BIT);
+    bool ready = qb_begin_read(context, area, qb_aspects_of(type));
     write_source_last(&passes.broadcast, context->read_framebuffer);
     while (qb_passes_next(&passes)) {
         if (ready) {
@@ -37,6 +89,7 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
     }
     if (ready) {
         qb_end_read(context);
+        spread_to_all_samples(context, area.width, area.height, qb_aspects_of(type));
     }
 }
 
@@ -129,7 +182,8 @@ static void run_copy_pixels(struct qb_context *context, const struct qb_command 
 }
 
 // clang-format off
-const struct qb_wrapper qb_copy_pixels_wrappers[] = {
+const struct qb_wrapper qb_draw_pixels_wrappers[] = {
+    QB_ROW(DrawPixels, "")
     QB_ROW(CopyPixels, "")
     {0},
 };
