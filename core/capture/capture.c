@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* Set once. Capture variables that the program has been given itself come before the launcher's collector. */
@@ -117,11 +118,38 @@ __attribute__((destructor)) static void save_at_exit(void)
     end_own_collector();
 }
 
-static bool fill(int shared, const struct qb_offer *offer, unsigned sources, const struct qb_capture_frame *frame)
+/* Each worker's memory stays mapped, since faulting its pages in would cost more than encoding the frame. */
+static uint8_t *map_memory(uint32_t worker, int shared)
 {
-    size_t size = qb_plane_of(offer, sources, QB_CAPTURE_SOURCE_COUNT).offset;
-    uint8_t *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, shared, 0);
-    bool filled = memory != MAP_FAILED;
+    static struct mapping {
+        uint8_t *_Atomic data;
+        _Atomic size_t size;
+        _Atomic ino_t inode;
+    } mappings[QB_CAPTURE_MAX_WORKERS];
+    struct stat status;
+
+    if (worker >= QB_COUNT(mappings) || fstat(shared, &status) != 0) {
+        return NULL;
+    }
+    struct mapping *mapping = &mappings[worker];
+    if (!mapping->data || mapping->inode != status.st_ino) {
+        uint8_t *old = atomic_exchange(&mapping->data, NULL);
+
+        if (old) {
+            munmap(old, mapping->size);
+        }
+        mapping->size = (size_t)status.st_size;
+        mapping->inode = status.st_ino;
+
+        void *data = mmap(NULL, mapping->size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, shared, 0);
+        mapping->data = data == MAP_FAILED ? NULL : data;
+    }
+    return mapping->data;
+}
+
+static bool fill(uint8_t *memory, const struct qb_offer *offer, unsigned sources, const struct qb_capture_frame *frame)
+{
+    bool filled = memory;
 
     for (unsigned source = 0; filled && source < QB_CAPTURE_SOURCE_COUNT; source++) {
         if (sources & 1U << source) {
@@ -129,9 +157,6 @@ static bool fill(int shared, const struct qb_offer *offer, unsigned sources, con
 
             filled = frame->read(frame->data, (enum qb_capture_source)source, memory + plane.offset, plane.stride);
         }
-    }
-    if (memory != MAP_FAILED) {
-        munmap(memory, size);
     }
     return filled;
 }
@@ -148,7 +173,7 @@ static bool hand_over(int connection, const struct qb_offer *offer, const struct
     if (!order->sources) {
         return true;
     }
-    uint8_t filled = shared >= 0 && fill(shared, offer, order->sources, frame);
+    uint8_t filled = shared >= 0 && fill(map_memory(order->worker, shared), offer, order->sources, frame);
     if (shared >= 0) {
         close(shared);
     }

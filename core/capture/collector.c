@@ -16,7 +16,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-enum { MAX_WORKERS = 8, RETRY_MILLISECONDS = 20 };
+enum { RETRY_MILLISECONDS = 20 };
 
 struct worker {
     struct qb_collector *collector;
@@ -30,7 +30,7 @@ struct qb_collector {
     int stop; /* becomes readable for good at the end */
     struct qb_ledger ledger;
     struct qb_recorder recorder;
-    struct worker workers[MAX_WORKERS];
+    struct worker workers[QB_CAPTURE_MAX_WORKERS];
     int worker_count;
 };
 
@@ -99,6 +99,7 @@ static bool fetch(struct worker *worker, int connection, const struct qb_receive
 
     if (frame->sources) {
         order.sources = frame->sources;
+        order.worker = (uint32_t)(worker - worker->collector->workers);
         if (!qb_message_send(connection, &order, sizeof(order), worker->memory.fd) ||
             !receive(worker->collector, connection, &filled, sizeof(filled))) {
             return false;
@@ -181,14 +182,15 @@ static void *work(void *data)
 static bool start_workers(struct qb_collector *collector)
 {
     cpu_set_t processors;
-    int wanted = sched_getaffinity(0, sizeof(processors), &processors) == 0 ? CPU_COUNT(&processors) + 1 : MAX_WORKERS;
+    int wanted = sched_getaffinity(0, sizeof(processors), &processors) == 0 ? CPU_COUNT(&processors) + 1
+                                                                            : QB_CAPTURE_MAX_WORKERS;
     sigset_t all;
     sigset_t before;
     int error = 0;
 
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    while (!error && collector->worker_count < qb_min(wanted, MAX_WORKERS)) {
+    while (!error && collector->worker_count < qb_min(wanted, QB_CAPTURE_MAX_WORKERS)) {
         struct worker *worker = &collector->workers[collector->worker_count];
 
         worker->collector = collector;

@@ -1,6 +1,6 @@
 /*
  * How a frame gets from the drawing thread to the collector. Each frame has a SOCK_SEQPACKET connection of its own,
- * so the program keeps no descriptor, lock or mapping that a fork or a closefrom could spoil.
+ * so the program keeps no descriptor or lock that a fork or a closefrom could spoil.
  *
  * The program sends an offer. If the collector wants sources, it sends an order with shared memory, and the program
  * answers with one byte: whether it has filled it. An order with no sources ends the exchange.
@@ -10,6 +10,8 @@
 #include "core/capture/capture.h"
 
 enum { QB_CAPTURE_SOURCE_COUNT = QB_CAPTURE_STENCIL + 1, QB_CAPTURE_VERSION = 1, QB_CAPTURE_MAX_SIDE = 65536 };
+
+enum { QB_CAPTURE_MAX_WORKERS = 8 };
 
 struct qb_offer {
     uint32_t version;
@@ -23,6 +25,7 @@ struct qb_offer {
 struct qb_order {
     uint32_t window;
     uint32_t sources; /* to be written one after another, the lowest first */
+    uint32_t worker;  /* whose memory it is; a worker serves one frame at a time */
     uint32_t last;    /* this is the frame of --exit-after */
 };
 
