@@ -7,12 +7,15 @@
 
 #include "core/driver/names.h"
 
+#include <stdatomic.h>
+
 enum { QB_MAX_SHARED_ATTRIBUTES = 5 };
 
 struct qb_service {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
+    atomic_int renderbuffer_count;                               /* storages that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
     struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
 };

@@ -153,6 +153,7 @@ static bool allocate_renderbuffer(struct qb_storage *storage, enum qb_storage_ki
         return false;
     }
     storage->renderbuffer = qb_names_generate(&service->renderbuffers);
+    service->renderbuffer_count += storage->renderbuffer != 0;
     qb_gl.BindRenderbuffer(GL_RENDERBUFFER, storage->renderbuffer);
     qb_gl.RenderbufferStorageMultisample(GL_RENDERBUFFER, shape->samples, qb_storage_formats[shape->format].internal,
                                          shape->width, shape->height);
@@ -228,6 +229,7 @@ struct qb_storage *qb_storage_create_beside(const struct qb_storage *like, int s
 void qb_storage_finish(struct qb_storage *storage)
 {
     struct qb_service *service = storage->service;
+    bool counted = storage->renderbuffer != 0;
 
     if (storage->image) {
         qb_egl.DestroyImage(qb_driver_get()->display, storage->image);
@@ -238,6 +240,9 @@ void qb_storage_finish(struct qb_storage *storage)
         delete_hidden(&service->renderbuffers, qb_gl.DeleteRenderbuffers, &storage->renderbuffer);
         qb_storage_release_import(&service->memory_objects, &storage->memory_object);
         qb_service_leave(service);
+    }
+    if (counted) {
+        service->renderbuffer_count--;
     }
     qb_shm_finish(&storage->memory);
 }

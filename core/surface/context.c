@@ -31,43 +31,6 @@ struct qb_home qb_thread_home(void)
     return (struct qb_home){qb_service_global(), EGL_NO_CONTEXT};
 }
 
-static struct qb_group *join_group(struct qb_context *share, const EGLint *attributes)
-{
-    struct qb_group *group = share ? share->group : calloc(1, sizeof(*group));
-
-    if (group && !share) {
-        qb_service_init(&group->service, attributes);
-        qb_lists_init(&group->lists);
-    }
-    if (group) {
-        group->members++;
-    }
-    return group;
-}
-
-static void evacuate(struct qb_surface *surface, void *service)
-{
-    pthread_mutex_lock(&surface->lock);
-    if (!qb_planes_move(surface, service, (struct qb_home){qb_service_global(), EGL_NO_CONTEXT})) {
-        qb_planes_discard(surface);
-    }
-    pthread_mutex_unlock(&surface->lock);
-}
-
-/* The group's objects must die with its last context, but surfaces keep the buffers that lived in it. */
-static void leave_group(struct qb_group *group)
-{
-    if (--group->members > 0) {
-        return;
-    }
-    if (group->service.handle) {
-        qb_registry_visit_surfaces(evacuate, &group->service);
-    }
-    qb_service_finish(&group->service);
-    qb_lists_finish(&group->lists);
-    free(group);
-}
-
 static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
 {
     for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
@@ -95,7 +58,7 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
         return error == EGL_SUCCESS ? EGL_BAD_ALLOC : error;
     }
     struct qb_context *context = calloc(1, sizeof(*context));
-    if (!context || !(context->group = join_group(share, attributes))) {
+    if (!context || !(context->group = qb_group_join(share ? share->group : NULL, attributes))) {
         qb_egl.DestroyContext(qb_driver_get()->display, handle);
         free(context);
         return EGL_BAD_ALLOC;
@@ -125,7 +88,7 @@ static void destroy_claimed(struct qb_context *context)
         qb_driver_bind(previous);
     }
     qb_egl.DestroyContext(qb_driver_get()->display, context->handle);
-    leave_group(context->group);
+    qb_group_leave(context->group);
     qb_list_unref(context->recording.list);
     qb_names_finish(&context->own_framebuffer_names);
     qb_map_finish(&context->views);
@@ -205,6 +168,9 @@ EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, stru
     }
     qb_surface_unref(old_draw);
     qb_surface_unref(old_read);
+    if (context) {
+        qb_groups_collect(true);
+    }
     return EGL_SUCCESS;
 }
 

@@ -3,17 +3,8 @@
 
 #include "core/buffers/select.h"
 #include "core/surface/context.h"
-#include "core/surface/lists.h"
+#include "core/surface/group.h"
 #include "core/surface/planes.h"
-
-/* The contexts that share objects. */
-struct qb_group {
-    atomic_int members;
-    struct qb_service service;
-    struct qb_lists lists;
-    /* Set for good at the first such call, so that other programs never pay for asking about the state. */
-    atomic_bool uses_pixel_transfer, uses_conditional_render;
-};
 
 /* What the driver's context has. */
 struct qb_abilities {

@@ -124,6 +124,7 @@ void qb_surface_unref(struct qb_surface *surface)
         surface->presenter->ops->destroy(surface->presenter);
     }
     qb_surface_drop_hold(surface);
+    qb_groups_collect(false);
 }
 
 bool qb_surface_lock(struct qb_surface *surface)
