@@ -14,27 +14,35 @@
 
 #define GLX_VENDOR_VARIABLE "__GLX_VENDOR_LIBRARY_NAME"
 #define EGL_VENDOR_VARIABLE "__EGL_VENDOR_LIBRARY_FILENAMES"
-#define VENDOR_FILE "/share/quadbuf/egl_vendor.json"
 
 static const struct {
     const char *file, *entry;
 } vendors[] = {{"libGLX_quadbuf.so.0", "__glx_Main"}, {"libEGL_quadbuf.so.0", "__egl_Main"}};
 
-static bool find_files(struct layer *layer)
+char *layer_path(const char *relative)
 {
     char *prefix = realpath("/proc/self/exe", NULL);
 
     if (!prefix) {
-        qb_say("cannot find the layer: /proc/self/exe: %s", strerror(errno));
-        return false;
+        return NULL;
     }
     for (int level = 0; level < 2 && strchr(prefix, '/'); level++) {
         *strrchr(prefix, '/') = '\0';
     }
-    layer->libraries = formatted("%s/lib/quadbuf", prefix);
-    layer->vendor_file = formatted("%s" VENDOR_FILE, prefix);
-    layer->info_program = formatted("%s/quadbuf-info", layer->libraries);
+    char *path = formatted("%s/%s", prefix, relative);
     free(prefix);
+    return path;
+}
+
+static bool find_files(struct layer *layer)
+{
+    layer->libraries = layer_path("lib/quadbuf");
+    layer->vendor_file = layer_path("share/quadbuf/egl_vendor.json");
+    layer->info_program = layer_path("lib/quadbuf/quadbuf-info");
+    if (!layer->libraries || !layer->vendor_file || !layer->info_program) {
+        qb_say("cannot find the layer: /proc/self/exe: %s", strerror(errno));
+        return false;
+    }
     if (strpbrk(layer->libraries, ":;")) {
         qb_say("cannot load the layer: a library path cannot hold the colon or semicolon in %s", layer->libraries);
         return false;

@@ -8,6 +8,9 @@ struct layer {
     char *vendor_file, *info_program;
 };
 
+/* A new string: a path below the prefix that holds this command. NULL with errno set on failure. */
+char *layer_path(const char *relative);
+
 /* Finds the files and proves that they load, which takes no driver. Says why not. Finish it in either case. */
 bool layer_init(struct layer *layer, const struct request *request);
 void layer_finish(struct layer *layer);

@@ -1,3 +1,4 @@
+#include "cli/layer.h"
 #include "cli/server.h"
 #include "cli/support.h"
 
@@ -63,12 +64,23 @@ static bool write_configuration(const char *path)
     return fclose(file) == 0 && written;
 }
 
+/* NULL if Weston could not load the module: it takes a comma as the end of a name. */
+static char *seat_option(void)
+{
+    char *path = layer_path("lib/quadbuf/weston-seat.so");
+    char *option = path && !strchr(path, ',') && access(path, R_OK) == 0 ? formatted("--modules=%s", path) : NULL;
+
+    free(path);
+    return option;
+}
+
 static bool start_weston(struct server *server)
 {
     bool new_spelling = weston_version() >= NEW_SPELLING_VERSION;
     char *config = formatted("--config=%s/weston.ini", server->directory);
     char *width = formatted("--width=%d", server->size.width);
     char *height = formatted("--height=%d", server->size.height);
+    char *seat = seat_option();
     const char *arguments[] = {"weston",
                                new_spelling ? "--backend=headless" : "--backend=headless-backend.so",
                                new_spelling ? "--renderer=pixman" : "--use-pixman",
@@ -78,6 +90,7 @@ static bool start_weston(struct server *server)
                                config,
                                width,
                                height,
+                               seat,
                                NULL};
 
     setenv("XDG_RUNTIME_DIR", server->directory, true);
@@ -86,6 +99,7 @@ static bool start_weston(struct server *server)
     free(config);
     free(width);
     free(height);
+    free(seat);
     return started;
 }
 

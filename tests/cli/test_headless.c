@@ -56,6 +56,15 @@ START_TEST(each_server_serves_and_is_gone_when_the_launcher_returns)
 }
 END_TEST
 
+START_TEST(weston_has_a_seat_and_the_size_that_was_asked_for)
+{
+    SHELL("quadbuf run --headless=wayland --size 123x45 env XDG_PICTURES_DIR=. WAYLAND_DEBUG=client "
+          "weston-screenshooter 2>&1 | "
+          "grep -oE '\"wl_seat\"|mode.3, 123, 45' | sort -u",
+          .prints = "\"wl_seat\"\nmode(3, 123, 45\n");
+}
+END_TEST
+
 START_TEST(the_users_own_displays_are_hidden_but_not_an_outer_runs)
 {
     SHELL(USERS_DESKTOP
@@ -209,6 +218,7 @@ TEST_CASE(headless)
 {
     use_scratch_folder(tests);
     tcase_add_test(tests, each_server_serves_and_is_gone_when_the_launcher_returns);
+    tcase_add_test(tests, weston_has_a_seat_and_the_size_that_was_asked_for);
     tcase_add_test(tests, the_users_own_displays_are_hidden_but_not_an_outer_runs);
     tcase_add_test(tests, a_server_that_fails_is_named_with_its_last_words);
     tcase_add_test(tests, each_version_of_weston_gets_its_own_spelling);
