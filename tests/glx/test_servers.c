@@ -248,6 +248,23 @@ static void stay_alive(Display *display, void *data)
     (void)data;
 }
 
+/* Null without a sanitizer. */
+__attribute__((weak)) void stop_leak_checks(void) __asm__("__lsan_disable");
+__attribute__((weak)) void resume_leak_checks(void) __asm__("__lsan_enable");
+
+/* libxcb does not free an event queue that is unregistered after the connection has broken. */
+static struct scene open_doomed_scene(struct test_server *server, const struct server_kind *kind)
+{
+    if (stop_leak_checks) {
+        stop_leak_checks();
+    }
+    struct scene scene = scene_open(start(server, kind), DOUBLE_BUFFERED);
+    if (resume_leak_checks) {
+        resume_leak_checks();
+    }
+    return scene;
+}
+
 static void close_broken_scene(struct scene *scene)
 {
     XSetIOErrorHandler(ignore_broken_connection);
@@ -260,7 +277,7 @@ static void close_broken_scene(struct scene *scene)
 START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
 {
     struct test_server server;
-    struct scene scene = scene_open(start(&server, &kinds[ORDINARY]), DOUBLE_BUFFERED);
+    struct scene scene = open_doomed_scene(&server, &kinds[ORDINARY]);
 
     require_frame(scene.display, scene.window, RED);
     clear_to(GREEN);
@@ -277,7 +294,7 @@ END_TEST
 START_TEST(a_server_that_dies_leaves_the_program_and_its_buffers_alive)
 {
     struct test_server server;
-    struct scene scene = scene_open(start(&server, &kinds[_i]), DOUBLE_BUFFERED);
+    struct scene scene = open_doomed_scene(&server, &kinds[_i]);
     struct later later = {.server = server.child.pid, .signal_number = SIGKILL};
 
     x11_resize_window(scene.display, scene.window, LARGE_WIDTH, LARGE_HEIGHT);
