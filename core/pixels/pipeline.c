@@ -14,6 +14,7 @@ struct job {
     const struct qb_stage *first_stage, *last_stage;
     const struct qb_pixels *target, *first, *second;
     size_t chunk; /* in pixels */
+    ptrdiff_t target_ahead;
 };
 
 static size_t source_size(const struct qb_stage *stage)
@@ -26,46 +27,42 @@ static size_t target_size(const struct qb_stage *stage)
     return (size_t)qb_kernel_sizes[stage->kernel].target * stage->units;
 }
 
-static void run_stage(const struct qb_stage *stage, struct qb_span span)
-{
-    span.count *= stage->units;
-    qb_kernel_find(stage->kernel, span.count)(&span, &stage->recipe);
-}
-
-static void run_chunk(const struct job *job, struct qb_span span)
+/*
+ * Each row prefetches the next, because the processor cannot foresee the jump to it. A span is built in place:
+ * copying one that was just written would wait for all the stores of the row before.
+ */
+static void run_chunk(const struct job *job, size_t x, int y, size_t count)
 {
     _Alignas(64) uint8_t between[QB_MAX_STAGES - 1][CHUNK_BYTES];
+    uint8_t *target = qb_pixels_at(job->target, 0, y) + x * target_size(job->last_stage);
+    const uint8_t *first = qb_pixels_at(job->first, 0, y) + x * source_size(job->first_stage);
+    const uint8_t *second = qb_pixels_at(job->second, 0, y) + x * source_size(job->first_stage);
 
-    for (const struct qb_stage *stage = job->first_stage; stage < job->last_stage; stage++) {
-        struct qb_span inner = span;
+    for (const struct qb_stage *stage = job->first_stage; stage <= job->last_stage; stage++) {
+        bool reads = stage == job->first_stage, writes = stage == job->last_stage;
+        const struct qb_span span = {
+            .target = writes ? target : between[stage - job->first_stage],
+            .first = first,
+            .second = second,
+            .count = count * stage->units,
+            .target_ahead = writes ? job->target_ahead : 0,
+            .first_ahead = reads ? job->first->stride : 0,
+            .second_ahead = reads ? job->second->stride : 0,
+        };
 
-        inner.target = between[stage - job->first_stage];
-        inner.target_ahead = 0;
-        run_stage(stage, inner);
-        span.first = span.second = inner.target;
-        span.first_ahead = span.second_ahead = 0;
+        qb_kernel_find(stage->kernel, span.count)(&span, &stage->recipe);
+        first = second = span.target;
     }
-    run_stage(job->last_stage, span);
 }
 
-/* Each row prefetches the next, because the processor cannot foresee the jump to it. */
 static void run_rows(const void *data, int begin, int end)
 {
     const struct job *job = data;
     size_t width = (size_t)job->target->width;
-    bool long_rows = job->target->stride > 0 && width * target_size(job->last_stage) > TARGET_AHEAD;
 
     for (int y = begin; y < end; y++) {
         for (size_t x = 0; x < width; x += job->chunk) {
-            run_chunk(job, (struct qb_span){
-                               .target = qb_pixels_at(job->target, 0, y) + x * target_size(job->last_stage),
-                               .first = qb_pixels_at(job->first, 0, y) + x * source_size(job->first_stage),
-                               .second = qb_pixels_at(job->second, 0, y) + x * source_size(job->first_stage),
-                               .count = width - x < job->chunk ? width - x : job->chunk,
-                               .target_ahead = long_rows ? TARGET_AHEAD : job->target->stride,
-                               .first_ahead = job->first->stride,
-                               .second_ahead = job->second->stride,
-                           });
+            run_chunk(job, x, y, width - x < job->chunk ? width - x : job->chunk);
         }
     }
 }
@@ -80,7 +77,8 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
                      const struct qb_pixels *second)
 {
     size_t width = (size_t)target->width;
-    struct job job = {pipeline->stages, &pipeline->stages[pipeline->count - 1], target, first, second, width};
+    struct job job = {pipeline->stages, &pipeline->stages[pipeline->count - 1], target, first, second, width,
+                      target->stride};
 
     if (pipeline->count > 1 && changes_nothing(job.first_stage)) {
         job.first_stage++;
@@ -94,6 +92,9 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
     size_t sources = qb_kernel_reads_both(job.first_stage->kernel) ? 2 : 1;
     size_t row_size = width * target_size(job.last_stage);
 
+    if (target->stride > 0 && row_size > TARGET_AHEAD) {
+        job.target_ahead = TARGET_AHEAD;
+    }
     /* A GL_PACK_ROW_LENGTH below the width makes rows overlap, and then their order shows. */
     if ((size_t)labs(target->stride) < row_size) {
         run_rows(&job, 0, target->height);
