@@ -13,12 +13,16 @@ static void run_command(struct qb_context *context, const struct qb_command *com
     }
 }
 
-/* A list cannot be cut inside a primitive. */
+/* glEndList is illegal inside a primitive that is being executed. */
 static bool can_cut(const struct qb_context *context)
 {
-    const struct qb_recording *recording = &context->recording;
+    return !context->in_begin && !context->primitive_list;
+}
 
-    return !recording->in_begin && !(recording->mode == GL_COMPILE_AND_EXECUTE && context->in_begin);
+/* As illegal inside a primitive as any command of ours, so the driver compiles and raises the same error. */
+static void compile_illegal_command(void)
+{
+    qb_gl.ReadBuffer(GL_NONE);
 }
 
 void qb_resume_recording(struct qb_context *context, bool added)
@@ -38,7 +42,7 @@ void qb_submit(const struct qb_command *command)
     if (!qb_is_compiling(&context->recording)) {
         run_command(context, command);
     } else if (!can_cut(context)) {
-        qb_gl.ReadBuffer(GL_NONE); /* as illegal there as the command, so the driver compiles the same error */
+        compile_illegal_command();
     } else {
         qb_recording_pause(&context->recording);
         bool added = qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);
@@ -102,15 +106,56 @@ static void run_list(struct qb_context *context, GLuint name, int depth)
     qb_list_unref(list);
 }
 
-/* Whether the list leaves a primitive open, which the recording cannot be resumed in. */
+/* Whether running the list would leave a primitive open, so that a recording could not be resumed after it. */
 static bool opens_primitive(struct qb_context *context, GLuint name)
 {
-    struct qb_list *list =
-        context->group->lists.has_half_primitives ? qb_lists_find(&context->group->lists, name) : NULL;
-    bool opens = list && list->steps[list->count - 1].begins;
+    struct qb_lists *lists = &context->group->lists;
+    struct qb_list *list = lists->has_half_primitives ? qb_lists_find(lists, name) : NULL;
+    bool opens = false;
 
+    for (size_t i = 0; list && i < list->count; i++) {
+        opens = list->steps[i].begins || (opens && !list->steps[i].ends);
+    }
     qb_list_unref(list);
     return opens;
+}
+
+static void compile_segment_call(struct qb_context *context, const struct qb_step *segment)
+{
+    struct qb_passes passes;
+
+    if (context->in_begin || !segment->draws) {
+        qb_gl.CallList(segment->name);
+    } else {
+        for (qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE); qb_passes_next(&passes);) {
+            qb_gl.CallList(segment->name);
+        }
+    }
+    if (segment->begins || segment->ends) {
+        qb_note_primitive(context, segment->begins);
+    }
+}
+
+/* Where the recording cannot be cut, it gets calls of the pieces that the list consists of now. */
+static void compile_pieces(struct qb_context *context, GLuint name, int depth)
+{
+    struct qb_list *list = depth < MAX_NESTING ? qb_lists_find(&context->group->lists, name) : NULL;
+
+    if (!list) {
+        qb_gl.CallList(qb_names_to_driver(&context->group->lists.names, name, false));
+    }
+    for (size_t i = 0; list && i < list->count; i++) {
+        const struct qb_step *step = &list->steps[i];
+
+        if (step->kind == QB_STEP_SEGMENT) {
+            compile_segment_call(context, step);
+        } else if (step->kind == QB_STEP_COMMAND) {
+            qb_submit(step->command);
+        } else if (step->kind != QB_STEP_READ_BASE) {
+            compile_pieces(context, step->name + (step->kind == QB_STEP_CALL ? 0 : read_base(context)), depth + 1);
+        }
+    }
+    qb_list_unref(list);
 }
 
 QB_WRAP(void, CallList, (GLuint name))
@@ -121,20 +166,13 @@ QB_WRAP(void, CallList, (GLuint name))
         return;
     }
     struct qb_recording *recording = &context->recording;
-    bool compiling = qb_is_compiling(recording);
 
-    if (name == 0 || context->rules.api != QB_API_COMPAT || (compiling && !can_cut(context))) {
-        real_CallList(qb_names_to_driver(&context->group->lists.names, name, false));
-    } else if (!compiling) {
+    if (name == 0 || context->rules.api != QB_API_COMPAT) {
+        real_CallList(name);
+    } else if (!qb_is_compiling(recording)) {
         run_list(context, name, 0);
-    } else if (opens_primitive(context, name)) {
-        /* It is compiled as the glBegin that it amounts to. */
-        struct qb_passes passes;
-
-        for (qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE); qb_passes_next(&passes);) {
-            real_CallList(qb_names_to_driver(&context->group->lists.names, name, false));
-            qb_note_primitive(context, true);
-        }
+    } else if (!can_cut(context) || (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
+        compile_pieces(context, name, 0);
     } else {
         qb_recording_pause(recording);
         bool added = qb_recording_add(recording, QB_STEP_CALL, name, NULL);

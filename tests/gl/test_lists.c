@@ -228,6 +228,35 @@ START_TEST(a_primitive_may_span_lists)
 }
 END_TEST
 
+START_TEST(nested_lists_may_supply_the_vertices_of_a_primitive)
+{
+    use_painted_window();
+    COMPILE(1, glVertex2i(1, -1));
+    COMPILE(2, glVertex2i(-1, -1), glCallList(1), glVertex2i(1, 1));
+    COMPILE(3, glBegin(GL_QUADS));
+    COMPILE(4, glVertex2i(-1, 1), glEnd());
+
+    for (GLenum mode = GL_COMPILE; mode <= GL_COMPILE_AND_EXECUTE; mode++) {
+        glNewList(5, mode);
+        glDrawBuffer(GL_BACK_RIGHT);
+        glCallList(3);
+        glCallList(2);
+        glCallList(4);
+        glReadBuffer(GL_BACK_RIGHT);
+        glEndList();
+        COMPILE(6, glBegin(GL_QUADS), glCallList(2), glCallList(4));
+        EXPECT_NO_ERROR();
+        for (GLuint list = 5; list <= 6; list++) {
+            glColor3f(list == 5, mode == GL_COMPILE, 1);
+            glCallList(list);
+            EXPECT_COLOR(WHOLE, (list == 5 ? RED : 0) | (mode == GL_COMPILE ? GREEN : 0) | BLUE);
+        }
+        EXPECT_NO_ERROR();
+    }
+    EXPECT_UNTOUCHED(EVERY & ~BR);
+}
+END_TEST
+
 START_TEST(some_commands_run_at_once)
 {
     use_painted_window();
@@ -300,6 +329,7 @@ TEST_CASE(lists)
     tcase_add_test(tests, lists_push_and_pop_selections);
     tcase_add_test(tests, state_set_by_a_list_is_obeyed_afterwards);
     tcase_add_test(tests, a_primitive_may_span_lists);
+    tcase_add_test(tests, nested_lists_may_supply_the_vertices_of_a_primitive);
     tcase_add_test(tests, some_commands_run_at_once);
     tcase_add_test(tests, compiled_copies_read_the_frame_of_the_moment);
 }
