@@ -1,5 +1,6 @@
 #include "tests/gl/harness.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_EXTRAS = 16 };
@@ -24,6 +25,12 @@ static struct {
     int drawable_count, context_count;
 } extras;
 
+/* Starting the driver costs more than most tests do, so they share one process. CK_FORK=yes isolates them. */
+__attribute__((constructor)) static void share_one_process(void)
+{
+    setenv("CK_FORK", "no", false);
+}
+
 static void close_current(void)
 {
     if (!current.drawable) {
@@ -39,9 +46,14 @@ static void close_current(void)
     current = (struct fixture){0};
 }
 
+static void forget_row(void)
+{
+    require_context("%s", "");
+}
+
 void close_after_each(TCase *tests)
 {
-    tcase_add_checked_fixture(tests, NULL, close_current);
+    tcase_add_checked_fixture(tests, forget_row, close_current);
 }
 
 void use_drawable(const struct platform *platform, struct drawable_spec spec, enum test_api api)

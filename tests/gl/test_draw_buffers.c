@@ -1,7 +1,8 @@
 /* glDrawBuffers and its indexed form (GL 4.6 section 17.4.1, ES 3.2 section 15.2.1, EXT_multiview_draw_buffers). */
 #include "tests/gl/harness.h"
+#include "tests/support/child.h"
+#include "tests/support/files.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 enum { OK = GL_NO_ERROR, OP = GL_INVALID_OPERATION, ENUM = GL_INVALID_ENUM, VALUE = GL_INVALID_VALUE, MAX_NAMES = 4 };
@@ -201,12 +202,10 @@ START_TEST(es_draws_both_views_in_one_pass)
 }
 END_TEST
 
-/* Mesa answers a request for ES 2 with ES 3, unless it is told otherwise before it starts. */
-START_TEST(a_driver_with_only_es_2_reads_each_view)
+static void check_bare_es_2(void)
 {
     GLint value;
 
-    setenv("MESA_GLES_VERSION_OVERRIDE", "2.0", 1);
     use_drawable(&egl_x11_platform, (struct drawable_spec){.config = {STEREO_DOUBLE, DEPTH_STENCIL}}, API_ES2);
     EXPECT_EQUAL(glGetString(GL_VERSION)[sizeof("OpenGL ES")], '2');
     for (GLint view = 0; view < 2; view++) {
@@ -224,6 +223,21 @@ START_TEST(a_driver_with_only_es_2_reads_each_view)
     EXPECT_ERROR(OP, glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_BACK,
                                                            GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &value));
 }
+
+/* Mesa answers a request for ES 2 with ES 3, unless it is told otherwise before it starts: hence another process. */
+START_TEST(a_driver_with_only_es_2_reads_each_view)
+{
+    if (getenv("MESA_GLES_VERSION_OVERRIDE")) {
+        check_bare_es_2();
+        return;
+    }
+    struct path self = build_path("tests/gl");
+    struct child child = child_run(&(struct child_spec){
+        .arguments = WORDS(self.text), .environment = WORDS("MESA_GLES_VERSION_OVERRIDE=2.0", "CK_RUN_CASE=es_2")});
+
+    REQUIRE(child.status == 0, "status %d: %s%s", child.status, child.out, child.err);
+    child_finish(&child);
+}
 END_TEST
 
 TEST_CASE(draw_buffers)
@@ -234,5 +248,10 @@ TEST_CASE(draw_buffers)
     tcase_add_test(tests, back_in_a_list_is_one_buffer_from_version_4_5);
     tcase_add_test(tests, each_slot_has_its_own_output_mask_and_clear);
     tcase_add_test(tests, es_draws_both_views_in_one_pass);
+}
+
+TEST_CASE(es_2)
+{
+    close_after_each(tests);
     tcase_add_test(tests, a_driver_with_only_es_2_reads_each_view);
 }

@@ -32,7 +32,7 @@ static void make_the_layer_work(void)
     swap();
     resize(DEFAULT_WIDTH + 9, DEFAULT_HEIGHT + 5);
     glReadBuffer(GL_FRONT_RIGHT);
-    glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 0, 0, 4, 4, 0);
+    glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 0, 0, 0, 0, 0); /* empty: softpipe would count the pixels in a query */
     glReadBuffer(before);
     glFinish();
     make_current(another_context((struct context_spec){.api = API_COMPAT}), current.drawable);

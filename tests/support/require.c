@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static _Thread_local char context[256];
 
@@ -16,7 +17,8 @@ void require_fail(const char *file, int line, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof(message), format, arguments);
     va_end(arguments);
-    if (tcase_name()) {
+    /* Where Check does not fork, it leaves a test by longjmp, which only the main thread can do. */
+    if (tcase_name() && gettid() == getpid()) {
         _ck_assert_failed(file, line, "", "%s%s%s", context, separator, message);
     }
     fprintf(stderr, "%s:%d: %s%s%s\n", file, line, context, separator, message);

@@ -5,7 +5,7 @@
 
 #define REQUIRE(condition, ...) ((condition) ? (void)0 : require_fail(__FILE__, __LINE__, __VA_ARGS__))
 
-/* Fails the running test, or else prints the message and exits with 1. */
+/* Fails the running test. Outside a test or its main thread, prints the message and exits with 1. */
 _Noreturn void require_fail(const char *file, int line, const char *format, ...) QB_PRINTF(3);
 
 /* Names the row of a table that this thread is at. Later failures begin with it. */
