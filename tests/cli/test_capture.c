@@ -8,6 +8,9 @@
 #define SAVED(count) "quadbuf: saved " #count " picture* in *o\n"
 #define NOT_ALL(count) "quadbuf: saved " #count " picture* in o, which is not all that was asked for\n"
 
+/* The leak checker cannot examine the child of a program with threads, and says so. */
+#define MAY_FORK "export ASAN_OPTIONS=detect_leaks=0; "
+
 enum { WIDTH = 40, HEIGHT = 24, DEPTH_BYTE = 24, COLOR_TYPE_BYTE = 25 };
 
 struct shot {
@@ -158,7 +161,7 @@ START_TEST(no_frame_is_lost_however_the_program_ends)
     } endings[] = {{"return", 0, 60}, {"quickly", 0, 60}, {"killed", 137, 60}, {"fork", 0, 61}};
 
     for (size_t i = 0; i < QB_COUNT(endings); i++) {
-        SHELL(path_format("rm -rf o; exec quadbuf run --capture o painter --frames=60 --end=%s", endings[i].ending).text,
+        SHELL(path_format(MAY_FORK "rm -rf o; exec quadbuf run --capture o painter --frames=60 --end=%s", endings[i].ending).text,
               endings[i].status, SAVED(6?));
         check_frames(1, endings[i].frames);
     }
@@ -167,7 +170,7 @@ END_TEST
 
 START_TEST(the_variables_work_without_the_launcher)
 {
-    SHELL("eval \"$(quadbuf env)\"; QUADBUF_CAPTURE=o painter --frames=30 --wander --end=fork", 0, SAVED(31));
+    SHELL(MAY_FORK "eval \"$(quadbuf env)\"; QUADBUF_CAPTURE=o painter --frames=30 --wander --end=fork", 0, SAVED(31));
     check_frames(1, 31);
     SHELL("rm -r o; eval \"$(quadbuf env --capture o --exit-after 3 --frames 3)\"; painter --frames=9 --end=hang", 0,
           SAVED(1));

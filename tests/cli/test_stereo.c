@@ -157,6 +157,8 @@ END_TEST
 
 TEST_CASE(stereo)
 {
+    /* It starts many programs, and tests/pixels runs the same kernels under the sanitizers. */
+    tcase_set_tags(tests, "unsanitized");
     use_servers(tests);
     tcase_add_test(tests, x11_shows_each_mode);
     tcase_add_test(tests, wayland_shows_each_mode);

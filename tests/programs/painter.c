@@ -176,6 +176,7 @@ static void show(struct test_drawable *drawable, int frame)
     check_eye(&drawable->spec, GL_FRONT_RIGHT, QB_CAPTURE_RIGHT, frame);
 }
 
+/* The child leaves through exit, so that the layer's destructors run in it. */
 static void fork_and_go_on(struct test_drawable *drawable, int frame)
 {
     int status = 0;
