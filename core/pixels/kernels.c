@@ -37,6 +37,13 @@ const struct qb_kernel_set *const *qb_kernel_sets(void)
     return supported_sets;
 }
 
+void qb_kernel_fence(void)
+{
+#ifdef __x86_64__
+    __builtin_ia32_sfence();
+#endif
+}
+
 qb_kernel_function qb_kernel_find(enum qb_kernel kernel, size_t count)
 {
     const struct qb_kernel_set *const *set = qb_kernel_sets();

@@ -89,6 +89,7 @@ struct qb_span {
     const uint8_t *first, *second; /* the same, for a kernel with one source */
     size_t count;
     ptrdiff_t target_ahead, first_ahead, second_ahead; /* from each to memory that is needed next, or 0 */
+    bool stream; /* write past the caches where the target allows; qb_kernel_fence must follow */
 };
 
 typedef void (*qb_kernel_function)(const struct qb_span *span, const struct qb_recipe *recipe);
@@ -113,6 +114,9 @@ extern const struct qb_kernel_set qb_kernels_plain, qb_kernels_sse41, qb_kernels
 
 /* The sets that this processor runs, best first. The last is the plain one, which has every kernel. */
 const struct qb_kernel_set *const *qb_kernel_sets(void);
+
+/* Makes this thread's streamed stores visible to others. */
+void qb_kernel_fence(void);
 
 /* The best function for spans of `count` units or more. */
 qb_kernel_function qb_kernel_find(enum qb_kernel kernel, size_t count);

@@ -6,8 +6,9 @@
 #include <string.h>
 
 enum {
-    CHUNK_BYTES = 4096,  /* what one stage hands to the next at a time, which stays in the first-level cache */
-    TARGET_AHEAD = 4096, /* how far to prefetch in a long row of the target */
+    CHUNK_BYTES = 4096,         /* what one stage hands to the next at a time, which stays in the first-level cache */
+    TARGET_AHEAD = 4096,        /* how far to prefetch in a long row of the target */
+    MIN_STREAM_BYTES = 4 << 20, /* a smaller target is worth keeping in the caches for its reader */
 };
 
 struct job {
@@ -15,6 +16,7 @@ struct job {
     const struct qb_pixels *target, *first, *second;
     size_t chunk; /* in pixels */
     ptrdiff_t target_ahead;
+    bool stream;
 };
 
 static size_t source_size(const struct qb_stage *stage)
@@ -48,6 +50,7 @@ static void run_chunk(const struct job *job, size_t x, int y, size_t count)
             .target_ahead = writes ? job->target_ahead : 0,
             .first_ahead = reads ? job->first->stride : 0,
             .second_ahead = reads ? job->second->stride : 0,
+            .stream = writes && job->stream,
         };
 
         qb_kernel_find(stage->kernel, span.count)(&span, &stage->recipe);
@@ -65,6 +68,9 @@ static void run_rows(const void *data, int begin, int end)
             run_chunk(job, x, y, width - x < job->chunk ? width - x : job->chunk);
         }
     }
+    if (job->stream) {
+        qb_kernel_fence();
+    }
 }
 
 static bool changes_nothing(const struct qb_stage *stage)
@@ -77,8 +83,13 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
                      const struct qb_pixels *second)
 {
     size_t width = (size_t)target->width;
-    struct job job = {pipeline->stages, &pipeline->stages[pipeline->count - 1], target, first, second, width,
-                      target->stride};
+    struct job job = {.first_stage = pipeline->stages,
+                      .last_stage = &pipeline->stages[pipeline->count - 1],
+                      .target = target,
+                      .first = first,
+                      .second = second,
+                      .chunk = width,
+                      .target_ahead = target->stride};
 
     if (pipeline->count > 1 && changes_nothing(job.first_stage)) {
         job.first_stage++;
@@ -92,11 +103,15 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
     size_t sources = qb_kernel_reads_both(job.first_stage->kernel) ? 2 : 1;
     size_t row_size = width * target_size(job.last_stage);
 
+    /* Streaming pays only for whole rows of 4-byte pixels. */
+    job.stream = job.first_stage == job.last_stage && target_size(job.last_stage) == 4 &&
+                 row_size * (size_t)target->height >= MIN_STREAM_BYTES;
     if (target->stride > 0 && row_size > TARGET_AHEAD) {
         job.target_ahead = TARGET_AHEAD;
     }
     /* A GL_PACK_ROW_LENGTH below the width makes rows overlap, and then their order shows. */
     if ((size_t)labs(target->stride) < row_size) {
+        job.stream = false;
         run_rows(&job, 0, target->height);
     } else {
         qb_pool_run(run_rows, &job, target->height, row_size + width * sources * source_size(job.first_stage));

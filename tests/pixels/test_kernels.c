@@ -101,7 +101,8 @@ static void compare(const struct qb_kernel_set *set, enum qb_kernel kernel, stru
 {
     size_t size = span.count * qb_kernel_sizes[kernel].target + (size_t)2 * MARGIN;
     uint8_t *expected = noise_bytes(size), *actual = copy_of(expected, size);
-    size_t offset = MARGIN - (size_t)noise_below(CACHE_LINE);
+    size_t alignment = (size_t)1 << noise_below(3);
+    size_t offset = MARGIN - (size_t)noise_below(CACHE_LINE) / alignment * alignment;
 
     span.target = actual + offset;
     set->kernels[kernel].function(&span, recipe);
@@ -119,7 +120,10 @@ static void compare_on_noise(const struct qb_kernel_set *set, enum qb_kernel ker
     uint8_t *first = random_source(kernel, offset, count), *second = random_source(kernel, offset, count);
     struct qb_recipe recipe = random_recipe(kernel);
 
-    compare(set, kernel, (struct qb_span){.first = first + offset, .second = second + offset, .count = count}, &recipe);
+    compare(
+        set, kernel,
+        (struct qb_span){.first = first + offset, .second = second + offset, .count = count, .stream = noise_below(2)},
+        &recipe);
     free(first);
     free(second);
 }
@@ -128,7 +132,7 @@ START_TEST(vector_kernels_match_plain_at_every_length_and_alignment)
 {
     for (const struct qb_kernel_set *const *set = qb_kernel_sets(); *set != &qb_kernels_plain; set++) {
         for (enum qb_kernel kernel = 0; kernel < QB_KERNEL_COUNT; kernel++) {
-            for (size_t extra = 0; (*set)->kernels[kernel].function && extra < 200; extra++) {
+            for (size_t extra = 0; (*set)->kernels[kernel].function && extra < 400; extra++) {
                 compare_on_noise(*set, kernel, (*set)->kernels[kernel].min_count + extra);
             }
         }

@@ -78,13 +78,16 @@ START_TEST(pixels_pack_to_their_known_values)
 }
 END_TEST
 
-/* Large enough for helpers, which a row alone is not. Where rows overlap, the later one stays. */
+/* Large enough for helpers and for streaming, which a row alone is not. Where rows overlap, the later one stays. */
 START_TEST(a_large_picture_packs_as_its_rows_do)
 {
     static const struct {
         GLenum format, type;
         int padding;
-    } cases[] = {{GL_RGB, GL_UNSIGNED_BYTE, 1}, {GL_RGB, GL_FLOAT, 1}, {GL_RGBA, GL_UNSIGNED_BYTE, -4000}};
+    } cases[] = {{GL_RGB, GL_UNSIGNED_BYTE, 1},
+                 {GL_RGB, GL_FLOAT, 1},
+                 {GL_BGRA, GL_UNSIGNED_BYTE, 1},
+                 {GL_RGBA, GL_UNSIGNED_BYTE, -4000}};
     struct noise_picture picture = noise_picture(QB_LAYOUT_RGBX8, 1501, 1001);
 
     for (size_t i = 0; i < QB_COUNT(cases); i++) {

@@ -24,6 +24,11 @@ INLINE vec load_16_as_32(const uint8_t *source)
     return (vec)_mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)source));
 }
 
+INLINE void store_streaming(uint8_t *target, vec value)
+{
+    _mm256_stream_si256((void *)target, (__m256i)value);
+}
+
 INLINE vec shuffle(vec value, vec pattern)
 {
     return (vec)_mm256_shuffle_epi8((__m256i)value, (__m256i)pattern);

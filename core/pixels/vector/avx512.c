@@ -23,6 +23,11 @@ INLINE vec load_16_as_32(const uint8_t *source)
     return (vec)_mm512_cvtepu16_epi32(_mm256_loadu_si256((const void *)source));
 }
 
+INLINE void store_streaming(uint8_t *target, vec value)
+{
+    _mm512_stream_si512((void *)target, (__m512i)value);
+}
+
 INLINE vec shuffle(vec value, vec pattern)
 {
     return (vec)_mm512_shuffle_epi8((__m512i)value, (__m512i)pattern);

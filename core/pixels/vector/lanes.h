@@ -24,6 +24,9 @@ INLINE vec16 load_8_as_16(const uint8_t *source);
 INLINE vec load_8_as_32(const uint8_t *source);
 INLINE vec load_16_as_32(const uint8_t *source);
 
+/* Stores past the caches. The target is aligned. */
+INLINE void store_streaming(uint8_t *target, vec value);
+
 /* Within each 16 bytes, takes byte pattern[i] as byte i. An index with its top bit set gives 0. */
 INLINE vec shuffle(vec value, vec pattern);
 

@@ -26,6 +26,12 @@ INLINE vec load_16_as_32(const uint8_t *source)
     return (vec)vmovl_u16(vreinterpret_u16_u8(vld1_u8(source)));
 }
 
+/* An ordinary store: these processors notice a run of whole cache lines by themselves. */
+INLINE void store_streaming(uint8_t *target, vec value)
+{
+    vst1q_u8(target, (uint8x16_t)value);
+}
+
 INLINE vec shuffle(vec value, vec pattern)
 {
     return (vec)vqtbl1q_u8((uint8x16_t)value, (uint8x16_t)pattern);

@@ -26,6 +26,11 @@ INLINE vec load_16_as_32(const uint8_t *source)
     return (vec)_mm_cvtepu16_epi32(_mm_loadl_epi64((const void *)source));
 }
 
+INLINE void store_streaming(uint8_t *target, vec value)
+{
+    _mm_stream_si128((void *)target, (__m128i)value);
+}
+
 INLINE vec shuffle(vec value, vec pattern)
 {
     return (vec)_mm_shuffle_epi8((__m128i)value, (__m128i)pattern);

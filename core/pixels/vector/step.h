@@ -11,6 +11,14 @@ struct step {
     uint8_t *target;
     const uint8_t *first, *second;
     bool odd; /* it starts at an odd unit of the span */
+    bool stream;
+};
+
+/* A kernel's constants. */
+struct shape {
+    size_t source_size, target_size; /* of a unit */
+    size_t units;                    /* in a step */
+    bool reads_both;
 };
 
 /* The fewest units that are whole vectors on both sides. Sizes are 3 or a power of two, and x & -x is x's lowest bit.
@@ -25,7 +33,11 @@ INLINE vec get(const uint8_t *source, size_t index)
 
 INLINE void put(const struct step *step, size_t index, vec value)
 {
-    memcpy(step->target + index * VECTOR_SIZE, &value, sizeof(value));
+    if (step->stream) {
+        store_streaming(step->target + index * VECTOR_SIZE, value);
+    } else {
+        memcpy(step->target + index * VECTOR_SIZE, &value, sizeof(value));
+    }
 }
 
 /* Repeats 16 bytes across a vector. */
@@ -73,33 +85,55 @@ INLINE void prefetch(const uint8_t *data, ptrdiff_t offset, size_t size)
     }
 }
 
-INLINE const struct step *step_at(struct step *step, const struct qb_span *span, size_t unit, size_t source_size,
-                                  size_t target_size)
+/* Moves to a unit, and asks for the memory that the same place in the next row needs. */
+INLINE const struct step *step_at(struct step *step, const struct qb_span *span, size_t unit, struct shape shape,
+                                  bool stream)
 {
-    step->target = span->target + unit * target_size;
-    step->first = span->first + unit * source_size;
-    step->second = span->second + unit * source_size;
+    step->target = span->target + unit * shape.target_size;
+    step->first = span->first + unit * shape.source_size;
+    step->second = span->second + unit * shape.source_size;
     step->odd = unit % 2;
+    step->stream = stream;
+    prefetch(step->first, span->first_ahead, shape.units * shape.source_size);
+    if (shape.reads_both) {
+        prefetch(step->second, span->second_ahead, shape.units * shape.source_size);
+    }
+    if (!stream) {
+        prefetch(step->target, span->target_ahead, shape.units * shape.target_size);
+    }
     return step;
 }
 
-/* The last step ends where the span does, and so may write some units a second time. */
+/* The first unit whose target starts a cache line, if the span is to be streamed from there; else its count. */
+INLINE size_t stream_start(const struct qb_span *span, struct shape shape)
+{
+    size_t head = -(uintptr_t)span->target % CACHE_LINE;
+    bool possible = shape.target_size == 4 && head % 4 == 0 && span->count >= CACHE_LINE + 2 * shape.units;
+
+    return span->stream && possible ? head / 4 : span->count;
+}
+
+/* Steps overlap where streaming starts and at the end, and then write some units a second time. */
 #define DEFINE_KERNEL(id, function, source_size, target_size)                                                          \
     static TARGET void run_##function(const struct qb_span *shared_span, const struct qb_recipe *recipe)               \
     {                                                                                                                  \
+        const struct shape shape = {source_size, target_size, STEP_UNITS(source_size, target_size),                    \
+                                    qb_kernel_reads_both(QB_KERNEL_##id)};                                             \
         const struct qb_span span = *shared_span;                                                                      \
-        const size_t units = STEP_UNITS(source_size, target_size), last = span.count - units;                          \
+        const size_t start = stream_start(&span, shape), last = span.count - shape.units;                              \
+        const size_t end = start < last ? start : last;                                                                \
         struct step step = step_for(recipe);                                                                           \
+        size_t unit;                                                                                                   \
                                                                                                                        \
-        for (size_t unit = 0; unit < last; unit += units) {                                                            \
-            function(step_at(&step, &span, unit, source_size, target_size));                                           \
-            prefetch(step.first, span.first_ahead, units *(source_size));                                              \
-            prefetch(step.target, span.target_ahead, units *(target_size));                                            \
-            if (qb_kernel_reads_both(QB_KERNEL_##id)) {                                                                \
-                prefetch(step.second, span.second_ahead, units *(source_size));                                        \
-            }                                                                                                          \
+        for (unit = 0; unit < end; unit += shape.units) {                                                              \
+            function(step_at(&step, &span, unit, shape, false));                                                       \
         }                                                                                                              \
-        function(step_at(&step, &span, last, source_size, target_size));                                               \
+        for (unit = start; unit <= last; unit += shape.units) {                                                        \
+            function(step_at(&step, &span, unit, shape, true));                                                        \
+        }                                                                                                              \
+        if (start > last || unit < span.count) {                                                                       \
+            function(step_at(&step, &span, last, shape, false));                                                       \
+        }                                                                                                              \
     }
 
 #define KERNEL_ENTRY(id, function, source_size, target_size)                                                           \
