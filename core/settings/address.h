@@ -3,10 +3,9 @@
 
 #include <sys/socket.h>
 
-/* The launcher puts the names of its sockets into these variables. */
+/* The launcher names its sockets in these. The collector's is followed by a comma and --exit-after's frame, or 0. */
 #define QB_LAUNCHER_VARIABLE "QUADBUF_INTERNAL_LAUNCHER"
-#define QB_COLLECTOR_VARIABLE "QUADBUF_INTERNAL_COLLECTOR" /* followed by a comma and the frame of --exit-after, or 0  \
-                                                            */
+#define QB_COLLECTOR_VARIABLE "QUADBUF_INTERNAL_COLLECTOR"
 
 struct qb_address {
     char name[48];

@@ -216,6 +216,8 @@ END_TEST
 
 TEST_CASE(headless)
 {
+    /* Its time goes into starting servers. */
+    tcase_set_tags(tests, "unsanitized");
     use_scratch_folder(tests);
     tcase_add_test(tests, each_server_serves_and_is_gone_when_the_launcher_returns);
     tcase_add_test(tests, weston_has_a_seat_and_the_size_that_was_asked_for);
