@@ -28,6 +28,17 @@ static int announced_number(const struct child *child)
     return number;
 }
 
+static struct test_server suites_server(void)
+{
+    struct test_server server = {0};
+    char *host = NULL;
+
+    REQUIRE(xcb_parse_display(NULL, &host, &server.number, NULL), "DISPLAY is not set");
+    free(host);
+    snprintf(server.name, sizeof server.name, ":%d", server.number);
+    return server;
+}
+
 struct test_server test_server_start(const char *const *command)
 {
     /* Only the abstract socket, so that a server that is killed leaves no file. */
@@ -38,6 +49,9 @@ struct test_server test_server_start(const char *const *command)
     size_t count = 0;
 
     REQUIRE(getenv("XAUTHORITY"), "XAUTHORITY is not set: use `quadbuf run --headless`");
+    if (!*command) {
+        return suites_server();
+    }
     while (*command) {
         arguments[count++] = *command++;
     }
@@ -54,9 +68,11 @@ struct test_server test_server_start(const char *const *command)
 
 void test_server_stop(struct test_server *server, int signal_number)
 {
-    kill(server->child.pid, signal_number);
-    child_wait(&server->child, 60);
-    child_finish(&server->child);
+    if (server->child.pid > 0) {
+        kill(server->child.pid, signal_number);
+        child_wait(&server->child, 60);
+        child_finish(&server->child);
+    }
 }
 
 static socklen_t local_address(struct sockaddr_un *address, int number)

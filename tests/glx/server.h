@@ -11,7 +11,10 @@ struct test_server {
     char name[32]; /* for XOpenDisplay */
 };
 
-/* `command` is the program and the options that set it apart. It admits those who can read $XAUTHORITY. */
+/*
+ * `command` is the program and the options that set it apart. It admits those who can read $XAUTHORITY.
+ * An empty command stands for the server of $DISPLAY, which is then left running.
+ */
 struct test_server test_server_start(const char *const *command);
 void test_server_stop(struct test_server *server, int signal_number);
 

@@ -24,9 +24,9 @@ static const struct server_kind {
     {"no GLX, and two visuals", {XVFB, "-extension", "GLX"}, "GLX", RELAY_NONE, true},
     {"depth 16", {"Xvfb", "-screen", "0", "640x480x16"}, NULL, RELAY_NONE, true},
     {"depth 30", {"Xvfb", "-screen", "0", "640x480x30"}, NULL, RELAY_NONE, true},
-    {"loopback TCP", {XVFB}, NULL, RELAY_TCP, false},
-    {"a forwarded socket", {XVFB}, NULL, RELAY_UNIX, false},
-    {"the other byte order", {XVFB}, NULL, RELAY_BIG_ENDIAN, false},
+    {"loopback TCP", {NULL}, NULL, RELAY_TCP, false},
+    {"a forwarded socket", {NULL}, NULL, RELAY_UNIX, false},
+    {"the other byte order", {NULL}, NULL, RELAY_BIG_ENDIAN, false},
     {"Xwayland", {"Xwayland", "-shm"}, NULL, RELAY_NONE, true},
 };
 enum { ORDINARY, WITHOUT_SHM, WITHOUT_PRESENT, WITHOUT_GLX };
