@@ -186,10 +186,10 @@ conformance: all
 	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf $(if $(FILTER),--filter '$(FILTER)')
 
 # Each sanitizer has a build tree of its own.
-sanitize.asan := -fsanitize=address,undefined -fno-sanitize-recover=all
-sanitize.tsan := -fsanitize=thread
+sanitize.asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize.tsan := -O0 -fsanitize=thread
 sanitize.fuzz := $(sanitize.asan) -fsanitize=fuzzer-no-link
-SANITIZED = BUILD=$(BUILD)/$@ CC=$(CLANG) CFLAGS='-O1 -gline-tables-only -fno-omit-frame-pointer $(sanitize.$@)'
+SANITIZED = BUILD=$(BUILD)/$@ CC=$(CLANG) CFLAGS='-gline-tables-only -fno-omit-frame-pointer $(sanitize.$@)'
 
 asan tsan: packages
 	@$(MAKE) $(SANITIZED) tests
