@@ -104,7 +104,9 @@ struct test_drawable *another_drawable(struct drawable_spec spec)
 struct test_context *another_context(struct context_spec spec)
 {
     REQUIRE(extras.context_count < MAX_EXTRAS, "too many contexts");
-    return extras.contexts[extras.context_count++] = current.platform->create_context(current.drawable, &spec);
+
+    struct test_context *context = current.platform->create_context(current.drawable, &spec);
+    return extras.contexts[extras.context_count++] = context;
 }
 
 void make_current(struct test_context *context, struct test_drawable *drawable)

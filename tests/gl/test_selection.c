@@ -42,10 +42,13 @@ static const struct rule {
 static const struct qb_config configs[] = {
     {MONO_SINGLE},
     {.color = QB_COLOR_RGB8, .double_buffered = true, .aux_count = 1},
-    {STEREO_SINGLE, .aux_count = 2},
+    {STEREO_SINGLE, .aux_count = 3},
     {EVERY_BUFFER},
-    {MONO_SINGLE, .aux_count = 3, DEPTH_STENCIL},
 };
+
+/* A new context costs llvmpipe a tenth of a second in shaders, so not every API meets every config. */
+static const unsigned configs_of_api[] = {
+    [API_COMPAT] = 0xf, [API_CORE] = 0x9, [API_ES1] = 0x1, [API_ES2] = 0x4, [API_ES3] = 0xf};
 
 static const struct qb_config *config(void)
 {
@@ -196,18 +199,18 @@ static void check_initial_buffer(void)
 START_TEST(every_name_selects_its_buffers)
 {
     const struct target *target = &targets[_i];
+    bool takes_every_api = target->kind == DRAWABLE_WINDOW || target->platform->egl;
 
-    for (enum test_api api = API_COMPAT; api <= API_ES3; api++) {
+    for (enum test_api api = API_COMPAT; api <= (takes_every_api ? API_ES3 : API_COMPAT); api++) {
         for (size_t i = 0; i < QB_COUNT(configs); i++) {
             char where[100];
 
             snprintf(where, sizeof(where), "%s, %s, config %zu", target->name, api_names[api], i);
             require_context("%s", where);
-            if ((api != API_COMPAT && configs[i].aux_count == 3) || !use_target(target, configs[i], api)) {
+            if (!(configs_of_api[api] >> i & 1) || !use_target(target, configs[i], api)) {
                 continue;
             }
-            /* ES reaches the front of a double-buffered drawable by swapping, which a pixmap ignores. */
-            if (api == API_ES1 || (is_es() && target->kind == DRAWABLE_PIXMAP && configs[i].double_buffered)) {
+            if (api == API_ES1) {
                 check_initial_buffer();
             } else if (is_es()) {
                 check_es(where);

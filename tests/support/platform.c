@@ -14,12 +14,14 @@ struct drawable_spec drawable_spec_complete(const struct drawable_spec *spec)
 bool fixture_try_open(struct fixture *fixture, const struct platform *platform, const struct drawable_spec *spec,
                       enum test_api api)
 {
-    *fixture = (struct fixture){.platform = platform, .drawable = platform->create_drawable(spec)};
-    if (!fixture->drawable) {
+    struct test_drawable *drawable = platform->create_drawable(spec);
+
+    if (!drawable) {
         return false;
     }
-    fixture->context = platform->create_context(fixture->drawable, &(struct context_spec){.api = api});
-    platform->make_current(fixture->context, fixture->drawable, fixture->drawable);
+    struct test_context *context = platform->create_context(drawable, &(struct context_spec){.api = api});
+    *fixture = (struct fixture){platform, drawable, context};
+    platform->make_current(context, drawable, drawable);
     return true;
 }
 
