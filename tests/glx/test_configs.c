@@ -155,6 +155,7 @@ START_TEST(a_program_that_hunts_through_the_visuals_finds_stereo_and_aux)
     XVisualInfo *visuals = XGetVisualInfo(display, VisualClassMask, &(XVisualInfo){.class = TrueColor}, &count);
     XVisualInfo *wanted = NULL;
 
+    REQUIRE(visuals, "no TrueColor visual");
     for (int i = 0; i < count; i++) {
         REQUIRE(visual_value(display, &visuals[i], GLX_USE_GL), "visual 0x%lx has no GL", visuals[i].visualid);
         if (!wanted && visual_value(display, &visuals[i], GLX_STEREO) &&

@@ -11,7 +11,7 @@ START_TEST(front_buffer_drawing_shows_after_each_kind_of_flush)
         for (size_t i = 0; i < QB_COUNT(flushes); i++) {
             glDrawBuffer(way == 0 ? GL_FRONT : GL_BACK);
             if (way == 1) {
-                glDrawBuffers(1, (GLenum[]){GL_FRONT_LEFT});
+                GLX_FUNCTION(PFNGLDRAWBUFFERSPROC, "glDrawBuffersARB")(1, (GLenum[]){GL_FRONT_LEFT});
             } else if (way == 2) {
                 glNamedFramebufferDrawBuffer(0, GL_FRONT);
             }
