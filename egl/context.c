@@ -1,8 +1,8 @@
 #include "egl/entry.h"
 
-#include "egl/attributes.h"
 #include "egl/call.h"
 #include "egl/context.h"
+#include "egl/context_attributes.h"
 #include "egl/driver.h"
 #include "egl/vendor.h"
 
@@ -23,17 +23,22 @@ EGLint egl_context_api_bit(const struct egl_context *context)
                                          : EGL_OPENGL_ES3_BIT;
 }
 
-/* Only for a list that the driver has accepted: one with a wrong name may also lack its end. */
-static EGLint major_version(const EGLint *attributes)
+static void open_context(struct egl_call *call, struct egl_context *context, const struct egl_context *share,
+                         const EGLint *list)
 {
-    struct egl_list list = {.narrow = attributes};
-    EGLAttrib name, value;
-    EGLint version = 1;
+    struct egl_context_attributes attributes;
 
-    while (egl_list_next(&list, &name, &value)) {
-        version = name == EGL_CONTEXT_MAJOR_VERSION ? (EGLint)value : version;
+    context->api = egl_glvnd->getCurrentApi();
+    context->render_buffer = EGL_NONE;
+    egl_call_check(call, egl_context_attributes_parse(&attributes, context->api, list),
+                   "the attribute list is not valid");
+    context->major_version = attributes.major_version;
+    if (egl_call_require(call, context->config.id == 0 || context->config.apis & egl_context_api_bit(context),
+                         EGL_BAD_CONFIG, "the config does not support this API")) {
+        egl_call_check(call,
+                       qb_context_create(context->api, attributes.list, share ? share->core : NULL, &context->core),
+                       "the driver refused");
     }
-    return version;
 }
 
 static EGLContext create_context(EGLDisplay display, EGLConfig config_handle, EGLContext share_handle,
@@ -43,16 +48,10 @@ static EGLContext create_context(EGLDisplay display, EGLConfig config_handle, EG
     const struct egl_config *config = config_handle ? egl_call_config(&call, config_handle) : NULL;
     struct egl_context *share = share_handle ? egl_call_object(&call, &egl_context_class, share_handle) : NULL;
     struct egl_context *context = egl_call_new_object(&call, &egl_context_class, sizeof(*context));
-    EGLenum api = egl_glvnd->getCurrentApi();
 
-    if (context && egl_call_check(&call, qb_context_create(api, attributes, share ? share->core : NULL, &context->core),
-                                  "the driver refused")) {
+    if (context) {
         context->config = config ? *config : (struct egl_config){0};
-        context->api = api;
-        context->major_version = major_version(attributes);
-        context->render_buffer = EGL_NONE;
-        egl_call_require(&call, !config || config->apis & egl_context_api_bit(context), EGL_BAD_CONFIG,
-                         "the config does not support this API");
+        open_context(&call, context, share, attributes);
     }
     return egl_call_end_creation(&call, context);
 }

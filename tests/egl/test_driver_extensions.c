@@ -16,6 +16,11 @@ START_TEST(context_attributes_reach_the_driver)
     } rows[] = {
         {"EGL_KHR_create_context", EGL_CONTEXT_FLAGS_KHR, EGL_CONTEXT_OPENGL_DEBUG_BIT_KHR, GL_CONTEXT_FLAGS,
          GL_CONTEXT_FLAG_DEBUG_BIT},
+        {"EGL_KHR_create_context", EGL_CONTEXT_OPENGL_DEBUG, EGL_TRUE, GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_DEBUG_BIT},
+        {"EGL_EXT_create_context_robustness", EGL_CONTEXT_OPENGL_ROBUST_ACCESS, EGL_TRUE, GL_CONTEXT_FLAGS,
+         GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT},
+        {"EGL_EXT_create_context_robustness", EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, EGL_LOSE_CONTEXT_ON_RESET,
+         GL_RESET_NOTIFICATION_STRATEGY, GL_LOSE_CONTEXT_ON_RESET},
         {"EGL_KHR_create_context_no_error", EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_TRUE, GL_CONTEXT_FLAGS,
          GL_CONTEXT_FLAG_NO_ERROR_BIT},
         {"EGL_EXT_create_context_robustness", EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT,
@@ -39,6 +44,26 @@ START_TEST(context_attributes_reach_the_driver)
         fill(TEAL + (uint32_t)i);
         ck_assert_uint_eq(pixel(0, 0), TEAL + i);
     }
+    rig_close(&rig);
+}
+END_TEST
+
+START_TEST(the_attributes_of_egl_1_5_work_on_a_driver_of_egl_1_4)
+{
+    setenv("GALLIUM_DRIVER", "softpipe", 1);
+    struct rig rig = rig_open_plain(&egl_surfaceless_platform);
+    GLint flags = 0;
+
+    EXPECT_SUCCESS(rig.context = eglCreateContext(rig.display, rig.config, EGL_NO_CONTEXT,
+                                                  LIST(EGL_CONTEXT_MAJOR_VERSION, 3, EGL_CONTEXT_OPENGL_DEBUG, EGL_TRUE,
+                                                       EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE, EGL_TRUE,
+                                                       EGL_CONTEXT_OPENGL_ROBUST_ACCESS, EGL_FALSE)));
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, rig.surface, rig.surface, rig.context));
+    ck_assert_str_eq((const char *)glGetString(GL_RENDERER), "softpipe");
+    glGetIntegerv(GL_CONTEXT_FLAGS, &flags);
+    ck_assert_int_eq(flags, GL_CONTEXT_FLAG_DEBUG_BIT | GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT);
+    EXPECT_SUCCESS(eglCreateSync(rig.display, EGL_SYNC_FENCE, NULL));
+    EXPECT_ERROR(eglCreateContext(rig.display, rig.config, NULL, LIST(EGL_CONTEXT_OPENGL_DEBUG, 2)), EGL_BAD_ATTRIBUTE);
     rig_close(&rig);
 }
 END_TEST
@@ -184,6 +209,7 @@ END_TEST
 TEST_CASE(driver_extensions)
 {
     tcase_add_test(tests, context_attributes_reach_the_driver);
+    tcase_add_test(tests, the_attributes_of_egl_1_5_work_on_a_driver_of_egl_1_4);
     tcase_add_test(tests, an_image_carries_a_texture_or_renderbuffer_to_another_context);
     tcase_add_test(tests, a_fence_is_signalled_when_drawing_is_done);
     tcase_add_test(tests, a_reusable_sync_is_signalled_by_the_program);

@@ -1,9 +1,11 @@
 /* Any EGL attribute list is either refused with an error of the spec, or gives something that can be built. */
 #include "egl/attributes.h"
 #include "egl/choose.h"
+#include "egl/context_attributes.h"
 
 #include <EGL/eglext_quadbuf.h>
 #include <stdlib.h>
+#include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
@@ -27,6 +29,17 @@ static void try_choosing(const struct egl_config_list *list, const EGLint *attri
     }
 }
 
+/* The list for the driver means the same as the program's, so reading it again changes nothing. */
+static void try_context(EGLenum api, const EGLint *list)
+{
+    struct egl_context_attributes first, second;
+
+    if (egl_context_attributes_parse(&first, api, list) == EGL_SUCCESS) {
+        expect(egl_context_attributes_parse(&second, api, first.list) == EGL_SUCCESS);
+        expect(memcmp(&first, &second, sizeof(first)) == 0);
+    }
+}
+
 static void try_surface(enum qb_surface_kind kind, const struct egl_config *config, struct egl_list list)
 {
     struct egl_surface_attributes surface;
@@ -47,10 +60,11 @@ static void try_surface(enum qb_surface_kind kind, const struct egl_config *conf
 /* Names that are known are too rare by chance, so most are drawn from the ranges where EGL's tokens lie. */
 static EGLAttrib token(const uint8_t *bytes)
 {
-    static const EGLAttrib bases[] = {0, 0x3000, 0x3100, 0x3300, EGL_AUX_BUFFERS_QUADBUF, -128, INT32_MAX - 255};
-    uint64_t wide = (uint64_t)bytes[1] << (bytes[0] / 8 * 2);
+    static const EGLAttrib bases[] = {0,    0x3000,         0x3100, 0x2000, 0x3300, EGL_AUX_BUFFERS_QUADBUF,
+                                      -128, INT32_MAX - 255};
+    uint64_t wide = (uint64_t)bytes[1] << (bytes[0] / 9 * 2);
 
-    return bytes[0] % 8 < QB_COUNT(bases) ? bases[bytes[0] % 8] + bytes[1] : (EGLAttrib)wide;
+    return bytes[0] % 9 < QB_COUNT(bases) ? bases[bytes[0] % 9] + bytes[1] : (EGLAttrib)wide;
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -81,6 +95,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     if (fits) {
         try_choosing(&list, narrow);
+        try_context(EGL_OPENGL_API, narrow);
+        try_context(EGL_OPENGL_ES_API, narrow);
     }
     free(narrow);
     free(wide);
