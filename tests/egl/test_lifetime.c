@@ -7,6 +7,8 @@
 #include "tests/support/usage.h"
 
 #include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static const struct platform *const platforms[] = {&egl_wayland_platform, &egl_x11_platform, &egl_surfaceless_platform};
 
@@ -145,6 +147,43 @@ START_TEST(closing_an_x_display_terminates_its_egl_display)
 }
 END_TEST
 
+static bool draw_in_child(const struct rig *rig, EGLDisplay connected)
+{
+    EGLSurface pbuffer = eglCreatePbufferSurface(rig->display, rig->config, LIST(EGL_WIDTH, 2, EGL_HEIGHT, 2));
+    EGLContext context = eglCreateContext(rig->display, rig->config, EGL_NO_CONTEXT, NULL);
+
+    if (eglDestroySurface(rig->display, rig->surface) || !eglMakeCurrent(rig->display, pbuffer, pbuffer, context)) {
+        return false;
+    }
+    fill(TEAL);
+    return pixel(0, 0) == TEAL && eglCreateSync(rig->display, EGL_SYNC_FENCE, NULL) && eglTerminate(rig->display) &&
+           eglTerminate(connected);
+}
+
+START_TEST(a_forked_child_can_use_and_terminate_its_parents_displays)
+{
+    struct rig rig = rig_open_plain(&egl_wayland_platform);
+    EGLDisplay connected = eglGetPlatformDisplay(EGL_PLATFORM_X11_KHR, EGL_DEFAULT_DISPLAY, NULL);
+    int status = -1;
+
+    egl_require_quadbuf(connected);
+    fill(AMBER);
+    pid_t child = fork();
+    if (child == 0) {
+        _exit(!draw_in_child(&rig, connected));
+    }
+    ck_assert(waitpid(child, &status, 0) == child && status == 0);
+
+    /* Neither connection has been touched. */
+    rig_swap(&rig);
+    ck_assert_uint_eq(pixel(0, 0), AMBER);
+    EXPECT_SUCCESS(eglCreateWindowSurface(connected,
+                                          egl_find_config(connected, &(struct qb_config){0}, DRAWABLE_WINDOW),
+                                          DefaultRootWindow(x11_display()), NULL));
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(a_hidden_window_swaps_and_reads_back)
 {
     struct rig rig = rig_open_plain(&egl_wayland_platform);
@@ -245,6 +284,7 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, a_wayland_window_can_be_destroyed_in_mid_frame);
     tcase_add_test(tests, a_wayland_window_cannot_be_larger_than_the_driver_allows);
     tcase_add_test(tests, closing_an_x_display_terminates_its_egl_display);
+    tcase_add_test(tests, a_forked_child_can_use_and_terminate_its_parents_displays);
     tcase_add_test(tests, a_hidden_window_swaps_and_reads_back);
     tcase_add_loop_test(tests, calls_fail_once_the_compositor_has_died, 0, 2);
     tcase_add_test(tests, a_stalled_compositor_neither_blocks_nor_is_flooded);
