@@ -2,8 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
-enum { MAX_EXTRAS = 16 };
+enum { MAX_EXTRAS = 16, TIME_LIMIT_SECONDS = 120 };
 
 const struct target targets[TARGET_COUNT] = {
     {"GLX window", &glx_platform, DRAWABLE_WINDOW},
@@ -46,14 +47,16 @@ static void close_current(void)
     current = (struct fixture){0};
 }
 
-static void forget_row(void)
+/* Without a fork, Check has no time limit of its own. */
+static void begin_test(void)
 {
+    alarm(TIME_LIMIT_SECONDS);
     require_context("%s", "");
 }
 
 void close_after_each(TCase *tests)
 {
-    tcase_add_checked_fixture(tests, forget_row, close_current);
+    tcase_add_checked_fixture(tests, begin_test, close_current);
 }
 
 void use_drawable(const struct platform *platform, struct drawable_spec spec, enum test_api api)
