@@ -87,8 +87,8 @@ GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
 EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c)
 
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
-           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 quadbuf-info) \
-           $(if $(wildcard cli/weston_seat/*.c),lib/quadbuf/weston-seat.so)
+           lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so \
+           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0)
 INSTALLED := $(RUNTIME) $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -115,7 +115,7 @@ $(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(OBJ)/cli/weston
               $(call objects,cli/*.c cli/*/*.c))
 
 FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
-$(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json
+$(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json | packages
 	$(FILL)
 $(BUILD)/share/pkgconfig/quadbuf.pc: packaging/quadbuf.pc Makefile
 	$(FILL)
