@@ -247,7 +247,7 @@ START_TEST(nested_lists_may_supply_the_vertices_of_a_primitive)
         COMPILE(6, glBegin(GL_QUADS), glCallList(2), glCallList(4));
         EXPECT_NO_ERROR();
         for (GLuint list = 5; list <= 6; list++) {
-            glColor3f(list == 5, mode == GL_COMPILE, 1);
+            glColor3f(list == 5 ? 1 : 0, mode == GL_COMPILE ? 1 : 0, 1);
             glCallList(list);
             EXPECT_COLOR(WHOLE, (list == 5 ? RED : 0) | (mode == GL_COMPILE ? GREEN : 0) | BLUE);
         }
