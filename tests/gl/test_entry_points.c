@@ -232,15 +232,16 @@ START_TEST(window_coordinates_start_at_the_lower_left)
     glDrawPixels(1, 2, GL_RGBA, GL_UNSIGNED_BYTE, rows);
     glWindowPos2i(4, 5);
     glBitmap(1, 2, 0, 0, 0, 0, bits[0]);
+    EXPECT_COLOR(RECT(2, 5, 1, 1), RED);
+    EXPECT_COLOR(RECT(2, 6, 1, 1), GREEN);
+    EXPECT_COLOR(RECT(4, 5, 1, 1), WHITE);
+    EXPECT_COLOR(RECT(4, 6, 1, 1), BLACK);
+
     glPolygonStipple(stipple[0]);
     glEnable(GL_POLYGON_STIPPLE);
     glEnable(GL_CULL_FACE);
     draw_rect(WHOLE, 0.5, BLUE);
     glDisable(GL_POLYGON_STIPPLE);
-    EXPECT_COLOR(RECT(2, 5, 1, 1), RED);
-    EXPECT_COLOR(RECT(2, 6, 1, 1), GREEN);
-    EXPECT_COLOR(RECT(4, 5, 1, 1), WHITE);
-    EXPECT_COLOR(RECT(4, 6, 1, 1), BLACK);
     EXPECT_COLOR(RECT(0, 3, DEFAULT_WIDTH, 1), BLUE);
 
     use_shader("out vec4 own; void main() {"

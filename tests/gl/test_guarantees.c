@@ -176,7 +176,7 @@ static long cost_of(struct qb_config config)
 {
     long before = resident_bytes();
     struct test_drawable *drawable =
-        another_drawable((struct drawable_spec){DRAWABLE_PBUFFER, config, .width = LARGE_SIDE, .height = LARGE_SIDE});
+        another_drawable((struct drawable_spec){.config = config, .width = LARGE_SIDE, .height = LARGE_SIDE});
 
     make_current(current.context, drawable);
     glDrawBuffer(GL_BACK_LEFT);
@@ -187,12 +187,15 @@ static long cost_of(struct qb_config config)
 
 START_TEST(unused_buffers_take_no_memory)
 {
-    use_window(everything, API_COMPAT);
+    use_target(&targets[1], everything, API_COMPAT); /* in EGL, one context suits both windows */
     paint(RED);
     EXPECT_PAINTED(RED);
 
-    long all = cost_of(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL, .aux_count = 4));
-    REQUIRE(all < 3L * LARGE_FRAME, "colour and depth took %.1f frames", (double)all / LARGE_FRAME);
+    /* Memory that an earlier test freed makes a drawable look cheaper, so mono counts as colour and depth at least. */
+    long all = cost_of(everything), mono = cost_of(CONFIG(MONO_DOUBLE, DEPTH_STENCIL));
+    long allowed = (mono > 2L * LARGE_FRAME ? mono : 2L * LARGE_FRAME) + LARGE_FRAME * 3L / 4;
+    REQUIRE(all < allowed, "eight buffers took %.1f frames, and two took %.1f", (double)all / LARGE_FRAME,
+            (double)mono / LARGE_FRAME);
 }
 END_TEST
 
