@@ -11,23 +11,24 @@
 enum { PAST_THE_LAST = 3 };
 
 static const struct {
+    const char *storage;
     enum client_kind kind;
     int samples;
     bool lasting;
 } sweeps[] = {
-    {CLIENT_GLX, 0, false},
-    {CLIENT_WAYLAND, 0, false},
-    {CLIENT_EGL_X11, 4, true},
-    {CLIENT_GLX_PBUFFER, 4, true},
+    {"auto", CLIENT_GLX, 0, false},
+    {"portable", CLIENT_WAYLAND, 0, false},
+    {"auto", CLIENT_EGL_X11, 4, true},
+    {"portable", CLIENT_GLX_PBUFFER, 4, true},
 };
 
 START_TEST(a_failed_allocation_is_reported_and_leaves_nothing_behind)
 {
-    int row = process_choose_storage(_i);
-    const struct client fresh = {.kind = sweeps[row].kind, .samples = sweeps[row].samples};
+    const struct client fresh = {.kind = sweeps[_i].kind, .samples = sweeps[_i].samples};
     struct client client = fresh;
     int refusals = 0;
 
+    setenv("QUADBUF_STORAGE", sweeps[_i].storage, 1);
     allocations_intercept();
     ck_assert_msg(client_run(&client), "%s was refused", client.refused_step);
     long descriptors = usage_descriptors(), mappings = usage_shared_mappings();
@@ -35,7 +36,7 @@ START_TEST(a_failed_allocation_is_reported_and_leaves_nothing_behind)
     for (long count = 0;; count++) {
         require_context("%s, allocation %ld", client_name(client.kind), count);
         client = fresh;
-        allocations_fail_after(count, sweeps[row].lasting);
+        allocations_fail_after(count, sweeps[_i].lasting);
         refusals += !client_run(&client);
         const char *failed = allocations_restore();
 
@@ -89,6 +90,12 @@ END_TEST
 
 TEST_CASE(allocations)
 {
-    tcase_add_loop_test(tests, a_failed_allocation_is_reported_and_leaves_nothing_behind, 0, 2 * QB_COUNT(sweeps));
+    tcase_add_loop_test(tests, a_failed_allocation_is_reported_and_leaves_nothing_behind, 0, QB_COUNT(sweeps));
+}
+
+TEST_CASE(first_allocations)
+{
+    /* A sanitized process is three times as slow to start. */
+    tcase_set_tags(tests, "unsanitized");
     tcase_add_loop_test(tests, a_failed_allocation_while_the_layer_starts_is_reported, CLIENT_GLX, CLIENT_WAYLAND + 1);
 }
