@@ -1,5 +1,6 @@
 #include "tests/gl/harness.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -50,6 +51,7 @@ static void close_current(void)
 /* Without a fork, Check has no time limit of its own. */
 static void begin_test(void)
 {
+    signal(SIGALRM, SIG_DFL); /* Check's handler would kill the whole process group */
     alarm(TIME_LIMIT_SECONDS);
     require_context("%s", "");
 }
