@@ -22,6 +22,7 @@ struct qb_renderer {
     bool mapped;                         /* mapped storage is proven and allowed; otherwise portable */
     bool flips;                          /* has GL_MESA_framebuffer_flip_y */
     bool software;            /* renders into the host's memory, so reading in small pieces costs nothing extra */
+    bool zink;                /* needs work-arounds of its own */
     bool shares_framebuffers; /* framebuffer names belong to the share group, as in Mesa, not to the context */
 };
 

@@ -21,6 +21,7 @@
     X(GetQueryObjectuiv) X(GetQueryiv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) X(LoadMatrixf) \
     X(MapBufferRange) X(MatrixMode) X(NewList) X(PauseTransformFeedback) X(PixelStorei) X(PixelTransferf) \
     X(PopAttrib) X(PopMatrix) X(PushAttrib) X(PushMatrix) X(ReadBuffer) X(ReadPixels) \
+    X(RenderbufferStorage) \
     X(RenderbufferStorageMultisample) X(ResumeTransformFeedback) X(Scissor) X(TexImage2D) X(TexStorageMem2DEXT) \
     X(TexStorageMem2DMultisampleEXT) X(UnmapBuffer) X(UseProgram) X(Viewport) X(WindowPos2i)
 // clang-format on

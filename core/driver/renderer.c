@@ -43,6 +43,7 @@ static void ask_context(void)
     renderer.max_size = qb_min(qb_gl_integer(GL_MAX_RENDERBUFFER_SIZE), qb_min(viewport[0], viewport[1]));
     renderer.flips = qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
     renderer.software = starts_with(name, "llvmpipe") || starts_with(name, "softpipe");
+    renderer.zink = starts_with(name, "zink");
     renderer.shares_framebuffers = strstr(version, "Mesa") != NULL;
     renderer.mapped = qb_settings_get()->storage != QB_STORAGE_PORTABLE && starts_with(name, "llvmpipe") &&
                       qb_driver_has_extension("GL_EXT_memory_object_fd");
@@ -89,6 +90,7 @@ static void probe(void)
     qb_service_init(service, NULL);
     if (qb_service_start(service, EGL_NO_CONTEXT) && qb_service_enter(service)) {
         ask_context();
+        service->lets_go = renderer.zink;
         qb_service_leave(service);
     }
     if (!usable) {

@@ -112,8 +112,32 @@ bool qb_service_enter(struct qb_service *service)
     return true;
 }
 
+void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle)
+{
+    GLubyte pixel[4];
+
+    if (!*idle && (*idle = qb_names_generate(framebuffers))) {
+        GLint previous = qb_gl_integer(GL_RENDERBUFFER_BINDING);
+        GLuint renderbuffer = 0;
+
+        qb_gl.GenRenderbuffers(1, &renderbuffer);
+        qb_gl.BindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+        qb_gl.RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA4, 1, 1);
+        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, *idle);
+        qb_gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
+        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
+        qb_gl.BindRenderbuffer(GL_RENDERBUFFER, (GLuint)previous);
+        qb_gl.DeleteRenderbuffers(1, &renderbuffer);
+    }
+    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, *idle);
+    qb_gl.ReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+}
+
 bool qb_service_leave(struct qb_service *service)
 {
+    if (service->lets_go) {
+        qb_driver_let_go(&service->framebuffers, &service->idle_framebuffer);
+    }
     /* Unbound, so that the driver lets go of storage as soon as it is deleted. */
     qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     qb_gl.Finish();

@@ -15,6 +15,8 @@ struct qb_service {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
+    bool lets_go; /* see qb_driver_let_go */
+    GLuint idle_framebuffer;
     atomic_int renderbuffer_count;                               /* storages that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
     struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
@@ -35,6 +37,13 @@ bool qb_service_enter(struct qb_service *service);
 
 /* Finishes its work and restores the thread's context. False if GL reported an error. */
 bool qb_service_leave(struct qb_service *service);
+
+/*
+ * Makes the current context let go of the framebuffer that it last drew to, by reading a pixel of `idle`, which is made
+ * on first use and left bound. The pack state must be plain. Without this, zink 22.3 takes storage that is still
+ * attached for unflushed, and a read of it in another context waits for ever.
+ */
+void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle);
 
 /* Makes a driver context (or none) current, without a surface. */
 bool qb_driver_bind(EGLContext handle);

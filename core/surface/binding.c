@@ -202,6 +202,8 @@ static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitf
     /* llvmpipe does not wait for a buffer's drawing if an earlier scene, also still running, only reads it. */
     if (qb_renderer_get()->software) {
         qb_context_finish_drawing(context);
+    } else if (qb_renderer_get()->zink && context->busy) {
+        qb_gl.Flush(); /* zink 22.3 loses a pending scissored clear when a part of the buffer is read */
     }
     if (view) {
         qb_context_read_from(context, view->framebuffers[index]);

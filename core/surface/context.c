@@ -82,9 +82,11 @@ static void destroy_claimed(struct qb_context *context)
     EGLContext previous = qb_egl.GetCurrentContext();
 
     qb_registry_remove_context(context);
-    if ((context->views.count || context->scratch_framebuffer) && qb_driver_bind(context->handle)) {
+    if ((context->views.count || context->scratch_framebuffer || context->idle_framebuffer) &&
+        qb_driver_bind(context->handle)) {
         qb_views_sweep(context, true);
         qb_framebuffer_delete(context->framebuffer_names, &context->scratch_framebuffer);
+        qb_framebuffer_delete(context->framebuffer_names, &context->idle_framebuffer);
         qb_driver_bind(previous);
     }
     qb_egl.DestroyContext(qb_driver_get()->display, context->handle);

@@ -1,10 +1,28 @@
 /* Flushing and finishing a context's drawing. */
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
-#include "core/surface/state.h"
+#include "core/surface/binding.h"
+#include "core/surface/pixel_state.h"
 
-static void note_finished(struct qb_context *context)
+/* Comes before the flush after which another context may use the surfaces. */
+static void let_go(struct qb_context *context)
 {
+    struct qb_pixel_store store;
+
+    if (context->busy && qb_renderer_get()->zink) {
+        qb_private_begin(context);
+        qb_pixel_store_reset(context, true, &store);
+        qb_driver_let_go(context->framebuffer_names, &context->idle_framebuffer);
+        qb_pixel_store_restore(&store);
+        qb_context_restore_bindings(context);
+        qb_private_end(context);
+    }
+}
+
+static void finish(struct qb_context *context)
+{
+    let_go(context);
+    qb_gl.Finish();
     context->busy = false;
     context->draw_seen = 0;
 }
@@ -12,8 +30,7 @@ static void note_finished(struct qb_context *context)
 void qb_context_finish_drawing(struct qb_context *context)
 {
     if (context->busy) {
-        qb_gl.Finish();
-        note_finished(context);
+        finish(context);
     }
 }
 
@@ -43,6 +60,7 @@ EGLint qb_context_flush(struct qb_context *context)
     context->drawn = 0;
     context->draw_seen = 0;
     EGLint status = shows ? qb_surface_show_front(context->draw) : EGL_SUCCESS;
+    let_go(context);
     if (context->busy && context->draw) {
         leave_fence(context, context->draw);
     }
@@ -60,8 +78,7 @@ void qb_wait_gl(void)
     if (!context) {
         return;
     }
-    qb_gl.Finish();
-    note_finished(context);
+    finish(context);
     qb_context_flush(context);
     if (context->draw && qb_surface_lock(context->draw)) {
         if (context->draw->presenter && context->draw->server_is_behind) {

@@ -1,5 +1,6 @@
 #include "core/surface/group.h"
 
+#include "core/driver/driver.h"
 #include "core/surface/registry.h"
 
 #include <stdlib.h>
@@ -20,6 +21,7 @@ struct qb_group *qb_group_join(struct qb_group *group, const EGLint *attributes)
 {
     if (!group && (group = calloc(1, sizeof(*group)))) {
         qb_service_init(&group->service, attributes);
+        group->service.lets_go = qb_renderer_get()->zink;
         qb_lists_init(&group->lists);
     }
     if (group) {

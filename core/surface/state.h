@@ -68,7 +68,7 @@ struct qb_context {
     GLuint list_base;
     struct qb_pushed_selection *pushed;
     int pushed_count, pushed_capacity;
-    GLuint scratch_framebuffer;
+    GLuint scratch_framebuffer, idle_framebuffer;
     GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
     struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */
     uint8_t *strip;                         /* for reading portable storage */
