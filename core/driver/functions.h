@@ -11,7 +11,8 @@
 
 #define QB_GL_FUNCTIONS(X) \
     X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(Bitmap) X(BlitFramebuffer) X(CallList) \
-    X(CheckFramebufferStatus) X(Clear) X(ClearColor) X(ClearDepth) X(ClearStencil) X(CreateMemoryObjectsEXT) \
+    X(CheckFramebufferStatus) X(Clear) X(ClearColor) X(ClearDepth) X(ClearStencil) \
+    X(ColorMaski) X(CreateMemoryObjectsEXT) \
     X(DebugMessageCallback) X(DeleteFramebuffers) X(DeleteLists) X(DeleteMemoryObjectsEXT) X(DeleteRenderbuffers) \
     X(DeleteTextures) X(DepthFunc) X(Disable) X(DrawBuffer) X(DrawBuffers) X(DrawPixels) \
     X(EGLImageTargetRenderbufferStorageOES) X(Enable) X(EndList) X(EndQuery) X(Finish) X(Flush) \

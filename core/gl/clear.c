@@ -1,4 +1,5 @@
 /* Clears. */
+#include "core/driver/driver.h"
 #include "core/gl/wrapper.h"
 
 #include <string.h>
@@ -56,6 +57,43 @@ static struct qb_broadcast prepare_clear(struct qb_context *context, bool color,
     return targets;
 }
 
+/*
+ * zink 22.3 puts scissored clears off, and loses some at a change of framebuffer. A clear through a colour mask is
+ * drawn at once, so there a clear is done in two passes, each with a part of the channels.
+ */
+static int count_parts(const struct qb_context *context)
+{
+    GLint mask[4] = {0};
+
+    if (qb_renderer_get()->zink && qb_gl.IsEnabled(GL_SCISSOR_TEST) && context->rules.version >= 32) {
+        qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
+    }
+    return mask[0] && mask[1] && mask[2] && mask[3] ? 2 : 1;
+}
+
+/* The passes of one clear: each part of each target. */
+struct clearing {
+    struct qb_broadcast targets;
+    int parts, done;
+};
+
+static bool next_pass(struct qb_context *context, struct clearing *clearing)
+{
+    int pass = clearing->done++;
+    bool more = pass < clearing->targets.count * clearing->parts;
+
+    if (clearing->parts > 1) {
+        GLboolean first = !more || pass % 2 == 0;
+        GLboolean second = !more || pass % 2 == 1;
+
+        qb_gl.ColorMaski(0, first, second, second, second);
+    }
+    if (more) {
+        qb_context_draw_into(context, clearing->targets.framebuffers[pass / clearing->parts]);
+    }
+    return more;
+}
+
 static void run_clear(struct qb_context *context, const struct qb_command *command)
 {
     GLbitfield mask = command->words[0];
@@ -66,10 +104,9 @@ static void run_clear(struct qb_context *context, const struct qb_command *comma
         qb_gl.Clear(mask);
         return;
     }
-    struct qb_broadcast targets = prepare_clear(context, mask & GL_COLOR_BUFFER_BIT, true);
-    for (int i = 0; i < targets.count; i++) {
-        qb_context_draw_into(context, targets.framebuffers[i]);
-        qb_gl.Clear(i == 0 ? mask : GL_COLOR_BUFFER_BIT);
+    struct clearing clearing = {prepare_clear(context, mask & GL_COLOR_BUFFER_BIT, true), count_parts(context), 0};
+    while (next_pass(context, &clearing)) {
+        qb_gl.Clear(clearing.done == 1 ? mask : mask & GL_COLOR_BUFFER_BIT);
     }
     if (mask & accum) {
         qb_clear_accum(context);
@@ -121,10 +158,9 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
             real_ClearBuffer##suffix(command->words[0], command->integers[1], QB_EXPAND stored_arguments);             \
             return;                                                                                                    \
         }                                                                                                              \
-        struct qb_broadcast targets =                                                                                  \
-            prepare_clear_buffer(context, command->words[0], command->integers[1], is_float);                          \
-        for (int i = 0; i < targets.count; i++) {                                                                      \
-            qb_context_draw_into(context, targets.framebuffers[i]);                                                    \
+        struct clearing clearing = {prepare_clear_buffer(context, command->words[0], command->integers[1], is_float),  \
+                                    count_parts(context), 0};                                                          \
+        while (next_pass(context, &clearing)) {                                                                        \
             real_ClearBuffer##suffix(command->words[0], command->integers[1], QB_EXPAND stored_arguments);             \
         }                                                                                                              \
     }                                                                                                                  \
