@@ -9,7 +9,7 @@ enum {
     IDLE_FRAMES = 120,
 };
 
-void wayland_buffers_init(struct wayland_buffers *buffers, struct wayland_format format)
+void wayland_buffers_init(struct wayland_buffers *buffers, enum wl_shm_format format)
 {
     *buffers = (struct wayland_buffers){.format = format};
     wl_list_init(&buffers->list);
@@ -65,7 +65,8 @@ struct wayland_buffer *wayland_buffers_add(struct wayland_buffers *buffers, int 
         free(buffer);
         return NULL;
     }
-    buffer->pixels = (struct qb_pixels){buffer->memory.data, (ptrdiff_t)stride, width, height, buffers->format.layout};
+    /* XRGB8888 ignores its fourth byte, so the alpha can be kept there too. */
+    buffer->pixels = (struct qb_pixels){buffer->memory.data, (ptrdiff_t)stride, width, height, QB_LAYOUT_BGRA8};
     buffer->stale = (struct qb_rect){0, 0, width, height};
     wl_list_insert(buffers->list.prev, &buffer->link);
     return buffer;
@@ -132,8 +133,8 @@ bool wayland_buffers_share(const struct wayland_buffers *buffers, struct wayland
     if (!pool) {
         return false;
     }
-    buffer->proxy = wl_shm_pool_create_buffer(pool, 0, pixels->width, pixels->height, (int32_t)pixels->stride,
-                                              buffers->format.code);
+    buffer->proxy =
+        wl_shm_pool_create_buffer(pool, 0, pixels->width, pixels->height, (int32_t)pixels->stride, buffers->format);
     wl_shm_pool_destroy(pool);
     if (!buffer->proxy) {
         return false;

@@ -6,11 +6,6 @@
 
 #include <wayland-client.h>
 
-struct wayland_format {
-    uint32_t code; /* WL_SHM_FORMAT_* */
-    enum qb_layout layout;
-};
-
 struct wayland_buffer {
     struct wl_list link;
     struct qb_shm memory;
@@ -23,11 +18,11 @@ struct wayland_buffer {
 
 struct wayland_buffers {
     struct wl_list list; /* the most recently filled first */
-    struct wayland_format format;
+    enum wl_shm_format format;
     uint64_t frame;
 };
 
-void wayland_buffers_init(struct wayland_buffers *buffers, struct wayland_format format);
+void wayland_buffers_init(struct wayland_buffers *buffers, enum wl_shm_format format);
 void wayland_buffers_finish(struct wayland_buffers *buffers);
 
 /* The buffer of that size that is not busy and was filled last, or NULL. */

@@ -1,4 +1,4 @@
-/* The Wayland platform: a connection's wl_shm and its formats. */
+/* The Wayland platform: a connection's wl_shm. */
 #include "egl/platform.h"
 
 #include "egl/wayland/presenter.h"
@@ -15,33 +15,15 @@ struct connection {
     bool owned;
     struct wayland_queue queue;
     struct wl_shm *shm;
-    struct wayland_format opaque, translucent;
 };
-
-/* Our buffers are R, G, B, A in memory, so these two formats are filled with a plain copy. */
-static void on_format(void *data, struct wl_shm *shm, uint32_t format)
-{
-    struct connection *connection = data;
-
-    (void)shm;
-    if (format == WL_SHM_FORMAT_XBGR8888) {
-        connection->opaque = (struct wayland_format){format, QB_LAYOUT_RGBX8};
-    } else if (format == WL_SHM_FORMAT_ABGR8888) {
-        connection->translucent = (struct wayland_format){format, QB_LAYOUT_RGBA8};
-    }
-}
 
 static void on_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface, uint32_t version)
 {
-    static const struct wl_shm_listener listener = {on_format};
     struct connection *connection = data;
 
     (void)version;
     if (!connection->shm && strcmp(interface, wl_shm_interface.name) == 0) {
         connection->shm = wl_registry_bind(registry, name, &wl_shm_interface, 1);
-        if (connection->shm) {
-            wl_shm_add_listener(connection->shm, &listener, connection);
-        }
     }
 }
 
@@ -61,9 +43,7 @@ static bool bind_shm(struct connection *connection)
     }
     wl_registry_add_listener(registry, &listener, connection);
 
-    /* One round trip brings the globals, and the next the formats. */
-    bool bound = wayland_queue_roundtrip(&connection->queue, deadline) && connection->shm &&
-                 wayland_queue_roundtrip(&connection->queue, deadline);
+    bool bound = wayland_queue_roundtrip(&connection->queue, deadline) && connection->shm;
     wl_registry_destroy(registry);
     return bound;
 }
@@ -95,8 +75,6 @@ static EGLint connect(void *native, int screen, void **result, struct egl_featur
     *connection = (struct connection){
         .display = native ? native : wl_display_connect(NULL),
         .owned = !native,
-        .opaque = {WL_SHM_FORMAT_XRGB8888, QB_LAYOUT_BGRX8},
-        .translucent = {WL_SHM_FORMAT_ARGB8888, QB_LAYOUT_BGRA8},
     };
     if (!connection->display || !wayland_queue_init(&connection->queue, connection->display) || !bind_shm(connection)) {
         disconnect(connection);
@@ -117,7 +95,7 @@ static EGLint open_window(void *data, uintptr_t window, bool opaque, struct qb_p
     const struct connection *connection = data;
 
     return wayland_presenter_create(connection->display, connection->shm,
-                                    opaque ? connection->opaque : connection->translucent,
+                                    opaque ? WL_SHM_FORMAT_XRGB8888 : WL_SHM_FORMAT_ARGB8888,
                                     (struct wl_egl_window *)window, presenter);
 }
 

@@ -252,7 +252,7 @@ static EGLint join_queue(struct presenter *presenter, struct wl_display *display
     return presenter->surface && presenter->shm ? status(presenter) : EGL_BAD_ALLOC;
 }
 
-EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, struct wayland_format format,
+EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, enum wl_shm_format format,
                                 struct wl_egl_window *window, struct qb_presenter **result)
 {
     struct presenter *presenter = calloc(1, sizeof(*presenter));

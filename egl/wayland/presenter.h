@@ -6,5 +6,5 @@
 #include "egl/wayland/window.h"
 
 /* Gives EGL_SUCCESS, EGL_BAD_NATIVE_WINDOW, or EGL_BAD_ALLOC, also when the window has a surface already. */
-EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, struct wayland_format format,
+EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, enum wl_shm_format format,
                                 struct wl_egl_window *window, struct qb_presenter **result);

@@ -128,14 +128,13 @@ static void on_frame(struct wl_client *client, struct wl_resource *surface, uint
 
 static void copy_damage(struct wl_shm_buffer *shm)
 {
-    bool red_first = notes.format == WL_SHM_FORMAT_XBGR8888 || notes.format == WL_SHM_FORMAT_ABGR8888;
     const uint8_t *data = wl_shm_buffer_get_data(shm);
 
     for (int y = notes.damage.y; y < notes.damage.y + notes.damage.height; y++) {
         for (int x = notes.damage.x; x < notes.damage.x + notes.damage.width; x++) {
             const uint8_t *at = data + (ptrdiff_t)y * wl_shm_buffer_get_stride(shm) + (ptrdiff_t)x * 4;
 
-            notes.picture[y][x] = (uint32_t)(at[red_first ? 0 : 2] << 16 | at[1] << 8 | at[red_first ? 2 : 0]);
+            notes.picture[y][x] = (uint32_t)(at[2] << 16 | at[1] << 8 | at[0]);
         }
     }
 }
@@ -216,10 +215,6 @@ void compositor_start(int surface_version, struct habits first_habits)
     wl_list_init(&callbacks);
     server = wl_display_create();
     wl_display_init_shm(server);
-    if (habits.abgr) {
-        wl_display_add_shm_format(server, WL_SHM_FORMAT_ABGR8888);
-        wl_display_add_shm_format(server, WL_SHM_FORMAT_XBGR8888);
-    }
     wl_global_create(server, &wl_compositor_interface, surface_version, NULL, on_bind);
     REQUIRE(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0 && wl_client_create(server, ends[0]), "no socket");
     snprintf(number, sizeof(number), "%d", ends[1]);

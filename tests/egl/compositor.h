@@ -12,7 +12,6 @@ enum { COMPOSITOR_SIDE = 64 };
 struct habits {
     enum release_habit release;
     bool no_frame_callbacks; /* keeps them pending */
-    bool abgr;               /* offers the two formats with red first */
 };
 
 struct notes {

@@ -56,7 +56,7 @@ static void expect_picture_to_be_the_back_buffer(void)
 
 START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
 {
-    start(4, (struct habits){.release = _i ? RELEASE_WHEN_REPLACED : RELEASE_AT_ONCE, .abgr = _i});
+    start(4, (struct habits){.release = _i ? RELEASE_WHEN_REPLACED : RELEASE_AT_ONCE});
     for (uint32_t i = 0; i < 100; i++) {
         eglSwapInterval(display, i >= 50);
         show(AMBER + i);
@@ -68,7 +68,7 @@ START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
     ck_assert_int_le(notes->buffers_seen, _i + 2);
     ck_assert_int_eq(notes->commits, 100);
     ck_assert_int_eq(notes->frame_requests, 50);
-    ck_assert_uint_eq(notes->format, _i ? WL_SHM_FORMAT_XBGR8888 : WL_SHM_FORMAT_XRGB8888);
+    ck_assert_uint_eq(notes->format, WL_SHM_FORMAT_XRGB8888);
 }
 END_TEST
 
@@ -98,7 +98,7 @@ START_TEST(random_damage_and_resizes_always_add_up_to_the_frame)
 {
     unsigned seed = 1;
 
-    start(_i, (struct habits){.release = RELEASE_WHEN_REPLACED, .abgr = _i == 5});
+    start(_i, (struct habits){.release = RELEASE_WHEN_REPLACED});
     for (int i = 0; i < 300; i++) {
         int dice[5];
 
