@@ -184,8 +184,7 @@ void expect_readers_fail(GLenum error)
         GLubyte pixels[SIDE * SIDE][4];
         const struct reader *reader = &readers[id];
 
-        /* Mesa 22.3 itself crashes in the calls that define a whole image, when the read buffer is GL_NONE. */
-        if (!available(reader) || (strstr(reader->name, "Image") && !strstr(reader->name, "SubImage"))) {
+        if (!available(reader)) {
             continue;
         }
         GLenum actual = run((enum reader_id)id, pixels[0]);

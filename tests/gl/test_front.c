@@ -167,7 +167,14 @@ TEST_CASE(front)
     tcase_add_test(tests, it_shows_after_each_kind_of_flush);
     tcase_add_test(tests, a_single_buffered_window_shows_each_flush);
     tcase_add_test(tests, the_back_buffer_stays_hidden_until_the_swap);
-    tcase_add_test(tests, picking_and_feedback_survive_a_flush_and_a_swap);
     tcase_add_test(tests, it_shows_when_a_destroyed_context_is_released);
     tcase_add_test(tests, a_window_can_be_swapped_when_it_is_not_current);
+}
+
+/* Mesa 22.3 leaks a vertex buffer in these modes, with or without the layer. */
+TEST_CASE(picking)
+{
+    close_after_each(tests);
+    tcase_set_tags(tests, "unsanitized");
+    tcase_add_test(tests, picking_and_feedback_survive_a_flush_and_a_swap);
 }
