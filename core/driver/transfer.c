@@ -9,8 +9,7 @@
 /*
  * R, G, B, A bytes. For GL_UNSIGNED_BYTE Mesa uses a table that it frees at exit, and programs swap in exit handlers.
  */
-static const GLenum RGBA_BYTES =
-    __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? GL_UNSIGNED_INT_8_8_8_8_REV : GL_UNSIGNED_INT_8_8_8_8;
+static const GLenum RGBA_BYTES = GL_UNSIGNED_INT_8_8_8_8_REV;
 
 int qb_strip_rows(int width, int height)
 {

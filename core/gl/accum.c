@@ -2,18 +2,12 @@
 #include "core/surface/accum.h"
 #include "core/gl/wrapper.h"
 
-static bool renders(const struct qb_context *context)
-{
-    return qb_gl_integer(GL_RENDER_MODE) == GL_RENDER &&
-           !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD));
-}
-
 void qb_clear_accum(struct qb_context *context)
 {
     struct qb_surface *surface = context->draw;
     GLfloat color[4] = {0};
 
-    if (!surface->config.accum || !renders(context)) {
+    if (!surface->config.accum || !qb_writes_pixels(context)) {
         return;
     }
     qb_gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color);
@@ -85,7 +79,7 @@ static void run_accum(struct qb_context *context, const struct qb_command *comma
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: there is no accumulation buffer");
     } else if (context->read_binding || context->read != surface) {
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: the read and draw framebuffers differ");
-    } else if (renders(context)) {
+    } else if (qb_writes_pixels(context)) {
         bool done =
             qb_context_lock_surface(context, surface, NULL) && accumulate(context, operation, command->floats[1]);
 

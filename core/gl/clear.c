@@ -14,6 +14,12 @@ struct qb_rect qb_scissored_area(const struct qb_surface *surface)
     return qb_rect_clip((struct qb_rect){box[0], box[1], box[2], box[3]}, qb_surface_bounds(surface));
 }
 
+bool qb_writes_pixels(const struct qb_context *context)
+{
+    return !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) &&
+           (context->rules.api != QB_API_COMPAT || qb_gl_integer(GL_RENDER_MODE) == GL_RENDER);
+}
+
 /* Whether a colour clear leaves nothing of the old picture, so that a shared plane need not be copied first. */
 static bool replaces_everything(const struct qb_context *context)
 {
@@ -22,9 +28,7 @@ static bool replaces_everything(const struct qb_context *context)
 
     qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
     if (!mask[0] || !mask[1] || !mask[2] || (!mask[3] && context->draw->config.color != QB_COLOR_RGB8) ||
-        context->group->uses_conditional_render ||
-        (context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) ||
-        (context->rules.api == QB_API_COMPAT && qb_gl_integer(GL_RENDER_MODE) != GL_RENDER)) {
+        context->group->uses_conditional_render || !qb_writes_pixels(context)) {
         return false;
     }
     /* Other slots have masks of their own. */

@@ -11,8 +11,6 @@ enum { MESSAGE_SIZE = 400 };
 static void refuse(struct qb_context *context, const struct qb_surface *surface, GLenum error, const char *function,
                    const GLenum *names, GLsizei count)
 {
-    static const char *const kinds[] = {
-        [QB_SURFACE_WINDOW] = "window", [QB_SURFACE_PBUFFER] = "pbuffer", [QB_SURFACE_PIXMAP] = "pixmap"};
     char message[MESSAGE_SIZE];
     char arguments[160] = "";
     char reason[200];
@@ -40,7 +38,7 @@ static void refuse(struct qb_context *context, const struct qb_surface *surface,
         char buffers[120];
 
         qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
-        snprintf(reason, sizeof(reason), "this %s %s; it has %s", kinds[surface->kind], lack, buffers);
+        snprintf(reason, sizeof(reason), "this %s %s; it has %s", qb_surface_kind_name(surface), lack, buffers);
     }
     snprintf(message, sizeof(message), "%s(%s): %s", function, arguments, reason);
     qb_log("%s", message);

@@ -135,5 +135,8 @@ void qb_clear_accum(struct qb_context *context);
 /* In clear.c: the part of the locked draw surface that the scissor test lets through. */
 struct qb_rect qb_scissored_area(const struct qb_surface *surface);
 
+/* In clear.c: false while rasterisation is discarded, and in selection and feedback mode. */
+bool qb_writes_pixels(const struct qb_context *context);
+
 /* In strings.c: the number of extensions that the program is shown. */
 GLint qb_extension_count(struct qb_context *context);

@@ -34,6 +34,11 @@ static inline int qb_layout_size(enum qb_layout layout)
     return layout == QB_LAYOUT_R5G6B5 || layout == QB_LAYOUT_Z16 ? 2 : 4;
 }
 
+static inline bool qb_layout_has_alpha(enum qb_layout layout)
+{
+    return layout == QB_LAYOUT_RGBA8 || layout == QB_LAYOUT_BGRA8;
+}
+
 static inline uint8_t *qb_pixels_at(const struct qb_pixels *pixels, int x, int y)
 {
     return pixels->data + y * pixels->stride + (ptrdiff_t)x * qb_layout_size(pixels->layout);

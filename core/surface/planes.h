@@ -20,11 +20,6 @@ enum {
     QB_IN_CANVAS = -2, /* a front buffer whose only copy is the picture that the presenter showed */
 };
 
-static inline bool qb_layout_has_alpha(enum qb_layout layout)
-{
-    return layout == QB_LAYOUT_RGBA8 || layout == QB_LAYOUT_BGRA8;
-}
-
 struct qb_surface {
     /* Fixed. */
     enum qb_surface_kind kind;
@@ -78,7 +73,8 @@ static inline struct qb_rect qb_surface_bounds(const struct qb_surface *surface)
 bool qb_surface_lock(struct qb_surface *surface);
 void qb_surface_unlock(struct qb_surface *surface);
 
-/* Needs no lock. */
+/* These need no lock. */
+const char *qb_surface_kind_name(const struct qb_surface *surface);
 void qb_surface_drop_hold(struct qb_surface *surface);
 
 /* Changes the stamp. */

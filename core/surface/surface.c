@@ -6,16 +6,23 @@
 
 #include <stdlib.h>
 
-static void log_surface(const struct qb_surface *surface)
+const char *qb_surface_kind_name(const struct qb_surface *surface)
 {
     static const char *const kinds[] = {
         [QB_SURFACE_WINDOW] = "window", [QB_SURFACE_PBUFFER] = "pbuffer", [QB_SURFACE_PIXMAP] = "pixmap"};
+
+    return kinds[surface->kind];
+}
+
+static void log_surface(const struct qb_surface *surface)
+{
     char config[160];
     char buffers[160];
 
     qb_config_describe(&surface->config, config, sizeof(config));
     qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
-    qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, kinds[surface->kind], config, buffers);
+    qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, qb_surface_kind_name(surface), config,
+           buffers);
 }
 
 static struct qb_surface *new_surface(const struct qb_surface_request *request, int width, int height)
