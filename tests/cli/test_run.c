@@ -157,6 +157,7 @@ START_TEST(a_terminal_shows_progress_and_ctrl_c_keeps_the_pictures)
     int status;
     pid_t pid = forkpty(&terminal, NULL, NULL, NULL);
 
+    ck_assert_msg(pid >= 0, "there is no pseudo-terminal: in a chroot, mount /dev/pts");
     if (pid == 0) {
         signal(SIGINT, SIG_DFL);
         setenv("TERM", "xterm", true);
