@@ -140,11 +140,3 @@ bool qb_registry_release(struct qb_context *context)
     pthread_mutex_unlock(&registry.lock);
     return released;
 }
-
-bool qb_context_is_current(struct qb_context *context)
-{
-    pthread_mutex_lock(&registry.lock);
-    bool current = context->use == QB_CONTEXT_CLAIMED;
-    pthread_mutex_unlock(&registry.lock);
-    return current;
-}
