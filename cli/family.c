@@ -1,6 +1,7 @@
 #include "cli/family.h"
 
 #include "cli/support.h"
+#include "core/base/clock.h"
 
 #include <dirent.h>
 #include <signal.h>
@@ -119,7 +120,7 @@ void family_end(pid_t root)
     read_process(root, &process);
     add_member(&family, process);
     signal_all(&family, SIGTERM);
-    for (int64_t deadline = now() + PATIENCE; family.count > 0 && now() < deadline;) {
+    for (int64_t deadline = qb_milliseconds() + PATIENCE; family.count > 0 && qb_milliseconds() < deadline;) {
         sleep_for(STEP);
         forget_the_dead(&family);
     }

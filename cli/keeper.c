@@ -2,6 +2,7 @@
 
 #include "cli/layer.h"
 #include "cli/support.h"
+#include "core/base/clock.h"
 #include "core/settings/log.h"
 
 #include <dirent.h>
@@ -84,7 +85,7 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
 
 static bool await_server(struct server *server, int lifeline)
 {
-    for (int64_t deadline = now() + START_PATIENCE; now() < deadline;) {
+    for (int64_t deadline = qb_milliseconds() + START_PATIENCE; qb_milliseconds() < deadline;) {
         struct pollfd watched[] = {{lifeline, POLLIN, 0}, {server->ready_fd, POLLIN, 0}};
 
         poll(watched, QB_COUNT(watched), PROBE_STEP);

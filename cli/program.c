@@ -3,6 +3,7 @@
 #include "cli/family.h"
 #include "cli/request.h"
 #include "cli/support.h"
+#include "core/base/clock.h"
 #include "core/settings/log.h"
 
 #include <errno.h>
@@ -72,11 +73,11 @@ static void pass_on_a_signal(pid_t pid, const sigset_t *signals, int64_t patienc
 
 static struct program_end await_end(pid_t pid, const sigset_t *signals, int timeout, program_tick *tick, void *data)
 {
-    int64_t deadline = timeout > 0 ? now() + timeout : INT64_MAX;
+    int64_t deadline = timeout > 0 ? qb_milliseconds() + timeout : INT64_MAX;
     int status = 0;
 
     while (waitpid(pid, &status, WNOHANG) == 0) {
-        int64_t left = deadline - now();
+        int64_t left = deadline - qb_milliseconds();
         int64_t longest = tick ? TICK : INT32_MAX;
 
         if (left <= 0) {

@@ -1,6 +1,7 @@
 #include "cli/progress.h"
 
 #include "cli/support.h"
+#include "core/base/clock.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -17,7 +18,7 @@ bool progress_init(struct progress *progress, struct qb_collector *collector,
 {
     const char *terminal = getenv("TERM");
 
-    *progress = (struct progress){collector, settings, now() + FIRST_DELAY, false};
+    *progress = (struct progress){collector, settings, qb_milliseconds() + FIRST_DELAY, false};
     return collector && isatty(STDERR_FILENO) && terminal && strcmp(terminal, "dumb") != 0;
 }
 
@@ -28,7 +29,7 @@ void progress_update(void *data)
     pid_t foreground = tcgetpgrp(STDERR_FILENO);
     char line[QB_REASON_SIZE] = "";
 
-    if (now() < progress->next_time || tally.pictures + tally.video_frames == 0 ||
+    if (qb_milliseconds() < progress->next_time || tally.pictures + tally.video_frames == 0 ||
         (foreground > 0 && foreground != getpgrp())) {
         return;
     }
@@ -43,7 +44,7 @@ void progress_update(void *data)
                        100 * tally.last_frame / (uint64_t)progress->settings->exit_after);
     }
     fprintf(stderr, CLEAR_LINE "quadbuf: frame %" PRIu64 "%s\r", tally.last_frame, line);
-    progress->next_time = now() + INTERVAL;
+    progress->next_time = qb_milliseconds() + INTERVAL;
     progress->shown = true;
 }
 

@@ -1,6 +1,7 @@
 #include "cli/server.h"
 
 #include "cli/support.h"
+#include "core/base/clock.h"
 #include "core/settings/log.h"
 
 #include <errno.h>
@@ -107,7 +108,7 @@ void server_stop(struct server *server)
     }
     kill(server->pid, SIGTERM);
     kill(server->pid, SIGCONT);
-    for (int64_t deadline = now() + STOP_PATIENCE; ended.si_pid == 0 && now() < deadline;) {
+    for (int64_t deadline = qb_milliseconds() + STOP_PATIENCE; ended.si_pid == 0 && qb_milliseconds() < deadline;) {
         sleep_for(STOP_STEP);
         waitid(P_PID, (id_t)server->pid, &ended, WEXITED | WNOHANG | WNOWAIT);
     }

@@ -33,14 +33,6 @@ char *formatted(const char *format, ...)
     return allocated(length < 0 ? NULL : text);
 }
 
-int64_t now(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
-}
-
 void sleep_for(int milliseconds)
 {
     poll(NULL, 0, milliseconds);

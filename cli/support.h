@@ -12,9 +12,6 @@ void *allocated(void *memory) __attribute__((returns_nonnull));
 /* A new string. */
 char *formatted(const char *format, ...) QB_PRINTF(1) __attribute__((returns_nonnull));
 
-/* Milliseconds on a clock that never steps. */
-int64_t now(void);
-
 void sleep_for(int milliseconds);
 
 /* Like fork, but the child gets `signal_number` when this thread ends, however it ends. */

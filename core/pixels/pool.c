@@ -1,5 +1,6 @@
 #include "core/pixels/pool.h"
 
+#include "core/base/clock.h"
 #include "core/base/util.h"
 
 #include <pthread.h>
@@ -165,20 +166,12 @@ static bool post(struct job *job)
     return posted;
 }
 
-static long long nanoseconds(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000000000LL + now.tv_nsec;
-}
-
 /* The job lives on the caller's stack, so the caller may not be cancelled while a helper has it. */
 static void withdraw(struct job *job)
 {
     int cancel_state;
 
-    for (long long end = nanoseconds() + SPIN_NANOSECONDS; job->helpers > 0 && nanoseconds() < end;) {
+    for (int64_t end = qb_nanoseconds() + SPIN_NANOSECONDS; job->helpers > 0 && qb_nanoseconds() < end;) {
     }
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
     pthread_mutex_lock(&pool.lock);

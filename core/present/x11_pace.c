@@ -1,5 +1,7 @@
 #include "core/present/x11_pace.h"
 
+#include "core/base/clock.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <time.h>
@@ -12,20 +14,12 @@ enum {
     LOOK_AGAIN_MILLISECONDS = 2,
 };
 
-static int64_t now(void)
-{
-    struct timespec time;
-
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (int64_t)time.tv_sec * SECOND + time.tv_nsec;
-}
-
 /* A swap that is on time counts from when it was due, so that oversleeping does not add up. */
 static void wait_for_clock(struct qb_x11_pace *pace, int interval)
 {
     int64_t due = pace->last_swap + (int64_t)interval * CLOCK_REFRESH;
     struct timespec time = {(time_t)(due / SECOND), (long)(due % SECOND)};
-    int64_t start = now();
+    int64_t start = qb_nanoseconds();
 
     while (due > start && clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL) == EINTR) {
     }
@@ -38,11 +32,11 @@ static void wait_for_refresh(struct qb_x11_pace *pace, struct qb_x11_watch *watc
     int64_t limit = pace->last_swap + (int64_t)pace->asked_interval * SLOWEST_REFRESH;
     struct pollfd input = {.fd = xcb_get_file_descriptor(watch->connection), .events = POLLIN};
 
-    while (watch->awaits_refresh && !watch->gone && now() < limit) {
+    while (watch->awaits_refresh && !watch->gone && qb_nanoseconds() < limit) {
         poll(&input, 1, LOOK_AGAIN_MILLISECONDS);
         qb_x11_watch_listen(watch, false);
     }
-    pace->last_swap = now();
+    pace->last_swap = qb_nanoseconds();
 }
 
 void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval)

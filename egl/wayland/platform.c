@@ -1,5 +1,6 @@
 /* The Wayland platform: a connection's wl_shm. */
 #include "egl/platform.h"
+#include "core/base/clock.h"
 
 #include "egl/wayland/presenter.h"
 #include "egl/wayland/queue.h"
@@ -36,7 +37,7 @@ static bool bind_shm(struct connection *connection)
 {
     static const struct wl_registry_listener listener = {on_global, on_global_remove};
     struct wl_registry *registry = wl_display_get_registry(connection->queue.wrapper);
-    int64_t deadline = wayland_now() + CONNECT_MS;
+    int64_t deadline = qb_milliseconds() + CONNECT_MS;
 
     if (!registry) {
         return false;

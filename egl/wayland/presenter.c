@@ -1,5 +1,6 @@
 #include "egl/wayland/presenter.h"
 
+#include "core/base/clock.h"
 #include "egl/wayland/queue.h"
 
 #include <stdlib.h>
@@ -57,7 +58,7 @@ static struct wayland_buffer *ready_buffer(struct presenter *presenter, int widt
 static void await_release(struct presenter *presenter, int width, int height)
 {
     struct wayland_queue *queue = &presenter->queue;
-    int64_t deadline = wayland_now() + PATIENCE_MS;
+    int64_t deadline = qb_milliseconds() + PATIENCE_MS;
 
     wayland_queue_dispatch(queue, 0);
 
@@ -113,7 +114,7 @@ static void await_frame(struct presenter *presenter)
     if ((presenter->missed_frames & (presenter->missed_frames - 1)) == 0) {
         wayland_callback_cancel(&presenter->frame);
     }
-    presenter->frame_deadline = wayland_now() + PATIENCE_MS;
+    presenter->frame_deadline = qb_milliseconds() + PATIENCE_MS;
 }
 
 static struct qb_rect damage_bounds(const struct qb_showing *showing)
@@ -195,7 +196,7 @@ static EGLint show(struct qb_presenter *base, const struct qb_showing *showing)
 static void wait_for_compositor(struct qb_presenter *base)
 {
     struct presenter *presenter = (struct presenter *)base;
-    int64_t deadline = wayland_now() + ROUNDTRIP_MS;
+    int64_t deadline = qb_milliseconds() + ROUNDTRIP_MS;
 
     if (wayland_queue_roundtrip(&presenter->queue, deadline) && presenter->kept_back) {
         commit(presenter, &(struct qb_showing){0});

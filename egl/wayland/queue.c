@@ -1,5 +1,7 @@
 #include "egl/wayland/queue.h"
 
+#include "core/base/clock.h"
+
 #include <errno.h>
 #include <poll.h>
 #include <time.h>
@@ -37,14 +39,6 @@ bool wayland_queue_alive(const struct wayland_queue *queue)
     return !queue->broken && wl_display_get_error(queue->display) == 0;
 }
 
-int64_t wayland_now(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 /* True if the socket is full. libwayland does not record a closed socket until something reads from it. */
 static bool flush(struct wayland_queue *queue)
 {
@@ -64,7 +58,7 @@ void wayland_queue_flush(struct wayland_queue *queue)
 static void read_socket(struct wayland_queue *queue, int64_t deadline)
 {
     struct pollfd socket = {wl_display_get_fd(queue->display), flush(queue) ? POLLIN | POLLOUT : POLLIN, 0};
-    int64_t left = deadline - wayland_now();
+    int64_t left = deadline - qb_milliseconds();
 
     if (poll(&socket, 1, left > 0 && !queue->broken ? (int)left : 0) > 0 && socket.revents != POLLOUT) {
         queue->broken |= wl_display_read_events(queue->display) < 0;
@@ -82,7 +76,7 @@ bool wayland_queue_dispatch(struct wayland_queue *queue, int64_t deadline)
         read_socket(queue, deadline);
     }
     wl_display_dispatch_queue_pending(queue->display, queue->events);
-    return wayland_queue_alive(queue) && wayland_now() < deadline;
+    return wayland_queue_alive(queue) && qb_milliseconds() < deadline;
 }
 
 void wayland_callback_cancel(struct wl_callback **slot)

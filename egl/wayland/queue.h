@@ -25,8 +25,7 @@ void *wayland_queue_wrap(const struct wayland_queue *queue, void *proxy);
 /* False once the compositor has gone, or has ended the connection. */
 bool wayland_queue_alive(const struct wayland_queue *queue);
 
-/* Deadlines are in milliseconds on this clock. */
-int64_t wayland_now(void);
+/* Deadlines below are on the clock of qb_milliseconds. */
 
 /* Sends what is buffered, without waiting. */
 void wayland_queue_flush(struct wayland_queue *queue);
