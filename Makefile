@@ -82,9 +82,11 @@ $(OBJ)/%.a:
 
 LIB := $(BUILD)/lib/quadbuf
 CORE := $(LIB)/libquadbuf-core.so.0
-CORE_OBJECTS := $(call objects,core/*/*.c core/*/*/*.c)
+# The Wayland presenters go into the EGL library, so that a GLX program does not load libwayland.
+WAYLAND_OBJECTS := $(call objects,core/swapchain/wayland/*.c)
+CORE_OBJECTS := $(filter-out $(WAYLAND_OBJECTS),$(call objects,core/*/*.c core/*/*/*.c))
 GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
-EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c)
+EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c) $(WAYLAND_OBJECTS)
 
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so \

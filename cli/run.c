@@ -5,7 +5,7 @@
 #include "cli/program.h"
 #include "cli/progress.h"
 #include "cli/support.h"
-#include "core/image/output.h"
+#include "core/png/output.h"
 #include "core/settings/address.h"
 #include "core/settings/log.h"
 

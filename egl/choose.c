@@ -62,7 +62,7 @@ static const struct criterion {
 };
 
 /* A value for each criterion. */
-struct wishes {
+struct requested {
     EGLint values[QB_COUNT(criteria)];
 };
 
@@ -76,9 +76,9 @@ static int criterion_index(EGLint name)
     return -1;
 }
 
-static EGLint wish(const struct wishes *wishes, EGLint name)
+static EGLint wish(const struct requested *requested, EGLint name)
 {
-    return wishes->values[criterion_index(name)];
+    return requested->values[criterion_index(name)];
 }
 
 static bool is_allowed(const struct criterion *criterion, EGLint value)
@@ -94,10 +94,10 @@ static bool is_allowed(const struct criterion *criterion, EGLint value)
     return criterion->choice_count == 0 && (criterion->match != AT_LEAST || value >= 0);
 }
 
-static bool parse(struct wishes *wishes, const EGLint *attributes)
+static bool parse(struct requested *requested, const EGLint *attributes)
 {
     for (size_t i = 0; i < QB_COUNT(criteria); i++) {
-        wishes->values[i] = criteria[i].initial;
+        requested->values[i] = criteria[i].initial;
     }
     for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
         int index = criterion_index(attributes[0]);
@@ -105,7 +105,7 @@ static bool parse(struct wishes *wishes, const EGLint *attributes)
         if (index < 0 || !is_allowed(&criteria[index], attributes[1])) {
             return false;
         }
-        wishes->values[index] = attributes[1];
+        requested->values[index] = attributes[1];
     }
     return true;
 }
@@ -120,19 +120,19 @@ static bool meets(const struct egl_config *config, const struct criterion *crite
                                         : (criterion->match == MASK ? value & wanted : value) == wanted;
 }
 
-static bool matches(const struct egl_config *config, const struct wishes *wishes)
+static bool matches(const struct egl_config *config, const struct requested *requested)
 {
-    bool visual_counts = config->visual_type != EGL_NONE && wish(wishes, EGL_SURFACE_TYPE) & EGL_WINDOW_BIT;
+    bool visual_counts = config->visual_type != EGL_NONE && wish(requested, EGL_SURFACE_TYPE) & EGL_WINDOW_BIT;
 
-    if (wish(wishes, EGL_CONFIG_ID) != EGL_DONT_CARE) {
-        return config->id == wish(wishes, EGL_CONFIG_ID);
+    if (wish(requested, EGL_CONFIG_ID) != EGL_DONT_CARE) {
+        return config->id == wish(requested, EGL_CONFIG_ID);
     }
-    if (wish(wishes, EGL_MATCH_NATIVE_PIXMAP) != EGL_NONE && !(config->surface_types & EGL_PIXMAP_BIT)) {
+    if (wish(requested, EGL_MATCH_NATIVE_PIXMAP) != EGL_NONE && !(config->surface_types & EGL_PIXMAP_BIT)) {
         return false;
     }
     for (size_t i = 0; i < QB_COUNT(criteria); i++) {
         if ((visual_counts || criteria[i].name != EGL_NATIVE_VISUAL_TYPE) &&
-            !meets(config, &criteria[i], wishes->values[i])) {
+            !meets(config, &criteria[i], requested->values[i])) {
             return false;
         }
     }
@@ -140,13 +140,13 @@ static bool matches(const struct egl_config *config, const struct wishes *wishes
 }
 
 /* Only the components that were asked for count. */
-static EGLint wanted_color_bits(const struct egl_config *config, const struct wishes *wishes)
+static EGLint wanted_color_bits(const struct egl_config *config, const struct requested *requested)
 {
     static const EGLint components[] = {EGL_RED_SIZE, EGL_GREEN_SIZE, EGL_BLUE_SIZE, EGL_ALPHA_SIZE};
     EGLint total = 0;
 
     for (size_t i = 0; i < QB_COUNT(components); i++) {
-        total += wish(wishes, components[i]) > 0 ? egl_config_value(config, components[i]) : 0;
+        total += wish(requested, components[i]) > 0 ? egl_config_value(config, components[i]) : 0;
     }
     return total;
 }
@@ -157,13 +157,13 @@ struct ranked {
 };
 
 /* Section 3.4.1.2, less the rules on which no two of our configs differ. The tokens are in the order wanted. */
-static struct ranked rank(const struct egl_config *config, const struct wishes *wishes)
+static struct ranked rank(const struct egl_config *config, const struct requested *requested)
 {
-    return (struct ranked){{egl_config_value(config, EGL_CONFIG_CAVEAT),
-                            egl_config_value(config, EGL_COLOR_COMPONENT_TYPE_EXT), -wanted_color_bits(config, wishes),
-                            egl_config_value(config, EGL_BUFFER_SIZE), config->buffers.samples,
-                            config->buffers.depth_bits, config->buffers.stencil_bits, config->id},
-                           config};
+    return (struct ranked){
+        {egl_config_value(config, EGL_CONFIG_CAVEAT), egl_config_value(config, EGL_COLOR_COMPONENT_TYPE_EXT),
+         -wanted_color_bits(config, requested), egl_config_value(config, EGL_BUFFER_SIZE), config->buffers.samples,
+         config->buffers.depth_bits, config->buffers.stencil_bits, config->id},
+        config};
 }
 
 static int compare_ranks(const void *first, const void *second)
@@ -181,16 +181,17 @@ static int compare_ranks(const void *first, const void *second)
 EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, struct egl_choice *choice)
 {
     struct ranked found[EGL_CONFIG_CAPACITY];
-    struct wishes wishes;
+    struct requested requested;
 
-    if (!parse(&wishes, attributes)) {
+    if (!parse(&requested, attributes)) {
         return EGL_BAD_ATTRIBUTE;
     }
     choice->count = 0;
-    choice->pixmap = wish(&wishes, EGL_CONFIG_ID) == EGL_DONT_CARE ? wish(&wishes, EGL_MATCH_NATIVE_PIXMAP) : EGL_NONE;
+    choice->pixmap =
+        wish(&requested, EGL_CONFIG_ID) == EGL_DONT_CARE ? wish(&requested, EGL_MATCH_NATIVE_PIXMAP) : EGL_NONE;
     for (int i = 0; i < list->count; i++) {
-        if (matches(&list->configs[i], &wishes)) {
-            found[choice->count++] = rank(&list->configs[i], &wishes);
+        if (matches(&list->configs[i], &requested)) {
+            found[choice->count++] = rank(&list->configs[i], &requested);
         }
     }
     qsort(found, (size_t)choice->count, sizeof(found[0]), compare_ranks);

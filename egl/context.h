@@ -1,7 +1,7 @@
 /* EGL contexts. */
 #pragma once
 
-#include "core/surface/context.h"
+#include "core/context/context.h"
 #include "egl/config.h"
 #include "egl/object.h"
 

@@ -1,7 +1,8 @@
 /* What differs between window systems. Results are EGL error codes. */
 #pragma once
 
-#include "core/present/presenter.h"
+#include "core/base/pointer.h"
+#include "core/swapchain/presenter.h"
 #include "egl/config.h"
 
 /*
@@ -23,6 +24,3 @@ struct egl_platform {
 };
 
 extern const struct egl_platform egl_platform_x11, egl_platform_xcb, egl_platform_wayland;
-
-/* Whether memory is mapped there. It tells a native pointer from a stray integer, such as an XID. */
-bool egl_is_mapped(const void *address, size_t size);

@@ -49,12 +49,12 @@ static EGLBoolean set_interval(EGLDisplay display, EGLint interval)
 static EGLint copy_to(struct qb_presenter *pixmap, const struct egl_surface *surface)
 {
     struct qb_rect all = {0};
-    struct qb_canvas canvas;
+    struct qb_present_buffer canvas;
     int width = 0, height = 0;
     EGLint error = qb_surface_size(surface->core, false, &width, &height);
 
     if (error == EGL_SUCCESS) {
-        error = pixmap->ops->measure(pixmap, true, &all.width, &all.height);
+        error = pixmap->ops->get_size(pixmap, true, &all.width, &all.height);
     }
     if (error == EGL_SUCCESS && (all.width != width || all.height != height)) {
         error = EGL_BAD_MATCH;
@@ -67,7 +67,7 @@ static EGLint copy_to(struct qb_presenter *pixmap, const struct egl_surface *sur
                                 &canvas.pixels);
     }
     if (error == EGL_SUCCESS) {
-        error = pixmap->ops->show(pixmap, &(struct qb_showing){.damage = &all, .damage_count = 1});
+        error = pixmap->ops->present(pixmap, &(struct qb_present_info){.damage = &all, .damage_count = 1});
         pixmap->ops->wait(pixmap);
     }
     return error;

@@ -1,6 +1,6 @@
 /* The X11 and XCB platforms. The core's presenter does the drawing. */
-#include "core/present/x11.h"
 #include "core/base/map.h"
+#include "core/swapchain/x11/presenter.h"
 #include "egl/display.h"
 #include "egl/lock.h"
 #include "egl/platform.h"
@@ -71,7 +71,7 @@ static void disconnect(void *data)
 
 static EGLint connect_xcb(void *native, int screen, void **result, struct egl_features *features)
 {
-    if (native && !egl_is_mapped(native, sizeof(int))) {
+    if (native && !qb_is_mapped(native, sizeof(int))) {
         return EGL_NOT_INITIALIZED;
     }
     struct connection *connection = malloc(sizeof(*connection));
@@ -128,7 +128,7 @@ static EGLint connect_xlib(void *native, int screen, void **result, struct egl_f
     if (!display) {
         return connect_xcb(NULL, screen, result, features);
     }
-    if (!egl_is_mapped(display, sizeof(*display))) {
+    if (!qb_is_mapped(display, sizeof(*display))) {
         return EGL_NOT_INITIALIZED;
     }
     if (!hook_close(display)) {
@@ -141,7 +141,7 @@ static uintptr_t xlib_id(void *pointer)
 {
     XID id = 0;
 
-    if (egl_is_mapped(pointer, sizeof(id))) {
+    if (qb_is_mapped(pointer, sizeof(id))) {
         memcpy(&id, pointer, sizeof(id));
     }
     return id;
@@ -151,7 +151,7 @@ static uintptr_t xcb_id(void *pointer)
 {
     xcb_drawable_t id = 0;
 
-    if (egl_is_mapped(pointer, sizeof(id))) {
+    if (qb_is_mapped(pointer, sizeof(id))) {
         memcpy(&id, pointer, sizeof(id));
     }
     return id;

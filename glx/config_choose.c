@@ -72,7 +72,7 @@ static const struct criterion {
 };
 
 /* A value for each criterion. */
-struct wishes {
+struct requested {
     int values[QB_COUNT(criteria)];
 };
 
@@ -87,14 +87,14 @@ static size_t criterion_index(int attribute)
     return index;
 }
 
-static int wish(const struct wishes *wishes, int attribute)
+static int wish(const struct requested *requested, int attribute)
 {
-    return wishes->values[criterion_index(attribute)];
+    return requested->values[criterion_index(attribute)];
 }
 
-static void set_wish(struct wishes *wishes, int attribute, int value)
+static void set_wish(struct requested *requested, int attribute, int value)
 {
-    wishes->values[criterion_index(attribute)] = value;
+    requested->values[criterion_index(attribute)] = value;
 }
 
 /* In glXChooseVisual's lists these have no value after them. */
@@ -103,14 +103,14 @@ static bool stands_alone(int attribute)
     return attribute == GLX_USE_GL || attribute == GLX_RGBA || attribute == GLX_DOUBLEBUFFER || attribute == GLX_STEREO;
 }
 
-static bool parse(struct glx_choice *choice, struct wishes *wishes)
+static bool parse(struct glx_choice *choice, struct requested *requested)
 {
     for (size_t i = 0; i < QB_COUNT(criteria); i++) {
-        wishes->values[i] = criteria[i].initial;
+        requested->values[i] = criteria[i].initial;
     }
     if (choice->for_visual) {
-        set_wish(wishes, GLX_DOUBLEBUFFER, False);
-        set_wish(wishes, GLX_RENDER_TYPE, GLX_COLOR_INDEX_BIT);
+        set_wish(requested, GLX_DOUBLEBUFFER, False);
+        set_wish(requested, GLX_RENDER_TYPE, GLX_COLOR_INDEX_BIT);
     }
     for (const int *at = choice->attributes; at && *at != None;) {
         int attribute = *at++;
@@ -119,31 +119,31 @@ static bool parse(struct glx_choice *choice, struct wishes *wishes)
             choice->unknown_attribute = attribute;
             return false;
         }
-        set_wish(wishes, attribute, choice->for_visual && stands_alone(attribute) ? True : *at++);
+        set_wish(requested, attribute, choice->for_visual && stands_alone(attribute) ? True : *at++);
     }
     if (choice->for_visual) {
-        if (wish(wishes, GLX_RGBA) && wish(wishes, GLX_RENDER_TYPE) == GLX_COLOR_INDEX_BIT) {
-            set_wish(wishes, GLX_RENDER_TYPE, GLX_RGBA_BIT);
+        if (wish(requested, GLX_RGBA) && wish(requested, GLX_RENDER_TYPE) == GLX_COLOR_INDEX_BIT) {
+            set_wish(requested, GLX_RENDER_TYPE, GLX_RGBA_BIT);
         }
-        set_wish(wishes, GLX_DRAWABLE_TYPE, wish(wishes, GLX_DRAWABLE_TYPE) | GLX_WINDOW_BIT);
+        set_wish(requested, GLX_DRAWABLE_TYPE, wish(requested, GLX_DRAWABLE_TYPE) | GLX_WINDOW_BIT);
     }
     return true;
 }
 
-static void drop_wishes_that_do_not_count(const struct glx_choice *choice, struct wishes *wishes)
+static void drop_wishes_that_do_not_count(const struct glx_choice *choice, struct requested *requested)
 {
-    int id = wish(wishes, GLX_FBCONFIG_ID);
+    int id = wish(requested, GLX_FBCONFIG_ID);
 
     if (id != DONT_CARE) {
         for (size_t i = 0; i < QB_COUNT(criteria); i++) {
-            wishes->values[i] = criteria[i].attribute == GLX_FBCONFIG_ID ? id : DONT_CARE;
+            requested->values[i] = criteria[i].attribute == GLX_FBCONFIG_ID ? id : DONT_CARE;
         }
     }
-    if (!(wish(wishes, GLX_DRAWABLE_TYPE) & GLX_WINDOW_BIT) || wish(wishes, GLX_X_RENDERABLE) == False) {
-        set_wish(wishes, GLX_X_VISUAL_TYPE, DONT_CARE);
+    if (!(wish(requested, GLX_DRAWABLE_TYPE) & GLX_WINDOW_BIT) || wish(requested, GLX_X_RENDERABLE) == False) {
+        set_wish(requested, GLX_X_VISUAL_TYPE, DONT_CARE);
     }
     if (choice->force_stereo) {
-        set_wish(wishes, GLX_STEREO, DONT_CARE);
+        set_wish(requested, GLX_STEREO, DONT_CARE);
     }
 }
 
@@ -160,10 +160,10 @@ static bool satisfies(const struct glx_config *config, const struct criterion *c
     return criterion->match == EXACT ? value == wanted : value >= wanted;
 }
 
-static bool matches_all(const struct glx_config *config, const struct wishes *wishes)
+static bool matches_all(const struct glx_config *config, const struct requested *requested)
 {
     for (size_t i = 0; i < QB_COUNT(criteria); i++) {
-        if (!satisfies(config, &criteria[i], wishes->values[i])) {
+        if (!satisfies(config, &criteria[i], requested->values[i])) {
             return false;
         }
     }
@@ -171,12 +171,12 @@ static bool matches_all(const struct glx_config *config, const struct wishes *wi
 }
 
 /* The bits of those of the four channels from `red` on that were asked for. */
-static int wanted_bits(const struct glx_config *config, const struct wishes *wishes, int red)
+static int wanted_bits(const struct glx_config *config, const struct requested *requested, int red)
 {
     int bits = 0;
 
     for (int channel = red; channel < red + 4; channel++) {
-        bits += wish(wishes, channel) > 0 ? glx_config_value(config, channel) : 0;
+        bits += wish(requested, channel) > 0 ? glx_config_value(config, channel) : 0;
     }
     return bits;
 }
@@ -188,14 +188,14 @@ struct candidate {
     struct glx_config *config;
 };
 
-static struct candidate rank(struct glx_config *config, const struct wishes *wishes)
+static struct candidate rank(struct glx_config *config, const struct requested *requested)
 {
     const struct qb_config *buffers = &config->buffers;
 
     return (struct candidate){
         {
             glx_config_value(config, GLX_CONFIG_CAVEAT),
-            -wanted_bits(config, wishes, GLX_RED_SIZE),
+            -wanted_bits(config, requested, GLX_RED_SIZE),
             glx_config_value(config, GLX_BUFFER_SIZE),
             buffers->double_buffered,
             buffers->aux_count,
@@ -204,7 +204,7 @@ static struct candidate rank(struct glx_config *config, const struct wishes *wis
             buffers->depth_bits > 0,
             -buffers->depth_bits,
             buffers->stencil_bits,
-            -wanted_bits(config, wishes, GLX_ACCUM_RED_SIZE),
+            -wanted_bits(config, requested, GLX_ACCUM_RED_SIZE),
             glx_config_value(config, GLX_X_VISUAL_TYPE),
             config->id,
         },
@@ -227,13 +227,13 @@ static int compare(const void *first, const void *second)
 
 int glx_choose(struct glx_screen *screen, struct glx_choice *choice, struct glx_config **matches)
 {
-    struct wishes wishes;
+    struct requested requested;
 
-    if (!parse(choice, &wishes)) {
+    if (!parse(choice, &requested)) {
         return 0;
     }
-    choice->asks_for_srgb = wish(&wishes, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) == True;
-    drop_wishes_that_do_not_count(choice, &wishes);
+    choice->asks_for_srgb = wish(&requested, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) == True;
+    drop_wishes_that_do_not_count(choice, &requested);
 
     struct candidate *candidates = malloc((size_t)screen->config_count * sizeof *candidates);
     int count = 0;
@@ -242,8 +242,8 @@ int glx_choose(struct glx_screen *screen, struct glx_choice *choice, struct glx_
         return 0;
     }
     for (int i = 0; i < screen->config_count; i++) {
-        if (matches_all(&screen->configs[i], &wishes)) {
-            candidates[count++] = rank(&screen->configs[i], &wishes);
+        if (matches_all(&screen->configs[i], &requested)) {
+            candidates[count++] = rank(&screen->configs[i], &requested);
         }
     }
     qsort(candidates, (size_t)count, sizeof *candidates, compare);

@@ -1,7 +1,7 @@
 /* GLX contexts, and what each thread has current. */
 #pragma once
 
-#include "core/surface/context.h"
+#include "core/context/context.h"
 #include "glx/context_request.h"
 #include "glx/drawable.h"
 

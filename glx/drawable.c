@@ -1,7 +1,7 @@
 /* The table of drawables, and their lives. */
 #include "glx/drawable.h"
 
-#include "core/present/x11_request.h"
+#include "core/swapchain/x11/request.h"
 #include "glx/context.h"
 #include "glx/sweep.h"
 
@@ -170,8 +170,8 @@ static bool window_is_the_same(struct glx_drawable *drawable, const struct glx_d
     if (drawable->presenting || result == EGL_BAD_SURFACE) {
         return result != EGL_BAD_NATIVE_WINDOW && result != EGL_BAD_SURFACE;
     }
-    unsigned question = xcb_get_window_attributes(display->connection, (xcb_window_t)drawable->id).sequence;
-    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(display->connection, question);
+    unsigned cookie = xcb_get_window_attributes(display->connection, (xcb_window_t)drawable->id).sequence;
+    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(display->connection, cookie);
     bool same = attributes && attributes->visual == drawable->visual;
 
     free(attributes);

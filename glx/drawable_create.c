@@ -1,6 +1,6 @@
 /* Creating and destroying GLXWindows, GLXPixmaps and pbuffers: GLX 1.4 sections 3.3.4, 3.3.5 and 3.4.3. */
 #include "core/driver/driver.h"
-#include "core/present/x11_request.h"
+#include "core/swapchain/x11/request.h"
 #include "glx/calls.h"
 #include "glx/drawable.h"
 #include "glx/sweep.h"

@@ -1,5 +1,5 @@
 /* Drawables' attributes and events: GLX 1.4 sections 3.3.6 and 3.3.8. */
-#include "core/present/x11_request.h"
+#include "core/swapchain/x11/request.h"
 #include "glx/calls.h"
 #include "glx/context.h"
 #include "glx/visual.h"
@@ -10,8 +10,8 @@ static int query_size(struct glx_drawable *drawable, struct glx_display *display
         qb_surface_size(drawable->surface, true, width, height) == EGL_SUCCESS) {
         return Success;
     }
-    unsigned question = xcb_get_geometry(display->connection, (xcb_drawable_t)drawable->native).sequence;
-    xcb_get_geometry_reply_t *geometry = qb_x11_reply(display->connection, question);
+    unsigned cookie = xcb_get_geometry(display->connection, (xcb_drawable_t)drawable->native).sequence;
+    xcb_get_geometry_reply_t *geometry = qb_x11_reply(display->connection, cookie);
 
     if (geometry) {
         *width = geometry->width;

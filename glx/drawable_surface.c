@@ -1,5 +1,5 @@
 /* A drawable's surface, and the Display that it is presented through. */
-#include "core/present/x11.h"
+#include "core/swapchain/x11/presenter.h"
 #include "glx/context.h"
 #include "glx/visual.h"
 

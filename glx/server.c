@@ -2,8 +2,8 @@
 
 #include "core/base/util.h"
 #include "core/driver/driver.h"
-#include "core/present/x11.h"
 #include "core/settings/settings.h"
+#include "core/swapchain/x11/presenter.h"
 #include "glx/display.h"
 
 #include <stdlib.h>

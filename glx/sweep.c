@@ -1,6 +1,6 @@
 #include "glx/sweep.h"
 
-#include "core/present/x11_request.h"
+#include "core/swapchain/x11/request.h"
 #include "glx/drawable.h"
 
 #include <time.h>
@@ -10,7 +10,7 @@ enum { MILLISECONDS_BETWEEN_SWEEPS = 100 };
 struct glx_probe {
     XID window;
     uint64_t serial;
-    unsigned question;
+    unsigned cookie;
 };
 
 /* Call with glx_lock held. Other Displays sweep the windows that they present to, each on its own connection. */
@@ -43,7 +43,7 @@ static void ask(struct glx_display *display)
     for (size_t i = display->probe_count; i-- > 0;) {
         struct glx_probe *probe = &display->probes[i];
 
-        probe->question = xcb_get_geometry(display->connection, (xcb_window_t)probe->window).sequence;
+        probe->cookie = xcb_get_geometry(display->connection, (xcb_window_t)probe->window).sequence;
     }
     if (display->probe_count > 0) {
         xcb_flush(display->connection);
@@ -70,7 +70,7 @@ static bool collect(struct glx_display *display, bool wait)
         const struct glx_probe *probe = &display->probes[display->probe_count - 1];
         void *geometry = NULL;
 
-        if (!qb_x11_collect(display->connection, probe->question, wait, &geometry)) {
+        if (!qb_x11_collect(display->connection, probe->cookie, wait, &geometry)) {
             return false;
         }
         if (!geometry) {

@@ -1,6 +1,6 @@
 /* The handshake with libglvnd's libGLX. It may come from libGLX's constructor, so it loads nothing. */
+#include "core/context/context.h"
 #include "core/gl/lookup.h"
-#include "core/surface/context.h"
 #include "glx/aliases.h"
 #include "glx/calls.h"
 #include "glx/dispatch.h"

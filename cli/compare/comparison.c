@@ -3,7 +3,7 @@
 #include "cli/compare/difference.h"
 #include "cli/compare/report.h"
 #include "cli/support.h"
-#include "core/image/output.h"
+#include "core/png/output.h"
 #include "core/settings/log.h"
 
 #include <errno.h>
@@ -57,7 +57,7 @@ static void note_unwritten(struct comparison *comparison, const char *path)
 }
 
 /* NULL, or a new string that says what is wrong. */
-static char *load(const char *path, struct qb_image *image)
+static char *load(const char *path, struct qb_raster *image)
 {
     char reason[QB_REASON_SIZE];
 
@@ -84,8 +84,8 @@ static char *describe(const struct difference *difference, bool passed)
 
 static char *judge(const struct comparison_settings *settings, struct report_entry *entry)
 {
-    const struct qb_image *expected = &entry->expected;
-    const struct qb_image *actual = &entry->actual;
+    const struct qb_raster *expected = &entry->expected;
+    const struct qb_raster *actual = &entry->actual;
 
     if (!expected->data || !actual->data) {
         return formatted("%s", expected->data ? "expected, but missing" : "not expected");

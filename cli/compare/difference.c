@@ -8,25 +8,25 @@
 /* Distances beyond any between two pixels. */
 enum { IN_NEITHER = -1, IN_ONE_ONLY = UINT16_MAX + 1 };
 
-static bool covers(const struct qb_image *image, int x, int y)
+static bool covers(const struct qb_raster *image, int x, int y)
 {
     return x < image->width && y < image->height;
 }
 
-static int channel_at(const struct qb_image *image, int x, int y, int channel)
+static int channel_at(const struct qb_raster *image, int x, int y, int channel)
 {
     const uint8_t *row = image->data + y * image->stride;
     ptrdiff_t index = (ptrdiff_t)4 * x + channel;
     uint16_t value;
 
-    if (image->format == QB_IMAGE_RGBA8) {
+    if (image->format == QB_RASTER_RGBA8) {
         return row[index] * DEEP_STEP;
     }
     memcpy(&value, row + 2 * index, sizeof(value));
     return value;
 }
 
-static int distance_at(const struct qb_image *expected, const struct qb_image *actual, int x, int y)
+static int distance_at(const struct qb_raster *expected, const struct qb_raster *actual, int x, int y)
 {
     int distance = 0;
 
@@ -39,7 +39,7 @@ static int distance_at(const struct qb_image *expected, const struct qb_image *a
     return distance;
 }
 
-static bool rows_are_identical(const struct qb_image *expected, const struct qb_image *actual, int y)
+static bool rows_are_identical(const struct qb_raster *expected, const struct qb_raster *actual, int y)
 {
     return expected->format == actual->format && expected->stride == actual->stride && covers(expected, 0, y) &&
            covers(actual, 0, y) &&
@@ -47,7 +47,7 @@ static bool rows_are_identical(const struct qb_image *expected, const struct qb_
                0;
 }
 
-struct difference difference_measure(const struct qb_image *expected, const struct qb_image *actual, int tolerance)
+struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance)
 {
     struct difference difference = {qb_max(expected->width, actual->width), qb_max(expected->height, actual->height),
                                     .count = 0};
@@ -71,21 +71,21 @@ struct difference difference_measure(const struct qb_image *expected, const stru
 }
 
 /* A light grey, so that the marks stand out and the scene can still be made out. */
-static uint8_t faded(const struct qb_image *image, int x, int y)
+static uint8_t faded(const struct qb_raster *image, int x, int y)
 {
     int sum = channel_at(image, x, y, 0) + 2 * channel_at(image, x, y, 1) + channel_at(image, x, y, 2);
 
     return (uint8_t)(192 + (sum >> 12));
 }
 
-struct qb_image difference_mark(const struct qb_image *expected, const struct qb_image *actual, int tolerance)
+struct qb_raster difference_mark(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance)
 {
     static const uint8_t red[] = {255, 0, 0};
     static const uint8_t amber[] = {255, 190, 0};
     int width = qb_max(expected->width, actual->width);
     int height = qb_max(expected->height, actual->height);
-    struct qb_image marked = {allocated(calloc((size_t)width * (size_t)height, 4)), (ptrdiff_t)4 * width, width, height,
-                              QB_IMAGE_RGBX8};
+    struct qb_raster marked = {allocated(calloc((size_t)width * (size_t)height, 4)), (ptrdiff_t)4 * width, width,
+                               height, QB_RASTER_RGBX8};
     uint8_t *pixel = marked.data;
 
     for (int y = 0; y < height; y++) {

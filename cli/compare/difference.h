@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/rect.h"
-#include "core/image/image.h"
+#include "core/png/raster.h"
 
 /* What one step of an 8-bit channel is at 16 bits. */
 enum { DEEP_STEP = 257 };
@@ -15,7 +15,7 @@ struct difference {
 };
 
 /* `tolerance` is in 8-bit steps. */
-struct difference difference_measure(const struct qb_image *expected, const struct qb_image *actual, int tolerance);
+struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance);
 
 /* A faded copy of `expected`: red where pixels differ, amber where they are within the tolerance. Free its data. */
-struct qb_image difference_mark(const struct qb_image *expected, const struct qb_image *actual, int tolerance);
+struct qb_raster difference_mark(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance);

@@ -2,7 +2,7 @@
 
 #include "cli/compare/difference.h"
 #include "cli/support.h"
-#include "core/image/output.h"
+#include "core/png/output.h"
 #include "core/settings/log.h"
 
 #include <errno.h>
@@ -47,8 +47,8 @@ void expectation_note_picture(void *expectation, const char *name)
 
 static bool have_same_pixels(const char *one, const char *other)
 {
-    struct qb_image first = {0};
-    struct qb_image second = {0};
+    struct qb_raster first = {0};
+    struct qb_raster second = {0};
     char reason[QB_REASON_SIZE];
     bool same = qb_png_read(one, &first, reason, sizeof(reason)) &&
                 qb_png_read(other, &second, reason, sizeof(reason)) &&

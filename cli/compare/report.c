@@ -1,7 +1,7 @@
 #include "cli/compare/report.h"
 
 #include "cli/support.h"
-#include "core/image/output.h"
+#include "core/png/output.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -60,7 +60,7 @@ static void write_base64(FILE *page, const uint8_t *bytes, size_t size)
     }
 }
 
-static void write_png(FILE *page, const struct qb_image *image)
+static void write_png(FILE *page, const struct qb_raster *image)
 {
     char *bytes = NULL;
     size_t size = 0;
@@ -72,7 +72,7 @@ static void write_png(FILE *page, const struct qb_image *image)
     free(bytes);
 }
 
-static void write_figure(FILE *page, const char *title, const struct qb_image *image, struct qb_rect box)
+static void write_figure(FILE *page, const char *title, const struct qb_raster *image, struct qb_rect box)
 {
     if (!image->data) {
         fprintf(page, "<figure><figcaption>%s: none</figcaption></figure>\n", title);

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "core/base/rect.h"
-#include "core/image/image.h"
+#include "core/png/raster.h"
 
 struct report_entry {
     const char *name, *verdict;
     bool passed;
-    struct qb_image expected, actual, marked; /* each without data if there is none */
+    struct qb_raster expected, actual, marked; /* each without data if there is none */
     struct qb_rect box;
 };
 

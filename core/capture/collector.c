@@ -58,7 +58,7 @@ static bool comes_from_this_user(int connection)
            (peer.uid == geteuid() || peer.uid == 0);
 }
 
-static bool is_sound(const struct qb_offer *offer)
+static bool is_valid(const struct qb_offer *offer)
 {
     return offer->version == QB_CAPTURE_VERSION && offer->frame > 0 && offer->width > 0 && offer->height > 0 &&
            offer->width <= QB_CAPTURE_MAX_SIDE && offer->height <= QB_CAPTURE_MAX_SIDE &&
@@ -131,7 +131,7 @@ static void collect(struct worker *worker, int connection, const struct qb_offer
         qb_recorder_add(&collector->recorder, turn, NULL);
         return;
     }
-    struct qb_image screen = qb_received_image(&frame, QB_CAPTURE_SCREEN);
+    struct qb_raster screen = qb_received_image(&frame, QB_CAPTURE_SCREEN);
     qb_recorder_add(&collector->recorder, turn, &screen);
     qb_pictures_save(&collector->ledger, &frame, pictures);
 }
@@ -142,7 +142,7 @@ static void serve(struct worker *worker, int connection)
     struct qb_offer offer;
 
     if (!comes_from_this_user(connection) || !receive(worker->collector, connection, &offer, sizeof(offer)) ||
-        !is_sound(&offer)) {
+        !is_valid(&offer)) {
         return;
     }
     if (offer.window == 0) {

@@ -47,14 +47,14 @@ unsigned qb_pictures_sources(unsigned pictures)
     return pictures & 1U << QB_PICTURE_PAIR ? (pictures ^ 1U << QB_PICTURE_PAIR) | BOTH_EYES : pictures;
 }
 
-struct qb_image qb_received_image(const struct qb_received_frame *frame, unsigned source)
+struct qb_raster qb_received_image(const struct qb_received_frame *frame, unsigned source)
 {
     struct qb_plane plane = qb_plane_of(&frame->offer, frame->sources, source);
-    struct qb_image image = {frame->data + plane.offset, plane.stride, frame->offer.width, frame->offer.height,
-                             QB_IMAGE_RGBX8};
+    struct qb_raster image = {frame->data + plane.offset, plane.stride, frame->offer.width, frame->offer.height,
+                              QB_RASTER_RGBX8};
 
     if (source == QB_CAPTURE_DEPTH || source == QB_CAPTURE_STENCIL) {
-        image.format = source == QB_CAPTURE_DEPTH ? QB_IMAGE_GREY16 : QB_IMAGE_GREY8;
+        image.format = source == QB_CAPTURE_DEPTH ? QB_RASTER_GREY16 : QB_RASTER_GREY8;
     }
     return image;
 }
@@ -62,14 +62,14 @@ struct qb_image qb_received_image(const struct qb_received_frame *frame, unsigne
 static void save_picture(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned picture)
 {
     int count = picture == QB_PICTURE_PAIR ? 2 : 1;
-    struct qb_image parts[2];
+    struct qb_raster parts[2];
     char name[NAME_SIZE];
     char path[PATH_MAX + NAME_SIZE];
 
     for (int i = 0; i < count; i++) {
         parts[i] = qb_received_image(frame, count == 2 ? (unsigned)(QB_CAPTURE_LEFT + i) : picture);
-        if (ledger->settings->alpha && parts[i].format == QB_IMAGE_RGBX8) {
-            parts[i].format = QB_IMAGE_RGBA8;
+        if (ledger->settings->alpha && parts[i].format == QB_RASTER_RGBX8) {
+            parts[i].format = QB_RASTER_RGBA8;
         }
     }
     snprintf(name, sizeof(name), "window%u-frame%06" PRIu64 "-%s.png", frame->offer.window, frame->offer.frame,

@@ -3,7 +3,7 @@
 
 #include "core/capture/ledger.h"
 #include "core/capture/protocol.h"
-#include "core/image/image.h"
+#include "core/png/raster.h"
 
 /* A frame that has been handed over. */
 struct qb_received_frame {
@@ -21,7 +21,7 @@ unsigned qb_pictures_sources(unsigned pictures);
 void qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures);
 
 /* One of the frame's sources, without alpha. */
-struct qb_image qb_received_image(const struct qb_received_frame *frame, unsigned source);
+struct qb_raster qb_received_image(const struct qb_received_frame *frame, unsigned source);
 
 /* Whether a file has a name that qb_pictures_save could have given it. */
 bool qb_is_picture_name(const char *name);

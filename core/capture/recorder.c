@@ -61,7 +61,7 @@ static void note_fault(struct qb_recorder *recorder, const struct qb_video *vide
     qb_ledger_note_fault(recorder->ledger, "cannot write %s: %s", video->path, video->fault);
 }
 
-void qb_recorder_add(struct qb_recorder *recorder, struct qb_turn turn, const struct qb_image *frame)
+void qb_recorder_add(struct qb_recorder *recorder, struct qb_turn turn, const struct qb_raster *frame)
 {
     if (!turn.recording) {
         return;

@@ -31,7 +31,7 @@ void qb_recorder_init(struct qb_recorder *recorder, struct qb_ledger *ledger);
 struct qb_turn qb_recorder_reserve(struct qb_recorder *recorder, unsigned window);
 
 /* Waits for the turn and uses it. Every turn must be used, with a NULL frame if need be. */
-void qb_recorder_add(struct qb_recorder *recorder, struct qb_turn turn, const struct qb_image *frame);
+void qb_recorder_add(struct qb_recorder *recorder, struct qb_turn turn, const struct qb_raster *frame);
 
 /* Completes the files, and gives how many there are. */
 int qb_recorder_finish(struct qb_recorder *recorder);

@@ -30,7 +30,7 @@ bool qb_video_prepare(const char *path, char reason[QB_REASON_SIZE])
     return true;
 }
 
-static bool begin(struct qb_video *video, const struct qb_image *frame)
+static bool begin(struct qb_video *video, const struct qb_raster *frame)
 {
     video->size = (struct qb_size){frame->width, frame->height};
     if (!qb_output_open(&video->output, video->path)) {
@@ -50,7 +50,7 @@ static int scaled(int value, int numerator, int denominator)
 }
 
 /* The mean of the pixels of `frame` that lie under pixel (x, y) of `area`. */
-static void sample(uint8_t *target, const struct qb_image *frame, struct qb_rect area, int x, int y)
+static void sample(uint8_t *target, const struct qb_raster *frame, struct qb_rect area, int x, int y)
 {
     int left = scaled(x, frame->width, area.width);
     int top = scaled(y, frame->height, area.height);
@@ -72,7 +72,7 @@ static void sample(uint8_t *target, const struct qb_image *frame, struct qb_rect
 }
 
 /* The frame's pixels at the video's size, or NULL. */
-static const uint8_t *fit(struct qb_video *video, const struct qb_image *frame)
+static const uint8_t *fit(struct qb_video *video, const struct qb_raster *frame)
 {
     struct qb_size size = video->size;
 
@@ -144,7 +144,7 @@ static void end_ffmpeg(struct qb_video *video)
     }
 }
 
-bool qb_video_add(struct qb_video *video, const struct qb_image *frame)
+bool qb_video_add(struct qb_video *video, const struct qb_raster *frame)
 {
     if (video->fault[0]) {
         return false;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/capture/ffmpeg.h"
-#include "core/image/image.h"
-#include "core/image/output.h"
+#include "core/png/output.h"
+#include "core/png/raster.h"
 
 /* The owner fills in the first two fields and zeroes the rest. */
 struct qb_video {
@@ -20,7 +20,7 @@ struct qb_video {
 bool qb_video_prepare(const char *path, char reason[QB_REASON_SIZE]);
 
 /* Adds an RGBX8 frame with no gap between rows. One of another size is scaled to fit, between black bars. */
-bool qb_video_add(struct qb_video *video, const struct qb_image *frame);
+bool qb_video_add(struct qb_video *video, const struct qb_raster *frame);
 
 /* Completes the file, or discards it after a fault. */
 bool qb_video_finish(struct qb_video *video);

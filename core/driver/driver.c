@@ -27,7 +27,7 @@ static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
 static int lost_thread_count;
 
-/* libEGL's services. Mesa uses them only in dispatch stubs, which are never called here; other vendors may ask. */
+/* libEGL's meta contexts. Mesa uses them only in dispatch stubs, which are never called here; other vendors may ask. */
 
 static void do_nothing(void)
 {

@@ -4,7 +4,7 @@
 #define DEPTH GL_DEPTH_ATTACHMENT, GL_DEPTH_BUFFER_BIT, GL_DEPTH_COMPONENT
 #define DEPTH_STENCIL GL_DEPTH_STENCIL_ATTACHMENT, GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT, GL_DEPTH_STENCIL
 
-const struct qb_format_info qb_storage_formats[QB_FORMAT_COUNT] = {
+const struct qb_format_info qb_image_formats[QB_FORMAT_COUNT] = {
     [QB_FORMAT_RGB8] = {GL_RGB8, COLOR, GL_UNSIGNED_BYTE, 4, .opaque = true},
     [QB_FORMAT_RGBA8] = {GL_RGBA8, COLOR, GL_UNSIGNED_BYTE, 4, .srgb = false},
     [QB_FORMAT_SRGB8] = {GL_SRGB8, COLOR, GL_UNSIGNED_BYTE, 4, .srgb = true, .opaque = true},
@@ -16,7 +16,7 @@ const struct qb_format_info qb_storage_formats[QB_FORMAT_COUNT] = {
     [QB_FORMAT_DEPTH24_STENCIL8] = {GL_DEPTH24_STENCIL8, DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, 4, .srgb = false},
 };
 
-enum qb_format qb_color_format_for(enum qb_color_format color, bool srgb)
+enum qb_image_format qb_color_format_for(enum qb_color_format color, bool srgb)
 {
     switch (color) {
     case QB_COLOR_RGB8:
@@ -30,7 +30,7 @@ enum qb_format qb_color_format_for(enum qb_color_format color, bool srgb)
     }
 }
 
-enum qb_format qb_depth_format_for(const struct qb_config *config)
+enum qb_image_format qb_depth_format_for(const struct qb_config *config)
 {
     if (config->stencil_bits) {
         return QB_FORMAT_DEPTH24_STENCIL8;

@@ -4,7 +4,7 @@
 #include "core/base/khronos.h"
 #include "core/buffers/config.h"
 
-enum qb_format {
+enum qb_image_format {
     QB_FORMAT_RGB8,
     QB_FORMAT_RGBA8,
     QB_FORMAT_SRGB8,
@@ -26,9 +26,9 @@ struct qb_format_info {
     bool srgb, opaque;
 };
 
-extern const struct qb_format_info qb_storage_formats[QB_FORMAT_COUNT];
+extern const struct qb_format_info qb_image_formats[QB_FORMAT_COUNT];
 
-enum qb_format qb_color_format_for(enum qb_color_format color, bool srgb);
+enum qb_image_format qb_color_format_for(enum qb_color_format color, bool srgb);
 
 /* Exactly the config's format where GL has one: depth 24 kept with a stencil costs glxgears 40% of its rate. */
-enum qb_format qb_depth_format_for(const struct qb_config *config);
+enum qb_image_format qb_depth_format_for(const struct qb_config *config);

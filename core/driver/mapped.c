@@ -35,47 +35,47 @@ static size_t round_up(size_t value, size_t step)
     return (value + step - 1) / step * step;
 }
 
-static bool allocate(struct qb_storage *storage, const struct proof *proof)
+static bool allocate(struct qb_image *image, const struct proof *proof)
 {
-    const struct qb_storage_shape *shape = &storage->shape;
+    const struct qb_image_shape *shape = &image->shape;
     size_t stride =
-        round_up((size_t)shape->width * (size_t)qb_storage_formats[shape->format].pixel_size, proof->row_alignment);
+        round_up((size_t)shape->width * (size_t)qb_image_formats[shape->format].pixel_size, proof->row_alignment);
     uint64_t size = (uint64_t)stride * round_up((size_t)shape->height, TILE) * (uint64_t)qb_max(shape->samples, 1);
 
     /* llvmpipe addresses a resource with 32-bit offsets. */
-    if (size > INT32_MAX || !qb_shm_init(&storage->memory, "quadbuf-buffer", DATA_OFFSET + (size_t)size)) {
+    if (size > INT32_MAX || !qb_shm_init(&image->memory, "quadbuf-buffer", DATA_OFFSET + (size_t)size)) {
         return false;
     }
-    struct file_header header = {storage->memory.size, DATA_OFFSET, {0}};
-    uint8_t *data = storage->memory.data + DATA_OFFSET;
+    struct file_header header = {image->memory.size, DATA_OFFSET, {0}};
+    uint8_t *data = image->memory.data + DATA_OFFSET;
 
     memcpy(header.driver_hash, DRIVER_HASH, sizeof(DRIVER_HASH));
-    memcpy(storage->memory.data, &header, sizeof(header));
+    memcpy(image->memory.data, &header, sizeof(header));
     memcpy(data - sizeof(size_t), &header.data_offset, sizeof(size_t)); /* how Mesa finds the header to unmap it */
-    storage->kind = QB_KIND_MAPPED;
+    image->kind = QB_IMAGE_MAPPED;
     if (proof->readable && !shape->samples) {
         struct qb_pixels rows = {data, (ptrdiff_t)stride, shape->width, shape->height, proof->layout};
 
-        storage->pixels = shape->flipped ? qb_pixels_flip(rows) : rows;
+        image->pixels = shape->flipped ? qb_pixels_flip(rows) : rows;
     }
     return true;
 }
 
-bool qb_mapped_allocate(struct qb_storage *storage)
+bool qb_mapped_allocate(struct qb_image *image)
 {
-    return allocate(storage, &proofs[storage->shape.format]);
+    return allocate(image, &proofs[image->shape.format]);
 }
 
-bool qb_mapped_import(const struct qb_storage *storage, GLenum target, GLuint memory_object)
+bool qb_mapped_import(const struct qb_image *image, GLenum target, GLuint memory_object)
 {
-    const struct qb_storage_shape *shape = &storage->shape;
-    GLenum internal = qb_storage_formats[shape->format].internal;
-    int fd = fcntl(storage->memory.fd, F_DUPFD_CLOEXEC, 0); /* the driver takes it */
+    const struct qb_image_shape *shape = &image->shape;
+    GLenum internal = qb_image_formats[shape->format].internal;
+    int fd = fcntl(image->memory.fd, F_DUPFD_CLOEXEC, 0); /* the driver takes it */
 
     if (fd < 0) {
         return false;
     }
-    qb_gl.ImportMemoryFdEXT(memory_object, storage->memory.size - DATA_OFFSET, GL_HANDLE_TYPE_OPAQUE_FD_EXT, fd);
+    qb_gl.ImportMemoryFdEXT(memory_object, image->memory.size - DATA_OFFSET, GL_HANDLE_TYPE_OPAQUE_FD_EXT, fd);
     if (qb_gl.GetError() != GL_NO_ERROR) {
         return false;
     }
@@ -89,19 +89,19 @@ bool qb_mapped_import(const struct qb_storage *storage, GLenum target, GLuint me
 }
 
 /* A whole clear, since any other drawing would cost a shader compilation at start-up. */
-static bool draw_pattern(struct qb_storage *storage)
+static bool draw_pattern(struct qb_image *image)
 {
-    if (!qb_service_enter(storage->service)) {
+    if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
     if (bound) {
         qb_gl.ClearColor(0x12 / 255.0F, 0x34 / 255.0F, 0x56 / 255.0F, 0x78 / 255.0F);
         qb_gl.ClearDepth(0x123456 / (double)0xFFFFFF);
         qb_gl.ClearStencil(0x78);
-        qb_gl.Clear(qb_storage_formats[storage->shape.format].aspects);
+        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
     }
-    return qb_service_leave(storage->service) && bound;
+    return qb_meta_leave(image->meta) && bound;
 }
 
 /* Which of the layouts that the core can read, if any, holds the pattern in this way. */
@@ -143,12 +143,12 @@ static bool find_layout(const struct qb_format_info *format, const uint8_t *data
 }
 
 /* Each pixel of an awkward size is where the alignment predicts. */
-static bool check_layout(const struct qb_storage *storage, const uint8_t *data, const struct proof *proof)
+static bool check_layout(const struct qb_image *image, const uint8_t *data, const struct proof *proof)
 {
-    size_t size = (size_t)qb_storage_formats[storage->shape.format].pixel_size;
-    size_t row = (size_t)storage->shape.width * size;
+    size_t size = (size_t)qb_image_formats[image->shape.format].pixel_size;
+    size_t row = (size_t)image->shape.width * size;
 
-    for (size_t y = 0; y < (size_t)storage->shape.height; y++) {
+    for (size_t y = 0; y < (size_t)image->shape.height; y++) {
         for (size_t x = 0; x < row; x += size) {
             if (memcmp(data + y * round_up(row, proof->row_alignment) + x, data, size) != 0) {
                 return false;
@@ -158,23 +158,21 @@ static bool check_layout(const struct qb_storage *storage, const uint8_t *data, 
     return true;
 }
 
-static bool run_trial(enum qb_format format, int width, int height, struct proof *proof)
+static bool run_trial(enum qb_image_format format, int width, int height, struct proof *proof)
 {
-    struct qb_storage storage = {.shape = {.format = format, .width = width, .height = height},
-                                 .service = qb_service_global()};
-    bool passed = allocate(&storage, &(struct proof){.row_alignment = WIDEST_ALIGNMENT}) && draw_pattern(&storage);
+    struct qb_image image = {.shape = {.format = format, .width = width, .height = height}, .meta = qb_meta_global()};
+    bool passed = allocate(&image, &(struct proof){.row_alignment = WIDEST_ALIGNMENT}) && draw_pattern(&image);
 
     if (passed) {
-        const uint8_t *data = storage.memory.data + DATA_OFFSET;
+        const uint8_t *data = image.memory.data + DATA_OFFSET;
 
-        passed =
-            width == 1 ? find_layout(&qb_storage_formats[format], data, proof) : check_layout(&storage, data, proof);
+        passed = width == 1 ? find_layout(&qb_image_formats[format], data, proof) : check_layout(&image, data, proof);
     }
-    qb_storage_finish(&storage);
+    qb_image_finish(&image);
     return passed;
 }
 
-bool qb_mapped_works(enum qb_format format)
+bool qb_mapped_works(enum qb_image_format format)
 {
     struct proof *proof = &proofs[format];
 

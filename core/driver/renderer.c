@@ -1,4 +1,4 @@
-/* Finds out what the driver can do, in the process's service. */
+/* Finds out what the driver can do, in the process's meta context. */
 #include "core/driver/driver.h"
 
 #include "core/driver/functions.h"
@@ -78,7 +78,7 @@ bool qb_driver_is_exiting(void)
 
 static void probe(void)
 {
-    struct qb_service *service = qb_service_global();
+    struct qb_meta *meta = qb_meta_global();
 
     if (!qb_driver_get()) {
         return;
@@ -87,11 +87,11 @@ static void probe(void)
         atexit(note_exit);
         pthread_atfork(count_threads, NULL, start_afresh_in_child);
     }
-    qb_service_init(service, NULL);
-    if (qb_service_start(service, EGL_NO_CONTEXT) && qb_service_enter(service)) {
+    qb_meta_init(meta, NULL);
+    if (qb_meta_start(meta, EGL_NO_CONTEXT) && qb_meta_enter(meta)) {
         ask_context();
-        service->lets_go = renderer.zink;
-        qb_service_leave(service);
+        meta->lets_go = renderer.zink;
+        qb_meta_leave(meta);
     }
     if (!usable) {
         qb_complain("no OpenGL driver: %s gives no desktop GL context with framebuffer objects",

@@ -16,57 +16,57 @@ int qb_strip_rows(int width, int height)
     return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
 }
 
-bool qb_storage_clear(struct qb_storage *storage)
+bool qb_image_clear(struct qb_image *image)
 {
-    if (!qb_service_enter(storage->service)) {
+    if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
     if (bound) {
         qb_gl.ClearColor(0, 0, 0, 0);
         qb_gl.ClearDepth(0);
         qb_gl.ClearStencil(0);
-        qb_gl.Clear(qb_storage_formats[storage->shape.format].aspects);
+        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
     }
-    return qb_service_leave(storage->service) && bound;
+    return qb_meta_leave(image->meta) && bound;
 }
 
-bool qb_storage_blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area, GLbitfield aspects)
+bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
 {
     int right = area.x + area.width;
     int top = area.y + area.height;
 
-    if (!qb_service_enter(source->service)) {
+    if (!qb_meta_enter(source->meta)) {
         return false;
     }
     /* The first use of a storage rebinds both targets. */
-    bool bound = qb_storage_bind(target, GL_FRAMEBUFFER) && qb_storage_bind(source, GL_READ_FRAMEBUFFER) &&
-                 qb_storage_bind(target, GL_DRAW_FRAMEBUFFER);
+    bool bound = qb_image_bind(target, GL_FRAMEBUFFER) && qb_image_bind(source, GL_READ_FRAMEBUFFER) &&
+                 qb_image_bind(target, GL_DRAW_FRAMEBUFFER);
     if (bound) {
         qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, aspects, GL_NEAREST);
     }
-    return qb_service_leave(source->service) && bound;
+    return qb_meta_leave(source->meta) && bound;
 }
 
-static bool blit(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+static bool blit(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
-    return qb_storage_blit(target, source, area, qb_storage_formats[source->shape.format].aspects);
+    return qb_image_blit(target, source, area, qb_image_formats[source->shape.format].aspects);
 }
 
 /* Between share groups, or out of mapped storage, which the driver may have refused. Samples are resolved on the way.
  */
-static bool copy_through_memory(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+static bool copy_through_memory(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
-    const struct qb_format_info *format = &qb_storage_formats[source->shape.format];
+    const struct qb_format_info *format = &qb_image_formats[source->shape.format];
     void *data = calloc((size_t)area.width * (size_t)area.height, (size_t)format->pixel_size);
-    bool copied = data && qb_storage_download(source, area, format->format, format->type, data) &&
-                  qb_storage_upload(target, area, format->format, format->type, data);
+    bool copied = data && qb_image_download(source, area, format->format, format->type, data) &&
+                  qb_image_upload(target, area, format->format, format->type, data);
 
     free(data);
     return copied;
 }
 
-bool qb_storage_copy(struct qb_storage *target, struct qb_storage *source, struct qb_rect area)
+bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
     if (qb_rect_empty(area)) {
         return true;
@@ -78,68 +78,68 @@ bool qb_storage_copy(struct qb_storage *target, struct qb_storage *source, struc
         qb_pixels_copy(&to, &from);
         return true;
     }
-    bool blits = target->service == source->service && (!source->pixels.data || target->kind == QB_KIND_MAPPED);
+    bool blits = target->meta == source->meta && (!source->pixels.data || target->kind == QB_IMAGE_MAPPED);
     return blits ? blit(target, source, area) : copy_through_memory(target, source, area);
 }
 
-static bool read_pixels(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
+static bool read_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
 {
-    if (!qb_service_enter(storage->service)) {
+    if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
     if (bound) {
         qb_gl.ReadPixels(area.x, area.y, area.width, area.height, format, type, data);
     }
-    return qb_service_leave(storage->service) && bound;
+    return qb_meta_leave(image->meta) && bound;
 }
 
-bool qb_storage_download(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, void *data)
+bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
 {
     const struct qb_packer *packer =
-        storage->pixels.data ? qb_packer_find(storage->pixels.layout, format, type, true) : NULL;
+        image->pixels.data ? qb_packer_find(image->pixels.layout, format, type, true) : NULL;
     struct qb_pack_layout layout;
 
     if (packer && qb_pack_layout_init(&layout, format, type, &(struct qb_pack_state){.alignment = 1}, area.width,
                                       area.height) == QB_PACK_OK) {
-        struct qb_pixels source = qb_pixels_part(storage->pixels, area);
+        struct qb_pixels source = qb_pixels_part(image->pixels, area);
 
         qb_pack(packer, &source, data, layout.stride, false);
         return true;
     }
-    if (!storage->shape.samples) {
-        return read_pixels(storage, area, format, type, data);
+    if (!image->shape.samples) {
+        return read_pixels(image, area, format, type, data);
     }
-    struct qb_storage *resolved = qb_storage_create_beside(storage, 0);
-    bool done = resolved && blit(resolved, storage, area) && read_pixels(resolved, area, format, type, data);
+    struct qb_image *resolved = qb_image_create_beside(image, 0);
+    bool done = resolved && blit(resolved, image, area) && read_pixels(resolved, area, format, type, data);
 
-    qb_storage_destroy(resolved);
+    qb_image_destroy(resolved);
     return done;
 }
 
-static bool draw_pixels(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
+static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
-    if (!qb_service_enter(storage->service)) {
+    if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    bool bound = qb_storage_bind(storage, GL_FRAMEBUFFER);
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
     if (bound) {
         qb_gl.WindowPos2i(area.x, area.y);
         qb_gl.DrawPixels(area.width, area.height, format, type, data);
     }
-    return qb_service_leave(storage->service) && bound;
+    return qb_meta_leave(image->meta) && bound;
 }
 
 /* A blit writes every sample; llvmpipe's glDrawPixels writes the depth of one. */
-bool qb_storage_upload(struct qb_storage *storage, struct qb_rect area, GLenum format, GLenum type, const void *data)
+bool qb_image_upload(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
-    if (!storage->shape.samples) {
-        return draw_pixels(storage, area, format, type, data);
+    if (!image->shape.samples) {
+        return draw_pixels(image, area, format, type, data);
     }
-    struct qb_storage *single = qb_storage_create_beside(storage, 0);
-    bool done = single && draw_pixels(single, area, format, type, data) && blit(storage, single, area);
+    struct qb_image *single = qb_image_create_beside(image, 0);
+    bool done = single && draw_pixels(single, area, format, type, data) && blit(image, single, area);
 
-    qb_storage_destroy(single);
+    qb_image_destroy(single);
     return done;
 }
 
@@ -149,23 +149,23 @@ static struct qb_pixels allocate_rgba(int width, int height, bool opaque)
                               opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8};
 }
 
-bool qb_storage_read(struct qb_storage *storage, struct qb_rect area, const struct qb_pixels *target)
+bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_pixels *target)
 {
     if (qb_rect_empty(area)) {
         return true;
     }
-    if (storage->pixels.data) {
-        struct qb_pixels source = qb_pixels_part(storage->pixels, area);
+    if (image->pixels.data) {
+        struct qb_pixels source = qb_pixels_part(image->pixels, area);
 
         qb_pixels_copy(target, &source);
         return true;
     }
     int rows = qb_strip_rows(area.width, area.height);
-    struct qb_pixels strip = allocate_rgba(area.width, rows, qb_storage_formats[storage->shape.format].opaque);
-    bool done = strip.data && qb_service_enter(storage->service);
+    struct qb_pixels strip = allocate_rgba(area.width, rows, qb_image_formats[image->shape.format].opaque);
+    bool done = strip.data && qb_meta_enter(image->meta);
 
     if (done) {
-        done = qb_storage_bind(storage, GL_FRAMEBUFFER);
+        done = qb_image_bind(image, GL_FRAMEBUFFER);
         for (int y = 0; done && y < area.height; y += rows) {
             strip.height = qb_min(rows, area.height - y);
             struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
@@ -173,19 +173,19 @@ bool qb_storage_read(struct qb_storage *storage, struct qb_rect area, const stru
             qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, RGBA_BYTES, strip.data);
             qb_pixels_copy(&part, &strip);
         }
-        done = qb_service_leave(storage->service) && done;
+        done = qb_meta_leave(image->meta) && done;
     }
     free(strip.data);
     return done;
 }
 
-bool qb_storage_write(struct qb_storage *storage, struct qb_rect area, const struct qb_pixels *source)
+bool qb_image_write(struct qb_image *image, struct qb_rect area, const struct qb_pixels *source)
 {
     if (qb_rect_empty(area)) {
         return true;
     }
-    if (storage->pixels.data) {
-        struct qb_pixels target = qb_pixels_part(storage->pixels, area);
+    if (image->pixels.data) {
+        struct qb_pixels target = qb_pixels_part(image->pixels, area);
 
         qb_pixels_copy(&target, source);
         return true;
@@ -195,7 +195,7 @@ bool qb_storage_write(struct qb_storage *storage, struct qb_rect area, const str
         return false;
     }
     qb_pixels_copy(&rgba, source);
-    bool done = qb_storage_upload(storage, area, GL_RGBA, RGBA_BYTES, rgba.data);
+    bool done = qb_image_upload(image, area, GL_RGBA, RGBA_BYTES, rgba.data);
     free(rgba.data);
     return done;
 }

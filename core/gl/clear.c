@@ -20,7 +20,7 @@ bool qb_writes_pixels(const struct qb_context *context)
            (context->rules.api != QB_API_COMPAT || qb_gl_integer(GL_RENDER_MODE) == GL_RENDER);
 }
 
-/* Whether a colour clear leaves nothing of the old picture, so that a shared plane need not be copied first. */
+/* Whether a colour clear leaves nothing of the old picture, so that a shared image need not be copied first. */
 static bool replaces_everything(const struct qb_context *context)
 {
     GLint mask[4] = {0};

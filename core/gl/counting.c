@@ -20,7 +20,7 @@ static const GLenum targets[QB_COUNTING_TARGETS] = {
 
 static GLuint query_buffer(const struct qb_context *context)
 {
-    return context->can.query_buffers ? (GLuint)qb_gl_integer(GL_QUERY_BUFFER_BINDING) : 0;
+    return context->caps.query_buffers ? (GLuint)qb_gl_integer(GL_QUERY_BUFFER_BINDING) : 0;
 }
 
 void qb_queries_pause(struct qb_context *context, struct qb_paused_queries *paused)

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/surface/state.h"
+#include "core/context/state.h"
 
 enum { QB_COUNTING_TARGETS = 12 };
 

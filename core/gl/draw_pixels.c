@@ -1,8 +1,8 @@
 /* glDrawPixels and glCopyPixels. */
+#include "core/context/pixel_state.h"
 #include "core/driver/driver.h"
 #include "core/driver/transfer.h"
 #include "core/gl/passes.h"
-#include "core/surface/pixel_state.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -37,9 +37,9 @@ static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLs
     covered_span(position[0], (GLfloat)width * zoom[0], surface->width, &area.x, &area.width);
     covered_span(position[1], (GLfloat)height * zoom[1], surface->height, &area.y, &area.height);
     area = qb_rect_clip(area, qb_scissored_area(surface));
-    struct qb_storage *first = surface->depth ? qb_planes_resolve(surface, surface->depth, area) : NULL;
+    struct qb_image *first = surface->depth ? qb_images_resolve(surface, surface->depth, area) : NULL;
     if (first) {
-        qb_storage_blit(surface->depth, first, area, aspects);
+        qb_image_blit(surface->depth, first, area, aspects);
     }
     qb_surface_unlock(surface);
 }

@@ -62,12 +62,12 @@ static void query_default_attachment(struct qb_context *context, const struct qb
     struct attachment attachment = {0};
     GLenum error = GL_NO_ERROR;
 
-    if (context->can.two_bindings && !find_attachment(context, surface, name, &attachment)) {
+    if (context->caps.separate_read_draw && !find_attachment(context, surface, name, &attachment)) {
         error = GL_INVALID_ENUM;
     } else if (surface && attachment.exists) {
         error = describe_attachment(surface, attachment, parameter, value);
-    } else if (context->can.two_bindings && (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE ||
-                                             parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)) {
+    } else if (context->caps.separate_read_draw && (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE ||
+                                                    parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)) {
         *value = GL_NONE;
     } else {
         error = GL_INVALID_OPERATION; /* before ES 3, whatever is asked */
@@ -94,9 +94,8 @@ static void query_object_attachment(struct qb_context *context, attachment_query
     if (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME) {
         real(framebuffer, attachment, GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, &type);
     }
-    *value = type == GL_RENDERBUFFER
-                 ? (GLint)qb_names_to_program(&context->group->service.renderbuffers, (GLuint)answer)
-                 : answer;
+    *value = type == GL_RENDERBUFFER ? (GLint)qb_names_to_program(&context->group->meta.renderbuffers, (GLuint)answer)
+                                     : answer;
 }
 
 QB_WRAP(void, GetFramebufferAttachmentParameteriv, (GLenum target, GLenum attachment, GLenum parameter, GLint *value))

@@ -3,10 +3,10 @@
 
 bool qb_target_is_default(const struct qb_context *context, GLenum target)
 {
-    if (target == GL_READ_FRAMEBUFFER && context->can.two_bindings) {
+    if (target == GL_READ_FRAMEBUFFER && context->caps.separate_read_draw) {
         return !context->read_binding;
     }
-    return (target == GL_FRAMEBUFFER || (target == GL_DRAW_FRAMEBUFFER && context->can.two_bindings)) &&
+    return (target == GL_FRAMEBUFFER || (target == GL_DRAW_FRAMEBUFFER && context->caps.separate_read_draw)) &&
            !context->draw_binding;
 }
 
@@ -19,8 +19,8 @@ struct qb_surface *qb_target_surface(const struct qb_context *context, GLenum ta
 static void bind(struct qb_context *context, GLenum target, GLuint name, void(GLAPIENTRY *real)(GLenum, GLuint))
 {
     bool both = target == GL_FRAMEBUFFER;
-    bool draws = both || (target == GL_DRAW_FRAMEBUFFER && context->can.two_bindings);
-    bool reads = both || (target == GL_READ_FRAMEBUFFER && context->can.two_bindings);
+    bool draws = both || (target == GL_DRAW_FRAMEBUFFER && context->caps.separate_read_draw);
+    bool reads = both || (target == GL_READ_FRAMEBUFFER && context->caps.separate_read_draw);
     GLuint driver_name = qb_framebuffer_name(context, name, true);
 
     if (name || (!draws && !reads)) {
@@ -82,7 +82,8 @@ bool qb_bind_real_default(const struct qb_context *context, GLenum target)
     bool is_default = qb_target_is_default(context, target);
 
     if (is_default) {
-        qb_gl.BindFramebuffer(target == GL_FRAMEBUFFER && context->can.two_bindings ? GL_DRAW_FRAMEBUFFER : target, 0);
+        qb_gl.BindFramebuffer(
+            target == GL_FRAMEBUFFER && context->caps.separate_read_draw ? GL_DRAW_FRAMEBUFFER : target, 0);
     }
     return is_default;
 }

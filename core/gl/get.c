@@ -79,7 +79,7 @@ static bool is_ours(GLenum name)
 
 static bool has_multiview(const struct qb_context *context)
 {
-    return context->rules.api == QB_API_ES2 && context->can.selects;
+    return context->rules.api == QB_API_ES2 && context->caps.selects;
 }
 
 static GLint correct(struct qb_context *context, GLenum name, GLint value)
@@ -90,7 +90,7 @@ static GLint correct(struct qb_context *context, GLenum name, GLint value)
     case GL_READ_FRAMEBUFFER_BINDING:
         return (GLint)qb_names_to_program(context->framebuffer_names, context->read_binding);
     case GL_RENDERBUFFER_BINDING:
-        return (GLint)qb_names_to_program(&context->group->service.renderbuffers, (GLuint)value);
+        return (GLint)qb_names_to_program(&context->group->meta.renderbuffers, (GLuint)value);
     case GL_LIST_INDEX:
         return (GLint)context->recording.name;
     case GL_NUM_EXTENSIONS:

@@ -1,4 +1,4 @@
-/* Compiling and calling display lists. core/surface/lists.h says how they are kept. */
+/* Compiling and calling display lists. core/context/lists.h says how they are kept. */
 #include "core/gl/passes.h"
 
 #include <math.h>

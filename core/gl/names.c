@@ -67,18 +67,18 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
 #define GENERATORS(X) \
     X(GenFramebuffers, "EXT OES", context->framebuffer_names) \
     X(CreateFramebuffers, "", context->framebuffer_names) \
-    X(GenRenderbuffers, "EXT OES", &context->group->service.renderbuffers) \
-    X(CreateRenderbuffers, "", &context->group->service.renderbuffers)
+    X(GenRenderbuffers, "EXT OES", &context->group->meta.renderbuffers) \
+    X(CreateRenderbuffers, "", &context->group->meta.renderbuffers)
 
 #define PREDICATES(X) \
     X(IsFramebuffer, "EXT OES", context->framebuffer_names) \
-    X(IsRenderbuffer, "EXT OES", &context->group->service.renderbuffers) \
-    X(IsMemoryObjectEXT, "", &context->group->service.memory_objects) \
+    X(IsRenderbuffer, "EXT OES", &context->group->meta.renderbuffers) \
+    X(IsMemoryObjectEXT, "", &context->group->meta.memory_objects) \
     X(IsList, "", &context->group->lists.names)
 
 #define DELETERS(X) \
-    X(DeleteRenderbuffers, "EXT OES", &context->group->service.renderbuffers) \
-    X(DeleteMemoryObjectsEXT, "", &context->group->service.memory_objects)
+    X(DeleteRenderbuffers, "EXT OES", &context->group->meta.renderbuffers) \
+    X(DeleteMemoryObjectsEXT, "", &context->group->meta.memory_objects)
 // clang-format on
 
 // NOLINTBEGIN(bugprone-macro-parentheses)

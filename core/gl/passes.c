@@ -23,7 +23,7 @@ static bool color_spreads(const struct qb_context *context)
 {
     GLuint program = fragment_program(context);
 
-    return !program || (context->can.program_interface &&
+    return !program || (context->caps.program_interface &&
                         (has_output(program, "gl_FragColor") || has_output(program, "gl_Position")));
 }
 
@@ -70,13 +70,13 @@ static bool copy_depth(struct qb_context *context, bool restore)
     struct qb_surface *surface = context->draw;
 
     pthread_mutex_lock(&surface->lock);
-    qb_surface_settle(surface);
+    qb_surface_wait_for_rendering(surface);
     if (!restore && surface->depth && !surface->saved_depth) {
-        surface->saved_depth = qb_storage_create_beside(surface->depth, surface->config.samples);
+        surface->saved_depth = qb_image_create_beside(surface->depth, surface->config.samples);
     }
     bool copied = surface->saved_depth &&
-                  qb_storage_copy(restore ? surface->depth : surface->saved_depth,
-                                  restore ? surface->saved_depth : surface->depth, qb_surface_bounds(surface));
+                  qb_image_copy(restore ? surface->depth : surface->saved_depth,
+                                restore ? surface->saved_depth : surface->depth, qb_surface_bounds(surface));
     qb_surface_unlock(surface);
     return copied;
 }

@@ -1,7 +1,7 @@
 /*
- * Carries out one drawing call. Nearly always that is one pass. But a name such as GL_BACK may reach several planes,
+ * Carries out one drawing call. Nearly always that is one pass. But a name such as GL_BACK may reach several images,
  * and a framebuffer object spreads only fixed-function colour and gl_FragColor over its draw buffers. Any other call
- * is then repeated for each plane, with its side effects undone for all passes but the last:
+ * is then repeated for each image, with its side effects undone for all passes but the last:
  *
  *     for (qb_passes_begin(&passes, context, kind); qb_passes_next(&passes);) { the driver's call }
  */
@@ -41,5 +41,5 @@ bool qb_passes_next(struct qb_passes *passes);
 /* In draws.c: a glBegin or a glEnd has been executed or compiled. */
 void qb_note_primitive(struct qb_context *context, bool begins);
 
-/* After a prepare that gave `broadcast`: whether one draw would reach all of its planes as it should. */
+/* After a prepare that gave `broadcast`: whether one draw would reach all of its images as it should. */
 bool qb_broadcast_is_automatic(struct qb_context *context, const struct qb_broadcast *broadcast);

@@ -1,9 +1,9 @@
 /* glReadPixels from the default framebuffer (GL 4.6 section 18.2). */
+#include "core/context/pixel_state.h"
 #include "core/driver/driver.h"
 #include "core/driver/transfer.h"
 #include "core/gl/wrapper.h"
 #include "core/pixels/pack.h"
-#include "core/surface/pixel_state.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -41,13 +41,13 @@ static struct qb_pack_state get_pack_state(const struct qb_context *context)
 {
     struct qb_pack_state state = {.alignment = qb_gl_integer(GL_PACK_ALIGNMENT)};
 
-    if (context->can.two_bindings) {
+    if (context->caps.separate_read_draw) {
         state.row_length = qb_gl_integer(GL_PACK_ROW_LENGTH);
         state.skip_rows = qb_gl_integer(GL_PACK_SKIP_ROWS);
         state.skip_pixels = qb_gl_integer(GL_PACK_SKIP_PIXELS);
     }
     state.swap_bytes = !qb_api_is_es(context->rules.api) && qb_gl_integer(GL_PACK_SWAP_BYTES);
-    state.invert = context->can.pack_invert && qb_gl_integer(context->can.pack_invert);
+    state.invert = context->caps.pack_invert && qb_gl_integer(context->caps.pack_invert);
     return state;
 }
 
@@ -66,7 +66,7 @@ static void change_pack_state(const struct qb_context *context, const struct qb_
     change_parameter(GL_PACK_SKIP_ROWS, from->skip_rows, to->skip_rows);
     change_parameter(GL_PACK_SKIP_PIXELS, from->skip_pixels, to->skip_pixels);
     change_parameter(GL_PACK_SWAP_BYTES, from->swap_bytes, to->swap_bytes);
-    change_parameter(context->can.pack_invert, from->invert, to->invert);
+    change_parameter(context->caps.pack_invert, from->invert, to->invert);
 }
 
 /* The offset from the program's pointer to the first pixel of row `y` of the area. */
@@ -86,7 +86,8 @@ static void read_through_driver(const struct read *read)
 {
     const struct qb_rect *area = &read->area;
     struct qb_pack_state plain = read->state;
-    bool by_row = !read->context->can.two_bindings || labs(read->layout.stride) > INT_MAX / qb_max(area->height, 1);
+    bool by_row =
+        !read->context->caps.separate_read_draw || labs(read->layout.stride) > INT_MAX / qb_max(area->height, 1);
     int rows = by_row ? 1 : area->height;
 
     if (qb_rect_empty(*area)) {
@@ -122,7 +123,7 @@ static bool is_ordinary(const struct read *read)
     }
     if (qb_api_is_es(context->rules.api)) {
         return read->type == GL_UNSIGNED_BYTE &&
-               (read->format == GL_RGBA || (read->format == GL_BGRA && context->can.read_bgra));
+               (read->format == GL_RGBA || (read->format == GL_BGRA && context->caps.read_bgra));
     }
     return read->type != GL_HALF_FLOAT_OES && !qb_pixel_transfer_get(context, &transfer);
 }
@@ -149,7 +150,7 @@ static bool pack_into_buffer(const struct read *read, const struct qb_packer *pa
     struct qb_context *context = read->context;
 
     if (pack_buffer_parameter(GL_BUFFER_MAPPED) ||
-        (context->can.buffer_storage && !(pack_buffer_parameter(GL_BUFFER_STORAGE_FLAGS) & GL_MAP_WRITE_BIT))) {
+        (context->caps.buffer_storage && !(pack_buffer_parameter(GL_BUFFER_STORAGE_FLAGS) & GL_MAP_WRITE_BIT))) {
         return false;
     }
     qb_private_begin(context);
@@ -170,16 +171,16 @@ static bool read_in_place(const struct read *read)
     bool color = qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT;
     int buffer = qb_context_read_buffer(read->context);
 
-    if (!(color ? qb_planes_provide(surface, 1U << buffer) : surface->depth != NULL)) {
+    if (!(color ? qb_images_provide(surface, 1U << buffer) : surface->depth != NULL)) {
         return false;
     }
-    struct qb_storage *storage = color ? qb_planes_storage(surface, buffer) : surface->depth;
-    storage = storage->kind == QB_KIND_MAPPED ? qb_planes_resolve(surface, storage, read->area) : NULL;
-    const struct qb_packer *packer = storage && storage->pixels.data ? find_packer(read, storage->pixels.layout) : NULL;
+    struct qb_image *image = color ? qb_surface_image(surface, buffer) : surface->depth;
+    image = image->kind == QB_IMAGE_MAPPED ? qb_images_resolve(surface, image, read->area) : NULL;
+    const struct qb_packer *packer = image && image->pixels.data ? find_packer(read, image->pixels.layout) : NULL;
     if (!packer) {
         return false;
     }
-    struct qb_pixels source = qb_pixels_part(storage->pixels, read->area);
+    struct qb_pixels source = qb_pixels_part(image->pixels, read->area);
     if (read->into_buffer) {
         return pack_into_buffer(read, packer, &source);
     }
@@ -297,7 +298,7 @@ static bool read_surface(struct read *read, size_t room)
         return true;
     }
     read->state = get_pack_state(context);
-    read->into_buffer = context->can.pack_buffers && qb_gl_integer(GL_PIXEL_PACK_BUFFER_BINDING);
+    read->into_buffer = context->caps.pack_buffers && qb_gl_integer(GL_PIXEL_PACK_BUFFER_BINDING);
     enum qb_pack_result result = qb_pack_layout_init(&read->layout, read->format, read->type, &read->state,
                                                      read->asked.width, read->asked.height);
     if (result == QB_PACK_UNKNOWN_PAIR) {

@@ -48,7 +48,7 @@ static void refuse(struct qb_context *context, const struct qb_surface *surface,
 /* ES 1 has no selection, and ES no glDrawBuffer. */
 static bool can_select(struct qb_context *context, bool desktop_only)
 {
-    if (!context->can.selects || (desktop_only && qb_api_is_es(context->rules.api))) {
+    if (!context->caps.selects || (desktop_only && qb_api_is_es(context->rules.api))) {
         qb_context_raise(context, GL_INVALID_OPERATION, "this API has no such buffer selection");
         return false;
     }

@@ -27,7 +27,7 @@ bool qb_gl_hides_extension(const char *name)
 static bool is_shown(const struct qb_context *context, const char *name)
 {
     bool selects = qb_has_word(ADDED_TO_ES, name) ||
-                   (!context->can.selects && qb_has_word("GL_EXT_draw_buffers GL_NV_draw_buffers", name));
+                   (!context->caps.selects && qb_has_word("GL_EXT_draw_buffers GL_NV_draw_buffers", name));
 
     return !selects && !qb_gl_hides_extension(name);
 }
@@ -72,7 +72,7 @@ static char *join_names(const struct qb_context *context)
     for (GLint i = 0, count = all ? 0 : qb_gl_integer(GL_NUM_EXTENSIONS); i < count; i++) {
         write_shown(context, (const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), stream);
     }
-    if (context->rules.api == QB_API_ES2 && context->can.selects) {
+    if (context->rules.api == QB_API_ES2 && context->caps.selects) {
         fprintf(stream, "%s ", ADDED_TO_ES);
     }
     bool failed = ferror(stream);

@@ -1,8 +1,8 @@
 /* What the wrapped GL calls have in common. Each file of this folder wraps one topic, and lists it in a table. */
 #pragma once
 
+#include "core/context/binding.h"
 #include "core/driver/functions.h"
-#include "core/surface/binding.h"
 
 struct qb_wrapper {
     const char *name;     /* without "gl"; NULL ends a table */
@@ -84,7 +84,7 @@ static inline void qb_end_read(struct qb_context *context)
 }
 
 /*
- * Drawing may move a buffer to another plane, so a copy prepares it before the read. But a read may find a new size,
+ * Drawing may move a buffer to another image, so a copy prepares it before the read. But a read may find a new size,
  * and so replace all framebuffers: this lets that happen first.
  */
 static inline bool qb_settle_source_size(struct qb_context *context, struct qb_rect area)
@@ -103,8 +103,7 @@ static inline GLuint qb_framebuffer_name(const struct qb_context *context, GLuin
 
 static inline GLuint qb_renderbuffer_name(const struct qb_context *context, GLuint name, bool create)
 {
-    return qb_names_to_driver(&context->group->service.renderbuffers, name,
-                              create && context->rules.api != QB_API_CORE);
+    return qb_names_to_driver(&context->group->meta.renderbuffers, name, create && context->rules.api != QB_API_CORE);
 }
 
 /*

@@ -107,7 +107,7 @@ struct colors {
 
 static bool colors_init(struct colors *colors, const struct qb_surface *surface, struct qb_rect area)
 {
-    colors->bytes = qb_storage_formats[surface->shape.format].type == GL_UNSIGNED_BYTE;
+    colors->bytes = qb_image_formats[surface->shape.format].type == GL_UNSIGNED_BYTE;
     size_t stride = (size_t)area.width * 4 * (colors->bytes ? 1 : sizeof(float));
 
     colors->rows = (struct qb_pixels){calloc((size_t)area.height, stride), (ptrdiff_t)stride, area.width, area.height,
@@ -117,16 +117,16 @@ static bool colors_init(struct colors *colors, const struct qb_surface *surface,
 
 static bool colors_read(struct colors *colors, struct qb_surface *surface, struct qb_rect area, int buffer)
 {
-    struct qb_storage *source = qb_planes_resolve(surface, qb_planes_storage(surface, buffer), area);
+    struct qb_image *source = qb_images_resolve(surface, qb_surface_image(surface, buffer), area);
 
-    return source && (colors->bytes ? qb_storage_read(source, area, &colors->rows)
-                                    : qb_storage_download(source, area, GL_RGBA, GL_FLOAT, colors->rows.data));
+    return source && (colors->bytes ? qb_image_read(source, area, &colors->rows)
+                                    : qb_image_download(source, area, GL_RGBA, GL_FLOAT, colors->rows.data));
 }
 
 bool qb_accum_gather(struct qb_surface *surface, struct qb_rect area, int buffer, float factor, bool add)
 {
     struct colors colors;
-    bool done = colors_init(&colors, surface, area) && provide(surface) && qb_planes_provide(surface, 1U << buffer) &&
+    bool done = colors_init(&colors, surface, area) && provide(surface) && qb_images_provide(surface, 1U << buffer) &&
                 colors_read(&colors, surface, area, buffer);
     float scale = factor * ONE / (colors.bytes ? 255.0F : 1.0F);
 
@@ -174,19 +174,19 @@ bool qb_accum_return(struct qb_surface *surface, struct qb_rect area, unsigned s
 {
     bool masked = !output->mask[0] || !output->mask[1] || !output->mask[2] || !output->mask[3];
     struct colors colors;
-    bool done = colors_init(&colors, surface, area) && provide(surface) && qb_planes_own(surface, set, false);
+    bool done = colors_init(&colors, surface, area) && provide(surface) && qb_images_own(surface, set, false);
 
-    qb_surface_settle(surface);
+    qb_surface_wait_for_rendering(surface);
     for (; done && set; set &= set - 1) {
         int buffer = __builtin_ctz(set);
-        struct qb_storage *plane = qb_planes_storage(surface, buffer);
+        struct qb_image *image = qb_surface_image(surface, buffer);
 
         done = !masked || colors_read(&colors, surface, area, buffer);
         for (int y = 0; y < area.height; y++) {
             return_row(row_of(surface, area, y), qb_pixels_at(&colors.rows, 0, y), &colors, output);
         }
-        done = done && (colors.bytes ? qb_storage_write(plane, area, &colors.rows)
-                                     : qb_storage_upload(plane, area, GL_RGBA, GL_FLOAT, colors.rows.data));
+        done = done && (colors.bytes ? qb_image_write(image, area, &colors.rows)
+                                     : qb_image_upload(image, area, GL_RGBA, GL_FLOAT, colors.rows.data));
     }
     free(colors.rows.data);
     return done;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/surface/planes.h"
+#include "core/surface/images.h"
 
 bool qb_accum_resize(struct qb_surface *surface, int width, int height);
 bool qb_accum_clear(struct qb_surface *surface, struct qb_rect area, const float color[4]);

@@ -16,33 +16,33 @@ static bool shows_two_eyes(const struct qb_surface *surface)
 bool qb_picture_is_mono(const struct qb_surface *surface, enum qb_buffer left)
 {
     return !shows_two_eyes(surface) ||
-           (surface->plane_of[left] == surface->plane_of[left + 1] && qb_stereo_keeps_mono(surface->stereo.mode));
+           (surface->image_of[left] == surface->image_of[left + 1] && qb_stereo_keeps_mono(surface->stereo.mode));
 }
 
 static bool read_area(struct qb_surface *surface, int buffer, const struct qb_pixels *target, struct qb_rect area)
 {
     struct qb_rect from_bottom = qb_rect_flip(area, surface->height);
     struct qb_pixels part = qb_pixels_flip(qb_pixels_part(*target, area));
-    struct qb_storage *source = qb_planes_resolve(surface, qb_planes_storage(surface, buffer), from_bottom);
+    struct qb_image *source = qb_images_resolve(surface, qb_surface_image(surface, buffer), from_bottom);
 
-    return source && qb_storage_read(source, from_bottom, &part);
+    return source && qb_image_read(source, from_bottom, &part);
 }
 
 /* A view of one eye that is right inside `area`. */
 static bool view_eye(struct qb_surface *surface, int buffer, struct qb_rect area, struct qb_pixels *view)
 {
-    const struct qb_storage *plane = qb_planes_storage(surface, buffer);
+    const struct qb_image *image = qb_surface_image(surface, buffer);
     uint8_t **copy = &surface->eye_copies[buffer % 2];
 
-    if (plane->pixels.data) {
-        *view = qb_pixels_flip(plane->pixels);
+    if (image->pixels.data) {
+        *view = qb_pixels_flip(image->pixels);
         return true;
     }
     if (!*copy) {
         *copy = calloc((size_t)surface->width * (size_t)surface->height, 4);
     }
     *view = (struct qb_pixels){*copy, (ptrdiff_t)surface->width * 4, surface->width, surface->height,
-                               qb_storage_formats[plane->shape.format].opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8};
+                               qb_image_formats[image->shape.format].opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8};
     return *copy && read_area(surface, buffer, view, area);
 }
 
@@ -57,7 +57,7 @@ bool qb_picture_render(struct qb_surface *surface, enum qb_buffer left, const st
     if (qb_picture_is_mono(surface, left)) {
         return read_area(surface, (int)left, target, area);
     }
-    qb_surface_settle(surface);
+    qb_surface_wait_for_rendering(surface);
     if (!view_eye(surface, (int)left, area, &eyes[0]) || !view_eye(surface, (int)left + 1, area, &eyes[1])) {
         return false;
     }
@@ -72,7 +72,7 @@ EGLint qb_surface_read(struct qb_surface *surface, enum qb_buffer buffer, const 
     }
     struct qb_rect area =
         qb_rect_clip((struct qb_rect){0, 0, target->width, target->height}, qb_surface_bounds(surface));
-    bool done = qb_rect_empty(area) || (qb_surface_fetch(surface) && qb_planes_provide(surface, 1U << buffer) &&
+    bool done = qb_rect_empty(area) || (qb_surface_fetch(surface) && qb_images_provide(surface, 1U << buffer) &&
                                         read_area(surface, (int)buffer, target, area));
     qb_surface_unlock(surface);
     return done ? EGL_SUCCESS : EGL_BAD_ALLOC;
@@ -82,11 +82,11 @@ static bool capture_depth(struct qb_surface *surface, bool stencil, uint8_t *tar
 {
     size_t row = (size_t)surface->width * (stencil ? 1 : 2);
     struct qb_rect bounds = qb_surface_bounds(surface);
-    struct qb_storage *source =
-        qb_planes_provide_depth(surface) ? qb_planes_resolve(surface, surface->depth, bounds) : NULL;
+    struct qb_image *source =
+        qb_images_provide_depth(surface) ? qb_images_resolve(surface, surface->depth, bounds) : NULL;
     uint8_t *rows = source ? calloc((size_t)surface->height, row) : NULL;
-    bool done = rows && qb_storage_download(source, bounds, stencil ? GL_STENCIL_INDEX : GL_DEPTH_COMPONENT,
-                                            stencil ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT, rows);
+    bool done = rows && qb_image_download(source, bounds, stencil ? GL_STENCIL_INDEX : GL_DEPTH_COMPONENT,
+                                          stencil ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT, rows);
 
     for (int y = 0; done && y < surface->height; y++) {
         memcpy(target + y * stride, rows + (size_t)(surface->height - 1 - y) * row, row);
@@ -113,7 +113,7 @@ static bool capture_source(void *data, enum qb_capture_source source, uint8_t *t
     case QB_CAPTURE_STENCIL:
         return capture_depth(surface, source == QB_CAPTURE_STENCIL, target, stride);
     default:
-        return qb_planes_provide(surface, 1U << buffer_of(source)) &&
+        return qb_images_provide(surface, 1U << buffer_of(source)) &&
                read_area(surface, buffer_of(source), &pixels, qb_surface_bounds(surface));
     }
 }

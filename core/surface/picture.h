@@ -4,12 +4,12 @@
  */
 #pragma once
 
-#include "core/surface/planes.h"
+#include "core/surface/images.h"
 
-/* Whether the picture of the eyes whose left one is `left` (front or back) is just that buffer. It has a plane. */
+/* Whether the picture of the eyes whose left one is `left` (front or back) is just that buffer. It has an image. */
 bool qb_picture_is_mono(const struct qb_surface *surface, enum qb_buffer left);
 
-/* Writes `area` of that picture into the same area of `target`. Both eyes have planes. */
+/* Writes `area` of that picture into the same area of `target`. Both eyes have images. */
 bool qb_picture_render(struct qb_surface *surface, enum qb_buffer left, const struct qb_pixels *target,
                        struct qb_rect area);
 

@@ -1,16 +1,16 @@
 /* A pixmap's front left buffer is the X pixmap itself, which X may draw into as well. */
 #include "core/driver/transfer.h"
-#include "core/surface/planes.h"
+#include "core/surface/images.h"
 
 #include <stdlib.h>
 
 /* The pixmap has no alpha of its own, so the buffer keeps what GL drew. */
-static bool write_keeping_alpha(struct qb_storage *plane, struct qb_rect area, const struct qb_pixels *native)
+static bool write_keeping_alpha(struct qb_image *image, struct qb_rect area, const struct qb_pixels *native)
 {
     size_t size = (size_t)area.width * (size_t)area.height * 4;
     struct qb_pixels drawn = {malloc(size * 2), (ptrdiff_t)area.width * 4, area.width, area.height, QB_LAYOUT_RGBA8};
     struct qb_pixels merged = drawn;
-    bool done = drawn.data && qb_storage_read(plane, area, &drawn);
+    bool done = drawn.data && qb_image_read(image, area, &drawn);
 
     if (done) {
         merged.data += size;
@@ -18,7 +18,7 @@ static bool write_keeping_alpha(struct qb_storage *plane, struct qb_rect area, c
         for (size_t alpha = 3; alpha < size; alpha += 4) {
             merged.data[alpha] = drawn.data[alpha];
         }
-        done = qb_storage_write(plane, area, &merged);
+        done = qb_image_write(image, area, &merged);
     }
     free(drawn.data);
     return done;
@@ -36,16 +36,16 @@ bool qb_surface_fetch(struct qb_surface *surface)
     if (status != EGL_SUCCESS) {
         return status != EGL_BAD_ALLOC; /* a pixmap that is gone keeps its last contents */
     }
-    if (!qb_planes_own(surface, 1 << QB_FRONT_LEFT, false)) {
+    if (!qb_images_own(surface, 1 << QB_FRONT_LEFT, false)) {
         return false;
     }
-    struct qb_storage *plane = qb_planes_storage(surface, QB_FRONT_LEFT);
+    struct qb_image *image = qb_surface_image(surface, QB_FRONT_LEFT);
     struct qb_rect area = qb_rect_clip((struct qb_rect){0, 0, native.width, native.height}, qb_surface_bounds(surface));
 
     native = qb_pixels_part(qb_pixels_flip(native), area);
-    qb_surface_settle(surface);
+    qb_surface_wait_for_rendering(surface);
     if (surface->config.color == QB_COLOR_RGB8 || qb_layout_has_alpha(native.layout)) {
-        return qb_storage_write(plane, area, &native);
+        return qb_image_write(image, area, &native);
     }
-    return write_keeping_alpha(plane, area, &native);
+    return write_keeping_alpha(image, area, &native);
 }

@@ -1,8 +1,8 @@
 /* The life and the size of a surface. */
+#include "core/context/registry.h"
 #include "core/driver/driver.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
-#include "core/surface/registry.h"
 
 #include <stdlib.h>
 
@@ -38,7 +38,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
         .config = *config,
         .buffers = qb_config_buffers(config),
         .epoch = qb_driver_epoch(),
-        .plane_count = __builtin_popcount(qb_config_buffers(config)),
+        .image_count = __builtin_popcount(qb_config_buffers(config)),
         .back_names_front = request->back_names_front,
         .references = 1,
         .holds = 1,
@@ -55,7 +55,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
         .stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes},
     };
     for (int buffer = 0; buffer < QB_BUFFER_COUNT; buffer++) {
-        surface->plane_of[buffer] = QB_ALL_ZEROS;
+        surface->image_of[buffer] = QB_ALL_ZEROS;
     }
     qb_registry_add_surface(surface);
     return surface;
@@ -69,7 +69,7 @@ static EGLint measure_new(const struct qb_surface_request *request, int *width, 
     if (!renderer) {
         return EGL_BAD_ALLOC;
     }
-    EGLint status = presenter ? presenter->ops->measure(presenter, false, width, height) : EGL_SUCCESS;
+    EGLint status = presenter ? presenter->ops->get_size(presenter, false, width, height) : EGL_SUCCESS;
     if (status == EGL_SUCCESS && (*width > renderer->max_size || *height > renderer->max_size)) {
         qb_log("a %dx%d drawable is too large: the driver allows %d a side", *width, *height, renderer->max_size);
         return EGL_BAD_ALLOC;
@@ -92,7 +92,7 @@ EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_sur
     }
     /* Programs probe for the largest pbuffer, so it has to fail now rather than when it is made current. */
     pthread_mutex_lock(&surface->lock);
-    bool fits = request->kind != QB_SURFACE_PBUFFER || qb_planes_reserve(surface);
+    bool fits = request->kind != QB_SURFACE_PBUFFER || qb_images_reserve(surface);
     pthread_mutex_unlock(&surface->lock);
     if (!fits) {
         qb_surface_unref(surface);
@@ -124,7 +124,7 @@ void qb_surface_unref(struct qb_surface *surface)
         return;
     }
     pthread_mutex_lock(&surface->lock);
-    qb_planes_discard(surface);
+    qb_images_discard(surface);
     pthread_mutex_unlock(&surface->lock);
     qb_registry_remove_surface(surface);
     if (surface->presenter) {
@@ -149,7 +149,7 @@ void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *p
     if (!qb_surface_lock(surface)) {
         return;
     }
-    qb_planes_leave_canvas(surface);
+    qb_images_leave_present_buffer(surface);
     if (surface->presenter) {
         surface->presenter->ops->destroy(surface->presenter);
     }
@@ -161,19 +161,19 @@ void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *p
 EGLint qb_surface_follow(struct qb_surface *surface, bool exact)
 {
     struct qb_presenter *presenter = surface->presenter;
-    struct qb_storage_shape shape = surface->shape;
+    struct qb_image_shape shape = surface->shape;
 
     if (!presenter) {
         return EGL_SUCCESS;
     }
-    EGLint status = presenter->ops->measure(presenter, exact, &shape.width, &shape.height);
+    EGLint status = presenter->ops->get_size(presenter, exact, &shape.width, &shape.height);
     shape.width = qb_max(qb_min(shape.width, qb_renderer_get()->max_size), 1);
     shape.height = qb_max(qb_min(shape.height, qb_renderer_get()->max_size), 1);
     if (status != EGL_SUCCESS || (presenter->ops->resizes_between_frames && surface->frame_is_begun) ||
         (shape.width == surface->width && shape.height == surface->height)) {
         return status;
     }
-    if (!qb_planes_reshape(surface, &shape)) {
+    if (!qb_images_reshape(surface, &shape)) {
         return EGL_BAD_ALLOC;
     }
     surface->width = shape.width;

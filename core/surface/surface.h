@@ -5,7 +5,7 @@
 #pragma once
 
 #include "core/buffers/config.h"
-#include "core/present/presenter.h"
+#include "core/swapchain/presenter.h"
 
 enum qb_surface_kind {
     QB_SURFACE_WINDOW,

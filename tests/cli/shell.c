@@ -99,19 +99,19 @@ char *read_file(const char *path, size_t *size)
     return contents;
 }
 
-struct qb_image read_picture(const char *path)
+struct qb_raster read_picture(const char *path)
 {
-    struct qb_image image;
+    struct qb_raster image;
     char reason[256];
 
     REQUIRE(qb_png_read(path, &image, reason, sizeof(reason)), "%s: %s", path, reason);
     return image;
 }
 
-int picture_channel(const struct qb_image *image, int x, int y, int channel)
+int picture_channel(const struct qb_raster *image, int x, int y, int channel)
 {
     const void *row = image->data + y * image->stride;
     int index = 4 * x + channel;
 
-    return image->format == QB_IMAGE_RGBA16 ? ((const uint16_t *)row)[index] : ((const uint8_t *)row)[index];
+    return image->format == QB_RASTER_RGBA16 ? ((const uint16_t *)row)[index] : ((const uint8_t *)row)[index];
 }

@@ -6,7 +6,7 @@
 #include "tests/support/require.h"
 #include "tests/support/suite.h"
 
-#include "core/image/image.h"
+#include "core/png/raster.h"
 
 /* `says` and `prints` are fnmatch patterns for all of standard error and of standard output; NULL means empty. */
 struct shell_case {
@@ -33,7 +33,7 @@ void await_file(const char *path);
 char *read_file(const char *path, size_t *size);
 
 /* The caller frees its data. */
-struct qb_image read_picture(const char *path);
+struct qb_raster read_picture(const char *path);
 
 /* One channel of a picture that was read, at the picture's own depth. */
-int picture_channel(const struct qb_image *image, int x, int y, int channel);
+int picture_channel(const struct qb_raster *image, int x, int y, int channel);

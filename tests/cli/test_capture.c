@@ -50,7 +50,7 @@ static void check_shot(struct shot shot)
 {
     struct path path =
         path_format("o/window%d-frame%06d-%s.png", shot.window, shot.frame, qb_picture_names[shot.picture]);
-    struct qb_image image = read_picture(path.text);
+    struct qb_raster image = read_picture(path.text);
     int width = shot.width ? shot.width : WIDTH;
 
     check_header(path.text, &shot);

@@ -1,4 +1,4 @@
-#include "core/image/output.h"
+#include "core/png/output.h"
 #include "tests/cli/pattern.h"
 #include "tests/cli/shell.h"
 
@@ -118,7 +118,7 @@ START_TEST(the_output_marks_the_differing_pixels)
     RGB("b.png", .spoiled = {9});
     SHELL("quadbuf diff a.png b.png --output new/d.png", 1, .prints = "*");
 
-    struct qb_image marked = read_picture("new/d.png");
+    struct qb_raster marked = read_picture("new/d.png");
     for (int i = 0; i < WIDTH * HEIGHT; i++) {
         int redness =
             picture_channel(&marked, i % WIDTH, i / WIDTH, 0) - picture_channel(&marked, i % WIDTH, i / WIDTH, 1);
@@ -180,7 +180,7 @@ END_TEST
 START_TEST(a_picture_appears_whole_or_not_at_all)
 {
     enum { SIDE = 300 };
-    struct qb_image noise = {require_memory((size_t)SIDE * SIDE, 4), (ptrdiff_t)4 * SIDE, SIDE, SIDE, QB_IMAGE_RGBA8};
+    struct qb_raster noise = {require_memory((size_t)SIDE * SIDE, 4), (ptrdiff_t)4 * SIDE, SIDE, SIDE, QB_RASTER_RGBA8};
     struct rlimit before;
 
     for (int i = 0; i < 4 * SIDE * SIDE; i++) {
@@ -195,7 +195,7 @@ START_TEST(a_picture_appears_whole_or_not_at_all)
     ck_assert(refused);
     SHELL("ls -A", .prints = "a.png\n");
 
-    struct qb_image kept = read_picture("a.png");
+    struct qb_raster kept = read_picture("a.png");
     ck_assert(memcmp(kept.data, noise.data, (size_t)4 * SIDE * SIDE) == 0);
     free(kept.data);
     free(noise.data);

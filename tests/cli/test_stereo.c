@@ -111,7 +111,7 @@ static void check_view(struct view view, const char *painter_options)
               .text,
           0, "quadbuf: saved 1 picture in o\n");
     uint32_t *shown = (void *)read_file("shown", &size);
-    struct qb_image saved = read_picture(path_format("o/window1-frame%06d-screen.png", view.frame).text);
+    struct qb_raster saved = read_picture(path_format("o/window1-frame%06d-screen.png", view.frame).text);
 
     REQUIRE(size == sizeof(*shown) * (size_t)view.width * (size_t)view.height, "%zu bytes are shown", size);
     for (int y = 0; y < view.height; y++) {

@@ -1,7 +1,7 @@
 /* Whole programs: the examples, toolkits, and Mesa's demos. */
 #include "tests/egl/rig.h"
 
-#include "core/image/image.h"
+#include "core/png/raster.h"
 #include "tests/support/child.h"
 #include "tests/support/files.h"
 
@@ -16,9 +16,9 @@ static struct child run_well(const char *const *arguments, const char *const *en
     return child;
 }
 
-static struct qb_image load(struct path path)
+static struct qb_raster load(struct path path)
 {
-    struct qb_image image;
+    struct qb_raster image;
     char reason[200];
 
     ck_assert_msg(qb_png_read(path.text, &image, reason, sizeof(reason)), "%s", reason);
@@ -45,7 +45,7 @@ START_TEST(both_examples_draw_the_same_scene_into_every_buffer)
     static const char *const buffers[][2] = {
         {"back-left", "front-left"}, {"back-right", "front-right"}, {"aux3", "aux3"}};
     struct path folders[2] = {scratch_create(), scratch_create()};
-    struct qb_image images[QB_COUNT(buffers)][2];
+    struct qb_raster images[QB_COUNT(buffers)][2];
     size_t size = (size_t)96 * 54 * 4;
 
     for (int i = 0; i < 2; i++) {
@@ -88,7 +88,7 @@ START_TEST(es2gears_shows_three_gears_on_wayland)
     struct path quadbuf = build_path("bin/quadbuf");
     struct child child = run_well(
         WORDS(quadbuf.text, "run", "--capture", folder.text, "--exit-after", "1", "--", "es2gears_wayland"), NULL);
-    struct qb_image image = load(path_format("%s/window1-frame000001-screen.png", folder.text));
+    struct qb_raster image = load(path_format("%s/window1-frame000001-screen.png", folder.text));
     int counts[3] = {0};
 
     for (const uint8_t *at = image.data; at < image.data + image.stride * image.height; at += 4) {

@@ -1,0 +1,248 @@
+/* The life of a context, and making it current. */
+#include "core/context/binding.h"
+#include "core/context/copy_attributes.h"
+#include "core/context/registry.h"
+#include "core/context/view.h"
+#include "core/driver/driver.h"
+#include "core/driver/functions.h"
+
+#include <stdlib.h>
+
+_Thread_local struct qb_context *qb_current;
+
+static pthread_key_t thread_end_key;
+
+static void release_at_thread_end(void *context)
+{
+    (void)context;
+    qb_make_current(NULL, NULL, NULL);
+}
+
+__attribute__((constructor)) static void create_key(void)
+{
+    pthread_key_create(&thread_end_key, release_at_thread_end);
+}
+
+struct qb_home qb_thread_home(void)
+{
+    if (qb_current) {
+        return (struct qb_home){&qb_current->group->meta, qb_current->handle};
+    }
+    return (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT};
+}
+
+static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
+{
+    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
+        value = attributes[0] == name ? attributes[1] : value;
+    }
+    return value;
+}
+
+EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **result)
+{
+    const struct qb_renderer *renderer = qb_renderer_get();
+
+    if (share && share->epoch != qb_driver_epoch()) {
+        return EGL_BAD_CONTEXT;
+    }
+    if (!renderer || !qb_egl.BindAPI(api)) {
+        return EGL_BAD_ALLOC;
+    }
+    /* The driver judges the attributes before anything else reads them. */
+    EGLContext handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR,
+                                             share ? share->handle : EGL_NO_CONTEXT, attributes);
+    if (!handle) {
+        EGLint error = qb_egl.GetError();
+
+        return error == EGL_SUCCESS ? EGL_BAD_ALLOC : error;
+    }
+    struct qb_context *context = calloc(1, sizeof(*context));
+    if (!context || !(context->group = qb_group_join(share ? share->group : NULL, attributes))) {
+        qb_egl.DestroyContext(qb_driver_get()->display, handle);
+        free(context);
+        return EGL_BAD_ALLOC;
+    }
+    context->handle = handle;
+    context->epoch = qb_driver_epoch();
+    context->caps.no_error = attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
+    context->caps.flush_on_release =
+        attribute(attributes, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, -1) != EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR;
+    qb_names_init(&context->own_framebuffer_names, qb_gl.GenFramebuffers);
+    context->framebuffer_names =
+        renderer->shares_framebuffers ? &context->group->meta.framebuffers : &context->own_framebuffer_names;
+    qb_registry_add_context(context);
+    *result = context;
+    return EGL_SUCCESS;
+}
+
+/* The context is claimed, and is not this thread's current one. */
+static void destroy_claimed(struct qb_context *context)
+{
+    EGLContext previous = qb_egl.GetCurrentContext();
+
+    qb_registry_remove_context(context);
+    if ((context->views.count || context->scratch_framebuffer || context->idle_framebuffer) &&
+        qb_driver_bind(context->handle)) {
+        qb_views_sweep(context, true);
+        qb_framebuffer_delete(context->framebuffer_names, &context->scratch_framebuffer);
+        qb_framebuffer_delete(context->framebuffer_names, &context->idle_framebuffer);
+        qb_driver_bind(previous);
+    }
+    qb_egl.DestroyContext(qb_driver_get()->display, context->handle);
+    qb_group_leave(context->group);
+    qb_list_unref(context->recording.list);
+    qb_names_finish(&context->own_framebuffer_names);
+    qb_map_finish(&context->views);
+    qb_map_finish(&context->query_offsets);
+    free(context->pushed);
+    free(context->strip);
+    free(context);
+}
+
+void qb_context_destroy(struct qb_context *context)
+{
+    if (context && context->epoch == qb_driver_epoch() && qb_registry_claim(context, true)) {
+        destroy_claimed(context);
+    }
+}
+
+/* Binds a claimed context, or none, to the surfaces that it has been given. */
+static EGLint activate(struct qb_context *context)
+{
+    if (!qb_driver_bind(context ? context->handle : EGL_NO_CONTEXT) && context) {
+        return EGL_BAD_ALLOC;
+    }
+    qb_current = context;
+    pthread_setspecific(thread_end_key, context);
+    if (context) {
+        qb_context_query_capabilities(context);
+    }
+    return context ? qb_context_attach(context) : EGL_SUCCESS;
+}
+
+static void give_up(struct qb_context *context)
+{
+    context->draw = context->read = NULL;
+    if (!qb_registry_release(context)) {
+        destroy_claimed(context);
+    }
+}
+
+EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, struct qb_surface *read)
+{
+    struct qb_context *old = qb_current;
+    struct qb_surface *old_draw = old ? old->draw : NULL;
+    struct qb_surface *old_read = old ? old->read : NULL;
+
+    if (!context && !old) {
+        return EGL_SUCCESS;
+    }
+    if (context && context->epoch != qb_driver_epoch()) {
+        return EGL_BAD_CONTEXT;
+    }
+    if (context && context != old && !qb_registry_claim(context, false)) {
+        return EGL_BAD_ACCESS;
+    }
+    if (old && old->caps.flush_on_release) {
+        qb_context_flush(old);
+    }
+    if (context) {
+        context->draw = draw;
+        context->read = read;
+    }
+    EGLint status = activate(context);
+    if (status != EGL_SUCCESS) {
+        if (old) {
+            old->draw = old_draw;
+            old->read = old_read;
+        }
+        activate(old);
+        if (context && context != old) {
+            give_up(context);
+        }
+        return status;
+    }
+    qb_surface_ref(context ? draw : NULL);
+    qb_surface_ref(context ? read : NULL);
+    if (old && old != context) {
+        give_up(old);
+    }
+    qb_surface_unref(old_draw);
+    qb_surface_unref(old_read);
+    if (context) {
+        qb_groups_collect(true);
+    }
+    return EGL_SUCCESS;
+}
+
+/* The default framebuffer's selection is copied unchecked, like one that is kept from another drawable. */
+static void copy_selection(const struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    if (mask & GL_COLOR_BUFFER_BIT && source->has_draw_selection) {
+        target->draw_selection = source->draw_selection;
+        target->has_draw_selection = true;
+    }
+    if (mask & GL_PIXEL_MODE_BIT && source->has_read_selection) {
+        target->read_selection = source->read_selection;
+        target->has_read_selection = true;
+    }
+    target->has_viewport |= mask & GL_VIEWPORT_BIT && source->has_viewport;
+    target->has_scissor |= mask & GL_SCISSOR_BIT && source->has_scissor;
+}
+
+static EGLint copy_claimed(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    struct qb_context *both[] = {source, target};
+    EGLContext previous = qb_egl.GetCurrentContext();
+
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_context_query_capabilities(both[i]);
+        qb_private_begin(both[i]);
+    }
+    bool compatible = source->rules.api == QB_API_COMPAT && target->rules.api == QB_API_COMPAT;
+    if (compatible) {
+        qb_copy_attributes(source, target, mask);
+        copy_selection(source, target, mask);
+    }
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_private_end(both[i]);
+    }
+    qb_driver_bind(previous);
+    return compatible ? EGL_SUCCESS : EGL_BAD_MATCH;
+}
+
+EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    EGLint status = EGL_BAD_ACCESS;
+
+    if (source->epoch != qb_driver_epoch() || target->epoch != qb_driver_epoch()) {
+        return EGL_BAD_CONTEXT;
+    }
+    if (!qb_registry_claim(target, false)) {
+        return EGL_BAD_ACCESS;
+    }
+    if (source == target) {
+        status = EGL_SUCCESS;
+    } else if (source == qb_current) {
+        qb_context_flush(source);
+        status = copy_claimed(source, target, mask);
+    } else if (qb_registry_claim(source, false)) {
+        status = copy_claimed(source, target, mask);
+        give_up(source);
+    }
+    give_up(target);
+    return status;
+}
+
+EGLContext qb_context_driver_handle(const struct qb_context *context)
+{
+    return context->handle;
+}
+
+GLuint qb_context_driver_renderbuffer(struct qb_context *context, GLuint name)
+{
+    return qb_names_to_driver(&context->group->meta.renderbuffers, name, false);
+}

@@ -1,0 +1,74 @@
+/*
+ * Storage for one buffer. The owner serialises all calls on a storage, and finishes the program's drawing first.
+ * Rectangles and views count rows from the bottom, whatever the order in memory.
+ */
+#pragma once
+
+#include "core/base/shm.h"
+#include "core/driver/formats.h"
+#include "core/driver/meta.h"
+#include "core/pixels/pixels.h"
+
+enum qb_image_kind {
+    QB_IMAGE_MAPPED, /* our memory, which any context imports and the CPU reads in place */
+    QB_IMAGE_SHARED, /* portable: the process's meta context owns a renderbuffer, and any context imports its EGLImage
+                      */
+    QB_IMAGE_BOUND,  /* portable, where no EGLImage can be made (depth, multisample): one share group's renderbuffer */
+};
+
+struct qb_image_shape {
+    enum qb_image_format format;
+    int width, height, samples;
+    bool flipped;  /* the top row comes first, as in a window */
+    bool portable; /* must not be mapped */
+};
+
+/* Where QB_IMAGE_BOUND storage is to live: a meta context, and a context of its share group by which to start it. */
+struct qb_home {
+    struct qb_meta *meta;
+    EGLContext member;
+};
+
+struct qb_image {
+    struct qb_image_shape shape;
+    enum qb_image_kind kind;
+    bool used;            /* the owner's note that it may no longer be all zeros */
+    uint64_t serial;      /* unique in the process */
+    struct qb_meta *meta; /* owns the three names below */
+    GLuint renderbuffer, memory_object, framebuffer;
+    EGLImage egl_image;
+    struct qb_shm memory;
+    struct qb_pixels pixels; /* `data` is NULL unless the CPU can use the storage in place */
+};
+
+/* One place to attach to. */
+struct qb_attachment {
+    GLuint framebuffer;
+    GLenum point;
+};
+
+/* Zeroed storage, or NULL when memory runs out. Destroy accepts NULL. */
+struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home);
+void qb_image_destroy(struct qb_image *image);
+
+/* Releases what a storage holds, but not the struct. */
+void qb_image_finish(struct qb_image *image);
+
+/* Storage that `like` can be resolved or copied into by a blit. */
+struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples);
+
+/*
+ * Attaches the storage to framebuffers of the current context, and leaves framebuffer 0 bound. The texture or
+ * renderbuffer in between has no name afterwards, so all places must be given at once. Mapped storage yields a hidden
+ * `memory_object`, which must outlive the attachments; give it to qb_image_release_import then.
+ */
+bool qb_image_attach(const struct qb_image *image, const struct qb_attachment *places, int count,
+                     struct qb_names *memory_objects, GLuint *memory_object);
+void qb_image_release_import(struct qb_names *memory_objects, GLuint *memory_object);
+
+/* A new hidden framebuffer, bound to GL_FRAMEBUFFER; or 0. Delete accepts 0, and stores 0. */
+GLuint qb_framebuffer_create(struct qb_names *names, bool flipped);
+void qb_framebuffer_delete(struct qb_names *names, GLuint *framebuffer);
+
+/* Inside the storage's meta context: binds a framebuffer that holds it alone. */
+bool qb_image_bind(struct qb_image *image, GLenum target);

@@ -1,0 +1,147 @@
+#include "core/driver/meta.h"
+
+#include "core/base/util.h"
+#include "core/driver/driver.h"
+#include "core/driver/functions.h"
+
+#include <string.h>
+
+static struct qb_meta global;
+
+bool qb_driver_bind(EGLContext handle)
+{
+    return qb_egl.MakeCurrent(qb_driver_get()->display, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
+}
+
+bool qb_driver_has_extension(const char *name)
+{
+    const char *version = (const char *)qb_gl.GetString(GL_VERSION);
+
+    /* Only desktop GL 3 and later may lack the single string. */
+    if (!version || version[0] < '3' || version[0] > '9') {
+        return qb_has_word((const char *)qb_gl.GetString(GL_EXTENSIONS), name);
+    }
+    for (GLint i = qb_gl_integer(GL_NUM_EXTENSIONS); i-- > 0;) {
+        if (strcmp((const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void qb_meta_init(struct qb_meta *meta, const EGLint *attributes)
+{
+    EGLint reset = EGL_NO_RESET_NOTIFICATION;
+    EGLint no_error = EGL_FALSE;
+    int count = 0;
+
+    *meta = (struct qb_meta){.lock = PTHREAD_MUTEX_INITIALIZER};
+    for (const EGLint *pair = attributes; pair && pair[0] != EGL_NONE; pair += 2) {
+        if (pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY ||
+            pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT) {
+            reset = pair[1];
+        } else if (pair[0] == EGL_CONTEXT_OPENGL_NO_ERROR_KHR) {
+            no_error = pair[1];
+        }
+    }
+    if (reset != EGL_NO_RESET_NOTIFICATION) {
+        meta->attributes[count++] = EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY;
+        meta->attributes[count++] = reset;
+    }
+    if (no_error) {
+        meta->attributes[count++] = EGL_CONTEXT_OPENGL_NO_ERROR_KHR;
+        meta->attributes[count++] = EGL_TRUE;
+    }
+    meta->attributes[count] = EGL_NONE;
+    qb_names_init(&meta->framebuffers, qb_gl.GenFramebuffers);
+    qb_names_init(&meta->renderbuffers, qb_gl.GenRenderbuffers);
+    qb_names_init(&meta->memory_objects, qb_gl.CreateMemoryObjectsEXT);
+}
+
+void qb_meta_finish(struct qb_meta *meta)
+{
+    if (meta->handle) {
+        qb_egl.DestroyContext(qb_driver_get()->display, meta->handle);
+    }
+    qb_names_finish(&meta->framebuffers);
+    qb_names_finish(&meta->renderbuffers);
+    qb_names_finish(&meta->memory_objects);
+}
+
+static void set_up_state(void)
+{
+    qb_gl.PixelStorei(GL_PACK_ALIGNMENT, 1);
+    qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, 1);
+    qb_gl.Disable(GL_DITHER);
+    qb_gl.Disable(GL_MULTISAMPLE);
+    qb_gl.Enable(GL_DEPTH_TEST); /* glDrawPixels writes depth only through the test */
+    qb_gl.DepthFunc(GL_ALWAYS);
+}
+
+bool qb_meta_start(struct qb_meta *meta, EGLContext member)
+{
+    pthread_mutex_lock(&meta->lock);
+    if (!meta->handle && qb_egl.BindAPI(EGL_OPENGL_API)) {
+        EGLContext previous = qb_egl.GetCurrentContext();
+
+        meta->handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR, member, meta->attributes);
+        if (meta->handle && qb_driver_bind(meta->handle)) {
+            set_up_state();
+            qb_driver_bind(previous);
+        }
+    }
+    bool started = meta->handle != EGL_NO_CONTEXT;
+    pthread_mutex_unlock(&meta->lock);
+    return started;
+}
+
+struct qb_meta *qb_meta_global(void)
+{
+    return &global;
+}
+
+bool qb_meta_enter(struct qb_meta *meta)
+{
+    pthread_mutex_lock(&meta->lock);
+    meta->previous = qb_egl.GetCurrentContext();
+    if (!qb_driver_bind(meta->handle)) {
+        pthread_mutex_unlock(&meta->lock);
+        return false;
+    }
+    return true;
+}
+
+void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle)
+{
+    GLubyte pixel[4];
+
+    if (!*idle && (*idle = qb_names_generate(framebuffers))) {
+        GLint previous = qb_gl_integer(GL_RENDERBUFFER_BINDING);
+        GLuint renderbuffer = 0;
+
+        qb_gl.GenRenderbuffers(1, &renderbuffer);
+        qb_gl.BindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
+        qb_gl.RenderbufferStorage(GL_RENDERBUFFER, GL_RGBA4, 1, 1);
+        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, *idle);
+        qb_gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, renderbuffer);
+        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
+        qb_gl.BindRenderbuffer(GL_RENDERBUFFER, (GLuint)previous);
+        qb_gl.DeleteRenderbuffers(1, &renderbuffer);
+    }
+    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, *idle);
+    qb_gl.ReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+}
+
+bool qb_meta_leave(struct qb_meta *meta)
+{
+    if (meta->lets_go) {
+        qb_driver_let_go(&meta->framebuffers, &meta->idle_framebuffer);
+    }
+    /* Unbound, so that the driver lets go of storage as soon as it is deleted. */
+    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
+    qb_gl.Finish();
+    bool clean = qb_gl.GetError() == GL_NO_ERROR;
+    qb_driver_bind(meta->previous);
+    pthread_mutex_unlock(&meta->lock);
+    return clean;
+}

@@ -1,0 +1,52 @@
+/*
+ * A meta context is a context of the layer's own. Buffers are cleared, copied, resolved and read in one, so that none
+ * of the program's state, queries or display lists can affect that work or see it. One meta context serves the process;
+ * a share group gets another only for storage that cannot leave the group.
+ */
+#pragma once
+
+#include "core/driver/names.h"
+
+#include <stdatomic.h>
+
+enum { QB_MAX_SHARED_ATTRIBUTES = 5 };
+
+struct qb_meta {
+    pthread_mutex_t lock; /* held between enter and leave */
+    EGLContext handle;    /* made on first use */
+    EGLContext previous;
+    bool lets_go; /* see qb_driver_let_go */
+    GLuint idle_framebuffer;
+    atomic_int renderbuffer_count;                               /* storages that need it */
+    EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
+    struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
+};
+
+/* `attributes` are those of a context in the share group, or NULL. */
+void qb_meta_init(struct qb_meta *meta, const EGLint *attributes);
+void qb_meta_finish(struct qb_meta *meta);
+
+/* Makes the meta context's context, if it has none, in the share group of `member`. */
+bool qb_meta_start(struct qb_meta *meta, EGLContext member);
+
+/* The process's meta context, which qb_renderer_get starts. */
+struct qb_meta *qb_meta_global(void);
+
+/* Makes a started meta context current in this thread, until leave. Calls do not nest. */
+bool qb_meta_enter(struct qb_meta *meta);
+
+/* Finishes its work and restores the thread's context. False if GL reported an error. */
+bool qb_meta_leave(struct qb_meta *meta);
+
+/*
+ * Makes the current context let go of the framebuffer that it last drew to, by reading a pixel of `idle`, which is made
+ * on first use and left bound. The pack state must be plain. Without this, zink 22.3 takes storage that is still
+ * attached for unflushed, and a read of it in another context waits for ever.
+ */
+void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle);
+
+/* Makes a driver context (or none) current, without a surface. */
+bool qb_driver_bind(EGLContext handle);
+
+/* Whether the current context has a GL extension. */
+bool qb_driver_has_extension(const char *name);

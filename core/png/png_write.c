@@ -1,0 +1,181 @@
+/* libpng frames the chunks. ISA-L compresses, because zlib would take most of the time (see docs/ci.md). */
+#include "core/pixels/pack.h"
+#include "core/png/output.h"
+#include "core/png/raster.h"
+
+#include <errno.h>
+#include <isa-l/igzip_lib.h>
+#include <png.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17 };
+
+typedef uint8_t byte_vector __attribute__((vector_size(16)));
+
+static const struct {
+    int color_type, bit_depth;
+    size_t pixel_size; /* in the file */
+} formats[] = {
+    [QB_RASTER_GREY8] = {PNG_COLOR_TYPE_GRAY, 8, 1},        [QB_RASTER_GREY16] = {PNG_COLOR_TYPE_GRAY, 16, 2},
+    [QB_RASTER_RGBX8] = {PNG_COLOR_TYPE_RGB, 8, 3},         [QB_RASTER_RGBA8] = {PNG_COLOR_TYPE_RGB_ALPHA, 8, 4},
+    [QB_RASTER_RGBA16] = {PNG_COLOR_TYPE_RGB_ALPHA, 16, 8},
+};
+
+struct encoder {
+    png_structp png;
+    png_infop info;
+    const struct qb_raster *parts;
+    int count;
+    size_t row_size;
+    struct isal_zstream stream;
+    _Alignas(16) uint8_t workspace[ISAL_DEF_LVL1_DEFAULT];
+    uint8_t chunk[CHUNK_SIZE];
+    uint8_t rows[]; /* two plain rows, then a strip of filtered ones with room for one more */
+};
+
+static void copy_row(uint8_t *target, const struct qb_raster *image, int y)
+{
+    uint8_t *source = image->data + y * image->stride;
+    size_t size = (size_t)image->width * formats[image->format].pixel_size;
+
+    if (image->format == QB_RASTER_RGBX8) {
+        struct qb_pixels row = {source, image->stride, image->width, 1, QB_LAYOUT_RGBX8};
+
+        qb_pack(qb_packer_find(row.layout, GL_RGB, GL_UNSIGNED_BYTE, true), &row, target, 0, false);
+    } else if (formats[image->format].bit_depth == 16) {
+        for (size_t i = 0; i < size; i += 2) {
+            uint16_t value;
+
+            memcpy(&value, source + i, sizeof(value));
+            target[i] = (uint8_t)(value >> 8);
+            target[i + 1] = (uint8_t)value;
+        }
+    } else {
+        memcpy(target, source, size);
+    }
+}
+
+static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above, size_t size)
+{
+    size_t i = 0;
+
+    *target++ = PNG_FILTER_VALUE_UP;
+    for (; i + sizeof(byte_vector) <= size; i += sizeof(byte_vector)) {
+        byte_vector here;
+        byte_vector there;
+
+        memcpy(&here, row + i, sizeof(here));
+        memcpy(&there, above + i, sizeof(there));
+        here -= there;
+        memcpy(target + i, &here, sizeof(here));
+    }
+    for (; i < size; i++) {
+        target[i] = (uint8_t)(row[i] - above[i]);
+    }
+}
+
+static void compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
+{
+    struct isal_zstream *stream = &encoder->stream;
+    bool ended = false;
+
+    stream->next_in = strip;
+    stream->avail_in = (uint32_t)size;
+    stream->end_of_stream = last;
+    while (last ? !ended : stream->avail_in > 0) {
+        if (isal_deflate(stream) != COMP_OK) {
+            errno = EINVAL;
+            png_error(encoder->png, "deflate");
+        }
+        ended = stream->internal_state.state == ZSTATE_END;
+        if (stream->avail_out == 0 || ended) {
+            png_write_chunk(encoder->png, (png_const_bytep) "IDAT", encoder->chunk, CHUNK_SIZE - stream->avail_out);
+            stream->next_out = encoder->chunk;
+            stream->avail_out = CHUNK_SIZE;
+        }
+    }
+}
+
+static void write_pixels(struct encoder *encoder)
+{
+    size_t row_size = encoder->row_size;
+    uint8_t *strip = encoder->rows + 2 * row_size;
+    size_t filled = 0;
+
+    isal_deflate_init(&encoder->stream);
+    encoder->stream.level = 1;
+    encoder->stream.level_buf = encoder->workspace;
+    encoder->stream.level_buf_size = sizeof(encoder->workspace);
+    encoder->stream.gzip_flag = IGZIP_ZLIB;
+    encoder->stream.next_out = encoder->chunk;
+    encoder->stream.avail_out = CHUNK_SIZE;
+    for (int y = 0; y < encoder->parts->height; y++) {
+        uint8_t *row = encoder->rows + (y % 2 ? row_size : 0);
+        uint8_t *above = encoder->rows + (y % 2 ? 0 : row_size);
+        bool last = y == encoder->parts->height - 1;
+
+        for (int i = 0; i < encoder->count; i++) {
+            copy_row(row + row_size / (size_t)encoder->count * (size_t)i, &encoder->parts[i], y);
+        }
+        filter_up(strip + filled, row, above, row_size);
+        filled += 1 + row_size;
+        if (filled >= STRIP_SIZE || last) {
+            compress_strip(encoder, strip, filled, last);
+            filled = 0;
+        }
+    }
+}
+
+static void leave(png_structp png, png_const_charp message)
+{
+    (void)message;
+    png_longjmp(png, 1);
+}
+
+static bool encode(struct encoder *encoder, FILE *file)
+{
+    const struct qb_raster *first = encoder->parts;
+
+    if (setjmp(png_jmpbuf(encoder->png))) {
+        return false;
+    }
+    png_init_io(encoder->png, file);
+    png_set_IHDR(encoder->png, encoder->info, (png_uint_32)(first->width * encoder->count), (png_uint_32)first->height,
+                 formats[first->format].bit_depth, formats[first->format].color_type, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_write_info(encoder->png, encoder->info);
+    write_pixels(encoder);
+    png_write_chunk(encoder->png, (png_const_bytep) "IEND", NULL, 0);
+    return true;
+}
+
+bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
+{
+    size_t row_size = (size_t)parts->width * (size_t)count * formats[parts->format].pixel_size;
+    struct encoder *encoder = calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1);
+
+    if (!encoder) {
+        return false;
+    }
+    encoder->parts = parts;
+    encoder->count = count;
+    encoder->row_size = row_size;
+    encoder->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave, NULL);
+    encoder->info = png_create_info_struct(encoder->png);
+    errno = ENOMEM;
+
+    bool written = encoder->info && encode(encoder, file);
+    int error = errno;
+    png_destroy_write_struct(&encoder->png, &encoder->info);
+    free(encoder);
+    errno = error;
+    return written;
+}
+
+bool qb_png_save(const char *path, const struct qb_raster *parts, int count)
+{
+    struct qb_output output;
+
+    return qb_output_open(&output, path) && qb_output_close(&output, qb_png_write(output.file, parts, count));
+}

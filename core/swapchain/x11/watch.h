@@ -1,0 +1,49 @@
+/*
+ * What the server has told us about a drawable: its size, whether it still exists, and the display's refreshes.
+ * The news comes as Present events on a queue of our own, and as replies to geometry requests that are sent ahead.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <xcb/xcb.h>
+
+struct qb_x11_watch {
+    xcb_connection_t *connection;
+    xcb_drawable_t drawable;
+    xcb_window_t root;
+    uint8_t depth;
+    bool gone;
+
+    int width, height;
+    uint32_t size_sequence; /* the request during which, or after which, the server reported that size */
+
+    bool asking; /* a geometry request is under way */
+    unsigned cookie;
+
+    xcb_special_event_t *events; /* NULL for a pixmap, and without Present */
+    uint32_t selection;
+    bool selection_is_witness; /* whether it exists can be asked, and it dies with the window */
+
+    bool awaits_refresh;
+    uint64_t refresh_count; /* at the last refresh that was reported */
+};
+
+/* A round trip. It leaves `gone` set if there is no such drawable, and needs `finish` even then. */
+void qb_x11_watch_init(struct qb_x11_watch *watch, xcb_connection_t *connection, xcb_drawable_t drawable, bool window);
+void qb_x11_watch_finish(struct qb_x11_watch *watch);
+
+/* Queues a geometry request in place of any earlier one. Its reply proves that the server has done all before it. */
+void qb_x11_watch_ask(struct qb_x11_watch *watch);
+
+/*
+ * Takes in the news that has come; with `wait`, up to the reply to the last `ask`. Listen before sending: a request
+ * first flushes Xlib's, and if it is Xlib that finds the server dead, it calls exit while our locks are held.
+ */
+void qb_x11_watch_listen(struct qb_x11_watch *watch, bool wait);
+
+/* A round trip. With Present, it also notices a window that was destroyed and whose XID names another by now. */
+void qb_x11_watch_update(struct qb_x11_watch *watch);
+
+/* Queues a request for word of the refresh `interval` after the last one reported, or if that is past, of the next. */
+void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, int interval);
