@@ -1,13 +1,12 @@
 #include "egl/entry.h"
 
+#include "core/base/thread_exit.h"
 #include "egl/current.h"
 #include "egl/texture.h"
 
 #include <pthread.h>
 
 static _Thread_local struct egl_current current;
-static pthread_key_t thread_end;
-static bool have_thread_end;
 
 const struct egl_current *egl_current(void)
 {
@@ -81,21 +80,14 @@ static void release(void)
     }
 }
 
-static void on_thread_end(void *unused)
-{
-    (void)unused;
-    release();
-}
-
 /* libEGL forgets the current context in a child, without telling us. */
 static void on_fork_child(void)
 {
     current = (struct egl_current){0};
 }
 
-__attribute__((constructor)) static void watch_threads(void)
+__attribute__((constructor)) static void watch_forks(void)
 {
-    have_thread_end = pthread_key_create(&thread_end, on_thread_end) == 0;
     pthread_atfork(NULL, NULL, on_fork_child);
 }
 
@@ -117,8 +109,7 @@ static void bind(struct egl_call *call, struct egl_current next)
 {
     egl_call_require(call, suits(next.context, next.draw) && suits(next.context, next.read), EGL_BAD_MATCH,
                      "the configs of the context and the surface are not compatible");
-    egl_call_require(call, have_thread_end && pthread_setspecific(thread_end, &current) == 0, EGL_BAD_ALLOC,
-                     "out of memory");
+    egl_call_require(call, qb_at_thread_exit(release), EGL_BAD_ALLOC, "out of memory");
     if (!egl_call_ok(call)) {
         return;
     }

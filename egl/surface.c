@@ -2,6 +2,7 @@
 #include "egl/entry.h"
 
 #include "core/settings/settings.h"
+#include "core/surface/largest.h"
 #include "egl/call.h"
 #include "egl/lock.h"
 #include "egl/surface.h"
@@ -173,21 +174,6 @@ static EGLSurface create_platform_pixmap_ext(EGLDisplay display, EGLConfig confi
                          (struct egl_list){.narrow = list});
 }
 
-static EGLint open_largest_pbuffer(struct egl_surface *surface, struct qb_surface_request request, int max_size)
-{
-    EGLint error = EGL_BAD_ALLOC;
-
-    request.width = qb_min(request.width, max_size);
-    request.height = qb_min(request.height, max_size);
-    while (error == EGL_BAD_ALLOC && request.width + request.height > 1) {
-        if ((int64_t)request.width * request.height <= EGL_PBUFFER_PIXEL_LIMIT) {
-            error = qb_surface_create(&request, &surface->core);
-        }
-        *(request.width > request.height ? &request.width : &request.height) /= 2;
-    }
-    return error;
-}
-
 static EGLint open_pbuffer(struct egl_surface *surface)
 {
     struct qb_surface_request request = {.kind = QB_SURFACE_PBUFFER,
@@ -195,11 +181,9 @@ static EGLint open_pbuffer(struct egl_surface *surface)
                                          .width = surface->attributes.width,
                                          .height = surface->attributes.height,
                                          .back_names_front = true};
-    EGLint error = qb_surface_create(&request, &surface->core);
-    const struct qb_renderer *renderer =
-        error == EGL_BAD_ALLOC && surface->attributes.largest ? qb_renderer_get() : NULL;
 
-    return renderer ? open_largest_pbuffer(surface, request, renderer->max_size) : error;
+    return surface->attributes.largest ? qb_surface_create_largest(&request, EGL_PBUFFER_PIXEL_LIMIT, &surface->core)
+                                       : qb_surface_create(&request, &surface->core);
 }
 
 static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGLint *list)
