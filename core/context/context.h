@@ -22,6 +22,9 @@ void qb_context_destroy(struct qb_context *context);
  */
 EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, struct qb_surface *read);
 
+#define qb_swap_buffers qb_surface_swap
+#define qb_copy_sub_buffer qb_surface_copy_to_front
+
 /* glXWaitGL, eglWaitClient: finishes this thread's drawing, and returns when the server shows its front buffer. */
 void qb_wait_gl(void);
 

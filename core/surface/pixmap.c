@@ -49,3 +49,31 @@ bool qb_surface_fetch(struct qb_surface *surface)
     }
     return write_keeping_alpha(image, area, &native);
 }
+
+EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter *pixmap)
+{
+    struct qb_rect all = {0};
+    struct qb_present_buffer canvas;
+    int width = 0, height = 0;
+    EGLint error = qb_surface_size(surface, false, &width, &height);
+
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->get_size(pixmap, true, &all.width, &all.height);
+    }
+    if (error == EGL_SUCCESS && (all.width != width || all.height != height)) {
+        error = EGL_BAD_MATCH;
+    }
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->acquire(pixmap, width, height, false, &canvas);
+    }
+    if (error == EGL_SUCCESS) {
+        error =
+            qb_surface_read(surface, surface->config.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT, &canvas.pixels);
+    }
+    if (error == EGL_SUCCESS) {
+        error = pixmap->ops->present(pixmap, &(struct qb_present_info){.damage = &all, .damage_count = 1});
+        pixmap->ops->wait(pixmap);
+    }
+    qb_presenter_destroy(pixmap);
+    return error;
+}

@@ -53,3 +53,6 @@ int qb_surface_buffer_age(struct qb_surface *surface);
 
 /* Copies what fits of one buffer, from its top left corner, into `target` (any colour layout, top row first). */
 EGLint qb_surface_read(struct qb_surface *surface, enum qb_buffer buffer, const struct qb_pixels *target);
+
+/* eglCopyBuffers. Destroys `pixmap`, whatever the result. EGL_BAD_MATCH unless it has the surface's size. */
+EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter *pixmap);

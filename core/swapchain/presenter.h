@@ -56,3 +56,8 @@ struct qb_presenter_ops {
 struct qb_presenter {
     const struct qb_presenter_ops *ops;
 };
+
+static inline void qb_presenter_destroy(struct qb_presenter *presenter)
+{
+    presenter->ops->destroy(presenter);
+}

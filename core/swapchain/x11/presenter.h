@@ -2,8 +2,7 @@
 #pragma once
 
 #include "core/swapchain/presenter.h"
-
-#include <xcb/xcb.h>
+#include "core/swapchain/x11/connection.h"
 
 enum qb_x11_target {
     QB_X11_WINDOW,
@@ -17,6 +16,12 @@ enum qb_x11_target {
  */
 EGLint qb_x11_presenter_create(xcb_connection_t *connection, xcb_drawable_t drawable, enum qb_x11_target target,
                                struct qb_presenter **presenter);
+
+static inline EGLint qb_x11_presenter_open(const struct qb_x11_connection *connection, xcb_drawable_t drawable,
+                                           enum qb_x11_target target, struct qb_presenter **presenter)
+{
+    return qb_x11_presenter_create(connection->xcb, drawable, target, presenter);
+}
 
 /* Whether a window of this visual can be presented to. Asks the server nothing. */
 bool qb_x11_shows_visual(xcb_connection_t *connection, xcb_visualid_t visual);
