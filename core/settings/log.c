@@ -1,70 +1,20 @@
 #include "core/settings/log.h"
 
-#include "core/settings/address.h"
 #include "core/settings/settings.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-enum { LINE_SIZE = 2048 };
-
-__attribute__((format(printf, 1, 0))) static void write_line(const char *format, va_list arguments)
-{
-    int saved_errno = errno;
-    char line[LINE_SIZE] = "quadbuf: ";
-    size_t length = strlen(line);
-
-    vsnprintf(line + length, sizeof(line) - length, format, arguments);
-    qb_text_make_printable(line);
-    length = strlen(line);
-    line[length++] = '\n';
-    while (write(STDERR_FILENO, line, length) < 0 && errno == EINTR) {
-    }
-    errno = saved_errno;
-}
-
-static void alert_launcher(void)
-{
-    int saved_errno = errno;
-    int fd = qb_address_connect(secure_getenv(QB_LAUNCHER_VARIABLE), SOCK_DGRAM);
-
-    if (fd >= 0) {
-        send(fd, "!", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
-        close(fd);
-    }
-    errno = saved_errno;
-}
 
 void qb_log(const char *format, ...)
 {
-    if (qb_settings_get()->log) {
-        va_list arguments;
+    char line[QB_MESSAGE_SIZE];
+    va_list arguments;
 
-        va_start(arguments, format);
-        write_line(format, arguments);
-        va_end(arguments);
+    if (!qb_settings_get()->log) {
+        return;
     }
-}
-
-void qb_complain(const char *format, ...)
-{
-    va_list arguments;
-
     va_start(arguments, format);
-    write_line(format, arguments);
+    vsnprintf(line, sizeof(line), format, arguments);
     va_end(arguments);
-    alert_launcher();
-}
-
-void qb_say(const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    write_line(format, arguments);
-    va_end(arguments);
+    qb_say("%s", line);
 }

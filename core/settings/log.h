@@ -1,13 +1,7 @@
-/* Lines on standard error, each written whole as "quadbuf: ...\n", with control characters made visible. */
+/* What --log prints. */
 #pragma once
 
-#include "core/base/util.h"
+#include "core/settings/message.h"
 
 /* Explains what the layer does. Silent unless QUADBUF_LOG is on. */
 void qb_log(const char *format, ...) QB_PRINTF(1);
-
-/* Names the cause of a failure. Always printed. It also prompts the launcher, if there is one, to test the driver. */
-void qb_complain(const char *format, ...) QB_PRINTF(1);
-
-/* Tells a result. Always printed. */
-void qb_say(const char *format, ...) QB_PRINTF(1);

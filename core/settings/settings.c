@@ -1,6 +1,6 @@
 #include "core/settings/settings.h"
 
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <limits.h>
 #include <pthread.h>
