@@ -153,9 +153,9 @@ static bool fill(uint8_t *memory, const struct qb_offer *offer, unsigned sources
 
     for (unsigned source = 0; filled && source < QB_CAPTURE_SOURCE_COUNT; source++) {
         if (sources & 1U << source) {
-            struct qb_plane plane = qb_plane_of(offer, sources, source);
+            struct qb_source_layout layout = qb_source_layout_of(offer, sources, source);
 
-            filled = frame->read(frame->data, (enum qb_capture_source)source, memory + plane.offset, plane.stride);
+            filled = frame->read(frame->data, (enum qb_capture_source)source, memory + layout.offset, layout.stride);
         }
     }
     return filled;
@@ -199,6 +199,18 @@ bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture
     }
     window->number = order.window;
     return order.last;
+}
+
+/* No collector asks for pictures between frames yet. */
+void qb_capture_update(struct qb_capture_window *window, const struct qb_capture_frame *frame)
+{
+    (void)window;
+    (void)frame;
+}
+
+void qb_capture_window_finish(struct qb_capture_window *window)
+{
+    window->repeat = NULL;
 }
 
 /* Exit handlers are left out: the program is in the middle of a GL call, which they do not expect. */

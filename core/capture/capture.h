@@ -1,4 +1,4 @@
-/* Frames to files: --capture, --record and --exit-after, inside the program. */
+/* The program's side of capture: what a swapchain calls, so that its frames can be saved, recorded and counted. */
 #pragma once
 
 #include <stdbool.h>
@@ -21,18 +21,30 @@ enum qb_capture_source {
 struct qb_capture_frame {
     int width, height;
     unsigned sources; /* bit i is set if the drawable has source i */
-    /* Writes the whole of one source, top row first. False when memory runs out. */
+    /* Writes the whole of one source at the size above, top row first. False when memory runs out. */
     bool (*read)(void *data, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride);
     void *data;
 };
 
-/* One drawable's numbering. It starts zeroed, and its owner serialises the calls. */
+enum qb_capture_target { QB_CAPTURE_OFFSCREEN, QB_CAPTURE_X11, QB_CAPTURE_WAYLAND };
+
+/* One drawable. It starts zeroed, and must not move. Any thread may submit, and several may at once. */
 struct qb_capture_window {
-    unsigned number; /* given at the first frame */
-    uint64_t frames;
+    /* The owner sets these before the first submit. */
+    enum qb_capture_target target;
+    uint32_t x11_window;
+    /*
+     * Passes the front buffers to qb_capture_update. It is called at any time, even while the program is idle,
+     * from a thread that has no context, and must not use the program's connection to the window system.
+     */
+    void (*repeat)(void *data);
+    void *data;
+
+    _Atomic unsigned number; /* given at the first frame */
+    _Atomic uint64_t frames;
 };
 
-/* Whether anything was asked for that needs frames to be counted. */
+/* Whether anything was asked for that needs frames to be submitted. */
 bool qb_capture_active(void);
 
 /*
@@ -41,6 +53,12 @@ bool qb_capture_active(void);
  * qb_capture_exit.
  */
 bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame);
+
+/* The same for a picture that is no frame, such as drawing to the front of a double-buffered window. */
+void qb_capture_update(struct qb_capture_window *window, const struct qb_capture_frame *frame);
+
+/* Ends a drawable. It waits for a running call of `repeat`, so the caller holds no lock which that takes. */
+void qb_capture_window_finish(struct qb_capture_window *window);
 
 /* Saves what is queued and ends the process. */
 _Noreturn void qb_capture_exit(void);

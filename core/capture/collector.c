@@ -3,7 +3,7 @@
 #include "core/base/shm.h"
 #include "core/capture/pictures.h"
 #include "core/capture/recorder.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 #include "core/settings/ranges.h"
 
 #include <errno.h>
@@ -75,7 +75,7 @@ static void note_lack_of_memory(struct qb_ledger *ledger, const struct qb_offer 
 
 static bool make_room(struct worker *worker, struct qb_received_frame *frame)
 {
-    size_t size = qb_plane_of(&frame->offer, frame->sources, QB_CAPTURE_SOURCE_COUNT).offset;
+    size_t size = qb_source_layout_of(&frame->offer, frame->sources, QB_CAPTURE_SOURCE_COUNT).offset;
 
     if (worker->memory.size < size) {
         qb_shm_finish(&worker->memory);

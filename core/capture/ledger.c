@@ -1,6 +1,6 @@
 #include "core/capture/ledger.h"
 
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 #include "core/settings/ranges.h"
 
 #include <fcntl.h>

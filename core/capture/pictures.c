@@ -49,8 +49,8 @@ unsigned qb_pictures_sources(unsigned pictures)
 
 struct qb_raster qb_received_image(const struct qb_received_frame *frame, unsigned source)
 {
-    struct qb_plane plane = qb_plane_of(&frame->offer, frame->sources, source);
-    struct qb_raster image = {frame->data + plane.offset, plane.stride, frame->offer.width, frame->offer.height,
+    struct qb_source_layout layout = qb_source_layout_of(&frame->offer, frame->sources, source);
+    struct qb_raster image = {frame->data + layout.offset, layout.stride, frame->offer.width, frame->offer.height,
                               QB_RASTER_RGBX8};
 
     if (source == QB_CAPTURE_DEPTH || source == QB_CAPTURE_STENCIL) {

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/socket.h>
 
-enum { PLANE_ALIGNMENT = 64 };
+enum { SOURCE_ALIGNMENT = 64 };
 
 union control {
     char space[CMSG_SPACE(sizeof(int))];
@@ -21,17 +21,17 @@ static ptrdiff_t stride_of(const struct qb_offer *offer, unsigned source)
     return width * (source == QB_CAPTURE_DEPTH ? 2 : 4);
 }
 
-struct qb_plane qb_plane_of(const struct qb_offer *offer, unsigned sources, unsigned source)
+struct qb_source_layout qb_source_layout_of(const struct qb_offer *offer, unsigned sources, unsigned source)
 {
     size_t offset = 0;
 
     for (unsigned before = 0; before < source; before++) {
         if (sources & 1U << before) {
             offset += (size_t)stride_of(offer, before) * (size_t)offer->height;
-            offset += -offset % PLANE_ALIGNMENT;
+            offset += -offset % SOURCE_ALIGNMENT;
         }
     }
-    return (struct qb_plane){offset, stride_of(offer, source)};
+    return (struct qb_source_layout){offset, stride_of(offer, source)};
 }
 
 bool qb_message_send(int socket, const void *message, size_t size, int shared)

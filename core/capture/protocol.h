@@ -30,13 +30,13 @@ struct qb_order {
 };
 
 /* Where one source lies in the shared memory. */
-struct qb_plane {
+struct qb_source_layout {
     size_t offset;
     ptrdiff_t stride;
 };
 
 /* Lays out `sources`. With QB_CAPTURE_SOURCE_COUNT as `source`, the offset is the size of them all. */
-struct qb_plane qb_plane_of(const struct qb_offer *offer, unsigned sources, unsigned source);
+struct qb_source_layout qb_source_layout_of(const struct qb_offer *offer, unsigned sources, unsigned source);
 
 /* Sends one message, with the descriptor `shared` unless it is -1. */
 bool qb_message_send(int socket, const void *message, size_t size, int shared);
