@@ -3,6 +3,8 @@
 #include "glx/context.h"
 #include "glx/visual.h"
 
+#include <X11/Xlib-xcb.h>
+
 int glx_drawable_error(EGLint result)
 {
     switch (result) {
@@ -27,7 +29,8 @@ static EGLint create_presenter(const struct glx_drawable *drawable, const struct
 {
     enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : QB_X11_WINDOW;
 
-    return qb_x11_presenter_create(display->connection, (xcb_drawable_t)drawable->native, target, presenter);
+    return qb_x11_presenter_open(&QB_X11_XLIB_CONNECTION(display->x_display), (xcb_drawable_t)drawable->native, target,
+                                 presenter);
 }
 
 /* Call with the drawable's lock held. */

@@ -7,8 +7,8 @@
 /* All of it without `area`. */
 static EGLint show_once(const struct glx_drawable *drawable, const struct qb_rect *area)
 {
-    return area ? qb_surface_copy_to_front(drawable->surface, *area)
-                : qb_surface_swap(drawable->surface, drawable->interval, NULL, 0);
+    return area ? qb_copy_sub_buffer(drawable->surface, *area)
+                : qb_swap_buffers(drawable->surface, drawable->interval, NULL, 0);
 }
 
 /*
