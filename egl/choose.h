@@ -4,10 +4,10 @@
 #include "egl/config.h"
 
 struct egl_choice {
-    const struct egl_config *configs[EGL_CONFIG_CAPACITY]; /* best first */
+    int indices[EGL_CONFIG_CAPACITY]; /* into the list, best first */
     int count;
     EGLint pixmap; /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
 };
 
-/* Gives EGL_SUCCESS or EGL_BAD_ATTRIBUTE. `attributes` may be NULL. */
+/* Gives EGL_SUCCESS, EGL_BAD_ATTRIBUTE or EGL_BAD_ALLOC. `attributes` may be NULL. */
 EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, struct egl_choice *choice);

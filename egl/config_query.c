@@ -9,7 +9,7 @@ static void hand_out(const struct egl_call *call, const struct egl_choice *choic
 {
     *count = handles ? qb_min(choice->count, qb_max(capacity, 0)) : choice->count;
     for (int i = 0; handles && i < *count; i++) {
-        handles[i] = &call->display->config_handles[choice->configs[i]->id - 1];
+        handles[i] = &call->display->config_handles[choice->indices[i]];
     }
 }
 
@@ -21,7 +21,7 @@ static EGLBoolean get_configs(EGLDisplay display, EGLConfig *handles, EGLint cap
         struct egl_choice all = {.count = call.session->configs.count};
 
         for (int i = 0; i < all.count; i++) {
-            all.configs[i] = &call.session->configs.configs[i];
+            all.indices[i] = i;
         }
         hand_out(&call, &all, handles, capacity, count);
     }
@@ -41,7 +41,7 @@ static EGLint narrow_to_pixmap(const struct egl_session *session, struct egl_cho
     }
     EGLint error = session->platform->open_pixmap(session->connection, (uint32_t)choice->pixmap, &presenter);
     if (error == EGL_SUCCESS) {
-        presenter->ops->destroy(presenter);
+        qb_presenter_destroy(presenter);
     } else if (error == EGL_BAD_MATCH) {
         choice->count = 0;
         return EGL_SUCCESS;

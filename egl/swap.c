@@ -12,7 +12,7 @@ static EGLBoolean swap(const char *name, EGLDisplay display, EGLSurface handle, 
 
     if (egl_call_require_draw_surface(&call, surface) &&
         egl_call_require(&call, count == 0 || (count > 0 && damage), EGL_BAD_PARAMETER, "the damage is not valid")) {
-        EGLint error = qb_surface_swap(surface->core, surface->interval, (const struct qb_rect *)damage, count);
+        EGLint error = qb_swap_buffers(surface->core, surface->interval, (const struct qb_rect *)damage, count);
 
         egl_call_check(&call, error, error == EGL_BAD_ALLOC ? "out of memory" : "the window or its server has gone");
     }
@@ -46,33 +46,6 @@ static EGLBoolean set_interval(EGLDisplay display, EGLint interval)
     return egl_call_end(&call);
 }
 
-static EGLint copy_to(struct qb_presenter *pixmap, const struct egl_surface *surface)
-{
-    struct qb_rect all = {0};
-    struct qb_present_buffer canvas;
-    int width = 0, height = 0;
-    EGLint error = qb_surface_size(surface->core, false, &width, &height);
-
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->get_size(pixmap, true, &all.width, &all.height);
-    }
-    if (error == EGL_SUCCESS && (all.width != width || all.height != height)) {
-        error = EGL_BAD_MATCH;
-    }
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->acquire(pixmap, width, height, false, &canvas);
-    }
-    if (error == EGL_SUCCESS) {
-        error = qb_surface_read(surface->core, surface->buffers.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT,
-                                &canvas.pixels);
-    }
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->present(pixmap, &(struct qb_present_info){.damage = &all, .damage_count = 1});
-        pixmap->ops->wait(pixmap);
-    }
-    return error;
-}
-
 static EGLBoolean copy_buffers(EGLDisplay display, EGLSurface handle, EGLNativePixmapType native)
 {
     struct egl_call call = egl_call_begin("eglCopyBuffers", display);
@@ -84,8 +57,8 @@ static EGLBoolean copy_buffers(EGLDisplay display, EGLSurface handle, EGLNativeP
                          "the platform has no pixmaps") &&
         egl_call_check(&call, call.session->platform->open_pixmap(call.session->connection, native, &pixmap),
                        "cannot use the pixmap")) {
-        egl_call_check(&call, copy_to(pixmap, surface), "cannot copy; the pixmap must have the surface's size");
-        pixmap->ops->destroy(pixmap);
+        egl_call_check(&call, qb_surface_copy_to_pixmap(surface->core, pixmap),
+                       "cannot copy; the pixmap must have the surface's size");
     }
     return egl_call_end(&call);
 }

@@ -11,7 +11,7 @@
 #include <string.h>
 
 struct connection {
-    xcb_connection_t *xcb;
+    struct qb_x11_connection x11;
     bool owned;
 };
 
@@ -64,29 +64,37 @@ static void disconnect(void *data)
     struct connection *connection = data;
 
     if (connection->owned) {
-        xcb_disconnect(connection->xcb);
+        xcb_disconnect(connection->x11.xcb);
     }
     free(connection);
 }
 
+static EGLint adopt(struct connection opened, int screen, void **result, struct egl_features *features)
+{
+    struct connection *connection = malloc(sizeof(*connection));
+    EGLint error = connection ? EGL_NOT_INITIALIZED : EGL_BAD_ALLOC;
+
+    if (!connection || !describe_screen(opened.x11.xcb, screen, features)) {
+        if (opened.owned) {
+            xcb_disconnect(opened.x11.xcb);
+        }
+        free(connection);
+        return error;
+    }
+    *connection = opened;
+    *result = connection;
+    return EGL_SUCCESS;
+}
+
 static EGLint connect_xcb(void *native, int screen, void **result, struct egl_features *features)
 {
+    int default_screen = 0;
+
     if (native && !qb_is_mapped(native, sizeof(int))) {
         return EGL_NOT_INITIALIZED;
     }
-    struct connection *connection = malloc(sizeof(*connection));
-    int default_screen = 0;
-
-    if (!connection) {
-        return EGL_BAD_ALLOC;
-    }
-    *connection = (struct connection){native ? native : xcb_connect(NULL, &default_screen), !native};
-    if (!describe_screen(connection->xcb, screen < 0 ? default_screen : screen, features)) {
-        disconnect(connection);
-        return EGL_NOT_INITIALIZED;
-    }
-    *result = connection;
-    return EGL_SUCCESS;
+    struct connection opened = {{.xcb = native ? native : xcb_connect(NULL, &default_screen)}, .owned = !native};
+    return adopt(opened, screen < 0 ? default_screen : screen, result, features);
 }
 
 /* Many programs close the display without eglTerminate, or before it. */
@@ -134,7 +142,8 @@ static EGLint connect_xlib(void *native, int screen, void **result, struct egl_f
     if (!hook_close(display)) {
         return EGL_BAD_ALLOC;
     }
-    return connect_xcb(XGetXCBConnection(display), screen < 0 ? DefaultScreen(display) : screen, result, features);
+    return adopt((struct connection){.x11 = QB_X11_XLIB_CONNECTION(display)},
+                 screen < 0 ? DefaultScreen(display) : screen, result, features);
 }
 
 static uintptr_t xlib_id(void *pointer)
@@ -163,7 +172,7 @@ static EGLint open_drawable(const struct connection *connection, uintptr_t id, e
     if (id == 0 || id != (xcb_drawable_t)id) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    return qb_x11_presenter_create(connection->xcb, (xcb_drawable_t)id, target, presenter);
+    return qb_x11_presenter_open(&connection->x11, (xcb_drawable_t)id, target, presenter);
 }
 
 static EGLint open_window(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter)

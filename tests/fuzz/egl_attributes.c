@@ -24,8 +24,8 @@ static void try_choosing(const struct egl_config_list *list, const EGLint *attri
 
     expect(error == EGL_SUCCESS || error == EGL_BAD_ATTRIBUTE);
     for (int i = 0; error == EGL_SUCCESS && i < choice.count; i++) {
-        expect(!seen[choice.configs[i]->id - 1]);
-        seen[choice.configs[i]->id - 1] = true;
+        expect(!seen[choice.indices[i]]);
+        seen[choice.indices[i]] = true;
     }
 }
 
