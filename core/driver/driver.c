@@ -10,6 +10,7 @@
 #include <glvnd/libeglabi.h>
 #include <limits.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -22,7 +23,7 @@ static struct qb_driver driver;
 static __EGLapiImports imports;
 static char library_name[PATH_MAX];
 static char refusal[PATH_MAX + 256]; /* why the last candidate was passed over */
-static bool loaded;
+static bool loaded, configs_claim_es1;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
 static int lost_thread_count;
@@ -180,7 +181,7 @@ static bool open_display(void)
 }
 
 /* Taken from the driver's configs, since asking GL would need a context. */
-static void find_sample_counts(void)
+static void read_configs(void)
 {
     EGLConfig configs[MAX_CONFIGS];
     EGLint count = 0;
@@ -189,7 +190,10 @@ static void find_sample_counts(void)
     qb_egl.GetConfigs(driver.display, configs, MAX_CONFIGS, &count);
     for (EGLint i = 0; i < count; i++) {
         EGLint samples = 0;
+        EGLint apis = 0;
 
+        qb_egl.GetConfigAttrib(driver.display, configs[i], EGL_RENDERABLE_TYPE, &apis);
+        configs_claim_es1 |= (apis & EGL_OPENGL_ES_BIT) != 0;
         if (qb_egl.GetConfigAttrib(driver.display, configs[i], EGL_SAMPLES, &samples) && samples > 1 && samples < 64) {
             seen |= UINT64_C(1) << samples;
         }
@@ -197,6 +201,17 @@ static void find_sample_counts(void)
     for (int i = 0; i < QB_MAX_SAMPLE_COUNTS && seen; i++, seen &= seen - 1) {
         driver.sample_counts[i] = __builtin_ctzll(seen);
     }
+}
+
+static void describe_device(void)
+{
+    PFNEGLQUERYDEVICESTRINGEXTPROC query = (PFNEGLQUERYDEVICESTRINGEXTPROC)find("eglQueryDeviceStringEXT");
+    const char *extensions = query && driver.device ? query(driver.device, EGL_EXTENSIONS) : NULL;
+    bool renders = extensions && qb_has_word(extensions, "EGL_EXT_device_drm_render_node");
+    bool has_card = extensions && qb_has_word(extensions, "EGL_EXT_device_drm");
+
+    qb_device_init(&driver.drm, renders ? query(driver.device, EGL_DRM_RENDER_NODE_FILE_EXT) : NULL,
+                   has_card ? query(driver.device, EGL_DRM_DEVICE_FILE_EXT) : NULL);
 }
 
 /* A library is never closed again: it may have started threads or registered exit handlers. */
@@ -220,7 +235,8 @@ static bool try_library(const char *library)
                                                              : "has no working device with that QUADBUF_DEVICE index");
     }
     find_gl_functions();
-    find_sample_counts();
+    read_configs();
+    describe_device();
     snprintf(library_name, sizeof(library_name), "%s", library);
     driver.library = library_name;
     return true;
@@ -267,6 +283,31 @@ const struct qb_driver *qb_driver_get(void)
 {
     pthread_once(&load_once, load);
     return loaded ? &driver : NULL;
+}
+
+static bool makes_es1_context(void)
+{
+    static const EGLint version_1[] = {EGL_CONTEXT_MAJOR_VERSION, 1, EGL_NONE};
+    EGLenum previous = qb_egl.QueryAPI();
+
+    qb_egl.BindAPI(EGL_OPENGL_ES_API);
+    EGLContext context = qb_egl.CreateContext(driver.display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version_1);
+    if (context) {
+        qb_egl.DestroyContext(driver.display, context);
+    }
+    qb_egl.BindAPI(previous);
+    return context != EGL_NO_CONTEXT;
+}
+
+bool qb_driver_has_es1(void)
+{
+    static atomic_int answer = -1;
+
+    if (answer < 0 && qb_driver_get()) {
+        /* The configs alone cannot say yes: QB_QUIRK_CLAIMS_MISSING_ES1. */
+        answer = configs_claim_es1 && makes_es1_context();
+    }
+    return answer > 0;
 }
 
 unsigned qb_driver_epoch(void)

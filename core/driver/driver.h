@@ -2,6 +2,8 @@
 #pragma once
 
 #include "core/base/khronos.h"
+#include "core/driver/device.h"
+#include "core/driver/renderer.h"
 
 #include <stdbool.h>
 
@@ -11,19 +13,9 @@ struct qb_driver {
     const char *library; /* as dlopen was given it */
     EGLDisplay display;  /* initialised, and never terminated; it must not reach the program */
     EGLDeviceEXT device; /* or EGL_NO_DEVICE_EXT */
+    struct qb_device drm;
     const char *egl_extensions;
     int sample_counts[QB_MAX_SAMPLE_COUNTS]; /* ascending, each above 1; the rest are 0 */
-};
-
-/* What only a context can tell. */
-struct qb_renderer {
-    const char *vendor, *name, *version; /* GL_VENDOR, GL_RENDERER, GL_VERSION */
-    int max_size;                        /* of a drawable's side */
-    bool mapped;                         /* mapped storage is proven and allowed; otherwise portable */
-    bool flips;                          /* has GL_MESA_framebuffer_flip_y */
-    bool software;            /* renders into the host's memory, so reading in small pieces costs nothing extra */
-    bool zink;                /* needs work-arounds of its own */
-    bool shares_framebuffers; /* framebuffer names belong to the share group, as in Mesa, not to the context */
 };
 
 /*
@@ -32,8 +24,11 @@ struct qb_renderer {
  */
 const struct qb_driver *qb_driver_get(void);
 
-/* Makes the layer's own context on first use. NULL on failure, which has then been reported. */
-const struct qb_renderer *qb_renderer_get(void);
+/*
+ * Whether the driver has OpenGL ES 1. The first call may have to make a context to find out (10 to 50 ms on llvmpipe),
+ * so ask only when the answer matters to the program. Later calls are free.
+ */
+bool qb_driver_has_es1(void);
 
 /*
  * A fork leaves the driver's threads behind, so the child starts afresh on another display of the driver. This counts

@@ -7,7 +7,7 @@
 #define QB_EGL_FUNCTIONS(X) \
     X(BindAPI) X(ClientWaitSync) X(CreateContext) X(CreateImage) X(CreateSync) X(DestroyContext) X(DestroyImage) \
     X(DestroySync) X(GetConfigAttrib) X(GetConfigs) X(GetCurrentContext) X(GetError) X(Initialize) X(MakeCurrent) \
-    X(QueryString)
+    X(QueryAPI) X(QueryString)
 
 #define QB_GL_FUNCTIONS(X) \
     X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(Bitmap) X(BlitFramebuffer) X(CallList) \

@@ -6,6 +6,7 @@
 
 #include "core/base/shm.h"
 #include "core/driver/formats.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/meta.h"
 #include "core/pixels/pixels.h"
 
@@ -41,12 +42,6 @@ struct qb_image {
     struct qb_pixels pixels; /* `data` is NULL unless the CPU can use the storage in place */
 };
 
-/* One place to attach to. */
-struct qb_attachment {
-    GLuint framebuffer;
-    GLenum point;
-};
-
 /* Zeroed storage, or NULL when memory runs out. Destroy accepts NULL. */
 struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home);
 void qb_image_destroy(struct qb_image *image);
@@ -56,19 +51,3 @@ void qb_image_finish(struct qb_image *image);
 
 /* Storage that `like` can be resolved or copied into by a blit. */
 struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples);
-
-/*
- * Attaches the storage to framebuffers of the current context, and leaves framebuffer 0 bound. The texture or
- * renderbuffer in between has no name afterwards, so all places must be given at once. Mapped storage yields a hidden
- * `memory_object`, which must outlive the attachments; give it to qb_image_release_import then.
- */
-bool qb_image_attach(const struct qb_image *image, const struct qb_attachment *places, int count,
-                     struct qb_names *memory_objects, GLuint *memory_object);
-void qb_image_release_import(struct qb_names *memory_objects, GLuint *memory_object);
-
-/* A new hidden framebuffer, bound to GL_FRAMEBUFFER; or 0. Delete accepts 0, and stores 0. */
-GLuint qb_framebuffer_create(struct qb_names *names, bool flipped);
-void qb_framebuffer_delete(struct qb_names *names, GLuint *framebuffer);
-
-/* Inside the storage's meta context: binds a framebuffer that holds it alone. */
-bool qb_image_bind(struct qb_image *image, GLenum target);

@@ -3,6 +3,7 @@
 #include "core/base/util.h"
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
 
 #include <string.h>
 
@@ -134,7 +135,7 @@ void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle)
 
 bool qb_meta_leave(struct qb_meta *meta)
 {
-    if (meta->lets_go) {
+    if (qb_has_quirk(QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY)) {
         qb_driver_let_go(&meta->framebuffers, &meta->idle_framebuffer);
     }
     /* Unbound, so that the driver lets go of storage as soon as it is deleted. */

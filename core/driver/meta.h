@@ -15,7 +15,7 @@ struct qb_meta {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
-    bool lets_go; /* see qb_driver_let_go */
+    bool lets_go; /* deprecated, and not read */
     GLuint idle_framebuffer;
     atomic_int renderbuffer_count;                               /* storages that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */

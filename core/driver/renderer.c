@@ -1,8 +1,10 @@
 /* Finds out what the driver can do, in the process's meta context. */
-#include "core/driver/driver.h"
+#include "core/driver/renderer.h"
 
+#include "core/driver/driver.h"
 #include "core/driver/functions.h"
 #include "core/driver/mapped.h"
+#include "core/driver/quirks.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
@@ -43,6 +45,7 @@ static void ask_context(void)
     renderer.max_size = qb_min(qb_gl_integer(GL_MAX_RENDERBUFFER_SIZE), qb_min(viewport[0], viewport[1]));
     renderer.flips = qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
     renderer.software = starts_with(name, "llvmpipe") || starts_with(name, "softpipe");
+    qb_quirks = qb_quirks_for(name, version);
     renderer.zink = starts_with(name, "zink");
     renderer.shares_framebuffers = strstr(version, "Mesa") != NULL;
     renderer.mapped = qb_settings_get()->storage != QB_STORAGE_PORTABLE && starts_with(name, "llvmpipe") &&
@@ -90,7 +93,6 @@ static void probe(void)
     qb_meta_init(meta, NULL);
     if (qb_meta_start(meta, EGL_NO_CONTEXT) && qb_meta_enter(meta)) {
         ask_context();
-        meta->lets_go = renderer.zink;
         qb_meta_leave(meta);
     }
     if (!usable) {

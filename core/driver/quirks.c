@@ -1,0 +1,83 @@
+#include "core/driver/quirks.h"
+
+#include <string.h>
+
+enum driver {
+    LLVMPIPE = 1 << 0,
+    SOFTPIPE = 1 << 1,
+    ZINK = 1 << 2,
+    VIRGL = 1 << 3,
+    MESA = 1 << 4, /* any of Mesa's drivers */
+    /* Seen in Mesa, but the work-around is right and cheap on any driver, so its code does not ask. */
+    ALWAYS = 1 << 5,
+};
+
+/*
+ * The versions are those of Mesa in which the fault was seen. A work-around applies to every version of its drivers,
+ * since few versions have been tried and none of the work-arounds changes a result.
+ */
+static const struct {
+    unsigned drivers;
+    const char *versions, *reason;
+} TABLE[QB_QUIRK_COUNT] = {
+    [QB_QUIRK_LOSES_SCISSORED_CLEARS] = {ZINK, "22.3",
+                                         "a scissored clear is put off, and lost at a change of framebuffer or when a "
+                                         "part of the buffer is read"},
+    [QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY] = {ZINK, "22.3",
+                                            "the image last drawn to counts as unflushed, so a read of it in another "
+                                            "context waits for ever"},
+    [QB_QUIRK_READ_OVERTAKES_DRAWING] = {LLVMPIPE | SOFTPIPE, "22.3",
+                                         "a read does not wait for a buffer's drawing if an earlier scene, also still "
+                                         "running, only reads that buffer"},
+    [QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE] = {LLVMPIPE | SOFTPIPE, "22.3",
+                                                "glDrawPixels writes depth and stencil to the first sample only"},
+    [QB_QUIRK_UNMAPS_BUSY_MEMORY] = {LLVMPIPE, "22.3", "imported memory is unmapped while it is still being drawn to"},
+    [QB_QUIRK_COPY_PIXELS_CONVERTS_SRGB] = {MESA, "22.3",
+                                            "glCopyPixels decodes and encodes sRGB whatever GL_FRAMEBUFFER_SRGB says"},
+    [QB_QUIRK_SHARES_FRAMEBUFFER_NAMES] = {MESA, "22.3",
+                                           "framebuffer names belong to the share group, not to the context"},
+    [QB_QUIRK_JOINS_PARENT_THREADS] = {ALWAYS, "22.3", "at exit a forked child joins the threads of its parent"},
+    [QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT] = {ALWAYS, "22.3",
+                                             "pixel transfers of most types use a table that an exit handler frees"},
+    [QB_QUIRK_CRASHES_WITHOUT_READ_BUFFER] = {ALWAYS, "22.3",
+                                              "glCopyTexImage, and glReadPixels in ES, crash when the read buffer is "
+                                              "GL_NONE"},
+    [QB_QUIRK_MISPLACES_CLIPPED_READS] = {ALWAYS, "22.3",
+                                          "glReadPixels clips and skips wrongly when the rows are inverted, and "
+                                          "overflows on large values"},
+    [QB_QUIRK_COMPILES_BLITS] = {ALWAYS, "22.3", "glBlitFramebuffer is compiled into display lists"},
+    [QB_QUIRK_WRONG_ERROR_FOR_BUFFER_NAME] = {ALWAYS, "22.3",
+                                              "some unknown buffer names give GL_INVALID_OPERATION on a framebuffer "
+                                              "object"},
+    [QB_QUIRK_WRONG_ERROR_FOR_IMAGE_SOURCE] = {ALWAYS, "22.3",
+                                               "eglCreateImage gives EGL_BAD_ALLOC for a name that is no renderbuffer"},
+    [QB_QUIRK_STALE_PACK_BUFFER_BINDING] = {MESA, "25.0, 26.2",
+                                            "with glthread, a query of the pixel buffer bindings is stale after "
+                                            "glPopClientAttrib"},
+    [QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH] = {VIRGL, "22.3", "glDrawPixels of GL_DEPTH_STENCIL writes only the stencil"},
+    [QB_QUIRK_EMPTY_BITMAP_BREAKS_LIST] = {ALWAYS, "22.3",
+                                           "on virgl, a compiled glBitmap of width 0 blacks out the window or crashes"},
+    [QB_QUIRK_CLAIMS_MISSING_ES1] = {ALWAYS, "25.0", "configs have EGL_OPENGL_ES_BIT in a build without ES 1"},
+};
+
+_Static_assert(QB_QUIRK_COUNT <= 32, "qb_quirks has a bit for each quirk");
+
+uint32_t qb_quirks;
+
+static unsigned if_named(const char *renderer, const char *name, enum driver driver)
+{
+    return strncmp(renderer, name, strlen(name)) == 0 ? driver : 0;
+}
+
+uint32_t qb_quirks_for(const char *renderer, const char *version)
+{
+    unsigned drivers = ALWAYS | (strstr(version, "Mesa") ? MESA : 0) | if_named(renderer, "llvmpipe", LLVMPIPE) |
+                       if_named(renderer, "softpipe", SOFTPIPE) | if_named(renderer, "zink", ZINK) |
+                       if_named(renderer, "virgl", VIRGL);
+    uint32_t quirks = 0;
+
+    for (unsigned quirk = 0; quirk < QB_QUIRK_COUNT; quirk++) {
+        quirks |= (uint32_t)((TABLE[quirk].drivers & drivers) != 0) << quirk;
+    }
+    return quirks;
+}
