@@ -1,11 +1,47 @@
 #include "tests/support/suite.h"
 
-#include <errno.h>
-#include <stdlib.h>
+#include "tests/support/files.h"
+#include "tests/support/require.h"
 
-enum { TIME_LIMIT_SECONDS = 120 };
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { TIME_LIMIT_SECONDS = 120, MAX_CASES = 128, MAX_TESTS = 1024, MAX_NAME = 160 };
+
+static struct suite_test {
+    TCase *tests;
+    const TTest *test;
+    int first, end;      /* the range of a loop test's _i */
+    TTest stand_in;      /* what Check runs in a shared process */
+    char name[MAX_NAME]; /* the stand-in's name, whose address tells which test Check is running */
+} all_tests[MAX_TESTS];
+static int test_count;
+
+static struct suite_case {
+    TCase *tests;
+    const char *name;
+} all_cases[MAX_CASES];
+static int case_count;
+
+/* In memory that the workers share with their supervisor. */
+static struct suite_progress {
+    int started;            /* tests, in all workers */
+    int test, iteration;    /* the last one that was started */
+    bool failed;            /* its function has not returned */
+    bool stopped_cleanly;   /* the worker left between two tests, or after the last */
+    bool finished;          /* no test is left */
+    int done_to[MAX_TESTS]; /* for each test, how many iterations have been started */
+} * progress;
 
 static Suite *suite;
+static bool shares_process;
 
 TCase *test_case(const char *name)
 {
@@ -14,17 +50,178 @@ TCase *test_case(const char *name)
     if (!suite) {
         suite = suite_create(program_invocation_short_name);
     }
+    REQUIRE(case_count < MAX_CASES, "too many cases");
+    all_cases[case_count++] = (struct suite_case){tests, name};
     tcase_set_timeout(tests, TIME_LIMIT_SECONDS);
     suite_add_tcase(suite, tests);
     return tests;
 }
 
-int main(void)
+void suite_share_process(void)
+{
+    shares_process = true;
+}
+
+void suite_add_test(TCase *tests, const TTest *test, int first, int end)
+{
+    REQUIRE(test_count < MAX_TESTS, "too many tests");
+    all_tests[test_count++] = (struct suite_test){tests, test, first, end, .name = ""};
+}
+
+static void hand_to_check(TCase *tests, const TTest *test, int first, int end)
+{
+    _tcase_add_test(tests, test, 0, 0, first, end);
+}
+
+static bool run_by_check(void)
 {
     SRunner *runner = srunner_create(suite);
 
+    for (const struct suite_test *entry = all_tests; entry < all_tests + test_count; entry++) {
+        hand_to_check(entry->tests, entry->test, entry->first, entry->end);
+    }
     srunner_run_all(runner, CK_ENV);
-    int passed = srunner_ntests_run(runner) > 0 && srunner_ntests_failed(runner) == 0;
+    bool passed = srunner_ntests_run(runner) > 0 && srunner_ntests_failed(runner) == 0;
     srunner_free(runner);
+    return passed;
+}
+
+/* Without a fork, Check has no time limit of its own. */
+static void start_time_limit(void)
+{
+    const char *multiplier = getenv("CK_TIMEOUT_MULTIPLIER");
+
+    signal(SIGALRM, SIG_DFL); /* Check's handler would kill the whole process group */
+    alarm((unsigned)(TIME_LIMIT_SECONDS * (multiplier ? strtod(multiplier, NULL) : 1)));
+}
+
+static void run_in_worker(int iteration)
+{
+    int index = 0;
+
+    /* A failed test was left by longjmp, in whatever state. */
+    if (progress->failed) {
+        progress->stopped_cleanly = true;
+        _exit(EXIT_SUCCESS);
+    }
+    while (all_tests[index].name != tcase_name()) {
+        index++;
+    }
+    progress->started++;
+    progress->test = index;
+    progress->iteration = iteration;
+    progress->done_to[index]++;
+    progress->failed = true;
+    start_time_limit();
+    require_context("%s", "");
+    all_tests[index].test->fn(iteration);
+    progress->failed = false;
+}
+
+/* Runs the tests that no worker has started yet. Check writes each result to the log as soon as it has it. */
+static _Noreturn void be_worker(int log_fd)
+{
+    SRunner *runner = srunner_create(suite);
+    struct path log = path_format("/proc/self/fd/%d", log_fd);
+
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    for (int i = 0; i < test_count; i++) {
+        struct suite_test *entry = &all_tests[i];
+
+        snprintf(entry->name, sizeof(entry->name), "%s", entry->test->name);
+        entry->stand_in = (TTest){entry->name, run_in_worker, entry->test->file, entry->test->line};
+        hand_to_check(entry->tests, &entry->stand_in, entry->first + progress->done_to[i], entry->end);
+    }
+    srunner_set_fork_status(runner, CK_NOFORK);
+    srunner_set_log(runner, log.text);
+    srunner_run_all(runner, CK_SILENT);
+    srunner_free(runner);
+    progress->stopped_cleanly = progress->finished = true;
+    start_time_limit();
+    exit(EXIT_SUCCESS);
+}
+
+/* Prints the failures in a worker's log, and gives the number of passes. */
+static int relay_log(int log_fd)
+{
+    const char *verbosity = getenv("CK_VERBOSITY");
+    char *log = file_contents(log_fd, NULL);
+    int passes = 0;
+
+    for (char *rest = log, *line; (line = strsep(&rest, "\n"));) {
+        bool is_pass = strstr(line, ":P:") && strstr(line, ": Passed");
+        bool is_framing = !*line || strstr(line, "Running suite") || strstr(line, "Results for all suites") ||
+                          strstr(line, "%: Checks: ");
+
+        passes += is_pass;
+        if (is_pass ? verbosity && strcmp(verbosity, "verbose") == 0 : !is_framing) {
+            puts(line);
+        }
+    }
+    free(log);
+    return passes;
+}
+
+static void tell_how_it_ended(int status)
+{
+    const struct suite_test *entry = &all_tests[progress->test];
+    const struct suite_case *its_case = all_cases;
+
+    while (its_case->tests != entry->tests) {
+        its_case++;
+    }
+    if (progress->finished) {
+        printf("after the last test: ");
+    } else {
+        printf("%s:%d:E:%s:%s:%d: ", entry->test->file, entry->test->line, its_case->name, entry->test->name,
+               progress->iteration);
+    }
+    if (!WIFSIGNALED(status)) {
+        printf("Exited with status %d\n", WEXITSTATUS(status));
+    } else if (WTERMSIG(status) == SIGALRM) {
+        puts("Test timeout expired");
+    } else {
+        printf("Received signal %d (%s)\n", WTERMSIG(status), strsignal(WTERMSIG(status)));
+    }
+}
+
+static bool supervise_workers(void)
+{
+    int passed = 0;
+    int failed = 0;
+
+    progress = mmap(NULL, sizeof(*progress), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(progress != MAP_FAILED, "mmap: %s", strerror(errno));
+    for (int before = -1; !progress->finished && progress->started > before;) {
+        int log_fd = memfd_create("results", MFD_CLOEXEC);
+        int status = 0;
+
+        before = progress->started;
+        progress->failed = progress->stopped_cleanly = false;
+        fflush(stdout);
+        pid_t worker = fork();
+        if (worker == 0) {
+            be_worker(log_fd);
+        }
+        REQUIRE(log_fd >= 0 && worker > 0 && waitpid(worker, &status, 0) == worker, "worker: %s", strerror(errno));
+
+        int passes = relay_log(log_fd);
+        int failures = progress->started - before - passes;
+        if (status != 0 || !progress->stopped_cleanly) {
+            tell_how_it_ended(status);
+            failures = failures > 0 ? failures : 1;
+        }
+        passed += passes;
+        failed += failures;
+        close(log_fd);
+    }
+    printf("%d passed, %d failed\n", passed, failed);
+    return passed > 0 && failed == 0;
+}
+
+int main(void)
+{
+    bool passed = shares_process && !getenv("CK_FORK") ? supervise_workers() : run_by_check();
+
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }

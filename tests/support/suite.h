@@ -14,3 +14,19 @@ TCase *test_case(const char *name);
         add_##name(test_case(#name));                                                                                  \
     }                                                                                                                  \
     static void add_##name(TCase *tests)
+
+/*
+ * Called from a constructor, makes the suite's tests share one process in place of a fork each. After a test has
+ * failed, crashed, hung or exited, a new process carries on with the next. CK_FORK=yes or no overrides this.
+ */
+void suite_share_process(void);
+
+/* Check cannot resume a suite in the middle, so tests are collected here and handed to it when a run starts. */
+#ifdef CHECK_MAJOR_VERSION
+void suite_add_test(TCase *tests, const TTest *test, int first, int end);
+
+#undef tcase_add_test
+#undef tcase_add_loop_test
+#define tcase_add_test(tests, test) suite_add_test(tests, test, 0, 1)
+#define tcase_add_loop_test(tests, test, first, end) suite_add_test(tests, test, first, end)
+#endif
