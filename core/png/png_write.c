@@ -1,10 +1,10 @@
-/* libpng frames the chunks. ISA-L compresses, because zlib would take most of the time (see docs/ci.md). */
+/* libpng only frames the chunks: its own filters and compression would take most of the time (see docs/ci.md). */
 #include "core/pixels/pack.h"
+#include "core/png/deflate.h"
 #include "core/png/output.h"
 #include "core/png/raster.h"
 
 #include <errno.h>
-#include <isa-l/igzip_lib.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,8 +28,8 @@ struct encoder {
     const struct qb_raster *parts;
     int count;
     size_t row_size;
-    struct isal_zstream stream;
-    _Alignas(16) uint8_t workspace[ISAL_DEF_LVL1_DEFAULT];
+    struct qb_deflate *stream;
+    struct qb_deflate_buffers buffers;
     uint8_t chunk[CHUNK_SIZE];
     uint8_t rows[]; /* two plain rows, then a strip of filtered ones with room for one more */
 };
@@ -77,22 +77,21 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
 
 static void compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
 {
-    struct isal_zstream *stream = &encoder->stream;
-    bool ended = false;
+    struct qb_deflate_buffers *buffers = &encoder->buffers;
+    enum qb_deflate_status status = QB_DEFLATE_MORE;
 
-    stream->next_in = strip;
-    stream->avail_in = (uint32_t)size;
-    stream->end_of_stream = last;
-    while (last ? !ended : stream->avail_in > 0) {
-        if (isal_deflate(stream) != COMP_OK) {
+    buffers->input = strip;
+    buffers->input_size = size;
+    while (last ? status != QB_DEFLATE_END : buffers->input_size > 0) {
+        status = qb_deflate_run(encoder->stream, buffers, last);
+        if (status == QB_DEFLATE_ERROR) {
             errno = EINVAL;
             png_error(encoder->png, "deflate");
         }
-        ended = stream->internal_state.state == ZSTATE_END;
-        if (stream->avail_out == 0 || ended) {
-            png_write_chunk(encoder->png, (png_const_bytep) "IDAT", encoder->chunk, CHUNK_SIZE - stream->avail_out);
-            stream->next_out = encoder->chunk;
-            stream->avail_out = CHUNK_SIZE;
+        if (buffers->output_size == 0 || status == QB_DEFLATE_END) {
+            png_write_chunk(encoder->png, (png_const_bytep) "IDAT", encoder->chunk, CHUNK_SIZE - buffers->output_size);
+            buffers->output = encoder->chunk;
+            buffers->output_size = CHUNK_SIZE;
         }
     }
 }
@@ -103,13 +102,7 @@ static void write_pixels(struct encoder *encoder)
     uint8_t *strip = encoder->rows + 2 * row_size;
     size_t filled = 0;
 
-    isal_deflate_init(&encoder->stream);
-    encoder->stream.level = 1;
-    encoder->stream.level_buf = encoder->workspace;
-    encoder->stream.level_buf_size = sizeof(encoder->workspace);
-    encoder->stream.gzip_flag = IGZIP_ZLIB;
-    encoder->stream.next_out = encoder->chunk;
-    encoder->stream.avail_out = CHUNK_SIZE;
+    encoder->buffers = (struct qb_deflate_buffers){.output = encoder->chunk, .output_size = CHUNK_SIZE};
     for (int y = 0; y < encoder->parts->height; y++) {
         uint8_t *row = encoder->rows + (y % 2 ? row_size : 0);
         uint8_t *above = encoder->rows + (y % 2 ? 0 : row_size);
@@ -163,11 +156,13 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     encoder->row_size = row_size;
     encoder->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave, NULL);
     encoder->info = png_create_info_struct(encoder->png);
+    encoder->stream = qb_deflate_create();
     errno = ENOMEM;
 
-    bool written = encoder->info && encode(encoder, file);
+    bool written = encoder->info && encoder->stream && encode(encoder, file);
     int error = errno;
     png_destroy_write_struct(&encoder->png, &encoder->info);
+    qb_deflate_destroy(encoder->stream);
     free(encoder);
     errno = error;
     return written;

@@ -1,0 +1,94 @@
+#include "core/png/deflate.h"
+
+#include <stdlib.h>
+
+/* Both libraries name these four fields alike. */
+#define LEND(state, buffers)                                                                                           \
+    ((state)->next_in = (buffers)->input, (state)->avail_in = (uint32_t)(buffers)->input_size,                         \
+     (state)->next_out = (buffers)->output, (state)->avail_out = (uint32_t)(buffers)->output_size)
+#define REMAINING(state)                                                                                               \
+    ((struct qb_deflate_buffers){(state)->next_in, (state)->next_out, (state)->avail_in, (state)->avail_out})
+
+#ifdef QB_HAVE_ISAL
+
+#include <isa-l/igzip_lib.h>
+
+struct qb_deflate {
+    struct isal_zstream state;
+    _Alignas(16) uint8_t workspace[ISAL_DEF_LVL1_DEFAULT];
+};
+
+struct qb_deflate *qb_deflate_create(void)
+{
+    struct qb_deflate *stream = calloc(1, sizeof(*stream));
+
+    if (stream) {
+        isal_deflate_init(&stream->state);
+        stream->state.level = 1;
+        stream->state.level_buf = stream->workspace;
+        stream->state.level_buf_size = sizeof(stream->workspace);
+        stream->state.gzip_flag = IGZIP_ZLIB;
+    }
+    return stream;
+}
+
+void qb_deflate_destroy(struct qb_deflate *stream)
+{
+    free(stream);
+}
+
+enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_deflate_buffers *buffers, bool last)
+{
+    LEND(&stream->state, buffers);
+    stream->state.end_of_stream = last;
+    if (isal_deflate(&stream->state) != COMP_OK) {
+        return QB_DEFLATE_ERROR;
+    }
+    *buffers = REMAINING(&stream->state);
+    return stream->state.internal_state.state == ZSTATE_END ? QB_DEFLATE_END : QB_DEFLATE_MORE;
+}
+
+#else
+
+#include <zlib.h>
+
+struct qb_deflate {
+    z_stream state;
+};
+
+struct qb_deflate *qb_deflate_create(void)
+{
+    struct qb_deflate *stream = calloc(1, sizeof(*stream));
+
+    if (stream && deflateInit(&stream->state, Z_BEST_SPEED) != Z_OK) {
+        free(stream);
+        return NULL;
+    }
+    return stream;
+}
+
+void qb_deflate_destroy(struct qb_deflate *stream)
+{
+    if (stream) {
+        deflateEnd(&stream->state);
+        free(stream);
+    }
+}
+
+static enum qb_deflate_status status_of(int result)
+{
+    if (result == Z_STREAM_END) {
+        return QB_DEFLATE_END;
+    }
+    return result == Z_OK || result == Z_BUF_ERROR ? QB_DEFLATE_MORE : QB_DEFLATE_ERROR;
+}
+
+enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_deflate_buffers *buffers, bool last)
+{
+    LEND(&stream->state, buffers);
+    int result = deflate(&stream->state, last ? Z_FINISH : Z_NO_FLUSH);
+    *buffers = REMAINING(&stream->state);
+    return status_of(result);
+}
+
+#endif
