@@ -8,6 +8,8 @@ PKG_CONFIG ?= pkg-config
 CLANG ?= clang
 CROSS_CC ?= aarch64-linux-gnu-gcc
 FUZZ_SECONDS ?= 10
+SUITE ?= trixie
+RESULTS ?= $(BUILD)/conformance
 
 # Every core is used, unless -j says otherwise or a goal deletes what another one builds.
 ifeq ($(MAKELEVEL)$(filter clean uninstall,$(MAKECMDGOALS)),0)
@@ -15,7 +17,7 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-.PHONY: all examples tests packages demo test soak bench conformance lint asan tsan neon fuzz fuzzers \
+.PHONY: all examples tests packages demo test test-debian soak bench conformance lint asan tsan neon fuzz fuzzers \
         install uninstall deb dist clean
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -26,6 +28,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 # The groups of scripts/packages.txt that each goal needs beside `build`. Only these goals install anything.
 needs.demo := run
 needs.test := run test
+needs.test-debian := debian
 needs.soak := run test
 needs.bench := run test bench
 needs.conformance := run conformance
@@ -43,19 +46,26 @@ packages:
 
 # ---- Flags ----
 
-CORE_PACKAGES := libcjson libpng libisal xcb xcb-shm xcb-present
+# ISA-L is used if it is there, unless ISAL=no. Debian has it for 64-bit processors only.
+ISAL ?= $(shell $(PKG_CONFIG) --exists libisal && echo yes)
+USES_ISAL = $(filter yes,$(ISAL))
+
+# Only the headers of these are used.
+HEADER_PACKAGES := libdrm gbm
+CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
 EGL_PACKAGES := x11 x11-xcb xcb wayland-client
-CLI_PACKAGES := libpng libisal xau
+CLI_PACKAGES := libpng zlib xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
-TEST_PACKAGES := check expat xcb-res wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
+TEST_PACKAGES := check expat xcb-res xcb-xfixes wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
 
 # Only recipes may expand these, since pkg-config itself can be missing until `packages` has run.
-libs = $(shell $(PKG_CONFIG) --libs $(1)) -lm -ldl
-INCLUDES = $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(LAYER_PACKAGES) $(INFO_PACKAGES)))
-XDG_SHELL = $(shell $(PKG_CONFIG) --variable=pkgdatadir wayland-protocols)/stable/xdg-shell/xdg-shell.xml
+libs = $(shell $(PKG_CONFIG) --libs $(1) $(if $(filter zlib,$(1)),$(if $(USES_ISAL),libisal))) -lm -ldl
+# The first use stores the value, which spares two processes for each file.
+INCLUDES = $(eval INCLUDES := $(if $(USES_ISAL),-DQB_HAVE_ISAL) $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags \
+           $(LAYER_PACKAGES) $(INFO_PACKAGES) $(HEADER_PACKAGES) $(if $(USES_ISAL),libisal))))$(INCLUDES)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
             $(if $(WERROR)$(filter lint,$(MAKECMDGOALS)),-Werror)
@@ -78,6 +88,25 @@ $(OBJ)/%.o: %.c | packages
 $(OBJ)/%.a:
 	$(call step,AR) rm -f $@ && $(AR) rcs $@ $^
 
+# ---- Wayland protocols: each gives NAME.h for clients, NAME-server.h and NAME.o ----
+
+GEN := $(BUILD)/gen
+PROTOCOLS := stable/xdg-shell/xdg-shell unstable/linux-dmabuf/linux-dmabuf-unstable-v1
+PROTOCOL_HEADERS := $(foreach name,$(notdir $(PROTOCOLS)),$(GEN)/$(name).h $(GEN)/$(name)-server.h)
+PROTOCOL_OBJECTS := $(patsubst %,$(GEN)/%.o,$(notdir $(PROTOCOLS)))
+scan = $(call step,GEN) wayland-scanner $(1) \
+       $(shell $(PKG_CONFIG) --variable=pkgdatadir wayland-protocols)/$(filter %/$*,$(PROTOCOLS)).xml
+
+$(filter %-server.h,$(PROTOCOL_HEADERS)): $(GEN)/%-server.h: | packages
+	$(call scan,server-header) $@
+$(filter-out %-server.h,$(PROTOCOL_HEADERS)): $(GEN)/%.h: | packages
+	$(call scan,client-header) $@
+$(PROTOCOL_OBJECTS): $(GEN)/%.o: | packages
+	$(call scan,private-code) $(@:.o=.c) && $(CC) $(INCLUDES) $(CFLAGS) -fPIC -c -o $@ $(@:.o=.c)
+$(OBJ)/protocols.a: $(PROTOCOL_OBJECTS)
+$(call objects,core/swapchain/wayland/*.c cli/*/*.c preload/*.c examples/*.c examples/*/*.c tests/*/*.c): \
+    | $(PROTOCOL_HEADERS)
+
 # ---- The product: the build tree has the shape of an installed prefix ----
 
 LIB := $(BUILD)/lib/quadbuf
@@ -87,10 +116,13 @@ WAYLAND_OBJECTS := $(call objects,core/swapchain/wayland/*.c)
 CORE_OBJECTS := $(filter-out $(WAYLAND_OBJECTS),$(call objects,core/*/*.c core/*/*/*.c))
 GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
 EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c) $(WAYLAND_OBJECTS)
+PRELOAD_OBJECTS := $(call objects,preload/*.c preload/*/*.c)
+CHECK_OBJECTS := $(call objects,cli/check/*.c)
 
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so \
-           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0)
+           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
+           $(if $(PRELOAD_OBJECTS),lib/quadbuf/libquadbuf-preload.so) $(if $(CHECK_OBJECTS),lib/quadbuf/quadbuf-check)
 INSTALLED := $(RUNTIME) $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -100,10 +132,16 @@ $(CORE): $(CORE_OBJECTS) core/exports.map
 	$(LINK) $(SHARED) $(call libs,$(CORE_PACKAGES))
 $(LIB)/libGLX_quadbuf.so.0: $(GLX_OBJECTS) $(CORE) glx/exports.map
 	$(LINK) $(SHARED) $(call libs,$(GLX_PACKAGES))
-$(LIB)/libEGL_quadbuf.so.0: $(EGL_OBJECTS) $(CORE) egl/exports.map
+$(LIB)/libEGL_quadbuf.so.0: $(EGL_OBJECTS) $(OBJ)/protocols.a $(CORE) egl/exports.map
 	$(LINK) $(SHARED) $(call libs,$(EGL_PACKAGES))
 $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
+$(LIB)/quadbuf-check: $(CHECK_OBJECTS) $(OBJ)/protocols.a $(CORE)
+	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(CLIENT_PACKAGES))
+# This is loaded into programs that have no sanitizer's runtime, and before the runtime of those that have one.
+$(LIB)/libquadbuf-preload.so $(PRELOAD_OBJECTS): override CFLAGS := $(filter-out -fsanitize=%,$(CFLAGS))
+$(LIB)/libquadbuf-preload.so: $(PRELOAD_OBJECTS) $(wildcard preload/exports.map)
+	$(LINK) -shared -Wl,-z,nodelete,-z,defs $(patsubst %,-Xlinker --version-script=%,$(filter %.map,$^)) -ldl -lm
 # Weston loads this, and has no sanitizer's runtime.
 $(LIB)/weston-seat.so: cli/weston_seat/seat.c | packages
 	$(call step,CC) $(CC) $(LANGUAGE) $(CPPFLAGS) $(CODE) $(filter-out -fsanitize=%,$(CFLAGS) $(LDFLAGS)) -shared -o $@ $< -ldl
@@ -113,7 +151,7 @@ $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
 $(OBJ)/core.a: $(CORE_OBJECTS)
 $(OBJ)/glx.a: $(GLX_OBJECTS)
 $(OBJ)/egl.a: $(EGL_OBJECTS)
-$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(OBJ)/cli/weston_seat/%, \
+$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(CHECK_OBJECTS) $(OBJ)/cli/weston_seat/%, \
               $(call objects,cli/*.c cli/*/*.c))
 
 FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
@@ -140,15 +178,8 @@ examples: $(EXAMPLES)
 tests: all $(EXAMPLES) $(SUITES) $(PROGRAMS) $(SHIMS)
 fuzzers: $(FUZZERS)
 
-$(BUILD)/gen/xdg-shell.h: | packages
-	$(call step,GEN) wayland-scanner client-header $(XDG_SHELL) $@
-$(BUILD)/gen/xdg-shell.o: | packages
-	$(call step,GEN) wayland-scanner private-code $(XDG_SHELL) $(@:.o=.c) && \
-	    $(CC) $(INCLUDES) $(CFLAGS) -fPIC -c -o $@ $(@:.o=.c)
-$(call objects,examples/*.c examples/*/*.c tests/*/*.c): | $(BUILD)/gen/xdg-shell.h
-
-$(OBJ)/examples.a: $(call objects,examples/common/*.c) $(BUILD)/gen/xdg-shell.o
-$(OBJ)/support.a: $(call objects,tests/support/*.c examples/common/*.c) $(BUILD)/gen/xdg-shell.o
+$(OBJ)/examples.a: $(call objects,examples/common/*.c) $(PROTOCOL_OBJECTS)
+$(OBJ)/support.a: $(call objects,tests/support/*.c examples/common/*.c) $(PROTOCOL_OBJECTS)
 
 $(EXAMPLES): $(BUILD)/%: $(OBJ)/%.o $(OBJ)/examples.a
 	$(LINK) $(call libs,$(CLIENT_PACKAGES))
@@ -160,7 +191,7 @@ $(SHIMS): $(BUILD)/%.so: $(OBJ)/%.o
 $(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(OBJ)/cli.a $(OBJ)/core.a \
                              $$(filter $(OBJ)/$$*.a,$(OBJ)/glx.a $(OBJ)/egl.a)
 	$(LINK) $(call libs,$(TEST_PACKAGES))
-$(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a)
+$(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a protocols.a)
 	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
 $(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
@@ -178,6 +209,8 @@ demo: all $(BUILD)/examples/stereo
 	@ls $(BUILD)/demo/*.png
 test: tests $(INSTALLED:%=$(BUILD)/%)
 	@scripts/run-tests $(BUILD) plain $(ONLY)
+test-debian: packages
+	@scripts/test-debian $(BUILD) '$(SUITE)' $(if $(WERROR),WERROR=1) $(if $(ONLY),ONLY='$(ONLY)')
 soak: tests
 	@scripts/run-tests $(BUILD) soak $(ONLY)
 neon: $(BUILD)/tests/neon
@@ -185,7 +218,8 @@ neon: $(BUILD)/tests/neon
 bench: all $(BUILD)/tests/bench
 	$(BUILD)/tests/bench $(ONLY)
 conformance: all
-	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf $(if $(FILTER),--filter '$(FILTER)')
+	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf --results $(RESULTS) \
+	    $(if $(FILTER),--filter '$(FILTER)') $(if $(LIST),--list '$(LIST)') $(if $(QUICK),--quick $(QUICK))
 
 # Each sanitizer has a build tree of its own.
 sanitize.asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -202,7 +236,7 @@ fuzz: packages
 
 # ---- Lint: one stamp a file, so only what has changed is checked again ----
 
-FOLDERS := core glx egl cli include examples tests scripts packaging .ci
+FOLDERS := core glx egl cli $(wildcard preload) include examples tests scripts packaging .ci
 ONLY_FOLDERS := $(or $(ONLY),$(FOLDERS))
 SCRIPTS = $(shell grep -rlE '^\#!.*sh$$|^\# shellcheck shell=' $(ONLY_FOLDERS))
 SOURCES := $(if $(filter lint,$(MAKECMDGOALS)),$(shell find $(ONLY_FOLDERS) -name '*.[ch]'))
