@@ -121,29 +121,15 @@ static void apply_dependencies(struct qb_chooser *chooser, const struct egl_conf
     }
 }
 
-static bool names(const EGLint *attributes, EGLint name)
+/* ES 1 is the default of EGL_RENDERABLE_TYPE and every config of Mesa claims it, so many programs ask for it idly. */
+static bool names_es1_alone(const EGLint *attributes)
 {
-    while (attributes && attributes[0] != EGL_NONE && attributes[0] != name) {
-        attributes += 2;
+    EGLint apis = 0;
+
+    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
+        apis = attributes[0] == EGL_RENDERABLE_TYPE ? attributes[1] : apis;
     }
-    return attributes && attributes[0] == name;
-}
-
-/*
- * Mesa's configs claim ES 1 even where it is not built, and it is the default of EGL_RENDERABLE_TYPE. So many programs
- * ask for it and never use it. Only one that names ES 1 alone is taken at its word.
- */
-static void excuse_missing_es1(struct qb_chooser *chooser, const EGLint *attributes)
-{
-    static const EGLint masks[] = {EGL_RENDERABLE_TYPE, EGL_CONFORMANT};
-
-    for (size_t i = 0; i < QB_COUNT(masks); i++) {
-        EGLint apis = qb_chooser_get(chooser, masks[i]);
-
-        if (apis != EGL_DONT_CARE && (apis != EGL_OPENGL_ES_BIT || !names(attributes, masks[i]))) {
-            qb_chooser_set(chooser, masks[i], apis & ~EGL_OPENGL_ES_BIT);
-        }
-    }
+    return apis == EGL_OPENGL_ES_BIT;
 }
 
 EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, struct egl_choice *choice)
@@ -154,12 +140,15 @@ EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, 
         return EGL_BAD_ATTRIBUTE;
     }
     apply_dependencies(&chooser, list);
-    if (!(list->configs[0].apis & EGL_OPENGL_ES_BIT)) {
-        excuse_missing_es1(&chooser, attributes);
-    }
+    EGLint apis = qb_chooser_get(&chooser, EGL_RENDERABLE_TYPE);
     bool by_id = qb_chooser_get(&chooser, EGL_CONFIG_ID) != EGL_DONT_CARE;
 
     choice->pixmap = by_id ? EGL_NONE : qb_chooser_get(&chooser, EGL_MATCH_NATIVE_PIXMAP);
+    choice->needs_es1 = !by_id && names_es1_alone(attributes);
     choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
+    if (choice->count == 0 && !choice->needs_es1 && apis != EGL_DONT_CARE) {
+        qb_chooser_set(&chooser, EGL_RENDERABLE_TYPE, apis & ~EGL_OPENGL_ES_BIT);
+        choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
+    }
     return choice->count < 0 ? EGL_BAD_ALLOC : EGL_SUCCESS;
 }

@@ -6,7 +6,8 @@
 struct egl_choice {
     int indices[EGL_CONFIG_CAPACITY]; /* into the list, best first */
     int count;
-    EGLint pixmap; /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
+    EGLint pixmap;  /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
+    bool needs_es1; /* they are of no use without ES 1, which the caller checks */
 };
 
 /* Gives EGL_SUCCESS, EGL_BAD_ATTRIBUTE or EGL_BAD_ALLOC. `attributes` may be NULL. */

@@ -59,6 +59,7 @@ static EGLBoolean choose_config(EGLDisplay display, const EGLint *attributes, EG
         egl_call_check(&call, egl_choose(&call.session->configs, attributes, &choice),
                        "the attribute list is not valid") &&
         egl_call_check(&call, narrow_to_pixmap(call.session, &choice), "cannot use the pixmap")) {
+        choice.count = choice.needs_es1 && !qb_driver_has_es1() ? 0 : choice.count;
         hand_out(&call, &choice, handles, capacity, count);
     }
     return egl_call_end(&call);
@@ -86,8 +87,13 @@ static EGLBoolean get_config_attribute(EGLDisplay display, EGLConfig handle, EGL
     struct egl_call call = egl_call_begin("eglGetConfigAttrib", display);
     const struct egl_config *config = egl_call_config(&call, handle);
 
-    if (egl_call_require_output(&call, value) && !egl_config_get(config, attribute, value)) {
+    if (!egl_call_require_output(&call, value)) {
+        return egl_call_end(&call);
+    }
+    if (!egl_config_get(config, attribute, value)) {
         egl_call_check(&call, get_pbuffer_limit(attribute, value), "cannot give the attribute");
+    } else if ((attribute == EGL_RENDERABLE_TYPE || attribute == EGL_CONFORMANT) && !qb_driver_has_es1()) {
+        *value &= ~EGL_OPENGL_ES_BIT;
     }
     return egl_call_end(&call);
 }

@@ -33,6 +33,10 @@ static void open_context(struct egl_call *call, struct egl_context *context, con
     egl_call_check(call, egl_context_attributes_parse(&attributes, context->api, list),
                    "the attribute list is not valid");
     context->major_version = attributes.major_version;
+    if (egl_call_ok(call) && egl_context_api_bit(context) == EGL_OPENGL_ES_BIT) {
+        egl_call_require(call, qb_driver_has_es1(), context->config.id ? EGL_BAD_CONFIG : EGL_BAD_MATCH,
+                         "the driver has no OpenGL ES 1, which is the default version");
+    }
     if (egl_call_require(call, context->config.id == 0 || context->config.apis & egl_context_api_bit(context),
                          EGL_BAD_CONFIG, "the config does not support this API")) {
         egl_call_check(call,

@@ -62,7 +62,7 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
                                             buffer, list.wide ? attributes : list.narrow);
     EGLint error = image ? EGL_SUCCESS : egl_driver_error();
 
-    /* Mesa's software drivers say EGL_BAD_ALLOC for a name that is no renderbuffer. */
+    /* QB_QUIRK_WRONG_ERROR_FOR_IMAGE_SOURCE: the name is no renderbuffer. */
     egl_call_check(call, target == EGL_GL_RENDERBUFFER && error == EGL_BAD_ALLOC ? EGL_BAD_PARAMETER : error,
                    "the driver refused");
     free(attributes);

@@ -29,8 +29,9 @@ START_TEST(the_first_config_is_the_one_that_a_program_means)
         {LIST(EGL_MAX_PBUFFER_WIDTH, -5, EGL_NATIVE_VISUAL_ID, 1, EGL_NATIVE_VISUAL_TYPE, 99), {8, 0, 0, 0, 0}},
         {LIST(EGL_DEPTH_SIZE, 99, EGL_DEPTH_SIZE, 17), {8, 0, 24, 0, 0}},
         {LIST(EGL_RED_SIZE, 99, EGL_CONFIG_ID, 2), {8, 0, 16, 0, 0}},
-        {LIST(EGL_SAMPLE_BUFFERS, 1), {NO_MATCH}}, /* ES 1 is the default */
-        {LIST(EGL_RED_SIZE, 16), {NO_MATCH}},      /* and so is fixed point */
+        {LIST(EGL_SAMPLE_BUFFERS, 1), {8, 0, 0, 0, 4}},
+        {LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT | EGL_OPENGL_ES2_BIT), {8, 0, 0, 0, 0}},
+        {LIST(EGL_RED_SIZE, 16), {NO_MATCH}}, /* fixed point is the default */
         {LIST(EGL_SURFACE_TYPE, EGL_PIXMAP_BIT), {NO_MATCH}},
         {LIST(EGL_RENDERABLE_TYPE, EGL_OPENVG_BIT), {NO_MATCH}},
         {LIST(EGL_LEVEL, 1), {NO_MATCH}},
@@ -50,6 +51,31 @@ START_TEST(the_first_config_is_the_one_that_a_program_means)
             ck_assert_msg(value == rows[i].first[j], "row %zu has %d for %#x", i, value, names[j]);
         }
     }
+}
+END_TEST
+
+START_TEST(es_1_is_offered_exactly_where_it_works)
+{
+    EGLDisplay display = egl_display_of(&egl_surfaceless_platform);
+    bool has_es1 = egl_has_es1();
+    EGLConfig configs[ROOM];
+    EGLint count = 0, offering = 0;
+
+    EXPECT_SUCCESS(eglGetConfigs(display, configs, ROOM, &count));
+    for (int i = 0; i < count; i++) {
+        EGLint apis = egl_config_attribute(display, configs[i], EGL_RENDERABLE_TYPE);
+
+        ck_assert_int_eq(egl_config_attribute(display, configs[i], EGL_CONFORMANT), apis);
+        offering += (apis & EGL_OPENGL_ES_BIT) != 0;
+    }
+    ck_assert_int_eq(offering > 0, has_es1);
+    ck_assert_int_eq(choose(display,
+                            LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_SURFACE_TYPE, EGL_PBUFFER_BIT,
+                                 EGL_COLOR_COMPONENT_TYPE_EXT, EGL_DONT_CARE),
+                            configs),
+                     offering);
+    ck_assert_int_gt(choose(display, LIST(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT), configs), 0);
+    EXPECT_ERROR(eglCreateContext(display, configs[0], EGL_NO_CONTEXT, NULL), has_es1 ? EGL_SUCCESS : EGL_BAD_CONFIG);
 }
 END_TEST
 
@@ -183,6 +209,7 @@ END_TEST
 TEST_CASE(configs)
 {
     tcase_add_test(tests, the_first_config_is_the_one_that_a_program_means);
+    tcase_add_test(tests, es_1_is_offered_exactly_where_it_works);
     tcase_add_test(tests, configs_come_in_the_order_of_the_spec);
     tcase_add_test(tests, wrong_requests_are_refused);
     tcase_add_test(tests, every_config_shows_a_frame_and_is_what_it_says);

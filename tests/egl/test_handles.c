@@ -176,9 +176,11 @@ START_TEST(calls_that_do_not_suit_what_is_current_are_refused)
 
     EXPECT_SUCCESS(eglBindAPI(EGL_OPENGL_ES_API));
     EXPECT_ERROR(eglCreateContext(rig.display, multisample, EGL_NO_CONTEXT, NULL), EGL_BAD_CONFIG);
-    EGLContext es1 = eglCreateContext(rig.display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, NULL);
-    EXPECT_ERROR(eglMakeCurrent(rig.display, other, other, es1), EGL_BAD_MATCH);
-    EXPECT_SUCCESS(eglMakeCurrent(rig.display, EGL_NO_SURFACE, EGL_NO_SURFACE, es1));
+    if (egl_has_es1()) {
+        EXPECT_ERROR(eglMakeCurrent(rig.display, other, other, eglCreateContext(rig.display, NULL, NULL, NULL)),
+                     EGL_BAD_MATCH);
+    }
+    EXPECT_SUCCESS(eglMakeCurrent(rig.display, EGL_NO_SURFACE, EGL_NO_SURFACE, rig.context));
     EXPECT_ERROR(eglSwapInterval(rig.display, 1), EGL_BAD_SURFACE);
     EXPECT_SUCCESS(eglReleaseThread());
     EXPECT_ERROR(eglSwapInterval(rig.display, 1), EGL_BAD_CONTEXT);

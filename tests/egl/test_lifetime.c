@@ -132,6 +132,7 @@ START_TEST(closing_an_x_display_terminates_its_egl_display)
         EGLDisplay display = eglGetDisplay(x11);
 
         egl_require_quadbuf(display);
+        EXPECT_SUCCESS(eglBindAPI(EGL_OPENGL_API));
         EGLConfig config = egl_find_config(display, &(struct qb_config){0}, DRAWABLE_WINDOW);
         EGLSurface surface =
             eglCreateWindowSurface(display, config, window, LIST(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER));

@@ -19,7 +19,7 @@ static pthread_t start_thread(void *(*function)(void *), void *data)
 
 static void *try_what_is_taken(void *spare_surface)
 {
-    EGLContext context = eglCreateContext(rig.display, rig.config, EGL_NO_CONTEXT, NULL);
+    EGLContext context = eglCreateContext(rig.display, rig.config, EGL_NO_CONTEXT, LIST(EGL_CONTEXT_MAJOR_VERSION, 2));
 
     EXPECT_ERROR(eglMakeCurrent(rig.display, rig.surface, rig.surface, context), EGL_BAD_ACCESS);
     EXPECT_ERROR(eglMakeCurrent(rig.display, spare_surface, rig.surface, context), EGL_BAD_ACCESS);

@@ -50,6 +50,39 @@ EGLDisplay egl_display_of(const struct platform *platform)
     return display;
 }
 
+static void require_es1_to_be_refused(EGLDisplay display)
+{
+    static const EGLint request[] = {EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_SURFACE_TYPE, 0, EGL_NONE};
+    EGLConfig config = NULL;
+    EGLint count = -1;
+
+    REQUIRE(eglChooseConfig(display, request, NULL, 0, &count) && count == 0, "%d configs offer ES 1 in vain", count);
+    REQUIRE(eglGetConfigs(display, &config, 1, &count) && !eglCreateContext(display, config, EGL_NO_CONTEXT, NULL) &&
+                eglGetError() == EGL_BAD_CONFIG,
+            "a config without ES 1 does not give EGL_BAD_CONFIG");
+}
+
+bool egl_has_es1(void)
+{
+    /* A display of its own, so that the others stay as the test left them. */
+    static const EGLAttrib counted[] = {EGL_TRACK_REFERENCES_KHR, EGL_TRUE, EGL_NONE};
+    EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, counted);
+    EGLenum api = eglQueryAPI();
+
+    egl_require_quadbuf(display);
+    eglBindAPI(EGL_OPENGL_ES_API);
+    bool made = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, NULL) != EGL_NO_CONTEXT;
+    if (!made) {
+        EGLint error = eglGetError();
+
+        REQUIRE(error == EGL_BAD_MATCH, "ES 1 is refused with %#x", error);
+        require_es1_to_be_refused(display);
+    }
+    eglBindAPI(api);
+    eglTerminate(display);
+    return made;
+}
+
 EGLint egl_config_attribute(EGLDisplay display, EGLConfig config, EGLint attribute)
 {
     EGLint value = -2;

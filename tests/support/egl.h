@@ -50,6 +50,12 @@ void egl_require_quadbuf(EGLDisplay display);
 /* The platform's display, initialised, on the process's one connection to the server. */
 EGLDisplay egl_display_of(const struct platform *platform);
 
+/*
+ * Whether the layer makes OpenGL ES 1 contexts, which depends on the driver. If it does not, this checks that it says
+ * so properly. Leaves what is current, and the bound API, as they are.
+ */
+bool egl_has_es1(void);
+
 EGLint egl_config_attribute(EGLDisplay display, EGLConfig config, EGLint attribute);
 EGLint egl_surface_attribute(EGLDisplay display, EGLSurface surface, EGLint attribute);
 
