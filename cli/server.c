@@ -99,14 +99,11 @@ bool server_died(struct server *server)
     return true;
 }
 
-void server_stop(struct server *server)
+static void end_process(struct server *server)
 {
     siginfo_t ended = {0};
 
-    if (server_died(server)) {
-        return;
-    }
-    kill(server->pid, SIGTERM);
+    kill(server->pid, server->ops->stop_signal);
     kill(server->pid, SIGCONT);
     for (int64_t deadline = qb_milliseconds() + STOP_PATIENCE; ended.si_pid == 0 && qb_milliseconds() < deadline;) {
         sleep_for(STOP_STEP);
@@ -116,6 +113,16 @@ void server_stop(struct server *server)
     kill(-server->pid, SIGKILL);
     waitpid(server->pid, NULL, 0);
     server->pid = 0;
+}
+
+void server_stop(struct server *server)
+{
+    if (!server_died(server)) {
+        end_process(server);
+    }
+    if (server->ops && server->ops->clear) {
+        server->ops->clear();
+    }
 }
 
 bool server_is_private(const char *variable, const char *marker)

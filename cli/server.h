@@ -18,6 +18,7 @@ struct server {
 
 struct server_ops {
     const char *program, *package;
+    int stop_signal;
 
     /* Prepares files and calls server_spawn. False with errno set on failure. */
     bool (*start)(struct server *server);
@@ -30,6 +31,9 @@ struct server_ops {
 
     /* Keeps them from the user's own display of this kind. One that an outer run made stays usable. */
     void (*hide)(const char *directory);
+
+    /* Removes what it has left outside the run's folder, once it has ended. May be NULL. */
+    void (*clear)(void);
 };
 
 extern const struct server_ops xvfb_ops, weston_ops;

@@ -139,4 +139,5 @@ static void hide_wayland(const char *directory)
     }
 }
 
-const struct server_ops weston_ops = {"weston", "weston", start_weston, probe_weston, select_weston, hide_wayland};
+const struct server_ops weston_ops = {
+    "weston", "weston", SIGTERM, start_weston, probe_weston, select_weston, .hide = hide_wayland};

@@ -1,9 +1,11 @@
+#include "cli/display_number.h"
 #include "cli/server.h"
 #include "cli/support.h"
 
 #include <X11/Xauth.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
@@ -12,6 +14,7 @@
 #define PRIVATE_MARKER "QUADBUF_INTERNAL_X11"
 
 static char cookie[16];
+static struct display_number claimed;
 
 static char *authority_path(const char *directory)
 {
@@ -47,20 +50,22 @@ static bool start_xvfb(struct server *server)
 {
     int ends[2];
 
-    /* The display's number is not known yet, so this entry is for any. Without it Xvfb would admit every user. */
-    if (getrandom(cookie, sizeof(cookie), 0) != sizeof(cookie) ||
+    /* This entry is for any host and display. Without it Xvfb would admit every user. */
+    if (!display_number_claim(&claimed, "/tmp") || getrandom(cookie, sizeof(cookie), 0) != sizeof(cookie) ||
         !add_authority(server->directory, FamilyWild, "", "") || pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0) {
         return false;
     }
+    char *display = formatted(":%d", claimed.number);
     char *descriptor = formatted("%d", ends[1]);
     char *screen = formatted("%dx%dx24", server->size.width, server->size.height);
     char *authority = authority_path(server->directory);
-    const char *arguments[] = {"Xvfb",     "-displayfd", descriptor, "-screen", "0", screen,      "-auth", authority,
-                               "-noreset", "-nolisten",  "tcp",      "-s",      "0", "-nocursor", NULL};
+    const char *arguments[] = {"Xvfb",    display,    "-displayfd", descriptor, "-screen", "0", screen,      "-auth",
+                               authority, "-noreset", "-nolisten",  "tcp",      "-s",      "0", "-nocursor", NULL};
     bool started = server_spawn(server, arguments, ends[1]);
 
     close(ends[1]);
     server->ready_fd = ends[0];
+    free(display);
     free(descriptor);
     free(screen);
     free(authority);
@@ -75,6 +80,7 @@ static void probe_xvfb(struct server *server)
     if (read(server->ready_fd, number, sizeof(number) - 1) <= 0) {
         return;
     }
+    display_number_note_socket(&claimed);
     number[strcspn(number, "\n")] = '\0';
     snprintf(server->address, sizeof(server->address), ":%s", number);
     /* For client libraries that know no wildcards. */
@@ -104,4 +110,11 @@ static void hide_x11(const char *directory)
     }
 }
 
-const struct server_ops xvfb_ops = {"Xvfb", "xvfb", start_xvfb, probe_xvfb, select_xvfb, hide_x11};
+static void clear_xvfb(void)
+{
+    display_number_release(&claimed);
+}
+
+/* After SIGTERM, Xvfb would remove the socket file of its number, whoever's that is by then. */
+const struct server_ops xvfb_ops = {"Xvfb",     "xvfb",      SIGKILL,  start_xvfb,
+                                    probe_xvfb, select_xvfb, hide_x11, .clear = clear_xvfb};

@@ -1,0 +1,25 @@
+/*
+ * The number of a private X display. Left to choose, Xvfb looks at abstract sockets alone. In a network namespace that
+ * shares /tmp it would take a number that is in use, and replace that server's socket file.
+ */
+#pragma once
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct display_number {
+    const char *folder; /* /tmp, where X servers keep their files; NULL until a number is claimed */
+    int number;
+    int reservation; /* an abstract socket, for runs that share our network namespace but not our folder */
+    ino_t lock_file; /* 0 if the folder is read-only */
+    ino_t socket;    /* the server's file; 0 until it is noted */
+};
+
+/* Takes a number that has no socket and no lock file, even a stale one. False with errno set on failure. */
+bool display_number_claim(struct display_number *display, const char *folder);
+
+/* Once the server listens: remembers which socket file is its own. */
+void display_number_note_socket(struct display_number *display);
+
+/* Once the server has ended: removes its files, unless others have replaced them. Accepts a zeroed struct. */
+void display_number_release(struct display_number *display);
