@@ -174,6 +174,9 @@ SHIMS := $(addsuffix .so,$(call built,tests/shims/*.c))
 FUZZERS := $(call built,tests/fuzz/*.c)
 SUITES := $(sort $(patsubst %/,$(BUILD)/%,$(dir $(wildcard tests/*/test_*.c))))
 
+# Tests are half of the source, and gain nothing from the time that -O2 takes.
+$(filter-out $(OBJ)/tests/bench/%,$(call objects,tests/*/*.c)): override CFLAGS := $(CFLAGS:-O2=-O1)
+
 examples: $(EXAMPLES)
 tests: all $(EXAMPLES) $(SUITES) $(PROGRAMS) $(SHIMS)
 fuzzers: $(FUZZERS)
@@ -248,7 +251,7 @@ lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(SOURCES))) | packages
 # The object tells when a header has changed. Unbounded, the analyzer alone would take ten minutes of one core.
 .PRECIOUS: $(OBJ)/%.o
 $(BUILD)/lint/%.ok: %.c $(OBJ)/%.o .clang-tidy
-	$(call step,LINT) clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) -fno-caret-diagnostics \
+	$(call step,LINT) clang-tidy --quiet $< -- $(LANGUAGE) $(INCLUDES) -Wreserved-identifier -fno-caret-diagnostics \
 	    -Xclang -analyzer-config -Xclang max-nodes=15000 && touch $@
 
 # ---- Installing and packaging ----
