@@ -2,9 +2,25 @@
 #include "cli/info/sections.h"
 #include "cli/request.h"
 #include "core/driver/driver.h"
+#include "core/driver/mapped.h"
+#include "core/driver/renderer.h"
 
 #include <stdio.h>
 #include <string.h>
+
+static void print_storage(void)
+{
+    const char *for_color = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+    const char *for_depth = qb_mapped_obstacle(QB_FORMAT_DEPTH24, false);
+
+    if (for_color) {
+        printf("Storage:  portable\nReason:   %s\n", for_color);
+    } else if (for_depth) {
+        printf("Storage:  mapped for linear 8-bit colour, portable for the rest\nReason:   %s\n", for_depth);
+    } else {
+        printf("Storage:  mapped\n");
+    }
+}
 
 static void print_driver(const struct qb_driver *driver, const struct qb_renderer *renderer)
 {
@@ -12,7 +28,7 @@ static void print_driver(const struct qb_driver *driver, const struct qb_rendere
     printf("Driver:   %s (%s)\n", driver->library, renderer->vendor);
     printf("Renderer: %s\n", renderer->name);
     printf("OpenGL:   %s\n", renderer->version);
-    printf("Storage:  %s\n", renderer->mapped ? "mapped" : "portable");
+    print_storage();
     printf("Largest:  %dx%d\n", renderer->max_size, renderer->max_size);
     printf("Stereo:   %s\n", qb_stereo_names[qb_settings_get()->stereo]);
 }

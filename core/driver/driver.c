@@ -28,7 +28,8 @@ static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
 static int lost_thread_count;
 
-/* libEGL's meta contexts. Mesa uses them only in dispatch stubs, which are never called here; other vendors may ask. */
+/* What libEGL offers a vendor. Mesa uses them only in dispatch stubs, which are never called here; other vendors may
+ * ask. */
 
 static void do_nothing(void)
 {

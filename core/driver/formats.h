@@ -22,7 +22,7 @@ struct qb_format_info {
     GLenum attachment;
     GLbitfield aspects;  /* as for glClear */
     GLenum format, type; /* a pair that loses nothing */
-    int pixel_size;      /* of that pair, and of the storage */
+    int pixel_size;      /* of that pair, and in an image */
     bool srgb, opaque;
 };
 

@@ -15,7 +15,8 @@
     X(ColorMaski) X(CreateMemoryObjectsEXT) \
     X(DebugMessageCallback) X(DeleteFramebuffers) X(DeleteLists) X(DeleteMemoryObjectsEXT) X(DeleteRenderbuffers) \
     X(DeleteTextures) X(DepthFunc) X(Disable) X(DrawBuffer) X(DrawBuffers) X(DrawPixels) \
-    X(EGLImageTargetRenderbufferStorageOES) X(Enable) X(EndList) X(EndQuery) X(Finish) X(Flush) \
+    X(EGLImageTargetRenderbufferStorageOES) X(EGLImageTargetTexture2DOES) \
+    X(Enable) X(EndList) X(EndQuery) X(Finish) X(Flush) \
     X(FramebufferParameteri) X(FramebufferRenderbuffer) X(FramebufferTexture2D) X(GenFramebuffers) X(GenLists) \
     X(GenRenderbuffers) X(GenTextures) X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetError) X(GetFloatv) \
     X(GetIntegeri_v) X(GetIntegerv) X(GetPointerv) X(GetProgramPipelineiv) X(GetProgramResourceIndex) \

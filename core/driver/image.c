@@ -1,146 +1,45 @@
 #include "core/driver/image.h"
 
 #include "core/driver/driver.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
 #include "core/driver/mapped.h"
-#include "core/driver/transfer.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 
-GLuint qb_framebuffer_create(struct qb_names *names, bool flipped)
+bool qb_image_clear(struct qb_image *image)
 {
-    GLuint framebuffer = qb_names_generate(names);
-
-    if (framebuffer) {
-        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, framebuffer);
-        if (flipped) {
-            qb_gl.FramebufferParameteri(GL_FRAMEBUFFER, GL_FRAMEBUFFER_FLIP_Y_MESA, GL_TRUE);
-        }
+    if (!qb_meta_enter(image->meta)) {
+        return false;
     }
-    return framebuffer;
-}
-
-static void delete_hidden(struct qb_names *names, void (*destroy)(GLsizei, const GLuint *), GLuint *name)
-{
-    if (*name) {
-        /* Forgotten first: once deleted, another thread may be given the name. */
-        qb_names_forget(names, *name);
-        destroy(1, name);
-        *name = 0;
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.ClearColor(0, 0, 0, 0);
+        qb_gl.ClearDepth(0);
+        qb_gl.ClearStencil(0);
+        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
     }
+    return qb_meta_leave(image->meta) && bound;
 }
 
-void qb_framebuffer_delete(struct qb_names *names, GLuint *framebuffer)
+static void free_renderbuffer(struct qb_image *image)
 {
-    delete_hidden(names, qb_gl.DeleteFramebuffers, framebuffer);
-}
-
-void qb_image_release_import(struct qb_names *memory_objects, GLuint *memory_object)
-{
-    if (*memory_object) {
-        qb_gl.Finish(); /* llvmpipe unmaps at once, whatever is still drawing there */
-        delete_hidden(memory_objects, qb_gl.DeleteMemoryObjectsEXT, memory_object);
-    }
-}
-
-/* Deleting an object detaches it only from the bound framebuffer, so that is left at 0. */
-static void attach_object(const struct qb_attachment *places, int count, GLenum target, GLuint object)
-{
-    for (int i = 0; i < count; i++) {
-        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, places[i].framebuffer);
-        if (target == GL_RENDERBUFFER) {
-            qb_gl.FramebufferRenderbuffer(GL_FRAMEBUFFER, places[i].point, target, object);
-        } else {
-            qb_gl.FramebufferTexture2D(GL_FRAMEBUFFER, places[i].point, target, object, 0);
-        }
-    }
-    qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
-}
-
-static bool attach_mapped(const struct qb_image *image, const struct qb_attachment *places, int count,
-                          GLuint memory_object)
-{
-    bool multisample = image->shape.samples > 0;
-    GLenum target = multisample ? GL_TEXTURE_2D_MULTISAMPLE : GL_TEXTURE_2D;
-    GLint previous = qb_gl_integer(multisample ? GL_TEXTURE_BINDING_2D_MULTISAMPLE : GL_TEXTURE_BINDING_2D);
-    GLuint texture = 0;
-
-    qb_gl.GenTextures(1, &texture);
-    qb_gl.BindTexture(target, texture);
-    bool imported = qb_mapped_import(image, target, memory_object);
-    attach_object(places, imported ? count : 0, target, texture);
-    qb_gl.BindTexture(target, (GLuint)previous);
-    qb_gl.DeleteTextures(1, &texture);
-    return imported;
-}
-
-static void attach_image(EGLImage image, const struct qb_attachment *places, int count)
-{
-    GLint previous = qb_gl_integer(GL_RENDERBUFFER_BINDING);
-    GLuint renderbuffer = 0;
-
-    qb_gl.GenRenderbuffers(1, &renderbuffer);
-    qb_gl.BindRenderbuffer(GL_RENDERBUFFER, renderbuffer);
-    qb_gl.EGLImageTargetRenderbufferStorageOES(GL_RENDERBUFFER, image);
-    attach_object(places, count, GL_RENDERBUFFER, renderbuffer);
-    qb_gl.BindRenderbuffer(GL_RENDERBUFFER, (GLuint)previous);
-    qb_gl.DeleteRenderbuffers(1, &renderbuffer);
-}
-
-bool qb_image_attach(const struct qb_image *image, const struct qb_attachment *places, int count,
-                     struct qb_names *memory_objects, GLuint *memory_object)
-{
-    switch (image->kind) {
-    case QB_IMAGE_MAPPED:
-        *memory_object = qb_names_generate(memory_objects);
-        if (!*memory_object || !attach_mapped(image, places, count, *memory_object)) {
-            qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
-            return false;
-        }
-        break;
-    case QB_IMAGE_SHARED:
-        attach_image(image->egl_image, places, count);
-        break;
-    case QB_IMAGE_BOUND:
-        attach_object(places, count, GL_RENDERBUFFER, image->renderbuffer);
-        break;
-    }
-    return qb_gl.GetError() == GL_NO_ERROR;
-}
-
-static bool make_framebuffer(struct qb_image *image)
-{
-    const struct qb_format_info *format = &qb_image_formats[image->shape.format];
     struct qb_meta *meta = image->meta;
 
-    image->framebuffer = qb_framebuffer_create(&meta->framebuffers, image->shape.flipped);
-    if (!image->framebuffer) {
-        return false;
+    if (image->egl_image) {
+        qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
+        image->egl_image = EGL_NO_IMAGE;
     }
-    if (!(format->aspects & GL_COLOR_BUFFER_BIT)) {
-        qb_gl.DrawBuffer(GL_NONE);
-        qb_gl.ReadBuffer(GL_NONE);
+    if (!image->renderbuffer) {
+        return;
     }
-    struct qb_attachment place = {image->framebuffer, format->attachment};
-    if (qb_image_attach(image, &place, 1, &meta->memory_objects, &image->memory_object)) {
-        qb_gl.BindFramebuffer(GL_FRAMEBUFFER, image->framebuffer);
-        if (qb_gl.CheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE) {
-            return true;
-        }
+    if (qb_meta_enter(meta)) {
+        qb_image_unbind(image);
+        qb_names_delete(&meta->renderbuffers, qb_gl.DeleteRenderbuffers, &image->renderbuffer);
+        qb_meta_leave(meta);
     }
-    qb_framebuffer_delete(&meta->framebuffers, &image->framebuffer);
-    qb_image_release_import(&meta->memory_objects, &image->memory_object);
-    return false;
-}
-
-bool qb_image_bind(struct qb_image *image, GLenum target)
-{
-    if (!image->framebuffer && !make_framebuffer(image)) {
-        return false;
-    }
-    qb_gl.BindFramebuffer(target, image->framebuffer);
-    return true;
+    meta->renderbuffer_count--;
 }
 
 static bool allocate_renderbuffer(struct qb_image *image, enum qb_image_kind kind, struct qb_meta *meta)
@@ -167,7 +66,7 @@ static bool allocate_renderbuffer(struct qb_image *image, enum qb_image_kind kin
     if (qb_meta_leave(meta) && made && qb_image_clear(image)) {
         return true;
     }
-    qb_image_finish(image);
+    free_renderbuffer(image);
     return false;
 }
 
@@ -177,7 +76,7 @@ static bool allocate(struct qb_image *image, struct qb_home home)
     bool shareable = qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
 
     image->meta = qb_meta_global();
-    if (!shape->portable && qb_renderer_get()->mapped && qb_mapped_works(shape->format) && qb_mapped_allocate(image)) {
+    if (!shape->portable && qb_mapped_allocate(image)) {
         return true;
     }
     if (shareable && allocate_renderbuffer(image, QB_IMAGE_SHARED, qb_meta_global())) {
@@ -193,6 +92,7 @@ static struct qb_image *new_image(const struct qb_image_shape *shape)
 
     if (image) {
         image->shape = *shape;
+        image->memory.fd = -1;
         image->serial = ++serials;
     }
     return image;
@@ -225,31 +125,12 @@ struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples
     return image;
 }
 
-void qb_image_finish(struct qb_image *image)
-{
-    struct qb_meta *meta = image->meta;
-    bool counted = image->renderbuffer != 0;
-
-    if (image->egl_image) {
-        qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
-        image->egl_image = EGL_NO_IMAGE;
-    }
-    if ((image->framebuffer || image->renderbuffer) && qb_meta_enter(meta)) {
-        qb_framebuffer_delete(&meta->framebuffers, &image->framebuffer);
-        delete_hidden(&meta->renderbuffers, qb_gl.DeleteRenderbuffers, &image->renderbuffer);
-        qb_image_release_import(&meta->memory_objects, &image->memory_object);
-        qb_meta_leave(meta);
-    }
-    if (counted) {
-        meta->renderbuffer_count--;
-    }
-    qb_shm_finish(&image->memory);
-}
-
 void qb_image_destroy(struct qb_image *image)
 {
-    if (image) {
-        qb_image_finish(image);
-        free(image);
+    if (image && image->kind == QB_IMAGE_MAPPED) {
+        qb_mapped_free(image);
+    } else if (image) {
+        free_renderbuffer(image);
     }
+    free(image);
 }

@@ -1,91 +1,145 @@
+/*
+ * There are two ways to make llvmpipe draw into a memfd. The public one, in Mesa 25.0 and 26.2, is to import it as a
+ * dma-buf; it takes linear 8-bit colour only, as B, G, R, A. The other is GL_EXT_memory_object_fd, which takes every
+ * format but wants a file header that is private to Mesa. Neither is trusted before a clear has shown up in our
+ * mapping.
+ */
 #include "core/driver/mapped.h"
 
+#include "core/driver/driver.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/settings/log.h"
+#include "core/settings/settings.h"
 
-#include <fcntl.h>
 #include <string.h>
 
 enum {
-    DATA_OFFSET = 4096,
-    TILE = 64,              /* llvmpipe may round the height up to this */
-    WIDEST_ALIGNMENT = 512, /* of a row, in bytes */
+    HEADER_SPACE = 4096,
+    TILE = 64,               /* llvmpipe may round the height up to this */
+    DMA_BUF_ALIGNMENT = 256, /* of a row, in bytes: a whole number of tiles */
+    WIDEST_ALIGNMENT = 512,  /* that a trial can find for a memory object */
+    FOURCC_ARGB8888 = 0x34325241,
+    FOURCC_XRGB8888 = 0x34325258,
 };
 
-/* llvmpipe imports a file only if it starts with this. The layout is private to Mesa, hence the proof below. */
 struct file_header {
     size_t total_size, data_offset;
     uint8_t driver_hash[16];
 };
 
-/* The start of the SHA-1 of "llvmpipe". */
-static const uint8_t DRIVER_HASH[16] = {0x6c, 0xb9, 0xee, 0x07, 0x4a, 0x0b, 0xad, 0x7b,
-                                        0x01, 0x2e, 0x1b, 0xe9, 0x69, 0x7e, 0x53, 0x0f};
+/* The start of a hash of "llvmpipe": SHA-1 in Mesa 22.3 and 25.0, BLAKE3 in 26.2. Builds from git match neither. */
+static const uint8_t DRIVER_HASHES[][16] = {
+    {0x6c, 0xb9, 0xee, 0x07, 0x4a, 0x0b, 0xad, 0x7b, 0x01, 0x2e, 0x1b, 0xe9, 0x69, 0x7e, 0x53, 0x0f},
+    {0xc3, 0x27, 0x16, 0x8f, 0xb2, 0xdd, 0xed, 0x6a, 0x5d, 0xec, 0xdc, 0x91, 0x38, 0x0a, 0x7e, 0x01},
+};
 
+/* One way to import one format, and what the trials showed of it. */
 struct proof {
+    const uint8_t *driver_hash; /* NULL for a dma-buf */
     size_t row_alignment;
     enum qb_layout layout;
     bool tried, works, readable;
 };
 
-static pthread_mutex_t proofs_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct proof proofs[QB_FORMAT_COUNT];
+static struct mapping_support {
+    const char *obstacle; /* to every format */
+    bool has_dma_bufs, has_memory_objects;
+
+    pthread_mutex_t lock; /* guards the rest */
+    struct proof dma_bufs[QB_FORMAT_COUNT], memory_objects[QB_FORMAT_COUNT];
+    size_t likely_hash;
+    const char *last_logged;
+} support;
+
+void qb_mapped_init(const char *renderer)
+{
+    support = (struct mapping_support){
+        .has_dma_bufs = qb_has_word(qb_driver_get()->egl_extensions, "EGL_EXT_image_dma_buf_import"),
+        .has_memory_objects = qb_driver_has_extension("GL_EXT_memory_object_fd"),
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+    if (qb_settings_get()->storage == QB_STORAGE_PORTABLE) {
+        support.obstacle = "QUADBUF_STORAGE asks for it";
+    } else if (strncmp(renderer, "llvmpipe", strlen("llvmpipe")) != 0) {
+        support.obstacle = "only llvmpipe can draw into the layer's memory";
+    }
+}
 
 static size_t round_up(size_t value, size_t step)
 {
     return (value + step - 1) / step * step;
 }
 
-static bool allocate(struct qb_image *image, const struct proof *proof)
+static void write_header(const struct qb_image *image, const uint8_t *driver_hash)
+{
+    struct file_header header = {image->memory.size, image->memory_offset, {0}};
+
+    memcpy(header.driver_hash, driver_hash, sizeof(header.driver_hash));
+    memcpy(image->memory.data, &header, sizeof(header));
+    /* Mesa finds the header again, to unmap the file, by the offset just before the data. */
+    memcpy(image->memory.data + header.data_offset - sizeof(size_t), &header.data_offset, sizeof(size_t));
+}
+
+static EGLImage import_dma_buf(const struct qb_image *image, size_t stride)
+{
+    // clang-format off
+    const EGLAttrib attributes[] = {
+        EGL_WIDTH, image->shape.width,
+        EGL_HEIGHT, image->shape.height,
+        EGL_LINUX_DRM_FOURCC_EXT, qb_image_formats[image->shape.format].opaque ? FOURCC_XRGB8888 : FOURCC_ARGB8888,
+        EGL_DMA_BUF_PLANE0_FD_EXT, image->memory.fd,
+        EGL_DMA_BUF_PLANE0_OFFSET_EXT, 0,
+        EGL_DMA_BUF_PLANE0_PITCH_EXT, (EGLAttrib)stride,
+        EGL_NONE,
+    };
+    // clang-format on
+
+    return qb_egl.CreateImage(qb_driver_get()->display, EGL_NO_CONTEXT, EGL_LINUX_DMA_BUF_EXT, NULL, attributes);
+}
+
+/* Gives why it failed, or NULL. */
+static const char *allocate(struct qb_image *image, const struct proof *proof)
 {
     const struct qb_image_shape *shape = &image->shape;
     size_t stride =
         round_up((size_t)shape->width * (size_t)qb_image_formats[shape->format].pixel_size, proof->row_alignment);
     uint64_t size = (uint64_t)stride * round_up((size_t)shape->height, TILE) * (uint64_t)qb_max(shape->samples, 1);
+    size_t offset = proof->driver_hash ? HEADER_SPACE : 0;
 
-    /* llvmpipe addresses a resource with 32-bit offsets. */
-    if (size > INT32_MAX || !qb_shm_init(&image->memory, "quadbuf-buffer", DATA_OFFSET + (size_t)size)) {
-        return false;
+    if (size > INT32_MAX) {
+        return "llvmpipe imports no more than 2 GB";
     }
-    struct file_header header = {image->memory.size, DATA_OFFSET, {0}};
-    uint8_t *data = image->memory.data + DATA_OFFSET;
-
-    memcpy(header.driver_hash, DRIVER_HASH, sizeof(DRIVER_HASH));
-    memcpy(image->memory.data, &header, sizeof(header));
-    memcpy(data - sizeof(size_t), &header.data_offset, sizeof(size_t)); /* how Mesa finds the header to unmap it */
+    if (!qb_shm_init(&image->memory, "quadbuf-buffer", offset + (size_t)size)) {
+        return "memory or file descriptors are short";
+    }
+    image->memory_offset = offset;
+    if (proof->driver_hash) {
+        write_header(image, proof->driver_hash);
+    } else if (!(image->egl_image = import_dma_buf(image, stride))) {
+        qb_shm_finish(&image->memory);
+        return "the driver refused the memory as a dma-buf";
+    }
     image->kind = QB_IMAGE_MAPPED;
     if (proof->readable && !shape->samples) {
-        struct qb_pixels rows = {data, (ptrdiff_t)stride, shape->width, shape->height, proof->layout};
+        struct qb_pixels rows = {image->memory.data + offset, (ptrdiff_t)stride, shape->width, shape->height,
+                                 proof->layout};
 
         image->pixels = shape->flipped ? qb_pixels_flip(rows) : rows;
     }
-    return true;
+    return NULL;
 }
 
-bool qb_mapped_allocate(struct qb_image *image)
+void qb_mapped_free(struct qb_image *image)
 {
-    return allocate(image, &proofs[image->shape.format]);
-}
-
-bool qb_mapped_import(const struct qb_image *image, GLenum target, GLuint memory_object)
-{
-    const struct qb_image_shape *shape = &image->shape;
-    GLenum internal = qb_image_formats[shape->format].internal;
-    int fd = fcntl(image->memory.fd, F_DUPFD_CLOEXEC, 0); /* the driver takes it */
-
-    if (fd < 0) {
-        return false;
+    if (image->framebuffer && qb_meta_enter(image->meta)) {
+        qb_image_unbind(image);
+        qb_meta_leave(image->meta);
     }
-    qb_gl.ImportMemoryFdEXT(memory_object, image->memory.size - DATA_OFFSET, GL_HANDLE_TYPE_OPAQUE_FD_EXT, fd);
-    if (qb_gl.GetError() != GL_NO_ERROR) {
-        return false;
+    if (image->egl_image) {
+        qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
     }
-    if (shape->samples) {
-        qb_gl.TexStorageMem2DMultisampleEXT(target, shape->samples, internal, shape->width, shape->height, GL_TRUE,
-                                            memory_object, 0);
-    } else {
-        qb_gl.TexStorageMem2DEXT(target, 1, internal, shape->width, shape->height, memory_object, 0);
-    }
-    return qb_gl.GetError() == GL_NO_ERROR;
+    qb_shm_finish(&image->memory);
 }
 
 /* A whole clear, since any other drawing would cost a shader compilation at start-up. */
@@ -113,8 +167,11 @@ static bool recognise(const struct qb_format_info *format, const uint8_t *pixel,
     memcpy(&word, pixel, sizeof(word));
     memcpy(&half, pixel, sizeof(half));
     if (format->type == GL_UNSIGNED_BYTE) {
-        *layout = format->opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8;
-        return memcmp(pixel, "\x12\x34\x56\x78", format->opaque ? 3 : 4) == 0;
+        bool blue_first = pixel[0] == 0x56;
+
+        *layout = blue_first ? (format->opaque ? QB_LAYOUT_BGRX8 : QB_LAYOUT_BGRA8)
+                             : (format->opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8);
+        return memcmp(pixel, blue_first ? "\x56\x34\x12\x78" : "\x12\x34\x56\x78", format->opaque ? 3 : 4) == 0;
     }
     if (format->aspects & GL_COLOR_BUFFER_BIT) {
         return false;
@@ -158,29 +215,93 @@ static bool check_layout(const struct qb_image *image, const uint8_t *data, cons
     return true;
 }
 
+/* Draws a column of two pixels to find the layout, or a wider image to check it. */
 static bool run_trial(enum qb_image_format format, int width, int height, struct proof *proof)
 {
     struct qb_image image = {.shape = {.format = format, .width = width, .height = height}, .meta = qb_meta_global()};
-    bool passed = allocate(&image, &(struct proof){.row_alignment = WIDEST_ALIGNMENT}) && draw_pattern(&image);
+    struct proof roomy = {proof->driver_hash, proof->driver_hash ? WIDEST_ALIGNMENT : DMA_BUF_ALIGNMENT, .works = true};
+    bool passed = !allocate(&image, &roomy) && draw_pattern(&image);
 
     if (passed) {
-        const uint8_t *data = image.memory.data + DATA_OFFSET;
+        const uint8_t *data = image.memory.data + image.memory_offset;
 
         passed = width == 1 ? find_layout(&qb_image_formats[format], data, proof) : check_layout(&image, data, proof);
     }
-    qb_image_finish(&image);
+    qb_mapped_free(&image);
     return passed;
 }
 
-bool qb_mapped_works(enum qb_image_format format)
+static bool prove(enum qb_image_format format, struct proof *proof, const uint8_t *driver_hash)
 {
-    struct proof *proof = &proofs[format];
-
-    pthread_mutex_lock(&proofs_lock);
-    if (!proof->tried) {
-        proof->tried = true;
-        proof->works = run_trial(format, 1, 2, proof) && run_trial(format, 131, 7, proof);
-    }
-    pthread_mutex_unlock(&proofs_lock);
+    *proof = (struct proof){.driver_hash = driver_hash, .tried = true};
+    proof->works = run_trial(format, 1, 2, proof) && run_trial(format, 131, 7, proof);
     return proof->works;
+}
+
+static void prove_memory_object(enum qb_image_format format, struct proof *proof)
+{
+    for (size_t i = 0; i < QB_COUNT(DRIVER_HASHES); i++) {
+        size_t hash = (support.likely_hash + i) % QB_COUNT(DRIVER_HASHES);
+
+        if (prove(format, proof, DRIVER_HASHES[hash])) {
+            support.likely_hash = hash;
+            return;
+        }
+    }
+}
+
+/* The way that works for such images, or NULL. A proof does not change once it has been tried. */
+static const struct proof *find_proof(enum qb_image_format format, bool multisample)
+{
+    struct proof *dma_buf = &support.dma_bufs[format], *memory_object = &support.memory_objects[format];
+    bool as_dma_buf = support.has_dma_bufs && !multisample && (format == QB_FORMAT_RGB8 || format == QB_FORMAT_RGBA8);
+
+    pthread_mutex_lock(&support.lock);
+    if (as_dma_buf && !dma_buf->tried) {
+        prove(format, dma_buf, NULL);
+    }
+    struct proof *proof = as_dma_buf && dma_buf->works ? dma_buf : memory_object;
+    if (!proof->tried && support.has_memory_objects) {
+        prove_memory_object(format, proof);
+    }
+    pthread_mutex_unlock(&support.lock);
+    return proof->works ? proof : NULL;
+}
+
+const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample)
+{
+    if (support.obstacle || find_proof(format, multisample)) {
+        return support.obstacle;
+    }
+    return support.has_memory_objects
+               ? "a trial drawing did not reach the layer's memory; this Mesa's file header may be new"
+               : "the driver lacks GL_EXT_memory_object_fd";
+}
+
+static void log_if_new(const struct qb_image_shape *shape, const char *obstacle)
+{
+    pthread_mutex_lock(&support.lock);
+    bool repeated = obstacle == support.last_logged;
+    support.last_logged = obstacle;
+    pthread_mutex_unlock(&support.lock);
+    if (!repeated) {
+        qb_log("a %dx%d %s buffer has portable storage: %s", shape->width, shape->height,
+               qb_image_formats[shape->format].aspects & GL_COLOR_BUFFER_BIT ? "colour" : "depth", obstacle);
+    }
+}
+
+bool qb_mapped_allocate(struct qb_image *image)
+{
+    const struct qb_image_shape *shape = &image->shape;
+
+    if (support.obstacle) {
+        return false;
+    }
+    const struct proof *proof = find_proof(shape->format, shape->samples > 0);
+    const char *obstacle = proof ? allocate(image, proof) : qb_mapped_obstacle(shape->format, shape->samples > 0);
+
+    if (obstacle) {
+        log_if_new(shape, obstacle);
+    }
+    return !obstacle;
 }

@@ -1,13 +1,15 @@
-/* Mapped storage: llvmpipe renders into memory that we have mapped as well. */
+/* Mapped images: llvmpipe renders into memory that we have mapped as well. */
 #pragma once
 
 #include "core/driver/image.h"
 
-/* Whether the driver renders this format into our memory. Proven on first use, by drawing and looking. */
-bool qb_mapped_works(enum qb_image_format format);
+/* Inside the process's meta context: notes the ways in which the driver, whose GL_RENDERER this is, imports memory. */
+void qb_mapped_init(const char *renderer);
 
-/* Gives `storage`, whose shape and meta context are set, its memory. The format must work. */
+/* Why images of this format cannot be mapped, or NULL if they can. Proven on first use, by drawing and looking. */
+const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample);
+
+/* Makes `image`, whose shape and meta context are set, a mapped one. False, with the reason in the log, if it cannot.
+ */
 bool qb_mapped_allocate(struct qb_image *image);
-
-/* Gives the texture bound to `target` that memory. */
-bool qb_mapped_import(const struct qb_image *image, GLenum target, GLuint memory_object);
+void qb_mapped_free(struct qb_image *image);

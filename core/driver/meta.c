@@ -138,7 +138,7 @@ bool qb_meta_leave(struct qb_meta *meta)
     if (qb_has_quirk(QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY)) {
         qb_driver_let_go(&meta->framebuffers, &meta->idle_framebuffer);
     }
-    /* Unbound, so that the driver lets go of storage as soon as it is deleted. */
+    /* Unbound, so that the driver lets go of an image as soon as it is deleted. */
     qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
     qb_gl.Finish();
     bool clean = qb_gl.GetError() == GL_NO_ERROR;

@@ -1,7 +1,7 @@
 /*
  * A meta context is a context of the layer's own. Buffers are cleared, copied, resolved and read in one, so that none
  * of the program's state, queries or display lists can affect that work or see it. One meta context serves the process;
- * a share group gets another only for storage that cannot leave the group.
+ * a share group gets another only for images that cannot leave the group.
  */
 #pragma once
 
@@ -17,7 +17,7 @@ struct qb_meta {
     EGLContext previous;
     bool lets_go; /* deprecated, and not read */
     GLuint idle_framebuffer;
-    atomic_int renderbuffer_count;                               /* storages that need it */
+    atomic_int renderbuffer_count;                               /* images that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
     struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
 };
@@ -26,7 +26,7 @@ struct qb_meta {
 void qb_meta_init(struct qb_meta *meta, const EGLint *attributes);
 void qb_meta_finish(struct qb_meta *meta);
 
-/* Makes the meta context's context, if it has none, in the share group of `member`. */
+/* Makes the driver context, if it has none, in the share group of `member`. */
 bool qb_meta_start(struct qb_meta *meta, EGLContext member);
 
 /* The process's meta context, which qb_renderer_get starts. */
@@ -40,8 +40,7 @@ bool qb_meta_leave(struct qb_meta *meta);
 
 /*
  * Makes the current context let go of the framebuffer that it last drew to, by reading a pixel of `idle`, which is made
- * on first use and left bound. The pack state must be plain. Without this, zink 22.3 takes storage that is still
- * attached for unflushed, and a read of it in another context waits for ever.
+ * on first use and left bound. The pack state must be plain. See QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY.
  */
 void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle);
 

@@ -29,6 +29,16 @@ GLuint qb_names_generate(struct qb_names *names)
     return name;
 }
 
+void qb_names_delete(struct qb_names *names, void (*destroy)(GLsizei count, const GLuint *names), GLuint *name)
+{
+    if (*name) {
+        /* Forgotten first: once deleted, another thread may be given the name. */
+        qb_names_forget(names, *name);
+        destroy(1, name);
+        *name = 0;
+    }
+}
+
 void qb_names_forget(struct qb_names *names, GLuint driver_name)
 {
     pthread_mutex_lock(&names->lock);

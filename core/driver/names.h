@@ -26,6 +26,9 @@ void qb_names_finish(struct qb_names *names);
 GLuint qb_names_generate(struct qb_names *names);
 void qb_names_forget(struct qb_names *names, GLuint driver_name);
 
+/* Forgets a hidden name, deletes its object and stores 0. Accepts 0. */
+void qb_names_delete(struct qb_names *names, void (*destroy)(GLsizei count, const GLuint *names), GLuint *name);
+
 /* The driver's name for the program's. With `create`, for calls that make an object out of an unused name. */
 GLuint qb_names_to_driver(struct qb_names *names, GLuint name, bool create);
 GLuint qb_names_to_program(struct qb_names *names, GLuint driver_name);

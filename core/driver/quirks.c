@@ -1,5 +1,6 @@
 #include "core/driver/quirks.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum driver {
@@ -7,13 +8,14 @@ enum driver {
     SOFTPIPE = 1 << 1,
     ZINK = 1 << 2,
     VIRGL = 1 << 3,
-    MESA = 1 << 4, /* any of Mesa's drivers */
+    MESA = 1 << 4,       /* any of Mesa's drivers */
+    NEWER_MESA = 1 << 5, /* the same, after Mesa 25.0 */
     /* Seen in Mesa, but the work-around is right and cheap on any driver, so its code does not ask. */
-    ALWAYS = 1 << 5,
+    ALWAYS = 1 << 6,
 };
 
 /*
- * The versions are those of Mesa in which the fault was seen. A work-around applies to every version of its drivers,
+ * The versions are those of Mesa in which the fault was seen. A work-around applies to other versions as well,
  * since few versions have been tried and none of the work-arounds changes a result.
  */
 static const struct {
@@ -31,7 +33,8 @@ static const struct {
                                          "running, only reads that buffer"},
     [QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE] = {LLVMPIPE | SOFTPIPE, "22.3",
                                                 "glDrawPixels writes depth and stencil to the first sample only"},
-    [QB_QUIRK_UNMAPS_BUSY_MEMORY] = {LLVMPIPE, "22.3", "imported memory is unmapped while it is still being drawn to"},
+    [QB_QUIRK_UNMAPS_BUSY_MEMORY] = {ALWAYS, "22.3",
+                                     "on llvmpipe, imported memory is unmapped while it is still being drawn to"},
     [QB_QUIRK_COPY_PIXELS_CONVERTS_SRGB] = {MESA, "22.3",
                                             "glCopyPixels decodes and encodes sRGB whatever GL_FRAMEBUFFER_SRGB says"},
     [QB_QUIRK_SHARES_FRAMEBUFFER_NAMES] = {MESA, "22.3",
@@ -58,6 +61,8 @@ static const struct {
     [QB_QUIRK_EMPTY_BITMAP_BREAKS_LIST] = {ALWAYS, "22.3",
                                            "on virgl, a compiled glBitmap of width 0 blacks out the window or crashes"},
     [QB_QUIRK_CLAIMS_MISSING_ES1] = {ALWAYS, "25.0", "configs have EGL_OPENGL_ES_BIT in a build without ES 1"},
+    [QB_QUIRK_SRGB_RENDERBUFFER_COPIES_ZEROS] =
+        {NEWER_MESA, "26.2", "a copy from an sRGB EGLImage renderbuffer gives zeros until the context has drawn to it"},
 };
 
 _Static_assert(QB_QUIRK_COUNT <= 32, "qb_quirks has a bit for each quirk");
@@ -69,9 +74,24 @@ static unsigned if_named(const char *renderer, const char *name, enum driver dri
     return strncmp(renderer, name, strlen(name)) == 0 ? driver : 0;
 }
 
+/* Mesa's GL_VERSION reads like "4.5 (Core Profile) Mesa 22.3.6". */
+static unsigned if_mesa(const char *version)
+{
+    const char *name = strstr(version, "Mesa ");
+    char *end = NULL;
+
+    if (!name) {
+        return 0;
+    }
+    long major = strtol(name + strlen("Mesa "), &end, 10);
+    long minor = *end == '.' ? strtol(end + 1, NULL, 10) : 0;
+
+    return major > 25 || (major == 25 && minor > 0) ? MESA | NEWER_MESA : MESA;
+}
+
 uint32_t qb_quirks_for(const char *renderer, const char *version)
 {
-    unsigned drivers = ALWAYS | (strstr(version, "Mesa") ? MESA : 0) | if_named(renderer, "llvmpipe", LLVMPIPE) |
+    unsigned drivers = ALWAYS | if_mesa(version) | if_named(renderer, "llvmpipe", LLVMPIPE) |
                        if_named(renderer, "softpipe", SOFTPIPE) | if_named(renderer, "zink", ZINK) |
                        if_named(renderer, "virgl", VIRGL);
     uint32_t quirks = 0;

@@ -4,9 +4,9 @@
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
 #include "core/driver/mapped.h"
+#include "core/driver/meta.h"
 #include "core/driver/quirks.h"
 #include "core/settings/log.h"
-#include "core/settings/settings.h"
 
 #include <stdatomic.h>
 #include <stdio.h>
@@ -48,8 +48,7 @@ static void ask_context(void)
     qb_quirks = qb_quirks_for(name, version);
     renderer.zink = starts_with(name, "zink");
     renderer.shares_framebuffers = strstr(version, "Mesa") != NULL;
-    renderer.mapped = qb_settings_get()->storage != QB_STORAGE_PORTABLE && starts_with(name, "llvmpipe") &&
-                      qb_driver_has_extension("GL_EXT_memory_object_fd");
+    qb_mapped_init(name);
     usable = qb_driver_has_extension("GL_ARB_framebuffer_object");
 }
 
@@ -100,9 +99,11 @@ static void probe(void)
                     qb_driver_get()->library);
         return;
     }
-    renderer.mapped = renderer.mapped && qb_mapped_works(QB_FORMAT_SRGB8);
-    qb_log("driver %s, OpenGL %s, %s storage", renderer.name, renderer.version,
-           renderer.mapped ? "mapped" : "portable");
+    const char *obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+
+    renderer.mapped = !obstacle;
+    qb_log("driver %s, OpenGL %s, %s%s", renderer.name, renderer.version,
+           obstacle ? "portable storage: " : "mapped storage", obstacle ? obstacle : "");
 }
 
 const struct qb_renderer *qb_renderer_get(void)

@@ -1,34 +1,18 @@
 #include "core/driver/transfer.h"
 
-#include "core/driver/driver.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/renderer.h"
 #include "core/pixels/pack.h"
 
 #include <stdlib.h>
 
-/*
- * R, G, B, A bytes. For GL_UNSIGNED_BYTE Mesa uses a table that it frees at exit, and programs swap in exit handlers.
- */
+/* R, G, B, A bytes, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
 static const GLenum RGBA_BYTES = GL_UNSIGNED_INT_8_8_8_8_REV;
 
 int qb_strip_rows(int width, int height)
 {
     return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
-}
-
-bool qb_image_clear(struct qb_image *image)
-{
-    if (!qb_meta_enter(image->meta)) {
-        return false;
-    }
-    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
-    if (bound) {
-        qb_gl.ClearColor(0, 0, 0, 0);
-        qb_gl.ClearDepth(0);
-        qb_gl.ClearStencil(0);
-        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
-    }
-    return qb_meta_leave(image->meta) && bound;
 }
 
 bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
@@ -39,7 +23,7 @@ bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_r
     if (!qb_meta_enter(source->meta)) {
         return false;
     }
-    /* The first use of a storage rebinds both targets. */
+    /* The first use of an image rebinds both targets. */
     bool bound = qb_image_bind(target, GL_FRAMEBUFFER) && qb_image_bind(source, GL_READ_FRAMEBUFFER) &&
                  qb_image_bind(target, GL_DRAW_FRAMEBUFFER);
     if (bound) {
@@ -53,8 +37,7 @@ static bool blit(struct qb_image *target, struct qb_image *source, struct qb_rec
     return qb_image_blit(target, source, area, qb_image_formats[source->shape.format].aspects);
 }
 
-/* Between share groups, or out of mapped storage, which the driver may have refused. Samples are resolved on the way.
- */
+/* Between share groups, or out of a mapped image, which the driver may have refused. Resolves on the way. */
 static bool copy_through_memory(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
     const struct qb_format_info *format = &qb_image_formats[source->shape.format];
@@ -71,7 +54,7 @@ bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_r
     if (qb_rect_empty(area)) {
         return true;
     }
-    if (target->pixels.data && source->pixels.data && target->pixels.layout == source->pixels.layout) {
+    if (target->pixels.data && source->pixels.data) {
         struct qb_pixels to = qb_pixels_part(target->pixels, area);
         struct qb_pixels from = qb_pixels_part(source->pixels, area);
 
@@ -130,7 +113,7 @@ static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum form
     return qb_meta_leave(image->meta) && bound;
 }
 
-/* A blit writes every sample; llvmpipe's glDrawPixels writes the depth of one. */
+/* Only a blit is sure to write every sample: QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE. */
 bool qb_image_upload(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
     if (!image->shape.samples) {

@@ -1,6 +1,6 @@
 /*
- * Moves pixels into, out of and between storages: on the CPU where they are mapped, otherwise in their meta context.
- * Areas lie inside the storage, rows count from the bottom, and false means that memory ran out.
+ * Moves pixels into, out of and between images: on the CPU where they are mapped, otherwise in their meta context.
+ * Areas lie inside the image, rows count from the bottom, and false means that memory ran out.
  */
 #pragma once
 
@@ -11,19 +11,19 @@ enum { QB_STRIP_PIXELS = 40 * 1024 };
 /* Rows that a software renderer is asked for at a time, so that they are converted while in the cache. */
 int qb_strip_rows(int width, int height);
 
-bool qb_image_clear(struct qb_image *image);
-
-/* Copies `area` to the same place in storage of the same format. A single-sample target resolves. */
+/*
+ * Copies `area` to the same place in an image of the same format, or of its linear or sRGB twin: the bytes stay as they
+ * are. A single-sample target resolves.
+ */
 bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_rect area);
 
-/* The same for some aspects only, between storages of one meta context. A multisample target gets every sample written.
- */
+/* The same for some aspects only, between images of one meta context. Writes every sample of the target. */
 bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects);
 
 /* As glReadPixels and glDrawPixels, with tightly packed rows. */
 bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data);
 bool qb_image_upload(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data);
 
-/* Colour only: between `area` and a view of its size, in any colour layout. Reads need single-sample storage. */
+/* Colour only: between `area` and a view of its size, in any colour layout. Reads need a single-sample image. */
 bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_pixels *target);
 bool qb_image_write(struct qb_image *image, struct qb_rect area, const struct qb_pixels *source);

@@ -141,13 +141,16 @@ void qb_compose(const struct qb_pixels *target, const struct qb_pixels *left, co
         return;
     }
     struct qb_recipe *recipe = qb_pipeline_add(&scene.pipeline, mode->kernel, 1);
+    bool blue_first = qb_layout_is_blue_first(left->layout);
 
-    recipe->fill = left->layout == QB_LAYOUT_RGBX8 ? QB_ALPHA_MASK : 0;
     if (mode->kernel == QB_KERNEL_DUBOIS) {
-        recipe->dubois = qb_dubois_get(mode->glasses);
+        recipe->dubois = qb_dubois_get(mode->glasses, blue_first);
     } else {
-        recipe->left_mask = left_masks[mode->glasses];
+        recipe->left_mask = blue_first ? __builtin_bswap32(left_masks[mode->glasses]) >> 8 : left_masks[mode->glasses];
+        recipe->outer_luma[0] = blue_first ? QB_LUMA_BLUE : QB_LUMA_RED;
+        recipe->outer_luma[1] = blue_first ? QB_LUMA_RED : QB_LUMA_BLUE;
     }
+    qb_pipeline_start_from(&scene.pipeline, left->layout);
     qb_pipeline_end_in(&scene.pipeline, target->layout);
     mode->compose(&scene);
 }

@@ -11,8 +11,8 @@ struct qb_stereo {
 };
 
 /*
- * Writes `area` of `target` (any colour layout) from two eyes of the target's size, which are both RGBA8 or both
- * RGBX8 and may be the same view. Reads the eyes only inside `area`, unless qb_stereo_moves_pixels.
+ * Writes `area` of `target` (any colour layout) from two eyes of the target's size, which have the same 8-bit
+ * colour layout and may be the same view. Reads the eyes only inside `area`, unless qb_stereo_moves_pixels.
  */
 void qb_compose(const struct qb_pixels *target, const struct qb_pixels *left, const struct qb_pixels *right,
                 const struct qb_stereo *stereo, struct qb_rect area);

@@ -18,7 +18,7 @@ static const int matrices[QB_GLASSES_COUNT][2][3][3] = {
 };
 
 static struct qb_srgb_tables srgb;
-static struct qb_dubois tables[QB_GLASSES_COUNT];
+static struct qb_dubois tables[QB_GLASSES_COUNT][2];
 
 static double to_linear(double encoded)
 {
@@ -44,20 +44,21 @@ static void fill_tables(void)
 {
     fill_srgb();
     for (int glasses = 0; glasses < QB_GLASSES_COUNT; glasses++) {
-        tables[glasses].srgb = &srgb;
+        tables[glasses][false].srgb = tables[glasses][true].srgb = &srgb;
         for (int i = 0; i < 2 * 3 * 3; i++) {
             int eye = i / 9, result = i / 3 % 3, source = i % 3;
 
-            tables[glasses].weights[result][source][eye] =
-                (int16_t)lround(matrices[glasses][eye][result][source] / 1000.0 * (1 << QB_WEIGHT_BITS));
+            tables[glasses][false].weights[result][source][eye] =
+                tables[glasses][true].weights[2 - result][2 - source][eye] =
+                    (int16_t)lround(matrices[glasses][eye][result][source] / 1000.0 * (1 << QB_WEIGHT_BITS));
         }
     }
 }
 
-const struct qb_dubois *qb_dubois_get(enum qb_glasses glasses)
+const struct qb_dubois *qb_dubois_get(enum qb_glasses glasses, bool blue_first)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
     pthread_once(&once, fill_tables);
-    return &tables[glasses];
+    return &tables[glasses][blue_first];
 }

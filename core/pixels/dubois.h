@@ -1,6 +1,7 @@
 /* Tables for Eric Dubois's least-squares anaglyphs. They hold integers, so every processor gives the same picture. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum qb_glasses { QB_GLASSES_RED_CYAN, QB_GLASSES_GREEN_MAGENTA, QB_GLASSES_AMBER_BLUE, QB_GLASSES_COUNT };
@@ -22,4 +23,5 @@ struct qb_dubois {
     int16_t weights[3][3][2]; /* by result component, source component and eye */
 };
 
-const struct qb_dubois *qb_dubois_get(enum qb_glasses glasses);
+/* The components are R, G, B; or B, G, R with `blue_first`. */
+const struct qb_dubois *qb_dubois_get(enum qb_glasses glasses, bool blue_first);

@@ -78,7 +78,10 @@ struct qb_recipe {
     union {
         uint32_t factor;
         float scale;
-        uint32_t left_mask; /* the colour bytes that an anaglyph takes from the first source */
+        struct {
+            uint32_t left_mask;     /* the colour bytes that an anaglyph takes from the first source */
+            uint16_t outer_luma[2]; /* the weights of bytes 0 and 2 in a gray one */
+        };
         const struct qb_dubois *dubois;
     };
 };

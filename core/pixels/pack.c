@@ -12,7 +12,7 @@ struct qb_packer {
     bool clamp;
 };
 
-static struct qb_packer packers[QB_FORMAT_COUNT][QB_TYPE_COUNT][2];
+static struct qb_packer packers[QB_PIXEL_FORMAT_COUNT][QB_PIXEL_TYPE_COUNT][2];
 
 static struct qb_recipe *add_arranging(struct qb_pipeline *pipeline, enum qb_kernel kernel, const uint8_t order[4])
 {
@@ -23,12 +23,13 @@ static struct qb_recipe *add_arranging(struct qb_pipeline *pipeline, enum qb_ker
 }
 
 /* Converts bytes to `type`: as fractions of 255 if `normalized`, and else as the numbers they are. */
-static void add_conversion(struct qb_pipeline *pipeline, const struct qb_type *type, unsigned units, bool normalized)
+static void add_conversion(struct qb_pipeline *pipeline, const struct qb_pixel_type *type, unsigned units,
+                           bool normalized)
 {
     static const enum qb_kernel to_integer[] = {
         [1] = QB_KERNEL_TO_INT8, [2] = QB_KERNEL_TO_INT16, [4] = QB_KERNEL_TO_INT32};
 
-    if (type->kind == QB_TYPE_FLOAT) {
+    if (type->kind == QB_PIXEL_TYPE_FLOAT) {
         enum qb_kernel kernel = type->size == 2 ? QB_KERNEL_TO_HALF : QB_KERNEL_TO_FLOAT;
 
         qb_pipeline_add(pipeline, kernel, units)->scale = normalized ? 1.0F / 255 : 1;
@@ -37,7 +38,7 @@ static void add_conversion(struct qb_pipeline *pipeline, const struct qb_type *t
 
         /* Repeating the byte is exact, and half of that is the nearest signed value. */
         recipe->factor = normalized ? 0x01010101U >> 8 * (4 - type->size) : 1;
-        recipe->shifts[0] = normalized && type->kind == QB_TYPE_SIGNED;
+        recipe->shifts[0] = normalized && type->kind == QB_PIXEL_TYPE_SIGNED;
     }
 }
 
@@ -45,13 +46,13 @@ static void plan_fields(struct qb_pipeline *pipeline, struct qb_pair pair)
 {
     static const enum qb_kernel kernels[] = {
         [1] = QB_KERNEL_FIELDS8, [2] = QB_KERNEL_FIELDS16, [4] = QB_KERNEL_FIELDS32};
-    const struct qb_type *type = pair.type;
+    const struct qb_pixel_type *type = pair.type;
     bool whole_bytes = type->bits[0] == 8;
     struct qb_recipe *recipe =
         add_arranging(pipeline, whole_bytes ? QB_KERNEL_SELECT4 : kernels[type->size], pair.format->order);
 
     for (int i = 0, used = 0; i < type->components; used += type->bits[i++]) {
-        int shift = type->kind == QB_TYPE_REVERSED_FIELDS ? used : 8 * type->size - used - type->bits[i];
+        int shift = type->kind == QB_PIXEL_TYPE_REVERSED_FIELDS ? used : 8 * type->size - used - type->bits[i];
 
         recipe->bits[i] = type->bits[i];
         recipe->shifts[i] = (uint8_t)shift;
@@ -70,7 +71,7 @@ static bool plan_color(struct qb_pipeline *pipeline, struct qb_pair pair)
     if (pair.type->components == 0) {
         add_arranging(pipeline, selections[components - 1], pair.format->order);
         add_conversion(pipeline, pair.type, components, true);
-    } else if (pair.type->kind != QB_TYPE_FLOAT_FIELDS && pair.type->components == components) {
+    } else if (pair.type->kind != QB_PIXEL_TYPE_FLOAT_FIELDS && pair.type->components == components) {
         plan_fields(pipeline, pair);
     }
     return pipeline->count > 0;
@@ -89,7 +90,7 @@ static bool plan_luminance(struct qb_pipeline *pipeline, struct qb_pair pair, bo
     }
     qb_pipeline_add(pipeline, alpha ? QB_KERNEL_LUMINANCE_ALPHA : QB_KERNEL_LUMINANCE, 1);
     add_conversion(pipeline, pair.type, pair.format->components, true);
-    return clamp || pair.type->kind != QB_TYPE_FLOAT;
+    return clamp || pair.type->kind != QB_PIXEL_TYPE_FLOAT;
 }
 
 /* Takes these bytes of an S8Z24 pixel, or the same bytes of a Z24S8 one. */
@@ -103,7 +104,7 @@ static void add_from_z24(struct qb_pipeline *pipeline, enum qb_kernel kernel, en
     }
 }
 
-static bool plan_depth(struct qb_pipeline *pipeline, const struct qb_type *type, enum qb_layout source)
+static bool plan_depth(struct qb_pipeline *pipeline, const struct qb_pixel_type *type, enum qb_layout source)
 {
     bool z16 = source == QB_LAYOUT_Z16;
 
@@ -124,10 +125,10 @@ static bool plan_depth(struct qb_pipeline *pipeline, const struct qb_type *type,
     } else if (type->name == GL_UNSIGNED_SHORT && !z16) {
         qb_pipeline_add(pipeline, QB_KERNEL_FLOAT_TO_UINT16, 1);
     }
-    return type->kind == QB_TYPE_UNSIGNED || type->name == GL_FLOAT;
+    return type->kind == QB_PIXEL_TYPE_UNSIGNED || type->name == GL_FLOAT;
 }
 
-static bool plan_stencil(struct qb_pipeline *pipeline, const struct qb_type *type, enum qb_layout source)
+static bool plan_stencil(struct qb_pipeline *pipeline, const struct qb_pixel_type *type, enum qb_layout source)
 {
     if (type->name == GL_UNSIGNED_INT_24_8) {
         add_from_z24(pipeline, QB_KERNEL_SELECT4, source, (const uint8_t[]){3, 0, 1, 2});
@@ -142,19 +143,19 @@ static bool plan_stencil(struct qb_pipeline *pipeline, const struct qb_type *typ
 
 static bool plan(struct qb_pipeline *pipeline, enum qb_layout source, struct qb_pair pair, bool clamp)
 {
-    bool color = source == QB_LAYOUT_RGBA8 || source == QB_LAYOUT_RGBX8;
+    bool color = source <= QB_LAYOUT_BGRX8;
     bool z24 = source == QB_LAYOUT_S8Z24 || source == QB_LAYOUT_Z24S8;
 
     pipeline->count = 0;
     switch (pair.format->kind) {
-    case QB_FORMAT_COLOR:
+    case QB_PIXEL_FORMAT_COLOR:
         return color && plan_color(pipeline, pair);
-    case QB_FORMAT_LUMINANCE:
+    case QB_PIXEL_FORMAT_LUMINANCE:
         return color && plan_luminance(pipeline, pair, clamp);
-    case QB_FORMAT_DEPTH:
+    case QB_PIXEL_FORMAT_DEPTH:
         return (z24 || source == QB_LAYOUT_Z16) && plan_depth(pipeline, pair.type, source);
-    case QB_FORMAT_STENCIL:
-    case QB_FORMAT_DEPTH_STENCIL:
+    case QB_PIXEL_FORMAT_STENCIL:
+    case QB_PIXEL_FORMAT_DEPTH_STENCIL:
         return z24 && plan_stencil(pipeline, pair.type, source);
     default:
         return false;
@@ -163,8 +164,8 @@ static bool plan(struct qb_pipeline *pipeline, enum qb_layout source, struct qb_
 
 static void fill_packers(void)
 {
-    for (int format = 0; format < QB_FORMAT_COUNT; format++) {
-        for (int type = 0; type < QB_TYPE_COUNT; type++) {
+    for (int format = 0; format < QB_PIXEL_FORMAT_COUNT; format++) {
+        for (int type = 0; type < QB_PIXEL_TYPE_COUNT; type++) {
             packers[format][type][false] = (struct qb_packer){(uint8_t)format, (uint8_t)type, false};
             packers[format][type][true] = (struct qb_packer){(uint8_t)format, (uint8_t)type, true};
         }
@@ -181,7 +182,7 @@ const struct qb_packer *qb_packer_find(enum qb_layout source, GLenum format, GLe
         return NULL;
     }
     pthread_once(&once, fill_packers);
-    return &packers[pair.format - qb_formats][pair.type - qb_types][clamp];
+    return &packers[pair.format - qb_pixel_formats][pair.type - qb_pixel_types][clamp];
 }
 
 static void add_byte_swap(struct qb_pipeline *pipeline, struct qb_pair pair)
@@ -199,15 +200,15 @@ static void add_byte_swap(struct qb_pipeline *pipeline, struct qb_pair pair)
 void qb_pack(const struct qb_packer *packer, const struct qb_pixels *source, uint8_t *target, ptrdiff_t stride,
              bool swap_bytes)
 {
-    struct qb_pair pair = {&qb_formats[packer->format], &qb_types[packer->type]};
+    struct qb_pair pair = {&qb_pixel_formats[packer->format], &qb_pixel_types[packer->type]};
     struct qb_pixels rows = {target, stride, source->width, source->height, source->layout};
     struct qb_pipeline pipeline;
 
     if (!plan(&pipeline, source->layout, pair, packer->clamp)) {
         return;
     }
-    if (source->layout == QB_LAYOUT_RGBX8) {
-        pipeline.stages[0].recipe.fill = QB_ALPHA_MASK;
+    if (source->layout <= QB_LAYOUT_BGRX8) {
+        qb_pipeline_start_from(&pipeline, source->layout);
     }
     if (swap_bytes) {
         add_byte_swap(&pipeline, pair);

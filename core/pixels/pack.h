@@ -30,7 +30,7 @@ enum qb_pack_result qb_pack_layout_init(struct qb_pack_layout *layout, GLenum fo
 struct qb_packer;
 
 /*
- * The packer from `source` (RGBA8, RGBX8 or a depth layout) to a pair, or NULL if the driver has to do it.
+ * The packer from `source` (an 8-bit colour layout, or a depth layout) to a pair, or NULL if the driver has to do it.
  * `clamp` is the effective GL_CLAMP_READ_COLOR. This is on the path of a 1x1 read, so it is quick.
  */
 const struct qb_packer *qb_packer_find(enum qb_layout source, GLenum format, GLenum type, bool clamp);

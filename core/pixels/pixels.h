@@ -39,6 +39,11 @@ static inline bool qb_layout_has_alpha(enum qb_layout layout)
     return layout == QB_LAYOUT_RGBA8 || layout == QB_LAYOUT_BGRA8;
 }
 
+static inline bool qb_layout_is_blue_first(enum qb_layout layout)
+{
+    return layout == QB_LAYOUT_BGRA8 || layout == QB_LAYOUT_BGRX8;
+}
+
 static inline uint8_t *qb_pixels_at(const struct qb_pixels *pixels, int x, int y)
 {
     return pixels->data + y * pixels->stride + (ptrdiff_t)x * qb_layout_size(pixels->layout);

@@ -166,17 +166,17 @@ static inline uint64_t anaglyph(struct unit unit, const struct qb_recipe *recipe
     return finish_anaglyph((unit.first & recipe->left_mask) | (unit.second & ~recipe->left_mask), unit, recipe);
 }
 
-static inline uint32_t gray(uint64_t pixel)
+static inline uint32_t gray(uint64_t pixel, const struct qb_recipe *recipe)
 {
-    uint32_t sum =
-        QB_LUMA_RED * byte_of(pixel, 0) + QB_LUMA_GREEN * byte_of(pixel, 1) + QB_LUMA_BLUE * byte_of(pixel, 2);
+    uint32_t sum = recipe->outer_luma[0] * byte_of(pixel, 0) + QB_LUMA_GREEN * byte_of(pixel, 1) +
+                   recipe->outer_luma[1] * byte_of(pixel, 2);
 
     return ((sum + 0x8000) >> 16) * 0x010101;
 }
 
 static inline uint64_t gray_anaglyph(struct unit unit, const struct qb_recipe *recipe)
 {
-    uint32_t color = (gray(unit.first) & recipe->left_mask) | (gray(unit.second) & ~recipe->left_mask);
+    uint32_t color = (gray(unit.first, recipe) & recipe->left_mask) | (gray(unit.second, recipe) & ~recipe->left_mask);
 
     return finish_anaglyph(color, unit, recipe);
 }

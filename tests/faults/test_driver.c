@@ -90,10 +90,11 @@ START_TEST(refused_mapped_storage_gives_way_to_portable)
     static const struct {
         const char *fault, *storage;
     } drivers[] = {
-        {"none", "mapped"},
-        {"refuses-imports", "portable"},
-        {"ignores-imports", "portable"},
-        {"refuses-later-imports", "mapped"},
+        {"none", "mapped\n"},
+        {"refuses-imports", "portable\nReason:   a trial drawing"},
+        {"ignores-imports", "portable\nReason:   a trial drawing"},
+        {"refuses-later-imports", "mapped\n"},
+        {"refuses-memory-objects", "\nReason:   a trial drawing"},
     };
     struct path quadbuf = build_path("bin/quadbuf");
 
@@ -116,5 +117,5 @@ TEST_CASE(driver)
     tcase_add_loop_test(tests, a_library_that_is_no_driver_is_refused, 0, 3);
     tcase_add_loop_test(tests, a_broken_driver_is_named_in_one_line, 0, 4);
     tcase_add_test(tests, a_missing_driver_is_passed_over_for_the_next);
-    tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 4);
+    tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 5);
 }

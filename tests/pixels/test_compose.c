@@ -30,7 +30,7 @@ static int dubois(enum qb_glasses glasses, int result, const struct color eyes[2
     for (int i = 0; i < 6; i++) {
         int component = i / 2, eye = i % 2;
         double encoded = eyes[eye].rgba[component] / 255.0;
-        double weight = qb_dubois_get(glasses)->weights[result][component][eye] / (double)(1 << QB_WEIGHT_BITS);
+        double weight = qb_dubois_get(glasses, false)->weights[result][component][eye] / (double)(1 << QB_WEIGHT_BITS);
 
         sum += weight * (encoded > 0.04045 ? pow((encoded + 0.055) / 1.055, 2.4) : encoded / 12.92);
     }
@@ -104,7 +104,7 @@ static struct color allow_one_step(struct color expected, struct color actual)
 static void check_composition(const struct qb_stereo *stereo, int width, int height, struct qb_rect area)
 {
     bool inexact = is_anaglyph(stereo->mode) && stereo->mode % VARIANT_COUNT != IN_COLOR;
-    enum qb_layout from = noise_below(2) ? QB_LAYOUT_RGBA8 : QB_LAYOUT_RGBX8;
+    enum qb_layout from = (enum qb_layout)noise_below(QB_LAYOUT_BGRX8 + 1);
     enum qb_layout to = (enum qb_layout)noise_below(inexact ? QB_LAYOUT_BGRX8 + 1 : COLOR_LAYOUT_COUNT);
     struct noise_picture left = noise_picture(from, width, height), right = noise_picture(from, width, height);
     struct noise_picture actual = noise_picture(to, width, height), expected = noise_picture_copy(&actual);

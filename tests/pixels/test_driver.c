@@ -16,6 +16,8 @@ static const struct source {
 } sources[] = {
     {QB_LAYOUT_RGBA8, GL_RGBA8, GL_RGBA, GL_UNSIGNED_BYTE, GL_COLOR_ATTACHMENT0},
     {QB_LAYOUT_RGBX8, GL_RGB8, GL_RGBA, GL_UNSIGNED_BYTE, GL_COLOR_ATTACHMENT0},
+    {QB_LAYOUT_BGRA8, GL_RGBA8, GL_BGRA, GL_UNSIGNED_BYTE, GL_COLOR_ATTACHMENT0},
+    {QB_LAYOUT_BGRX8, GL_RGB8, GL_BGRA, GL_UNSIGNED_BYTE, GL_COLOR_ATTACHMENT0},
     {QB_LAYOUT_Z16, GL_DEPTH_COMPONENT16, GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT, GL_DEPTH_ATTACHMENT},
     {QB_LAYOUT_Z24S8, GL_DEPTH24_STENCIL8, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, GL_DEPTH_STENCIL_ATTACHMENT},
     {QB_LAYOUT_S8Z24, GL_DEPTH24_STENCIL8, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, GL_DEPTH_STENCIL_ATTACHMENT},
@@ -74,10 +76,10 @@ static bool driver_differs(enum qb_layout source, struct qb_pair pair, bool swap
 {
     bool int32 = pair.type->name == GL_INT || pair.type->name == GL_UNSIGNED_INT;
 
-    return (pair.format->kind == QB_FORMAT_LUMINANCE && int32) ||           /* white overflows */
-           (source == QB_LAYOUT_RGBX8 && pair.type->bits[0] == 10) ||       /* rounds otherwise than from RGBA8 */
-           (swap_bytes && pair.format->kind == QB_FORMAT_DEPTH && int32) || /* goes through a float */
-           (swap_bytes && pair.type->size == 8);                            /* swaps only half of each row */
+    return (pair.format->kind == QB_PIXEL_FORMAT_LUMINANCE && int32) ||           /* white overflows */
+           (!qb_layout_has_alpha(source) && pair.type->bits[0] == 10) ||          /* rounds otherwise than from RGBA8 */
+           (swap_bytes && pair.format->kind == QB_PIXEL_FORMAT_DEPTH && int32) || /* goes through a float */
+           (swap_bytes && pair.type->size == 8);                                  /* swaps only half of each row */
 }
 
 static struct qb_pack_state set_random_pack_state(int width)
@@ -140,8 +142,9 @@ START_TEST(packers_give_the_bytes_that_the_driver_gives)
     struct qb_pixels pixels = fill_framebuffer(&sources[_i]);
     int compared = 0;
 
-    for (int i = 0; i < 2 * QB_FORMAT_COUNT * QB_TYPE_COUNT; i++) {
-        struct qb_pair pair = {&qb_formats[i / 2 / QB_TYPE_COUNT], &qb_types[i / 2 % QB_TYPE_COUNT]};
+    for (int i = 0; i < 2 * QB_PIXEL_FORMAT_COUNT * QB_PIXEL_TYPE_COUNT; i++) {
+        struct qb_pair pair = {&qb_pixel_formats[i / 2 / QB_PIXEL_TYPE_COUNT],
+                               &qb_pixel_types[i / 2 % QB_PIXEL_TYPE_COUNT]};
         const struct qb_packer *packer = qb_packer_find(pixels.layout, pair.format->name, pair.type->name, i % 2);
 
         /* Desktop GL need not take the half float of OpenGL ES 2. */
@@ -166,8 +169,8 @@ START_TEST(the_layout_knows_every_pair_that_the_driver_accepts)
     struct qb_pack_layout layout;
     uint8_t pixel[16];
 
-    for (int i = 0; i < QB_FORMAT_COUNT * QB_TYPE_COUNT; i++) {
-        struct qb_pair pair = {&qb_formats[i / QB_TYPE_COUNT], &qb_types[i % QB_TYPE_COUNT]};
+    for (int i = 0; i < QB_PIXEL_FORMAT_COUNT * QB_PIXEL_TYPE_COUNT; i++) {
+        struct qb_pair pair = {&qb_pixel_formats[i / QB_PIXEL_TYPE_COUNT], &qb_pixel_types[i % QB_PIXEL_TYPE_COUNT]};
 
         if (driver_accepts(pair)) {
             ck_assert_int_eq(qb_pack_layout_init(&layout, pair.format->name, pair.type->name, &state, 1, 1),

@@ -74,10 +74,12 @@ static struct qb_recipe random_recipe(enum qb_kernel kernel)
         recipe.fill = 0;
         break;
     case QB_KERNEL_DUBOIS:
-        recipe.dubois = qb_dubois_get((enum qb_glasses)noise_below(QB_GLASSES_COUNT));
+        recipe.dubois = qb_dubois_get((enum qb_glasses)noise_below(QB_GLASSES_COUNT), noise_below(2));
         break;
     default:
         recipe.left_mask = 0xffffU >> 8 * noise_below(2) << 8 * noise_below(2);
+        recipe.outer_luma[0] = noise_below(2) ? QB_LUMA_RED : QB_LUMA_BLUE;
+        recipe.outer_luma[1] = (uint16_t)(QB_LUMA_RED + QB_LUMA_BLUE - recipe.outer_luma[0]);
     }
     return recipe;
 }
@@ -165,7 +167,7 @@ START_TEST(dubois_kernels_agree_on_every_linear_value)
 {
     enum { COUNT = 1 << QB_ENCODE_BITS, ONE = 1 << QB_WEIGHT_BITS, STEP = 1 << (QB_LINEAR_BITS - QB_ENCODE_BITS) };
     static uint32_t pixels[COUNT];
-    struct qb_srgb_tables srgb = *qb_dubois_get(QB_GLASSES_RED_CYAN)->srgb;
+    struct qb_srgb_tables srgb = *qb_dubois_get(QB_GLASSES_RED_CYAN, false)->srgb;
     struct qb_dubois tables = {.srgb = &srgb, .weights = {{{ONE / 32}, {ONE}}}};
     const struct qb_recipe recipe = {.order = {0, 1, 2, 3}, .dubois = &tables};
 

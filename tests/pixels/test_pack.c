@@ -119,7 +119,7 @@ START_TEST(what_has_no_kernel_is_left_to_the_driver)
     ck_assert_ptr_null(qb_packer_find(QB_LAYOUT_RGBA8, GL_DEPTH_COMPONENT, GL_FLOAT, true));
     ck_assert_ptr_null(qb_packer_find(QB_LAYOUT_Z16, GL_STENCIL_INDEX, GL_UNSIGNED_BYTE, true));
     ck_assert_ptr_null(qb_packer_find(QB_LAYOUT_Z24S8, GL_RGBA, GL_UNSIGNED_BYTE, true));
-    ck_assert_ptr_null(qb_packer_find(QB_LAYOUT_BGRA8, GL_RGBA, GL_UNSIGNED_BYTE, true));
+    ck_assert_ptr_null(qb_packer_find(QB_LAYOUT_R5G6B5, GL_RGBA, GL_UNSIGNED_BYTE, true));
 }
 END_TEST
 

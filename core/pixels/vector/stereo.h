@@ -16,10 +16,10 @@ INLINE void anaglyph(const struct step *step)
 }
 
 /* The green weight does not fit a signed 16-bit lane, so green is taken twice with half of it. */
-INLINE vec gray(vec pixels)
+INLINE vec gray(const struct qb_recipe *recipe, vec pixels)
 {
     vec greens = shuffle(pixels, for_each_pixel(0x80018001));
-    vec sum = multiply_pairs(even_bytes(pixels), pair(QB_LUMA_RED, QB_LUMA_BLUE)) +
+    vec sum = multiply_pairs(even_bytes(pixels), pair(recipe->outer_luma[0], recipe->outer_luma[1])) +
               multiply_pairs(greens, pair(QB_LUMA_GREEN / 2, QB_LUMA_GREEN / 2));
 
     return shuffle(sum + 0x8000, for_each_pixel(0x80020202));
@@ -27,7 +27,8 @@ INLINE vec gray(vec pixels)
 
 INLINE void gray_anaglyph(const struct step *step)
 {
-    put_anaglyph(step, choose(splat(step->recipe.left_mask), gray(get(step->first, 0)), gray(get(step->second, 0))));
+    put_anaglyph(step, choose(splat(step->recipe.left_mask), gray(&step->recipe, get(step->first, 0)),
+                              gray(&step->recipe, get(step->second, 0))));
 }
 
 #ifndef HAS_LOOKUPS
