@@ -151,7 +151,8 @@ END_TEST
 static bool draw_in_child(const struct rig *rig, EGLDisplay connected)
 {
     EGLSurface pbuffer = eglCreatePbufferSurface(rig->display, rig->config, LIST(EGL_WIDTH, 2, EGL_HEIGHT, 2));
-    EGLContext context = eglCreateContext(rig->display, rig->config, EGL_NO_CONTEXT, NULL);
+    EGLContext context =
+        eglCreateContext(rig->display, rig->config, EGL_NO_CONTEXT, LIST(EGL_CONTEXT_MAJOR_VERSION, 2));
 
     if (eglDestroySurface(rig->display, rig->surface) || !eglMakeCurrent(rig->display, pbuffer, pbuffer, context)) {
         return false;

@@ -122,7 +122,7 @@ START_TEST(egl_calls_leave_a_glx_context_current)
     EXPECT_ERROR(eglMakeCurrent(rig.display, rig.surface, rig.surface, rig.context), EGL_BAD_ACCESS);
     EXPECT_ERROR(eglCreateSync(rig.display, EGL_SYNC_FENCE, NULL), EGL_BAD_MATCH);
     EGLDisplay probed = egl_display_of(&egl_device_platform);
-    EXPECT_SUCCESS(eglCreateContext(probed, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, NULL));
+    EXPECT_SUCCESS(eglCreateContext(probed, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, LIST(EGL_CONTEXT_MAJOR_VERSION, 2)));
     EXPECT_SUCCESS(eglTerminate(probed));
     EXPECT_SUCCESS(eglReleaseThread());
     ck_assert_uint_eq(pixel(0, 0), AMBER);
