@@ -87,7 +87,7 @@ const struct egl_config *egl_call_config(struct egl_call *call, EGLConfig handle
                : NULL;
 }
 
-/* Gives a reference: a new one, or with `remove` that of the handle. */
+/* Gives a new reference; or, with `remove`, takes the handle out of its table and gives the table's reference. */
 static struct egl_object *look_up(struct egl_call *call, const struct egl_class *class, void *handle, bool remove)
 {
     if (!require_session(call)) {

@@ -2,7 +2,7 @@
 #include "egl/entry.h"
 
 #include "egl/call.h"
-#include "egl/choose.h"
+#include "egl/choice.h"
 
 static void hand_out(const struct egl_call *call, const struct egl_choice *choice, EGLConfig *handles, EGLint capacity,
                      EGLint *count)

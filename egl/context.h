@@ -17,5 +17,7 @@ struct egl_context {
     atomic_int render_buffer, view_count;
 };
 
+extern const struct egl_class egl_context_class;
+
 /* The EGL_RENDERABLE_TYPE bit that a config needs for this context. */
 EGLint egl_context_api_bit(const struct egl_context *context);

@@ -1,15 +1,19 @@
 #include "egl/entry.h"
 
 #include "core/settings/log.h"
-#include "egl/attributes.h"
+#include "egl/attribute_list.h"
 #include "egl/call.h"
+#include "egl/context.h"
 #include "egl/debug.h"
+#include "egl/image.h"
 #include "egl/lock.h"
+#include "egl/surface.h"
+#include "egl/sync.h"
 
 static _Thread_local EGLint last_error = EGL_SUCCESS;
 static _Thread_local EGLLabelKHR thread_label;
 
-/* Under the lock. We send no warnings and no information. */
+/* Guarded by egl_lock. We send no warnings and no information. */
 static struct {
     EGLDEBUGPROCKHR callback;
     bool critical, errors;
@@ -63,12 +67,12 @@ static EGLint get_error(void)
 /* libEGL has checked the list, and answers eglQueryDebugKHR itself. */
 static EGLint control_messages(EGLDEBUGPROCKHR callback, const EGLAttrib *attributes)
 {
-    struct egl_list list = {.wide = attributes};
+    struct egl_attribute_list list = {.wide = attributes};
     EGLAttrib name, value;
 
     egl_lock();
     listener.callback = callback;
-    while (egl_list_next(&list, &name, &value)) {
+    while (egl_attribute_list_next(&list, &name, &value)) {
         listener.critical = name == EGL_DEBUG_MSG_CRITICAL_KHR ? value != 0 : listener.critical;
         listener.errors = name == EGL_DEBUG_MSG_ERROR_KHR ? value != 0 : listener.errors;
     }

@@ -2,6 +2,7 @@
 #include "egl/entry.h"
 
 #include "egl/call.h"
+#include "egl/device.h"
 #include "egl/driver.h"
 #include "egl/extensions.h"
 

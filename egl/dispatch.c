@@ -79,12 +79,12 @@ static qb_function fetch_for_device(EGLDeviceEXT device, int index)
 DISPATCHED(DEFINE_STUB)
 
 #define STUB_ROW(kind, type, name, ...) {EGL_ENTRY(name, stub_of_##name), &index_of_##name},
-static const struct stub {
+static const struct dispatch_stub {
     struct egl_entry entry;
     int *index;
 } stubs[] = {DISPATCHED(STUB_ROW)};
 
-static const struct stub *find_stub(const char *name)
+static const struct dispatch_stub *find_stub(const char *name)
 {
     for (size_t i = 0; i < QB_COUNT(stubs); i++) {
         if (strcmp(stubs[i].entry.name, name) == 0) {
@@ -96,14 +96,14 @@ static const struct stub *find_stub(const char *name)
 
 void *egl_dispatch_address(const char *name)
 {
-    const struct stub *stub = find_stub(name);
+    const struct dispatch_stub *stub = find_stub(name);
 
     return stub ? (void *)stub->entry.function : NULL;
 }
 
 void egl_dispatch_set_index(const char *name, int index)
 {
-    const struct stub *stub = find_stub(name);
+    const struct dispatch_stub *stub = find_stub(name);
 
     if (stub) {
         *stub->index = index;

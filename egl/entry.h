@@ -16,5 +16,5 @@ struct egl_entry {
     }
 
 extern const struct egl_entry egl_config_entries[], egl_context_entries[], egl_current_entries[], egl_debug_entries[],
-    egl_device_entries[], egl_display_entries[], egl_image_entries[], egl_surface_entries[],
+    egl_device_entries[], egl_display_entries[], egl_image_entries[], egl_initialize_entries[], egl_surface_entries[],
     egl_surface_state_entries[], egl_swap_entries[], egl_sync_entries[], egl_texture_entries[];

@@ -1,11 +1,11 @@
-/* EGLImages. The handle is the driver's own, because programs hand it to GL, which is the driver's too. */
 #include "egl/entry.h"
 
-#include "egl/attributes.h"
+#include "egl/attribute_list.h"
 #include "egl/call.h"
 #include "egl/context.h"
 #include "egl/driver.h"
 #include "egl/extensions.h"
+#include "egl/image.h"
 
 #include <stdlib.h>
 
@@ -43,15 +43,15 @@ static bool target_is_offered(EGLenum target)
 }
 
 static EGLImage create_in_driver(struct egl_call *call, const struct egl_context *context, EGLenum target,
-                                 EGLClientBuffer buffer, struct egl_list list)
+                                 EGLClientBuffer buffer, struct egl_attribute_list list)
 {
     const struct egl_driver *driver = egl_driver();
     EGLint *attributes = NULL;
 
     egl_call_require(call, target_is_offered(target), EGL_BAD_PARAMETER, "no such target");
     egl_call_require(call, context || target == EGL_LINUX_DMA_BUF_EXT, EGL_BAD_CONTEXT, "a GL object needs a context");
-    if (!egl_call_ok(call) ||
-        (list.wide && !egl_call_check(call, egl_list_narrow(list, &attributes), "cannot pass the attribute list on"))) {
+    if (!egl_call_ok(call) || (list.wide && !egl_call_check(call, egl_attribute_list_narrow(list, &attributes),
+                                                            "cannot pass the attribute list on"))) {
         return EGL_NO_IMAGE;
     }
     if (context && target == EGL_GL_RENDERBUFFER) {
@@ -70,7 +70,7 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
 }
 
 static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, EGLenum target, EGLClientBuffer buffer,
-                       struct egl_list list)
+                       struct egl_attribute_list list)
 {
     struct egl_call call = egl_call_begin(name, display);
     const struct egl_context *context = handle ? egl_call_object(&call, &egl_context_class, handle) : NULL;
@@ -85,13 +85,13 @@ static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, 
 static EGLImage create_image(EGLDisplay display, EGLContext context, EGLenum target, EGLClientBuffer buffer,
                              const EGLAttrib *list)
 {
-    return create("eglCreateImage", display, context, target, buffer, (struct egl_list){.wide = list});
+    return create("eglCreateImage", display, context, target, buffer, (struct egl_attribute_list){.wide = list});
 }
 
 static EGLImage create_image_khr(EGLDisplay display, EGLContext context, EGLenum target, EGLClientBuffer buffer,
                                  const EGLint *list)
 {
-    return create("eglCreateImageKHR", display, context, target, buffer, (struct egl_list){.narrow = list});
+    return create("eglCreateImageKHR", display, context, target, buffer, (struct egl_attribute_list){.narrow = list});
 }
 
 static EGLBoolean destroy_image(EGLDisplay display, EGLImage handle)

@@ -17,15 +17,13 @@ struct egl_class {
     void (*finish)(struct egl_object *object); /* may be NULL; the memory is freed afterwards */
 };
 
-extern const struct egl_class egl_context_class, egl_image_class, egl_surface_class, egl_sync_class;
-
 /* The first member of each class's own struct. */
 struct egl_object {
     const struct egl_class *class;
     struct egl_display *display;
     void *handle;
     atomic_uint references;
-    EGLLabelKHR label; /* under the lock */
+    EGLLabelKHR label; /* guarded by egl_lock */
 };
 
 /* Both accept NULL. */

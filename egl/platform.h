@@ -22,5 +22,3 @@ struct egl_platform {
     EGLint (*open_window)(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter);
     EGLint (*open_pixmap)(void *connection, uintptr_t pixmap, struct qb_presenter **presenter);
 };
-
-extern const struct egl_platform egl_platform_x11, egl_platform_xcb, egl_platform_wayland;

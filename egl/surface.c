@@ -6,6 +6,7 @@
 #include "egl/call.h"
 #include "egl/lock.h"
 #include "egl/surface.h"
+#include "egl/wayland.h"
 
 /* The program may now destroy its window or close its connection, even though the surface is still current. */
 static void retire(struct egl_object *object)
@@ -48,9 +49,9 @@ static struct qb_config buffers_of(const struct egl_surface *surface)
     return buffers;
 }
 
-/* A surface that lacks only its core. It is worth going on only if the call is still free of errors. */
+/* Checks the arguments and makes a surface without buffers. The caller must check the call for errors. */
 static struct egl_surface *prepare(struct egl_call *call, enum qb_surface_kind kind, EGLConfig config_handle,
-                                   struct egl_list list)
+                                   struct egl_attribute_list list)
 {
     static const EGLint kind_bits[] = {[QB_SURFACE_WINDOW] = EGL_WINDOW_BIT,
                                        [QB_SURFACE_PBUFFER] = EGL_PBUFFER_BIT,
@@ -124,7 +125,7 @@ static void require_native_kind(struct egl_call *call, enum qb_surface_kind kind
 
 /* The older calls pass the native object itself, and the Platform calls pass a pointer to it. */
 static EGLSurface create_native(const char *name, enum qb_surface_kind kind, EGLDisplay display, EGLConfig config,
-                                uintptr_t native, void *pointer, struct egl_list list)
+                                uintptr_t native, void *pointer, struct egl_attribute_list list)
 {
     struct egl_call call = egl_call_begin(name, display);
 
@@ -141,37 +142,37 @@ static EGLSurface create_native(const char *name, enum qb_surface_kind kind, EGL
 static EGLSurface create_window(EGLDisplay display, EGLConfig config, EGLNativeWindowType window, const EGLint *list)
 {
     return create_native("eglCreateWindowSurface", QB_SURFACE_WINDOW, display, config, window, NULL,
-                         (struct egl_list){.narrow = list});
+                         (struct egl_attribute_list){.narrow = list});
 }
 
 static EGLSurface create_platform_window(EGLDisplay display, EGLConfig config, void *window, const EGLAttrib *list)
 {
     return create_native("eglCreatePlatformWindowSurface", QB_SURFACE_WINDOW, display, config, 0, window,
-                         (struct egl_list){.wide = list});
+                         (struct egl_attribute_list){.wide = list});
 }
 
 static EGLSurface create_platform_window_ext(EGLDisplay display, EGLConfig config, void *window, const EGLint *list)
 {
     return create_native("eglCreatePlatformWindowSurfaceEXT", QB_SURFACE_WINDOW, display, config, 0, window,
-                         (struct egl_list){.narrow = list});
+                         (struct egl_attribute_list){.narrow = list});
 }
 
 static EGLSurface create_pixmap(EGLDisplay display, EGLConfig config, EGLNativePixmapType pixmap, const EGLint *list)
 {
     return create_native("eglCreatePixmapSurface", QB_SURFACE_PIXMAP, display, config, pixmap, NULL,
-                         (struct egl_list){.narrow = list});
+                         (struct egl_attribute_list){.narrow = list});
 }
 
 static EGLSurface create_platform_pixmap(EGLDisplay display, EGLConfig config, void *pixmap, const EGLAttrib *list)
 {
     return create_native("eglCreatePlatformPixmapSurface", QB_SURFACE_PIXMAP, display, config, 0, pixmap,
-                         (struct egl_list){.wide = list});
+                         (struct egl_attribute_list){.wide = list});
 }
 
 static EGLSurface create_platform_pixmap_ext(EGLDisplay display, EGLConfig config, void *pixmap, const EGLint *list)
 {
     return create_native("eglCreatePlatformPixmapSurfaceEXT", QB_SURFACE_PIXMAP, display, config, 0, pixmap,
-                         (struct egl_list){.narrow = list});
+                         (struct egl_attribute_list){.narrow = list});
 }
 
 static EGLint open_pbuffer(struct egl_surface *surface)
@@ -189,7 +190,8 @@ static EGLint open_pbuffer(struct egl_surface *surface)
 static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGLint *list)
 {
     struct egl_call call = egl_call_begin("eglCreatePbufferSurface", display);
-    struct egl_surface *surface = prepare(&call, QB_SURFACE_PBUFFER, config, (struct egl_list){.narrow = list});
+    struct egl_surface *surface =
+        prepare(&call, QB_SURFACE_PBUFFER, config, (struct egl_attribute_list){.narrow = list});
 
     if (surface && egl_call_ok(&call)) {
         egl_call_check(&call, open_pbuffer(surface), "the pbuffer is larger than the driver or the memory allows");

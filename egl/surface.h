@@ -1,8 +1,8 @@
 /* EGL surfaces. */
 #pragma once
 
-#include "egl/attributes.h"
 #include "egl/object.h"
+#include "egl/surface_attributes.h"
 
 struct egl_texture_binding {
     EGLContext context; /* EGL_NO_CONTEXT if there is no binding */
@@ -17,9 +17,11 @@ struct egl_surface {
     struct qb_config buffers; /* what the config, the attributes and the settings add up to */
     uintptr_t native;         /* the window or pixmap, or 0 */
 
-    struct egl_surface_attributes attributes; /* those that eglSurfaceAttrib changes are under the lock */
+    struct egl_surface_attributes attributes; /* those that eglSurfaceAttrib changes are guarded by egl_lock */
     _Atomic(const void *) thread;             /* in which it is current, or NULL */
-    struct egl_texture_binding binding;       /* under the lock */
+    struct egl_texture_binding binding;       /* guarded by egl_lock */
     atomic_bool retired;
     int interval; /* belongs to the thread in which it is current */
 };
+
+extern const struct egl_class egl_surface_class;

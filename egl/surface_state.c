@@ -11,7 +11,8 @@ static void get_attribute(struct egl_call *call, struct egl_surface *surface, EG
     switch (attribute) {
     case EGL_WIDTH:
     case EGL_HEIGHT:
-        if (egl_call_check(call, qb_surface_size(surface->core, true, &width, &height), "cannot follow the window")) {
+        if (egl_call_check(call, qb_surface_size(surface->core, true, &width, &height),
+                           "cannot get the size of the window")) {
             *value = attribute == EGL_WIDTH ? width : height;
         }
         break;

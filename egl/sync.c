@@ -1,8 +1,8 @@
-/* Sync objects, which wrap the driver's. */
 #include "egl/entry.h"
 
 #include "egl/current.h"
 #include "egl/driver.h"
+#include "egl/sync.h"
 
 struct egl_sync {
     struct egl_object object;
@@ -22,7 +22,7 @@ static void retire(struct egl_object *object)
 
 const struct egl_class egl_sync_class = {EGL_OBJECT_SYNC_KHR, EGL_BAD_PARAMETER, retire, NULL};
 
-static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct egl_list list, bool wide)
+static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct egl_attribute_list list, bool wide)
 {
     struct egl_call call = egl_call_begin(name, display);
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_KHR_fence_sync");
@@ -45,12 +45,12 @@ static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct
 
 static EGLSync create_sync(EGLDisplay display, EGLenum type, const EGLAttrib *list)
 {
-    return create("eglCreateSync", display, type, (struct egl_list){.wide = list}, true);
+    return create("eglCreateSync", display, type, (struct egl_attribute_list){.wide = list}, true);
 }
 
 static EGLSync create_sync_khr(EGLDisplay display, EGLenum type, const EGLint *list)
 {
-    return create("eglCreateSyncKHR", display, type, (struct egl_list){.narrow = list}, false);
+    return create("eglCreateSyncKHR", display, type, (struct egl_attribute_list){.narrow = list}, false);
 }
 
 static EGLBoolean destroy_sync(EGLDisplay display, EGLSync handle)

@@ -1,6 +1,6 @@
 /* The Wayland platform: a connection's wl_shm. */
+#include "egl/wayland.h"
 #include "core/base/clock.h"
-#include "egl/platform.h"
 
 #include "core/swapchain/wayland/presenter.h"
 #include "core/swapchain/wayland/queue.h"

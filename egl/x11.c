@@ -1,21 +1,21 @@
-/* The X11 and XCB platforms. The core's presenter does the drawing. */
+#include "egl/x11.h"
+
 #include "core/base/map.h"
 #include "core/swapchain/x11/presenter.h"
-#include "egl/display.h"
+#include "egl/initialize.h"
 #include "egl/lock.h"
-#include "egl/platform.h"
 
 #include <X11/Xlib-xcb.h>
 #include <X11/Xlibint.h>
 #include <stdlib.h>
 #include <string.h>
 
-struct connection {
+struct x11_display {
     struct qb_x11_connection x11;
     bool owned;
 };
 
-/* The Xlib displays that have our close hook. Under the lock. */
+/* The Xlib displays that have our close hook. Guarded by egl_lock. */
 static struct qb_map hooked;
 
 static EGLint true_color_visual(const xcb_screen_t *screen, int depth)
@@ -61,7 +61,7 @@ static bool describe_screen(xcb_connection_t *xcb, int number, struct egl_featur
 
 static void disconnect(void *data)
 {
-    struct connection *connection = data;
+    struct x11_display *connection = data;
 
     if (connection->owned) {
         xcb_disconnect(connection->x11.xcb);
@@ -69,9 +69,9 @@ static void disconnect(void *data)
     free(connection);
 }
 
-static EGLint adopt(struct connection opened, int screen, void **result, struct egl_features *features)
+static EGLint adopt(struct x11_display opened, int screen, void **result, struct egl_features *features)
 {
-    struct connection *connection = malloc(sizeof(*connection));
+    struct x11_display *connection = malloc(sizeof(*connection));
     EGLint error = connection ? EGL_NOT_INITIALIZED : EGL_BAD_ALLOC;
 
     if (!connection || !describe_screen(opened.x11.xcb, screen, features)) {
@@ -93,7 +93,7 @@ static EGLint connect_xcb(void *native, int screen, void **result, struct egl_fe
     if (native && !qb_is_mapped(native, sizeof(int))) {
         return EGL_NOT_INITIALIZED;
     }
-    struct connection opened = {{.xcb = native ? native : xcb_connect(NULL, &default_screen)}, .owned = !native};
+    struct x11_display opened = {{.xcb = native ? native : xcb_connect(NULL, &default_screen)}, .owned = !native};
     return adopt(opened, screen < 0 ? default_screen : screen, result, features);
 }
 
@@ -142,7 +142,7 @@ static EGLint connect_xlib(void *native, int screen, void **result, struct egl_f
     if (!hook_close(display)) {
         return EGL_BAD_ALLOC;
     }
-    return adopt((struct connection){.x11 = QB_X11_XLIB_CONNECTION(display)},
+    return adopt((struct x11_display){.x11 = QB_X11_XLIB_CONNECTION(display)},
                  screen < 0 ? DefaultScreen(display) : screen, result, features);
 }
 
@@ -166,7 +166,7 @@ static uintptr_t xcb_id(void *pointer)
     return id;
 }
 
-static EGLint open_drawable(const struct connection *connection, uintptr_t id, enum qb_x11_target target,
+static EGLint open_drawable(const struct x11_display *connection, uintptr_t id, enum qb_x11_target target,
                             struct qb_presenter **presenter)
 {
     if (id == 0 || id != (xcb_drawable_t)id) {

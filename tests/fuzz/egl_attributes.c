@@ -1,7 +1,7 @@
 /* Any EGL attribute list is either refused with an error of the spec, or gives something that can be built. */
-#include "egl/attributes.h"
-#include "egl/choose.h"
+#include "egl/choice.h"
 #include "egl/context_attributes.h"
+#include "egl/surface_attributes.h"
 
 #include <EGL/eglext_quadbuf.h>
 #include <stdlib.h>
@@ -40,14 +40,14 @@ static void try_context(EGLenum api, const EGLint *list)
     }
 }
 
-static void try_surface(enum qb_surface_kind kind, const struct egl_config *config, struct egl_list list)
+static void try_surface(enum qb_surface_kind kind, const struct egl_config *config, struct egl_attribute_list list)
 {
     struct egl_surface_attributes surface;
     EGLint error = egl_surface_attributes_parse(&surface, kind, config, list);
     EGLAttrib name, value;
 
     expect(error == EGL_SUCCESS || error == EGL_BAD_ATTRIBUTE || error == EGL_BAD_PARAMETER || error == EGL_BAD_MATCH);
-    while (egl_list_next(&list, &name, &value)) {
+    while (egl_attribute_list_next(&list, &name, &value)) {
         EGLint result = 0;
 
         egl_surface_attributes_set(&surface, (EGLint)name, (EGLint)value);
@@ -88,10 +88,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     wide[count] = EGL_NONE;
 
     const struct egl_config *config = &list.configs[(size ? data[size - 1] : 0) % list.count];
-    bool fits = egl_list_narrow((struct egl_list){.wide = wide}, &narrow) == EGL_SUCCESS;
+    bool fits = egl_attribute_list_narrow((struct egl_attribute_list){.wide = wide}, &narrow) == EGL_SUCCESS;
     for (enum qb_surface_kind kind = QB_SURFACE_WINDOW; kind <= QB_SURFACE_PIXMAP; kind++) {
-        try_surface(kind, config, (struct egl_list){.wide = wide});
-        try_surface(kind, config, (struct egl_list){.narrow = narrow});
+        try_surface(kind, config, (struct egl_attribute_list){.wide = wide});
+        try_surface(kind, config, (struct egl_attribute_list){.narrow = narrow});
     }
     if (fits) {
         try_choosing(&list, narrow);

@@ -1,20 +1,9 @@
-/* Attribute lists, and the attributes of surfaces. Nothing here needs a display. Results are EGL error codes. */
+/* The attributes of surfaces. Nothing here needs a display. Results are EGL error codes. */
 #pragma once
 
 #include "core/surface/surface.h"
+#include "egl/attribute_list.h"
 #include "egl/config.h"
-
-/* A list of either width. At most one pointer is set; with neither, the list is empty. */
-struct egl_list {
-    const EGLint *narrow;
-    const EGLAttrib *wide;
-};
-
-/* Takes the next pair. False at the end. */
-bool egl_list_next(struct egl_list *list, EGLAttrib *name, EGLAttrib *value);
-
-/* A copy as EGLints, for the caller to free. EGL_BAD_PARAMETER if something does not fit in 32 bits. */
-EGLint egl_list_narrow(struct egl_list list, EGLint **copy);
 
 /* What a program can say about a surface, at creation or with eglSurfaceAttrib. Each member is an EGLint. */
 struct egl_surface_attributes {
@@ -29,7 +18,7 @@ struct egl_surface_attributes {
 
 /* Fills in the defaults, reads the list and checks the result against the config. */
 EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
-                                    const struct egl_config *config, struct egl_list list);
+                                    const struct egl_config *config, struct egl_attribute_list list);
 
 /* eglSurfaceAttrib. */
 EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGLint name, EGLint value);

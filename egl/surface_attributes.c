@@ -1,50 +1,6 @@
-#include "egl/attributes.h"
+#include "egl/surface_attributes.h"
 
 #include <EGL/eglext_quadbuf.h>
-#include <stdlib.h>
-
-bool egl_list_next(struct egl_list *list, EGLAttrib *name, EGLAttrib *value)
-{
-    if (list->narrow && list->narrow[0] != EGL_NONE) {
-        *name = *list->narrow++;
-        *value = *list->narrow++;
-        return true;
-    }
-    if (list->wide && list->wide[0] != EGL_NONE) {
-        *name = *list->wide++;
-        *value = *list->wide++;
-        return true;
-    }
-    return false;
-}
-
-/* Half of a dma-buf modifier, for one, may be given as unsigned. */
-static bool fits_32_bits(int64_t value)
-{
-    return value >= INT32_MIN && value <= UINT32_MAX;
-}
-
-EGLint egl_list_narrow(struct egl_list list, EGLint **copy)
-{
-    EGLAttrib name, value;
-    size_t length = 0;
-
-    for (struct egl_list rest = list; egl_list_next(&rest, &name, &value); length += 2) {
-        if (!fits_32_bits(name) || !fits_32_bits(value)) {
-            return EGL_BAD_PARAMETER;
-        }
-    }
-    EGLint *end = *copy = calloc(length + 1, sizeof(EGLint));
-    if (!end) {
-        return EGL_BAD_ALLOC;
-    }
-    while (egl_list_next(&list, &name, &value)) {
-        *end++ = (EGLint)name;
-        *end++ = (EGLint)value;
-    }
-    *end = EGL_NONE;
-    return EGL_SUCCESS;
-}
 
 enum {
     WINDOW = 1 << QB_SURFACE_WINDOW,
@@ -68,7 +24,7 @@ enum {
 #define BOOLEAN RANGE(EGL_FALSE, EGL_TRUE)
 
 /* EGL 1.5 sections 3.5.1 to 3.5.6, and the extensions. */
-static const struct rule {
+static const struct attribute_rule {
     size_t member;
     EGLint name;
     unsigned given_for, reported_for;
@@ -104,7 +60,7 @@ static const struct rule {
      ONE_OF(EGL_VG_ALPHA_FORMAT_NONPRE, EGL_VG_ALPHA_FORMAT_PRE)},
 };
 
-static const struct rule *find_rule(EGLAttrib name)
+static const struct attribute_rule *find_rule(EGLAttrib name)
 {
     for (size_t i = 0; i < QB_COUNT(rules); i++) {
         if (rules[i].name == name) {
@@ -114,12 +70,12 @@ static const struct rule *find_rule(EGLAttrib name)
     return NULL;
 }
 
-static EGLint *member(struct egl_surface_attributes *attributes, const struct rule *rule)
+static EGLint *member(struct egl_surface_attributes *attributes, const struct attribute_rule *rule)
 {
     return (EGLint *)((char *)attributes + rule->member);
 }
 
-static EGLint store(struct egl_surface_attributes *attributes, const struct rule *rule, EGLAttrib value)
+static EGLint store(struct egl_surface_attributes *attributes, const struct attribute_rule *rule, EGLAttrib value)
 {
     const EGLint *allowed = rule->allowed;
     bool valid = rule->listed ? value != 0 && (value == allowed[0] || value == allowed[1] || value == allowed[2])
@@ -146,7 +102,7 @@ static EGLint check_against_config(const struct egl_surface_attributes *attribut
 }
 
 EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
-                                    const struct egl_config *config, struct egl_list list)
+                                    const struct egl_config *config, struct egl_attribute_list list)
 {
     EGLAttrib name, value;
 
@@ -155,8 +111,8 @@ EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, e
     }
     attributes->view_count = kind == QB_SURFACE_WINDOW;
     attributes->render_buffer = kind == QB_SURFACE_PIXMAP ? EGL_SINGLE_BUFFER : EGL_BACK_BUFFER;
-    while (egl_list_next(&list, &name, &value)) {
-        const struct rule *rule = find_rule(name);
+    while (egl_attribute_list_next(&list, &name, &value)) {
+        const struct attribute_rule *rule = find_rule(name);
         EGLint error = rule && rule->given_for & 1U << kind ? store(attributes, rule, value) : EGL_BAD_ATTRIBUTE;
 
         if (error != EGL_SUCCESS) {
@@ -168,7 +124,7 @@ EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, e
 
 EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGLint name, EGLint value)
 {
-    const struct rule *rule = find_rule(name);
+    const struct attribute_rule *rule = find_rule(name);
 
     if (!rule || rule->given_for != LATER) {
         return EGL_BAD_ATTRIBUTE;
@@ -183,7 +139,7 @@ EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGL
 EGLint egl_surface_attributes_get(const struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
                                   EGLint name, EGLint *value)
 {
-    const struct rule *rule = find_rule(name);
+    const struct attribute_rule *rule = find_rule(name);
 
     if (!rule) {
         return EGL_BAD_ATTRIBUTE;

@@ -1,4 +1,4 @@
-#include "egl/choose.h"
+#include "egl/choice.h"
 
 #include "core/base/util.h"
 #include "core/buffers/chooser.h"

@@ -1,0 +1,119 @@
+#include "egl/entry.h"
+
+#include "egl/call.h"
+#include "egl/driver.h"
+#include "egl/initialize.h"
+#include "egl/lock.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static struct egl_session *open_session(struct egl_call *call)
+{
+    const struct egl_display_key *key = &call->display->key;
+    const struct egl_driver *driver = egl_driver();
+
+    if (!egl_call_require(call, driver, EGL_NOT_INITIALIZED, "there is no working driver")) {
+        return NULL;
+    }
+    struct egl_features features = {.visual_type = EGL_NONE, .max_swap_interval = 1, .apis = driver->apis};
+    struct egl_session *session = calloc(1, sizeof(*session));
+
+    if (!egl_call_require(call, session, EGL_BAD_ALLOC, "out of memory")) {
+        return NULL;
+    }
+    if (key->platform->connect &&
+        !egl_call_check(call, key->platform->connect(key->native, key->screen, &session->connection, &features),
+                        "cannot use the window system")) {
+        free(session);
+        return NULL;
+    }
+    memcpy(features.sample_counts, driver->core->sample_counts, sizeof(features.sample_counts));
+    egl_config_list_init(&session->configs, &features);
+    session->references = 1;
+    session->platform = key->platform;
+    return session;
+}
+
+/* Counts one more initialisation if the display has a session, or can take over `*fresh`. */
+static bool count_initialization(struct egl_display *display, struct egl_session **fresh)
+{
+    egl_lock();
+    if (!display->session) {
+        display->session = *fresh;
+        *fresh = NULL;
+    }
+    bool initialized = display->session != NULL;
+    display->initializations += initialized;
+    egl_unlock();
+    return initialized;
+}
+
+static EGLBoolean initialize(EGLDisplay handle, EGLint *major, EGLint *minor)
+{
+    struct egl_call call = egl_call_begin_uninitialized("eglInitialize", handle);
+    struct egl_session *fresh = NULL;
+
+    if (egl_call_ok(&call) && !count_initialization(call.display, &fresh)) {
+        fresh = open_session(&call);
+        if (fresh) {
+            /* Another thread may have been quicker. */
+            count_initialization(call.display, &fresh);
+            egl_session_unref(fresh);
+        }
+    }
+    if (egl_call_ok(&call) && major) {
+        *major = 1;
+    }
+    if (egl_call_ok(&call) && minor) {
+        *minor = 5;
+    }
+    return egl_call_end(&call);
+}
+
+/* EGL 1.5 section 3.2: every handle dies now, but what is current stays usable until it is released. */
+static void end_session(struct egl_display *display, bool counted)
+{
+    struct qb_map objects = {0};
+
+    egl_lock();
+    display->initializations = counted && display->initializations > 0 ? display->initializations - 1 : 0;
+    struct egl_session *session = display->initializations == 0 ? display->session : NULL;
+    if (session) {
+        display->session = NULL;
+        objects = session->objects;
+        session->objects = (struct qb_map){0};
+    }
+    egl_unlock();
+
+    QB_MAP_FOR_EACH (entry, &objects) {
+        egl_object_retire((struct egl_object *)(uintptr_t)entry->value);
+    }
+    qb_map_finish(&objects);
+    egl_session_unref(session);
+}
+
+void egl_display_terminate_native(void *native)
+{
+    for (struct egl_display *display = egl_display_first(); display; display = display->next) {
+        if (display->key.native == native) {
+            end_session(display, false);
+        }
+    }
+}
+
+static EGLBoolean terminate(EGLDisplay handle)
+{
+    struct egl_call call = egl_call_begin_uninitialized("eglTerminate", handle);
+
+    if (egl_call_ok(&call)) {
+        end_session(call.display, call.display->key.tracks_references);
+    }
+    return egl_call_end(&call);
+}
+
+const struct egl_entry egl_initialize_entries[] = {
+    EGL_ENTRY(eglInitialize, initialize),
+    EGL_ENTRY(eglTerminate, terminate),
+    {0},
+};
