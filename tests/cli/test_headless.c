@@ -65,6 +65,14 @@ START_TEST(weston_has_a_seat_and_the_size_that_was_asked_for)
 }
 END_TEST
 
+/* On Debian 13 it needs the seat to have a keyboard. */
+START_TEST(es2gears_runs_on_the_private_weston)
+{
+    SHELL("quadbuf run --headless=wayland --size 64x64 --capture o --exit-after 2 es2gears_wayland", 0,
+          "*quadbuf: saved 2 pictures in o\n", "*");
+}
+END_TEST
+
 START_TEST(the_users_own_displays_are_hidden_but_not_an_outer_runs)
 {
     SHELL(USERS_DESKTOP
@@ -221,6 +229,7 @@ TEST_CASE(headless)
     use_scratch_folder(tests);
     tcase_add_test(tests, each_server_serves_and_is_gone_when_the_launcher_returns);
     tcase_add_test(tests, weston_has_a_seat_and_the_size_that_was_asked_for);
+    tcase_add_test(tests, es2gears_runs_on_the_private_weston);
     tcase_add_test(tests, the_users_own_displays_are_hidden_but_not_an_outer_runs);
     tcase_add_test(tests, a_server_that_fails_is_named_with_its_last_words);
     tcase_add_test(tests, each_version_of_weston_gets_its_own_spelling);
