@@ -1,10 +1,12 @@
-/* Finds out which API a context has, and what the layer may use in it. */
-#include "core/context/state.h"
+#include "core/context/capabilities.h"
+
+#include "core/base/util.h"
 #include "core/driver/functions.h"
+#include "core/driver/meta.h"
 
 #include <string.h>
 
-static void learn_version(struct qb_rules *rules)
+static void query_version(struct qb_rules *rules)
 {
     const char *text = (const char *)qb_gl.GetString(GL_VERSION);
     const char *digits = text ? text + strcspn(text, "0123456789") : "";
@@ -20,15 +22,12 @@ static void learn_version(struct qb_rules *rules)
     }
 }
 
-void qb_context_query_capabilities(struct qb_context *context)
+void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
 {
-    struct qb_rules *rules = &context->rules;
-    struct qb_capabilities *caps = &context->caps;
-
     if (rules->version) {
         return;
     }
-    learn_version(rules);
+    query_version(rules);
     bool es = qb_api_is_es(rules->api);
     caps->separate_read_draw = !es || rules->version >= 30;
     caps->selects =

@@ -1,34 +1,28 @@
-/* The life of a context, and making it current. */
-#include "core/context/binding.h"
+#include "core/context/context.h"
+
+#include "core/base/thread_exit.h"
+#include "core/context/attach.h"
 #include "core/context/copy_attributes.h"
+#include "core/context/current.h"
+#include "core/context/errors.h"
+#include "core/context/flush.h"
 #include "core/context/registry.h"
 #include "core/context/view.h"
-#include "core/driver/driver.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
+#include "core/driver/renderer.h"
 
 #include <stdlib.h>
 
-_Thread_local struct qb_context *qb_current;
-
-static pthread_key_t thread_end_key;
-
-static void release_at_thread_end(void *context)
+static void release_current(void)
 {
-    (void)context;
     qb_make_current(NULL, NULL, NULL);
 }
 
-__attribute__((constructor)) static void create_key(void)
+static void finish_producer(struct qb_producer *producer)
 {
-    pthread_key_create(&thread_end_key, release_at_thread_end);
-}
-
-struct qb_home qb_thread_home(void)
-{
-    if (qb_current) {
-        return (struct qb_home){&qb_current->group->meta, qb_current->handle};
-    }
-    return (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT};
+    qb_context_finish_drawing((struct qb_context *)((char *)producer - offsetof(struct qb_context, producer)));
 }
 
 static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
@@ -64,13 +58,14 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
         return EGL_BAD_ALLOC;
     }
     context->handle = handle;
+    context->producer = (struct qb_producer){{&context->group->meta, handle}, finish_producer};
     context->epoch = qb_driver_epoch();
     context->caps.no_error = attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
     context->caps.flush_on_release =
         attribute(attributes, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, -1) != EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR;
     qb_names_init(&context->own_framebuffer_names, qb_gl.GenFramebuffers);
-    context->framebuffer_names =
-        renderer->shares_framebuffers ? &context->group->meta.framebuffers : &context->own_framebuffer_names;
+    context->framebuffer_names = qb_has_quirk(QB_QUIRK_SHARES_FRAMEBUFFER_NAMES) ? &context->group->meta.framebuffers
+                                                                                 : &context->own_framebuffer_names;
     qb_registry_add_context(context);
     *result = context;
     return EGL_SUCCESS;
@@ -113,10 +108,10 @@ static EGLint activate(struct qb_context *context)
     if (!qb_driver_bind(context ? context->handle : EGL_NO_CONTEXT) && context) {
         return EGL_BAD_ALLOC;
     }
-    qb_current = context;
-    pthread_setspecific(thread_end_key, context);
+    qb_current_set(context);
     if (context) {
-        qb_context_query_capabilities(context);
+        qb_at_thread_exit(release_current);
+        qb_capabilities_query(&context->caps, &context->rules);
     }
     return context ? qb_context_attach(context) : EGL_SUCCESS;
 }
@@ -146,6 +141,8 @@ EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, stru
     }
     if (old && old->caps.flush_on_release) {
         qb_context_flush(old);
+    } else if (old) {
+        qb_context_disown_drawing(old);
     }
     if (context) {
         context->draw = draw;
@@ -198,13 +195,14 @@ static EGLint copy_claimed(struct qb_context *source, struct qb_context *target,
 
     for (size_t i = 0; i < QB_COUNT(both); i++) {
         qb_driver_bind(both[i]->handle);
-        qb_context_query_capabilities(both[i]);
+        qb_capabilities_query(&both[i]->caps, &both[i]->rules);
         qb_private_begin(both[i]);
     }
     bool compatible = source->rules.api == QB_API_COMPAT && target->rules.api == QB_API_COMPAT;
     if (compatible) {
         qb_copy_attributes(source, target, mask);
         copy_selection(source, target, mask);
+        target->uses_srgb |= source->uses_srgb;
     }
     for (size_t i = 0; i < QB_COUNT(both); i++) {
         qb_driver_bind(both[i]->handle);

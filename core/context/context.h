@@ -1,9 +1,90 @@
-/* Rendering contexts. A thread has one current context, whether GLX or EGL made it so. Results are EGL error codes. */
+/*
+ * A rendering context: what the layer keeps beside the driver's own state. Only the thread that has claimed it uses
+ * the struct. Results are EGL error codes.
+ */
 #pragma once
 
+#include "core/context/capabilities.h"
+#include "core/context/group.h"
 #include "core/surface/surface.h"
 
-struct qb_context;
+/* What glPushAttrib saves of the selection. */
+struct qb_pushed_selection {
+    GLbitfield mask;
+    bool drew_to_default, read_from_default;
+    struct qb_selection read;
+    struct qb_draw_selection draw;
+};
+
+enum qb_context_use { QB_CONTEXT_IDLE, QB_CONTEXT_CLAIMED, QB_CONTEXT_BORROWED };
+
+struct qb_context {
+    /* A draw goes straight to the driver while these are equal. `draw_seen` is 0 when it must not. */
+    const atomic_uint *draw_stamp;
+    unsigned draw_seen;
+
+    /* Fixed. */
+    EGLContext handle;
+    struct qb_producer producer;
+    struct qb_group *group;
+    struct qb_names *framebuffer_names; /* the group's or its own */
+    struct qb_names own_framebuffer_names;
+    unsigned epoch;
+
+    /* Guarded by the registry's lock. */
+    struct qb_context *next, **link;
+    enum qb_context_use use;
+    bool doomed;
+    atomic_bool has_dead_views;
+
+    /* Set when it is first made current. */
+    struct qb_rules rules; /* without a drawable's part */
+    struct qb_capabilities caps;
+
+    struct qb_surface *draw, *read;
+    struct qb_map views;                       /* by surface */
+    GLuint draw_binding, read_binding;         /* the driver's names for what the program has bound; 0: the default */
+    GLuint draw_framebuffer, read_framebuffer; /* ours, which stand for the default; 0 without a surface */
+    GLuint unresolved_framebuffer;             /* during a resolved read */
+    bool has_draw_selection, has_read_selection, has_viewport, has_scissor; /* else the first surface sets them */
+    struct qb_selection read_selection;
+    struct qb_draw_selection draw_selection;
+    unsigned drawn; /* the buffers of `draw` that it has written since its last flush */
+    bool busy;      /* it has used a surface since it last finished */
+    bool uses_srgb; /* it is ES, or has once enabled GL_FRAMEBUFFER_SRGB: so it needs sRGB surfaces stored as such */
+    bool in_begin;  /* may be wrongly true after a glBegin that failed */
+
+    GLenum error; /* the program's, taken from the driver while the layer was at work */
+    int private_depth;
+    bool debug_was_on, resumes_recording;
+
+    struct qb_recording recording;
+    GLuint list_base;
+    struct qb_pushed_selection *pushed;
+    int pushed_count, pushed_capacity;
+    GLuint scratch_framebuffer, idle_framebuffer;
+    GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
+    struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */
+    uint8_t *strip;                         /* for reading portable storage */
+    struct qb_rect odd_viewports[4];        /* the latest that were found not to mean a resize */
+    const struct qb_extensions *extensions; /* as the program is shown them; made on first use */
+};
+
+/* Makes the next draw look at the selection, the bindings and the surface again. */
+static inline void qb_context_invalidate(struct qb_context *context)
+{
+    context->draw_seen = 0;
+}
+
+/* The rules for one of the context's surfaces, which may be NULL. */
+static inline struct qb_rules qb_context_rules(const struct qb_context *context, const struct qb_surface *surface)
+{
+    struct qb_rules rules = context->rules;
+
+    rules.buffers = surface ? surface->buffers : 0;
+    rules.back_names_front = surface && surface->back_names_front;
+    return rules;
+}
 
 /*
  * `api` is EGL_OPENGL_API or EGL_OPENGL_ES_API. `attributes` (which may be NULL) go to the driver's eglCreateContext,
@@ -22,26 +103,16 @@ void qb_context_destroy(struct qb_context *context);
  */
 EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, struct qb_surface *read);
 
-#define qb_swap_buffers qb_surface_swap
-#define qb_copy_sub_buffer qb_surface_copy_to_front
-
-/* glXWaitGL, eglWaitClient: finishes this thread's drawing, and returns when the server shows its front buffer. */
-void qb_wait_gl(void);
-
-/* glXWaitX, eglWaitNative: takes over the size of this thread's surfaces, and what X has drawn into a pixmap. */
-void qb_wait_native(void);
-
-/* glXCopyContext between compatibility contexts, with glPushAttrib's mask. EGL_BAD_ACCESS if the target is current,
- * or the source is in another thread. */
-EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLbitfield mask);
-
 /*
- * glXBindTexImageEXT, eglBindTexImage: loads level 0 of the texture bound to `target` in this thread's context with
- * a copy of one buffer. `format` is GL_RGB or GL_RGBA. Row 0 is the bottom row, unless `top_first`.
+ * glXCopyContext between compatibility contexts, with glPushAttrib's mask. EGL_BAD_ACCESS if the target is current,
+ * or the source is in another thread.
  */
-EGLint qb_context_load_texture(struct qb_surface *surface, enum qb_buffer buffer, GLenum target, GLenum format,
-                               bool top_first);
+EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLbitfield mask);
 
 /* For the driver's eglCreateImage: its own context, and its name for one of the program's renderbuffers. */
 EGLContext qb_context_driver_handle(const struct qb_context *context);
 GLuint qb_context_driver_renderbuffer(struct qb_context *context, GLuint name);
+
+/* Until glx/ and egl/ include these themselves. */
+#include "core/context/flush.h"
+#include "core/context/texture.h"

@@ -1,5 +1,5 @@
-/* Keeps the layer's GL errors from the program, and gives it those that the rules call for. */
-#include "core/context/state.h"
+#include "core/context/errors.h"
+
 #include "core/driver/functions.h"
 
 #include <string.h>

@@ -1,15 +1,29 @@
-/* Flushing and finishing a context's drawing. */
+#include "core/context/flush.h"
+
 #include "core/context/binding.h"
+#include "core/context/current.h"
+#include "core/context/errors.h"
 #include "core/context/pixel_state.h"
-#include "core/driver/driver.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
+#include "core/surface/present.h"
+
+void qb_context_disown_drawing(struct qb_context *context)
+{
+    const struct qb_producer *own = &context->producer;
+
+    if (context->draw) {
+        atomic_compare_exchange_strong(&context->draw->unflushed, &own, NULL);
+    }
+    qb_context_invalidate(context);
+}
 
 /* Comes before the flush after which another context may use the surfaces. */
 static void let_go(struct qb_context *context)
 {
     struct qb_pixel_store store;
 
-    if (context->busy && qb_renderer_get()->zink) {
+    if (context->busy && qb_has_quirk(QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY)) {
         qb_private_begin(context);
         qb_pixel_store_reset(context, true, &store);
         qb_driver_let_go(context->framebuffer_names, &context->idle_framebuffer);
@@ -24,7 +38,7 @@ static void finish(struct qb_context *context)
     let_go(context);
     qb_gl.Finish();
     context->busy = false;
-    context->draw_seen = 0;
+    qb_context_disown_drawing(context);
 }
 
 void qb_context_finish_drawing(struct qb_context *context)
@@ -37,29 +51,18 @@ void qb_context_finish_drawing(struct qb_context *context)
 /* Lets other contexts and threads wait for what this one has flushed. */
 static void leave_fence(struct qb_context *context, struct qb_surface *surface)
 {
-    EGLDisplay display = qb_driver_get()->display;
-
-    pthread_mutex_lock(&surface->lock);
-    if (surface->fence_owner != context) {
-        qb_surface_wait_for_fence(surface);
-    } else if (surface->fence) {
-        qb_egl.DestroySync(display, surface->fence);
-    }
-    surface->fence = qb_egl.CreateSync(display, EGL_SYNC_FENCE, NULL);
-    surface->fence_owner = context;
-    if (!surface->fence) {
+    qb_surface_lock(surface);
+    if (!qb_fence_advance(&surface->fence)) {
         qb_context_finish_drawing(context);
     }
-    pthread_mutex_unlock(&surface->lock);
+    qb_surface_unlock(surface);
 }
 
 EGLint qb_context_flush(struct qb_context *context)
 {
-    bool shows = context->draw && context->drawn & QB_SET_FRONT;
+    bool presents = context->draw && context->drawn & QB_SET_FRONT;
 
     context->drawn = 0;
-    context->draw_seen = 0;
-    EGLint status = shows ? qb_surface_show_front(context->draw) : EGL_SUCCESS;
     let_go(context);
     if (context->busy && context->draw) {
         leave_fence(context, context->draw);
@@ -68,7 +71,8 @@ EGLint qb_context_flush(struct qb_context *context)
         leave_fence(context, context->read);
     }
     qb_gl.Flush();
-    return status;
+    qb_context_disown_drawing(context);
+    return presents ? qb_surface_present_front(context->draw) : EGL_SUCCESS;
 }
 
 void qb_wait_gl(void)
@@ -80,29 +84,50 @@ void qb_wait_gl(void)
     }
     finish(context);
     qb_context_flush(context);
-    if (context->draw && qb_surface_lock(context->draw)) {
-        if (context->draw->presenter && context->draw->server_is_behind) {
-            context->draw->presenter->ops->wait(context->draw->presenter);
-        }
-        context->draw->server_is_behind = false;
-        qb_surface_unlock(context->draw);
+    if (context->draw) {
+        qb_swapchain_finish(context->draw->swapchain);
     }
 }
 
 void qb_wait_native(void)
 {
     struct qb_context *context = qb_current;
-    int width;
-    int height;
 
     if (context && context->draw) {
         /* A pixmap is fetched at its next use, once none of our drawing is waiting to go the other way. */
         if (context->draw->kind == QB_SURFACE_PIXMAP && context->drawn) {
             qb_context_flush(context);
         }
-        qb_surface_size(context->draw, true, &width, &height);
+        qb_swapchain_update_size(context->draw->swapchain, true);
+        qb_context_invalidate(context);
     }
     if (context && context->read && context->read != context->draw) {
-        qb_surface_size(context->read, true, &width, &height);
+        qb_swapchain_update_size(context->read->swapchain, true);
     }
+}
+
+EGLint qb_swap_buffers(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count)
+{
+    struct qb_context *context = qb_current;
+    bool is_current = context && context->draw == surface;
+    bool swaps = surface->config.double_buffered && surface->kind != QB_SURFACE_PIXMAP;
+
+    if (swaps && is_current) {
+        context->drawn = 0; /* whatever it drew in front is about to be replaced */
+    }
+    EGLint status = context ? qb_context_flush(context) : EGL_SUCCESS;
+
+    if (!swaps) {
+        return is_current ? status : EGL_SUCCESS;
+    }
+    return qb_surface_is_alive(surface) ? qb_surface_swap(surface, interval, rects, count) : EGL_BAD_SURFACE;
+}
+
+EGLint qb_copy_sub_buffer(struct qb_surface *surface, struct qb_rect area)
+{
+    if (qb_current) {
+        qb_context_flush(qb_current);
+    }
+    return surface->config.double_buffered && qb_surface_is_alive(surface) ? qb_surface_copy_to_front(surface, area)
+                                                                           : EGL_SUCCESS;
 }

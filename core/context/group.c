@@ -1,7 +1,7 @@
 #include "core/context/group.h"
 
-#include "core/context/registry.h"
-#include "core/driver/driver.h"
+#include "core/surface/images.h"
+#include "core/surface/registry.h"
 
 #include <stdlib.h>
 
@@ -21,7 +21,6 @@ struct qb_group *qb_group_join(struct qb_group *group, const EGLint *attributes)
 {
     if (!group && (group = calloc(1, sizeof(*group)))) {
         qb_meta_init(&group->meta, attributes);
-        group->meta.lets_go = qb_renderer_get()->zink;
         qb_lists_init(&group->lists);
     }
     if (group) {
@@ -53,9 +52,9 @@ void qb_group_leave(struct qb_group *group)
 /* Without memory the storage stays where it is, until the next try. */
 static void move_out(struct qb_surface *surface, void *meta)
 {
-    pthread_mutex_lock(&surface->lock);
+    qb_surface_lock(surface);
     qb_images_move(surface, meta, (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT});
-    pthread_mutex_unlock(&surface->lock);
+    qb_surface_unlock(surface);
 }
 
 void qb_groups_collect(bool rescue)
@@ -63,7 +62,7 @@ void qb_groups_collect(bool rescue)
     for (struct qb_group *group = atomic_exchange(&ended, NULL), *next; group; group = next) {
         next = group->next_ended;
         if (rescue && group->meta.renderbuffer_count > 0) {
-            qb_registry_visit_surfaces(move_out, &group->meta);
+            qb_surfaces_visit(move_out, &group->meta);
         }
         free_or_keep(group);
     }

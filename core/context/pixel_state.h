@@ -1,7 +1,7 @@
 /* The state that changes pixels as they move to and from memory (GL 4.6 section 8.4), and setting it aside. */
 #pragma once
 
-#include "core/context/state.h"
+#include "core/context/context.h"
 
 enum { QB_PIXEL_TRANSFER_VALUES = 14 };
 

@@ -1,65 +1,27 @@
 #include "core/context/registry.h"
 
+#include "core/base/list.h"
+#include "core/context/current.h"
 #include "core/context/view.h"
 #include "core/driver/functions.h"
 
 static struct registry {
     pthread_mutex_t lock;
     pthread_cond_t returned; /* a borrowed context has become idle */
-    struct qb_surface *surfaces;
     struct qb_context *contexts;
-    uint64_t last_number;
-} registry = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL, NULL, 0};
-
-#define LINK(head, item)                                                                                               \
-    do {                                                                                                               \
-        (item)->next = *(head);                                                                                        \
-        (item)->link = (head);                                                                                         \
-        if (*(head)) {                                                                                                 \
-            (*(head))->link = &(item)->next;                                                                           \
-        }                                                                                                              \
-        *(head) = (item);                                                                                              \
-    } while (0)
-
-#define UNLINK(item)                                                                                                   \
-    do {                                                                                                               \
-        *(item)->link = (item)->next;                                                                                  \
-        if ((item)->next) {                                                                                            \
-            (item)->next->link = (item)->link;                                                                         \
-        }                                                                                                              \
-    } while (0)
-
-/* The parent's objects are dead in the child, and GL calls on its context do nothing. */
-static void empty_in_child(void)
-{
-    registry = (struct registry){PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL, NULL, 0};
-    qb_current = NULL;
-}
-
-__attribute__((constructor)) static void watch_forks(void)
-{
-    pthread_atfork(NULL, NULL, empty_in_child);
-}
-
-void qb_registry_add_surface(struct qb_surface *surface)
-{
-    pthread_mutex_lock(&registry.lock);
-    surface->number = ++registry.last_number;
-    LINK(&registry.surfaces, surface);
-    pthread_mutex_unlock(&registry.lock);
-}
+} registry = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL};
 
 void qb_registry_add_context(struct qb_context *context)
 {
     pthread_mutex_lock(&registry.lock);
-    LINK(&registry.contexts, context);
+    QB_LIST_PREPEND(&registry.contexts, context);
     pthread_mutex_unlock(&registry.lock);
 }
 
 void qb_registry_remove_context(struct qb_context *context)
 {
     pthread_mutex_lock(&registry.lock);
-    UNLINK(context);
+    QB_LIST_REMOVE(context);
     pthread_mutex_unlock(&registry.lock);
 }
 
@@ -73,10 +35,10 @@ static void sweep_borrowed(struct qb_context *context)
     }
 }
 
-void qb_registry_remove_surface(struct qb_surface *surface)
+/* Frees the views of a surface that has ended: at once in idle contexts and this thread's, later in the others. */
+static void forget_surface(struct qb_surface *surface)
 {
     pthread_mutex_lock(&registry.lock);
-    UNLINK(surface);
     for (struct qb_context *context = registry.contexts; context; context = context->next) {
         if (context->use == QB_CONTEXT_IDLE && qb_map_get(&context->views, (uintptr_t)surface)) {
             context->use = QB_CONTEXT_BORROWED;
@@ -93,28 +55,20 @@ void qb_registry_remove_surface(struct qb_surface *surface)
     if (qb_current && !qb_current->in_begin) {
         qb_views_sweep(qb_current, false);
     }
+    qb_groups_collect(false);
 }
 
-void qb_registry_visit_surfaces(void (*visit)(struct qb_surface *surface, void *data), void *data)
+/* The parent's contexts are dead in the child, and GL calls on its current one do nothing. */
+static void empty_in_child(void)
 {
-    /* The list is in order of falling numbers, so the walk can go on from a surface that has left it meanwhile. */
-    for (uint64_t below = UINT64_MAX;;) {
-        pthread_mutex_lock(&registry.lock);
-        struct qb_surface *surface = registry.surfaces;
-        while (surface && surface->number >= below) {
-            surface = surface->next;
-        }
-        if (surface) {
-            surface->holds++;
-        }
-        pthread_mutex_unlock(&registry.lock);
-        if (!surface) {
-            return;
-        }
-        below = surface->number;
-        visit(surface, data);
-        qb_surface_drop_hold(surface);
-    }
+    registry = (struct registry){PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL};
+    qb_current_set(NULL);
+}
+
+__attribute__((constructor)) static void install_hooks(void)
+{
+    pthread_atfork(NULL, NULL, empty_in_child);
+    qb_surface_set_end_hook(forget_surface);
 }
 
 bool qb_registry_claim(struct qb_context *context, bool doom)

@@ -1,6 +1,11 @@
-/* Binding a drawable as a texture, which is a copy here. */
+#include "core/context/texture.h"
+
+#include "core/context/current.h"
+#include "core/context/errors.h"
 #include "core/context/pixel_state.h"
 #include "core/driver/functions.h"
+#include "core/surface/pixmap.h"
+#include "core/surface/snapshot.h"
 
 #include <stdlib.h>
 
@@ -40,7 +45,17 @@ EGLint qb_context_load_texture(struct qb_surface *surface, enum qb_buffer buffer
     if (!context) {
         return EGL_SUCCESS;
     }
-    qb_surface_size(surface, false, &rgba.width, &rgba.height);
+    if (!qb_surface_is_alive(surface)) {
+        return EGL_BAD_SURFACE;
+    }
+    if (!qb_surface_fetch(surface, NULL)) {
+        return EGL_BAD_ALLOC;
+    }
+    qb_surface_lock(surface);
+    rgba.width = surface->width;
+    rgba.height = surface->height;
+    qb_surface_unlock(surface);
+
     size_t count = (size_t)rgba.width * (size_t)rgba.height;
     rgba.stride = (ptrdiff_t)rgba.width * 4;
     rgba.data = calloc(count + 1, 4);

@@ -1,8 +1,13 @@
 #include "core/context/view.h"
 
 #include "core/context/binding.h"
-#include "core/driver/driver.h"
+#include "core/context/errors.h"
+#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/renderer.h"
+#include "core/surface/images.h"
+#include "core/surface/registry.h"
+#include "core/surface/size.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -164,7 +169,7 @@ static bool refresh(struct qb_context *context, struct qb_view *view)
     if (!done) {
         empty_view(context, view);
     }
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
     qb_context_restore_bindings(context);
     qb_private_end(context);
     return done;
@@ -176,7 +181,7 @@ static bool go_portable(struct qb_surface *surface)
     struct qb_image_shape shape = surface->shape;
 
     shape.portable = true;
-    return qb_renderer_get()->mapped && !surface->shape.portable && qb_images_reshape(surface, &shape) &&
+    return qb_renderer_get()->mapped && !surface->shape.portable && qb_surface_reshape(surface, &shape) &&
            qb_images_reserve(surface);
 }
 

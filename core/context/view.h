@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/context/state.h"
+#include "core/context/context.h"
 
 enum {
     /* Indices below this are the images'. */

@@ -1,6 +1,8 @@
-/* glAccum. The buffer itself is in core/surface. */
-#include "core/surface/accum.h"
+#include "core/gl/accum.h"
+#include "core/gl/fragments.h"
+
 #include "core/gl/wrapper.h"
+#include "core/surface/accum.h"
 
 void qb_clear_accum(struct qb_context *context)
 {
@@ -11,8 +13,10 @@ void qb_clear_accum(struct qb_context *context)
         return;
     }
     qb_gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color);
-    pthread_mutex_lock(&surface->lock);
-    qb_context_unlock_surface(context, surface, qb_accum_clear(surface, qb_scissored_area(surface), color));
+    qb_surface_lock(surface);
+    bool done = qb_accum_clear(surface, qb_scissored_area(surface), color);
+    qb_surface_unlock(surface);
+    qb_context_check_memory(context, done);
 }
 
 static bool return_accum(struct qb_context *context, struct qb_rect area, GLfloat factor)
@@ -79,11 +83,11 @@ static void run_accum(struct qb_context *context, const struct qb_command *comma
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: there is no accumulation buffer");
     } else if (context->read_binding || context->read != surface) {
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: the read and draw framebuffers differ");
-    } else if (qb_writes_pixels(context)) {
-        bool done =
-            qb_context_lock_surface(context, surface, NULL) && accumulate(context, operation, command->floats[1]);
-
-        qb_context_unlock_surface(context, surface, done);
+    } else if (qb_writes_pixels(context) && qb_context_validate(context, surface, surface->buffers, NULL)) {
+        qb_surface_lock(surface);
+        bool done = accumulate(context, operation, command->floats[1]);
+        qb_surface_unlock(surface);
+        qb_context_check_memory(context, done);
     }
 }
 

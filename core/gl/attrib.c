@@ -3,6 +3,7 @@
  * the one bound at the pop (GL_EXT_framebuffer_object, issue 81). The default framebuffer's is on a stack of ours;
  * what the driver has saved in its place is restored onto a scratch object.
  */
+#include "core/gl/selection.h"
 #include "core/gl/wrapper.h"
 
 #include <stdlib.h>

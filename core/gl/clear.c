@@ -1,27 +1,13 @@
 /* Clears. */
-#include "core/driver/driver.h"
+#include "core/driver/quirks.h"
+#include "core/gl/accum.h"
+#include "core/gl/fragments.h"
 #include "core/gl/wrapper.h"
 
 #include <string.h>
 
-struct qb_rect qb_scissored_area(const struct qb_surface *surface)
-{
-    GLint box[4] = {0, 0, surface->width, surface->height};
-
-    if (qb_gl.IsEnabled(GL_SCISSOR_TEST)) {
-        qb_gl.GetIntegerv(GL_SCISSOR_BOX, box);
-    }
-    return qb_rect_clip((struct qb_rect){box[0], box[1], box[2], box[3]}, qb_surface_bounds(surface));
-}
-
-bool qb_writes_pixels(const struct qb_context *context)
-{
-    return !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) &&
-           (context->rules.api != QB_API_COMPAT || qb_gl_integer(GL_RENDER_MODE) == GL_RENDER);
-}
-
 /* Whether a colour clear leaves nothing of the old picture, so that a shared image need not be copied first. */
-static bool replaces_everything(const struct qb_context *context)
+static bool replaces_everything(struct qb_context *context)
 {
     GLint mask[4] = {0};
     GLint box[4] = {0};
@@ -41,10 +27,13 @@ static bool replaces_everything(const struct qb_context *context)
         return true;
     }
     qb_gl.GetIntegerv(GL_SCISSOR_BOX, box);
-    int width = 0;
-    int height = 0;
-    qb_surface_size(context->draw, false, &width, &height);
-    return box[0] <= 0 && box[1] <= 0 && (int64_t)box[0] + box[2] >= width && (int64_t)box[1] + box[3] >= height;
+    if (box[0] > 0 || box[1] > 0 || !qb_context_validate(context, context->draw, 0, NULL)) {
+        return false;
+    }
+    qb_surface_lock(context->draw);
+    struct qb_rect bounds = qb_surface_bounds(context->draw);
+    qb_surface_unlock(context->draw);
+    return (int64_t)box[0] + box[2] >= bounds.width && (int64_t)box[1] + box[3] >= bounds.height;
 }
 
 /* Gives the framebuffers to clear, one after another. A clear can be repeated as it is. */
@@ -62,14 +51,15 @@ static struct qb_broadcast prepare_clear(struct qb_context *context, bool color,
 }
 
 /*
- * zink 22.3 puts scissored clears off, and loses some at a change of framebuffer. A clear through a colour mask is
- * drawn at once, so there a clear is done in two passes, each with a part of the channels.
+ * A clear through a colour mask is drawn at once. So a driver that puts scissored clears off, and loses some, gets two
+ * passes, each with a part of the channels.
  */
 static int count_parts(const struct qb_context *context)
 {
     GLint mask[4] = {0};
 
-    if (qb_renderer_get()->zink && qb_gl.IsEnabled(GL_SCISSOR_TEST) && context->rules.version >= 32) {
+    if (qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS) && qb_gl.IsEnabled(GL_SCISSOR_TEST) &&
+        context->rules.version >= 32) {
         qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
     }
     return mask[0] && mask[1] && mask[2] && mask[3] ? 2 : 1;

@@ -1,9 +1,11 @@
 /* The calls that copy from the read buffer into a texture, and blits. */
 #include "core/gl/wrapper.h"
 
+#include <string.h>
+
 static const GLbitfield ALL_ASPECTS = GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
 
-/* Mesa 22.3 crashes when it is to make a colour texture from no read buffer. */
+/* `format` is that of a new texture, or 0. The check is ours for QB_QUIRK_CRASHES_WITHOUT_READ_BUFFER. */
 static bool has_source(struct qb_context *context, GLint format)
 {
     static const GLint without_color[] = {
@@ -30,67 +32,98 @@ static bool has_source(struct qb_context *context, GLint format)
     return found;
 }
 
-/* All their parameters are 32-bit integers, so `a` to `j` stand for any. The last two columns are the indices of a new
- * texture's format and of the rectangle read. */
+/* The arguments of any of these calls, all of which are 32-bit integers. Those that a call lacks are 0. */
+struct copy {
+    GLint texture, target, level;
+    GLint format;       /* of a new texture */
+    GLint table_format; /* of a new colour table or filter */
+    GLint x_offset, y_offset, z_offset;
+    GLint x, y, width, height, border;
+};
+
+_Static_assert(sizeof(struct copy) <= sizeof(((struct qb_command *)0)->integers), "a command can hold a copy");
+
+static struct qb_rect source_area(const struct copy *copy)
+{
+    return (struct qb_rect){copy->x, copy->y, copy->width, qb_max(copy->height, 1)};
+}
+
+static void submit_copy(void (*run)(struct qb_context *, const struct qb_command *), const struct copy *copy)
+{
+    struct qb_command command = {.run = run};
+
+    memcpy(command.integers, copy, sizeof(*copy));
+    qb_submit(&command);
+}
+
+/* Whether colour or depth is read depends on the texture, so both are resolved. */
+static bool begin_copy(struct qb_context *context, const struct qb_command *command, struct copy *copy)
+{
+    memcpy(copy, command->integers, sizeof(*copy));
+    return has_source(context, copy->format) && qb_validate_source(context, source_area(copy)) &&
+           qb_begin_read(context, source_area(copy), ALL_ASPECTS);
+}
+
 // clang-format off
+/* A call's parameters are those that name its destination, and then those of its kind. P is applied to each. */
+#define BY_TARGET(P)     P(target)
+#define BY_NAME(P)       P(texture)
+#define BY_BOTH(P)       P(texture), P(target) /* in the MultiTex calls, `texture` is a unit */
+
+#define IMAGE_1D(P)      P(level), P(format), P(x), P(y), P(width), P(border)
+#define IMAGE_2D(P)      P(level), P(format), P(x), P(y), P(width), P(height), P(border)
+#define SUB_IMAGE_1D(P)  P(level), P(x_offset), P(x), P(y), P(width)
+#define SUB_IMAGE_2D(P)  P(level), P(x_offset), P(y_offset), P(x), P(y), P(width), P(height)
+#define SUB_IMAGE_3D(P)  P(level), P(x_offset), P(y_offset), P(z_offset), P(x), P(y), P(width), P(height)
+#define TABLE_1D(P)      P(table_format), P(x), P(y), P(width)
+#define TABLE_2D(P)      P(table_format), P(x), P(y), P(width), P(height)
+#define SUB_TABLE(P)     P(x_offset), P(x), P(y), P(width)
+
 #define TEXTURE_COPIES(X) \
-    X(CopyTexImage1D, "EXT", 7, (a, b, c, d, e, f, g), 2, (3, 4, 5, ONE)) \
-    X(CopyTexImage2D, "EXT", 8, (a, b, c, d, e, f, g, h), 2, (3, 4, 5, 6)) \
-    X(CopyTexSubImage1D, "EXT", 6, (a, b, c, d, e, f), ZERO, (3, 4, 5, ONE)) \
-    X(CopyTexSubImage2D, "EXT", 8, (a, b, c, d, e, f, g, h), ZERO, (4, 5, 6, 7)) \
-    X(CopyTexSubImage3D, "EXT OES", 9, (a, b, c, d, e, f, g, h, i), ZERO, (5, 6, 7, 8)) \
-    X(CopyTextureSubImage1D, "", 6, (a, b, c, d, e, f), ZERO, (3, 4, 5, ONE)) \
-    X(CopyTextureSubImage2D, "", 8, (a, b, c, d, e, f, g, h), ZERO, (4, 5, 6, 7)) \
-    X(CopyTextureSubImage3D, "", 9, (a, b, c, d, e, f, g, h, i), ZERO, (5, 6, 7, 8)) \
-    DIRECT_COPIES(X, Texture) \
-    DIRECT_COPIES(X, MultiTex) \
-    X(CopyColorTable, "SGI", 5, (a, b, c, d, e), ZERO, (2, 3, 4, ONE)) \
-    X(CopyColorSubTable, "EXT", 5, (a, b, c, d, e), ZERO, (2, 3, 4, ONE)) \
-    X(CopyConvolutionFilter1D, "EXT", 5, (a, b, c, d, e), ZERO, (2, 3, 4, ONE)) \
-    X(CopyConvolutionFilter2D, "EXT", 6, (a, b, c, d, e, f), ZERO, (2, 3, 4, 5))
-
-#define DIRECT_COPIES(X, kind) \
-    X(Copy##kind##Image1DEXT, "", 8, (a, b, c, d, e, f, g, h), 3, (4, 5, 6, ONE)) \
-    X(Copy##kind##Image2DEXT, "", 9, (a, b, c, d, e, f, g, h, i), 3, (4, 5, 6, 7)) \
-    X(Copy##kind##SubImage1DEXT, "", 7, (a, b, c, d, e, f, g), ZERO, (4, 5, 6, ONE)) \
-    X(Copy##kind##SubImage2DEXT, "", 9, (a, b, c, d, e, f, g, h, i), ZERO, (5, 6, 7, 8)) \
-    X(Copy##kind##SubImage3DEXT, "", 10, (a, b, c, d, e, f, g, h, i, j), ZERO, (6, 7, 8, 9))
-
-#define PARAMETERS_5 GLint a, GLint b, GLint c, GLint d, GLint e
-#define PARAMETERS_6 PARAMETERS_5, GLint f
-#define PARAMETERS_7 PARAMETERS_6, GLint g
-#define PARAMETERS_8 PARAMETERS_7, GLint h
-#define PARAMETERS_9 PARAMETERS_8, GLint i
-#define PARAMETERS_10 PARAMETERS_9, GLint j
-#define STORED_5 stored[0], stored[1], stored[2], stored[3], stored[4]
-#define STORED_6 STORED_5, stored[5]
-#define STORED_7 STORED_6, stored[6]
-#define STORED_8 STORED_7, stored[7]
-#define STORED_9 STORED_8, stored[8]
-#define STORED_10 STORED_9, stored[9]
-#define AREA(x, y, width, height) (struct qb_rect){stored[x], stored[y], stored[width], stored[height]}
+    X(CopyTexImage1D,            "EXT",     BY_TARGET, IMAGE_1D) \
+    X(CopyTexImage2D,            "EXT",     BY_TARGET, IMAGE_2D) \
+    X(CopyTexSubImage1D,         "EXT",     BY_TARGET, SUB_IMAGE_1D) \
+    X(CopyTexSubImage2D,         "EXT",     BY_TARGET, SUB_IMAGE_2D) \
+    X(CopyTexSubImage3D,         "EXT OES", BY_TARGET, SUB_IMAGE_3D) \
+    X(CopyTextureSubImage1D,     "",        BY_NAME,   SUB_IMAGE_1D) \
+    X(CopyTextureSubImage2D,     "",        BY_NAME,   SUB_IMAGE_2D) \
+    X(CopyTextureSubImage3D,     "",        BY_NAME,   SUB_IMAGE_3D) \
+    X(CopyTextureImage1DEXT,     "",        BY_BOTH,   IMAGE_1D) \
+    X(CopyTextureImage2DEXT,     "",        BY_BOTH,   IMAGE_2D) \
+    X(CopyTextureSubImage1DEXT,  "",        BY_BOTH,   SUB_IMAGE_1D) \
+    X(CopyTextureSubImage2DEXT,  "",        BY_BOTH,   SUB_IMAGE_2D) \
+    X(CopyTextureSubImage3DEXT,  "",        BY_BOTH,   SUB_IMAGE_3D) \
+    X(CopyMultiTexImage1DEXT,    "",        BY_BOTH,   IMAGE_1D) \
+    X(CopyMultiTexImage2DEXT,    "",        BY_BOTH,   IMAGE_2D) \
+    X(CopyMultiTexSubImage1DEXT, "",        BY_BOTH,   SUB_IMAGE_1D) \
+    X(CopyMultiTexSubImage2DEXT, "",        BY_BOTH,   SUB_IMAGE_2D) \
+    X(CopyMultiTexSubImage3DEXT, "",        BY_BOTH,   SUB_IMAGE_3D) \
+    X(CopyColorTable,            "SGI",     BY_TARGET, TABLE_1D) \
+    X(CopyColorSubTable,         "EXT",     BY_TARGET, SUB_TABLE) \
+    X(CopyConvolutionFilter1D,   "EXT",     BY_TARGET, TABLE_1D) \
+    X(CopyConvolutionFilter2D,   "EXT",     BY_TARGET, TABLE_2D)
 // clang-format on
-
-/* The indices, after all arguments, of two stored constants. */
-enum { ONE = 10, ZERO };
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 
-/* Whether colour or depth is read depends on the texture, so both are resolved. */
-#define WRAP_TEXTURE_COPY(function, suffixes, count, arguments, format, area)                                          \
+#define DECLARE(name) GLint name
+#define STORE(name) .name = name
+#define LOAD(name) copy.name
+
+#define WRAP_TEXTURE_COPY(function, suffixes, destination, kind)                                                       \
     static void run_##function(struct qb_context *context, const struct qb_command *command);                          \
                                                                                                                        \
-    QB_WRAP(void, function, (PARAMETERS_##count))                                                                      \
+    QB_WRAP(void, function, (destination(DECLARE), kind(DECLARE)))                                                     \
     {                                                                                                                  \
-        qb_submit(&(struct qb_command){run_##function, .integers = {QB_EXPAND arguments, [ONE] = 1}});                 \
+        submit_copy(run_##function, &(struct copy){destination(STORE), kind(STORE)});                                  \
     }                                                                                                                  \
                                                                                                                        \
     static void run_##function(struct qb_context *context, const struct qb_command *command)                           \
     {                                                                                                                  \
-        const GLint *stored = command->integers;                                                                       \
+        struct copy copy;                                                                                              \
                                                                                                                        \
-        if (has_source(context, stored[format]) && qb_begin_read(context, AREA area, ALL_ASPECTS)) {                   \
-            real_##function(STORED_##count);                                                                           \
+        if (begin_copy(context, command, &copy)) {                                                                     \
+            real_##function(destination(LOAD), kind(LOAD));                                                            \
             qb_end_read(context);                                                                                      \
         }                                                                                                              \
     }
@@ -111,7 +144,7 @@ static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_
     enum qb_write write = mask & GL_COLOR_BUFFER_BIT ? QB_WRITE_COLOR : QB_WRITE_NO_COLOR;
     struct qb_broadcast broadcast;
 
-    return (!from_surface || qb_settle_source_size(context, (struct qb_rect){0, 0, right, top})) &&
+    return (!from_surface || qb_context_validate_read(context, (struct qb_rect){0, 0, right, top})) &&
            (!to_surface || qb_context_prepare_draw(context, write, &broadcast)) &&
            (!from_surface || qb_context_prepare_read(context));
 }
@@ -123,7 +156,7 @@ QB_WRAP(void, BlitFramebuffer, (BLIT_PARAMETERS))
     if (!context) {
         return;
     }
-    /* GL 4.6 section 21.4.1: it is never compiled into a list, though Mesa would. */
+    /* GL 4.6 section 21.4.1: it is never compiled into a list, though Mesa would (QB_QUIRK_COMPILES_BLITS). */
     bool compiling = qb_is_compiling(&context->recording);
     qb_recording_pause(&context->recording);
     if (prepare_blit(context, qb_reads_from_surface(context), qb_draws_to_surface(context), qb_max(x0, x1),

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/context/state.h"
+#include "core/context/context.h"
 
 enum { QB_COUNTING_TARGETS = 12 };
 

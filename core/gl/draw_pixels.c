@@ -1,8 +1,11 @@
 /* glDrawPixels and glCopyPixels. */
 #include "core/context/pixel_state.h"
-#include "core/driver/driver.h"
+#include "core/driver/quirks.h"
+#include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
+#include "core/gl/fragments.h"
 #include "core/gl/passes.h"
+#include "core/surface/images.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,7 +20,7 @@ static void covered_span(GLfloat origin, GLfloat size, int limit, int *first, in
     *count = (int)(high - low);
 }
 
-/* llvmpipe writes an image's depth and stencil to the first sample only, which is the one that a resolve takes. */
+/* For a driver that writes an image's depth and stencil to the first sample only, which a resolve then takes. */
 static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLsizei height, GLbitfield aspects)
 {
     struct qb_surface *surface = context->draw;
@@ -26,14 +29,15 @@ static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLs
     struct qb_rect area;
 
     if (aspects & GL_COLOR_BUFFER_BIT || !qb_draws_to_surface(context) || !surface->config.samples ||
-        !qb_renderer_get()->software || context->rules.api != QB_API_COMPAT || context->in_begin ||
-        qb_is_only_compiling(&context->recording) || !qb_gl_integer(GL_CURRENT_RASTER_POSITION_VALID)) {
+        !qb_has_quirk(QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE) || context->rules.api != QB_API_COMPAT ||
+        context->in_begin || qb_is_only_compiling(&context->recording) ||
+        !qb_gl_integer(GL_CURRENT_RASTER_POSITION_VALID)) {
         return;
     }
     qb_gl.GetFloatv(GL_CURRENT_RASTER_POSITION, position);
     qb_gl.GetFloatv(GL_ZOOM_X, &zoom[0]);
     qb_gl.GetFloatv(GL_ZOOM_Y, &zoom[1]);
-    pthread_mutex_lock(&surface->lock);
+    qb_surface_lock(surface);
     covered_span(position[0], (GLfloat)width * zoom[0], surface->width, &area.x, &area.width);
     covered_span(position[1], (GLfloat)height * zoom[1], surface->height, &area.y, &area.height);
     area = qb_rect_clip(area, qb_scissored_area(surface));
@@ -133,17 +137,24 @@ static void draw_shifted(struct qb_context *context, struct qb_rect part, GLenum
     qb_pixel_store_restore(&store);
 }
 
-/*
- * Mesa's glCopyPixels decodes and encodes sRGB storage whatever GL_FRAMEBUFFER_SRGB says. So that goes the way in which
- * the spec defines the call (GL 4.6 section 18.3.1): a read, then a draw.
- */
+static bool is_stored_as_srgb(struct qb_surface *surface)
+{
+    qb_surface_lock(surface);
+    bool srgb = qb_image_formats[surface->shape.format].srgb;
+    qb_surface_unlock(surface);
+    return srgb;
+}
+
+/* As the spec defines the call (GL 4.6 section 18.3.1): a read, then a draw. */
 static void copy_through_memory(struct qb_context *context, struct qb_rect area)
 {
     struct qb_rect bounds = {0, 0, qb_renderer_get()->max_size, qb_renderer_get()->max_size};
     GLenum type = GL_FLOAT;
 
     if (qb_reads_from_surface(context)) {
-        qb_surface_size(context->read, false, &bounds.width, &bounds.height);
+        qb_surface_lock(context->read);
+        bounds = qb_surface_bounds(context->read);
+        qb_surface_unlock(context->read);
         type = context->read->is_srgb ? GL_UNSIGNED_BYTE : GL_FLOAT;
     }
     struct qb_rect inside = qb_rect_clip(area, bounds);
@@ -167,12 +178,15 @@ static void run_copy_pixels(struct qb_context *context, const struct qb_command 
 {
     struct qb_rect area = {command->integers[0], command->integers[1], command->integers[2], command->integers[3]};
     GLenum type = command->words[4];
-    bool srgb = (qb_reads_from_surface(context) && context->read->is_srgb) ||
-                (qb_draws_to_surface(context) && context->draw->is_srgb);
 
-    if (qb_reads_from_surface(context) && !qb_settle_source_size(context, area)) {
+    if (!qb_validate_source(context, area) ||
+        (qb_draws_to_surface(context) && !qb_context_validate(context, context->draw, 0, NULL))) {
         return;
     }
+    bool srgb = qb_has_quirk(QB_QUIRK_COPY_PIXELS_CONVERTS_SRGB) &&
+                ((qb_reads_from_surface(context) && is_stored_as_srgb(context->read)) ||
+                 (qb_draws_to_surface(context) && is_stored_as_srgb(context->draw)));
+
     if (srgb && type == GL_COLOR && !qb_rect_empty(area) && context->rules.api == QB_API_COMPAT &&
         qb_gl_integer(GL_RENDER_MODE) == GL_RENDER) {
         copy_through_memory(context, area);

@@ -171,23 +171,6 @@ static void draw_primitive_list(struct qb_context *context)
     }
 }
 
-void qb_note_primitive(struct qb_context *context, bool begins)
-{
-    struct qb_recording *recording = &context->recording;
-
-    if (qb_is_compiling(recording)) {
-        if (!begins && !recording->in_begin) {
-            context->group->lists.has_half_primitives = true;
-        }
-        recording->in_begin = begins;
-        qb_recording_segment(recording)->begins = begins;
-        qb_recording_segment(recording)->ends = !begins;
-    }
-    if (!qb_is_only_compiling(recording)) {
-        context->in_begin = begins;
-    }
-}
-
 QB_WRAP(void, Begin, (GLenum mode))
 {
     struct qb_context *context = qb_current;
@@ -219,20 +202,6 @@ QB_WRAP(void, End, (void))
             draw_primitive_list(context);
         }
     }
-}
-
-bool qb_is_inside_begin(struct qb_context *context)
-{
-    GLint answer = -1;
-
-    if (context->primitive_list) {
-        qb_context_raise(context, GL_INVALID_OPERATION, "a call between glBegin and glEnd");
-        return true;
-    }
-    /* Our flag may be left from a glBegin that failed. The driver knows, and raises the very error that is due. */
-    qb_gl.GetIntegerv(GL_LIST_INDEX, &answer);
-    context->in_begin = answer == -1;
-    return context->in_begin;
 }
 
 // clang-format off

@@ -1,5 +1,7 @@
 /* The calls at which the layer turns to the window system. */
+#include "core/context/flush.h"
 #include "core/gl/wrapper.h"
+#include "core/surface/size.h"
 
 #include <string.h>
 
@@ -19,34 +21,47 @@ QB_WRAP(void, Finish, (void))
     }
 }
 
+static bool fits(struct qb_rect viewport, struct qb_extent size)
+{
+    if (viewport.x || viewport.y) {
+        return (int64_t)viewport.x + viewport.width <= size.width &&
+               (int64_t)viewport.y + viewport.height <= size.height;
+    }
+    return viewport.width == size.width && viewport.height == size.height;
+}
+
+static bool is_known_to_be_odd(const struct qb_context *context, struct qb_rect viewport)
+{
+    for (size_t i = 0; i < QB_COUNT(context->odd_viewports); i++) {
+        if (memcmp(&context->odd_viewports[i], &viewport, sizeof(viewport)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /*
  * A program that has just resized its window, and may not even have sent the request yet, sets a viewport of the new
- * size. That is worth a round trip; but not in every frame, for the viewports of its own framebuffers.
+ * size. That is worth a round trip; but not in every frame, for viewports that never fit.
  */
 static void look_for_resize(struct qb_context *context, struct qb_rect viewport)
 {
     struct qb_surface *surface = context->draw;
+    struct qb_extent before = qb_swapchain_size(surface->swapchain);
     struct qb_rect *odd = context->odd_viewports;
-    bool is_new = true;
 
-    for (size_t i = 0; i < QB_COUNT(context->odd_viewports); i++) {
-        is_new &= memcmp(&odd[i], &viewport, sizeof(viewport)) != 0;
+    if (fits(viewport, before)) {
+        return;
     }
-    pthread_mutex_lock(&surface->lock);
-    qb_surface_follow(surface, false);
-    bool fits = viewport.x || viewport.y ? (int64_t)viewport.x + viewport.width <= surface->width &&
-                                               (int64_t)viewport.y + viewport.height <= surface->height
-                                         : viewport.width == surface->width && viewport.height == surface->height;
-    if (!fits && is_new) {
-        unsigned generation = surface->generation;
+    bool has_asked = !is_known_to_be_odd(context, viewport) && qb_surface_suspect_resize(surface);
 
-        qb_surface_follow(surface, true);
-        if (generation == surface->generation) {
-            memmove(odd + 1, odd, sizeof(context->odd_viewports) - sizeof(*odd));
-            odd[0] = viewport;
-        }
+    qb_surface_poll(surface, QB_FRAME_NEW);
+    if (!qb_extent_equal(before, qb_swapchain_size(surface->swapchain))) {
+        qb_context_invalidate(context);
+    } else if (has_asked) {
+        memmove(odd + 1, odd, sizeof(context->odd_viewports) - sizeof(*odd));
+        odd[0] = viewport;
     }
-    qb_surface_unlock(surface);
 }
 
 QB_WRAP(void, Viewport, (GLint x, GLint y, GLsizei width, GLsizei height))

@@ -1,4 +1,6 @@
 /* Queries about a framebuffer and its attachments. */
+#include "core/gl/framebuffers.h"
+#include "core/gl/get.h"
 #include "core/gl/wrapper.h"
 
 struct attachment {

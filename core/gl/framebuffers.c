@@ -1,4 +1,5 @@
-/* Binding, deleting, attaching to and invalidating framebuffers. */
+#include "core/gl/framebuffers.h"
+
 #include "core/gl/wrapper.h"
 
 bool qb_target_is_default(const struct qb_context *context, GLenum target)
@@ -32,7 +33,7 @@ static void bind(struct qb_context *context, GLenum target, GLuint name, void(GL
     }
     context->draw_binding = draws ? driver_name : context->draw_binding;
     context->read_binding = reads ? driver_name : context->read_binding;
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
     if (!name) {
         qb_context_restore_bindings(context);
     }
@@ -71,7 +72,7 @@ QB_WRAP(void, DeleteFramebuffers, (GLsizei count, const GLuint *names))
         if (name && (name == context->draw_binding || name == context->read_binding)) {
             context->draw_binding = name == context->draw_binding ? 0 : context->draw_binding;
             context->read_binding = name == context->read_binding ? 0 : context->read_binding;
-            context->draw_seen = 0;
+            qb_context_invalidate(context);
             qb_context_restore_bindings(context);
         }
     }

@@ -1,4 +1,6 @@
-/* glGet, for the state that the driver would answer from our framebuffer objects. */
+#include "core/gl/get.h"
+#include "core/gl/extensions.h"
+
 #include "core/gl/wrapper.h"
 
 bool qb_query_selection(const struct qb_context *context, GLenum name, GLint *value)
@@ -41,6 +43,9 @@ void qb_query_config(const struct qb_context *context, const struct qb_surface *
     case GL_SAMPLES:
         *value = config->samples;
         break;
+    case GL_FRAMEBUFFER_SRGB_CAPABLE_EXT:
+        *value = surface && surface->is_srgb;
+        break;
     case GL_SAMPLE_BUFFERS:
         *value = config->samples > 0;
         break;
@@ -71,6 +76,7 @@ static bool is_ours(GLenum name)
     case GL_ACCUM_ALPHA_BITS:
     case GL_DEPTH_BITS:
     case GL_SAMPLES:
+    case GL_FRAMEBUFFER_SRGB_CAPABLE_EXT:
         return true;
     default:
         return name >= GL_DRAW_BUFFER0 && name <= GL_DRAW_BUFFER15;

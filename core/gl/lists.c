@@ -6,53 +6,6 @@
 /* GL_MAX_LIST_NESTING, at the least that the spec allows. */
 enum { MAX_NESTING = 64 };
 
-static void run_command(struct qb_context *context, const struct qb_command *command)
-{
-    if (qb_context_for_call()) {
-        command->run(context, command);
-    }
-}
-
-/* glEndList is illegal inside a primitive that is being executed. */
-static bool can_cut(const struct qb_context *context)
-{
-    return !context->in_begin && !context->primitive_list;
-}
-
-/* As illegal inside a primitive as any command of ours, so the driver compiles and raises the same error. */
-static void compile_illegal_command(void)
-{
-    qb_gl.ReadBuffer(GL_NONE);
-}
-
-void qb_resume_recording(struct qb_context *context, bool added)
-{
-    if (!qb_recording_resume(&context->recording, &context->group->lists) || !added) {
-        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
-    }
-}
-
-void qb_submit(const struct qb_command *command)
-{
-    struct qb_context *context = qb_current;
-
-    if (!context) {
-        return;
-    }
-    if (!qb_is_compiling(&context->recording)) {
-        run_command(context, command);
-    } else if (!can_cut(context)) {
-        compile_illegal_command();
-    } else {
-        qb_recording_pause(&context->recording);
-        bool added = qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);
-        if (context->recording.mode == GL_COMPILE_AND_EXECUTE) {
-            run_command(context, command);
-        }
-        qb_resume_recording(context, added);
-    }
-}
-
 static void run_segment(struct qb_context *context, const struct qb_step *segment)
 {
     struct qb_passes passes;
@@ -93,7 +46,7 @@ static void run_list(struct qb_context *context, GLuint name, int depth)
             run_segment(context, step);
             break;
         case QB_STEP_COMMAND:
-            run_command(context, step->command);
+            qb_run_command(context, step->command);
             break;
         case QB_STEP_READ_BASE:
             base = read_base(context);
@@ -171,7 +124,8 @@ QB_WRAP(void, CallList, (GLuint name))
         real_CallList(name);
     } else if (!qb_is_compiling(recording)) {
         run_list(context, name, 0);
-    } else if (!can_cut(context) || (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
+    } else if (!qb_can_cut_list(context) ||
+               (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
         compile_pieces(context, name, 0);
     } else {
         qb_recording_pause(recording);
@@ -235,7 +189,8 @@ QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *offsets))
     /* Where no list has been cut, the driver can run them all: it draws text faster that way. */
     bool uncut =
         !compiling && !lists->has_half_primitives && qb_draw_is_ready(context) && qb_names_are_plain(&lists->names);
-    if (!valid || uncut || (compiling ? !can_cut(context) : context->in_begin && qb_names_are_plain(&lists->names))) {
+    if (!valid || uncut ||
+        (compiling ? !qb_can_cut_list(context) : context->in_begin && qb_names_are_plain(&lists->names))) {
         real_CallLists(count, type, offsets);
     } else if (!compiling) {
         run_lists(context, count, type, offsets);
@@ -267,7 +222,7 @@ QB_WRAP(void, NewList, (GLuint name, GLenum mode))
         qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
         return;
     }
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
     real_NewList(driver_name, mode);
 }
 

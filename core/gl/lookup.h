@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/khronos.h"
+#include "core/gl/extensions.h"
 
 #include <stdbool.h>
 
@@ -10,4 +11,3 @@ qb_function qb_gl_lookup(const char *name);
 
 /* What the layer has decided about a GL command or extension. These need no driver. */
 bool qb_gl_is_wrapped(const char *name);
-bool qb_gl_hides_extension(const char *name);

@@ -1,4 +1,5 @@
 #include "core/gl/passes.h"
+#include "core/surface/images.h"
 
 #include "core/driver/transfer.h"
 
@@ -69,8 +70,8 @@ static bool copy_depth(struct qb_context *context, bool restore)
 {
     struct qb_surface *surface = context->draw;
 
-    pthread_mutex_lock(&surface->lock);
-    qb_surface_wait_for_rendering(surface);
+    qb_surface_lock(surface);
+    qb_images_wait_for_rendering(surface);
     if (!restore && surface->depth && !surface->saved_depth) {
         surface->saved_depth = qb_image_create_beside(surface->depth, surface->config.samples);
     }

@@ -38,8 +38,5 @@ static inline bool qb_draw_is_ready(const struct qb_context *context)
 void qb_passes_begin(struct qb_passes *passes, struct qb_context *context, enum qb_pass_kind kind);
 bool qb_passes_next(struct qb_passes *passes);
 
-/* In draws.c: a glBegin or a glEnd has been executed or compiled. */
-void qb_note_primitive(struct qb_context *context, bool begins);
-
 /* After a prepare that gave `broadcast`: whether one draw would reach all of its images as it should. */
 bool qb_broadcast_is_automatic(struct qb_context *context, const struct qb_broadcast *broadcast);

@@ -1,9 +1,11 @@
 /* glReadPixels from the default framebuffer (GL 4.6 section 18.2). */
 #include "core/context/pixel_state.h"
-#include "core/driver/driver.h"
+#include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
+#include "core/gl/fragments.h"
 #include "core/gl/wrapper.h"
 #include "core/pixels/pack.h"
+#include "core/surface/images.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -18,24 +20,6 @@ struct read {
     struct qb_pack_layout layout;
     struct qb_rect area; /* the part of `asked` that exists */
 };
-
-GLbitfield qb_aspects_of(GLenum format)
-{
-    switch (format) {
-    case GL_DEPTH:
-    case GL_DEPTH_COMPONENT:
-        return GL_DEPTH_BUFFER_BIT;
-    case GL_STENCIL:
-    case GL_STENCIL_INDEX:
-        return GL_STENCIL_BUFFER_BIT;
-    case GL_DEPTH_STENCIL:
-    case GL_DEPTH_STENCIL_TO_RGBA_NV:
-    case GL_DEPTH_STENCIL_TO_BGRA_NV:
-        return GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT;
-    default:
-        return GL_COLOR_BUFFER_BIT;
-    }
-}
 
 static struct qb_pack_state get_pack_state(const struct qb_context *context)
 {
@@ -79,8 +63,8 @@ static size_t offset_of_row(const struct read *read, int y)
 }
 
 /*
- * The general path. The driver is given only rectangles that need no clipping or skipping, since Mesa gets those
- * wrong when the rows are inverted, and overflows on large values. An empty one still has its errors checked.
+ * The general path. The driver is given only rectangles that need no clipping or skipping
+ * (QB_QUIRK_MISPLACES_CLIPPED_READS). An empty one still has its errors checked.
  */
 static void read_through_driver(const struct read *read)
 {
@@ -164,7 +148,7 @@ static bool pack_into_buffer(const struct read *read, const struct qb_packer *pa
     return target != NULL;
 }
 
-/* One pass from mapped storage to the program's memory. The surface is locked. */
+/* One pass from a mapped image to the program's memory. The surface is locked. */
 static bool read_in_place(const struct read *read)
 {
     struct qb_surface *surface = read->context->read;
@@ -211,7 +195,7 @@ static struct strip_form strip_form_for(const struct read *read)
 }
 
 /*
- * Portable storage on a software renderer: the driver hands over strips, and each is packed while it is in the cache.
+ * A portable image on a software renderer: the driver hands over strips, and each is packed while it is in the cache.
  * A GPU converts for itself, and a read into a pack buffer stays asynchronous.
  */
 static bool read_in_strips(const struct read *read)
@@ -269,13 +253,16 @@ static void read_area(struct read *read)
     struct qb_context *context = read->context;
     struct qb_surface *surface = context->read;
     bool ordinary = is_ordinary(read) && (read->data || read->into_buffer);
-    bool locked = qb_context_lock_surface(context, surface, &read->asked);
 
+    if (!qb_context_validate_read(context, read->asked)) {
+        return;
+    }
+    qb_surface_lock(surface);
     read->area = qb_rect_clip(read->asked, qb_surface_bounds(surface));
     ordinary = ordinary && !qb_rect_empty(read->area);
-    bool done = locked && ordinary && read_in_place(read);
-    if (qb_context_unlock_surface(context, surface, locked) && !done &&
-        qb_context_begin_resolved_read(context, read->area, qb_aspects_of(read->format))) {
+    bool done = ordinary && read_in_place(read);
+    qb_surface_unlock(surface);
+    if (!done && qb_context_begin_resolved_read(context, read->area, qb_aspects_of(read->format))) {
         if (!ordinary || !read_in_strips(read)) {
             read_through_driver(read);
         }
@@ -293,7 +280,7 @@ static bool read_surface(struct read *read, size_t room)
         return false;
     }
     if (qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT && qb_context_read_buffer(context) == QB_NO_BUFFER) {
-        /* Not left to the driver, since Mesa 22.3 crashes on it in ES. */
+        /* Not left to the driver, for QB_QUIRK_CRASHES_WITHOUT_READ_BUFFER. */
         qb_context_raise(context, GL_INVALID_OPERATION, "glReadPixels: no read buffer is selected");
         return true;
     }
@@ -330,8 +317,9 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
         qb_context_raise(context, GL_INVALID_VALUE, "glReadnPixels: the size is negative");
         return;
     }
-    if (from_surface && (read_surface(&read, room ? (size_t)*room : SIZE_MAX) ||
-                         !qb_context_begin_resolved_read(context, asked, qb_aspects_of(format)))) {
+    if (from_surface &&
+        (read_surface(&read, room ? (size_t)*room : SIZE_MAX) || !qb_context_validate_read(context, asked) ||
+         !qb_context_begin_resolved_read(context, asked, qb_aspects_of(format)))) {
         return;
     }
     if (room) {

@@ -1,4 +1,5 @@
-/* glReadBuffer, glDrawBuffer and their relatives. The rules are in core/buffers. */
+#include "core/gl/selection.h"
+
 #include "core/gl/wrapper.h"
 #include "core/settings/log.h"
 
@@ -72,7 +73,7 @@ static void select_draw(struct qb_context *context, const char *function, GLenum
     struct qb_rules rules = qb_context_rules(context, context->draw);
     GLenum error = qb_select_draw(&rules, name, &context->draw_selection);
 
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
     if (error != GL_NO_ERROR) {
         refuse(context, context->draw, error, function, &name, 1);
     }
@@ -83,7 +84,7 @@ static void select_draws(struct qb_context *context, const char *function, GLsiz
     struct qb_rules rules = qb_context_rules(context, context->draw);
     GLenum error = qb_select_draws(&rules, count, names, &context->draw_selection);
 
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
     if (error != GL_NO_ERROR) {
         refuse(context, context->draw, error, function, names, count);
     }
@@ -105,10 +106,10 @@ void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_
         }
     }
     context->draw_selection = *selection;
-    context->draw_seen = 0;
+    qb_context_invalidate(context);
 }
 
-/* On a framebuffer object the driver decides, but Mesa takes some unknown names for a wrong operation. */
+/* On a framebuffer object the driver decides, but for unknown names (QB_QUIRK_WRONG_ERROR_FOR_BUFFER_NAME). */
 static bool names_are_known(struct qb_context *context, const char *function, GLsizei count, const GLenum *names)
 {
     for (GLsizei i = 0; i < count && count <= context->rules.max_draw_slots; i++) {
@@ -269,7 +270,7 @@ QB_WRAP(void, DrawBuffersIndexedEXT, (GLint count, const GLenum *locations, cons
     struct qb_rules rules = qb_context_rules(context, context->draw);
     if (!context->draw_binding) {
         error = qb_select_draw_views(&rules, count, locations, indices, &context->draw_selection);
-        context->draw_seen = 0;
+        qb_context_invalidate(context);
     }
     for (GLint i = 0; context->draw_binding && !error && i < count && count <= rules.max_draw_slots; i++) {
         error = name_attachment(locations[i], indices[i], &names[i]);

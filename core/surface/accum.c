@@ -1,6 +1,7 @@
 #include "core/surface/accum.h"
 
 #include "core/driver/transfer.h"
+#include "core/surface/images.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -41,24 +42,16 @@ static int16_t to_fixed(float scaled)
     return (int16_t)(value + copysignf(0.5F, value));
 }
 
-bool qb_accum_resize(struct qb_surface *surface, int width, int height)
+int16_t *qb_accum_copy(const struct qb_surface *surface, int width, int height)
 {
-    struct qb_rect kept = {0, 0, qb_min(width, surface->shape.width), qb_min(height, surface->shape.height)};
+    struct qb_rect kept = qb_extent_rect(qb_extent_min(surface->kept, (struct qb_extent){width, height}));
+    int16_t *copy = surface->accum ? allocate(width, height) : NULL;
 
-    if (!surface->accum) {
-        return true;
-    }
-    int16_t *resized = allocate(width, height);
-    if (!resized) {
-        return false;
-    }
-    for (int y = 0; y < kept.height; y++) {
-        memcpy(resized + (size_t)y * (size_t)width * 4, row_of(surface, kept, y),
+    for (int y = 0; copy && y < kept.height; y++) {
+        memcpy(copy + (size_t)y * (size_t)width * 4, row_of(surface, kept, y),
                (size_t)kept.width * 4 * sizeof(int16_t));
     }
-    free(surface->accum);
-    surface->accum = resized;
-    return true;
+    return copy;
 }
 
 bool qb_accum_clear(struct qb_surface *surface, struct qb_rect area, const float color[4])
@@ -176,7 +169,7 @@ bool qb_accum_return(struct qb_surface *surface, struct qb_rect area, unsigned s
     struct colors colors;
     bool done = colors_init(&colors, surface, area) && provide(surface) && qb_images_own(surface, set, false);
 
-    qb_surface_wait_for_rendering(surface);
+    qb_images_wait_for_rendering(surface);
     for (; done && set; set &= set - 1) {
         int buffer = __builtin_ctz(set);
         struct qb_image *image = qb_surface_image(surface, buffer);

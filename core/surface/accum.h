@@ -4,9 +4,11 @@
  */
 #pragma once
 
-#include "core/surface/images.h"
+#include "core/surface/surface.h"
 
-bool qb_accum_resize(struct qb_surface *surface, int width, int height);
+/* The buffer at another size, for the caller to free. NULL if it is all zeros, or if memory runs out. */
+int16_t *qb_accum_copy(const struct qb_surface *surface, int width, int height);
+
 bool qb_accum_clear(struct qb_surface *surface, struct qb_rect area, const float color[4]);
 
 /* GL_ADD and GL_MULT: each value becomes value * factor + bias. */

@@ -1,35 +1,13 @@
 #include "core/surface/images.h"
 
-#include "core/context/state.h"
-#include "core/driver/driver.h"
-#include "core/driver/functions.h"
 #include "core/driver/transfer.h"
-#include "core/surface/accum.h"
 
-#include <stdlib.h>
-
-void qb_surface_touch(struct qb_surface *surface)
+void qb_images_wait_for_rendering(struct qb_surface *surface)
 {
-    if (++surface->stamp == 0) {
-        surface->stamp = 1;
+    if (qb_thread_producer) {
+        qb_thread_producer->finish(qb_thread_producer);
     }
-}
-
-void qb_surface_wait_for_fence(struct qb_surface *surface)
-{
-    if (surface->fence) {
-        qb_egl.ClientWaitSync(qb_driver_get()->display, surface->fence, 0, EGL_FOREVER);
-        qb_egl.DestroySync(qb_driver_get()->display, surface->fence);
-        surface->fence = EGL_NO_SYNC;
-    }
-}
-
-void qb_surface_wait_for_rendering(struct qb_surface *surface)
-{
-    if (qb_current) {
-        qb_context_finish_drawing(qb_current);
-    }
-    qb_surface_wait_for_fence(surface);
+    qb_fence_wait(&surface->fence);
 }
 
 static unsigned buffers_at(const struct qb_surface *surface, int place)
@@ -47,7 +25,7 @@ static void assign(struct qb_surface *surface, unsigned set, int place)
     for (; set; set &= set - 1) {
         surface->image_of[__builtin_ctz(set)] = place;
     }
-    qb_surface_touch(surface);
+    qb_surface_invalidate(surface);
 }
 
 /* A spare image if there is one, else an empty index. There are as many images as buffers, so one is unused. */
@@ -66,13 +44,14 @@ static int find_unused(const struct qb_surface *surface)
     return found;
 }
 
-static bool restore_from_canvas(struct qb_surface *surface, struct qb_image *image, bool zeroed)
+static bool restore_front(struct qb_surface *surface, struct qb_image *image, bool zeroed)
 {
-    struct qb_rect kept = {0, 0, surface->canvas.width, surface->canvas.height};
+    struct qb_extent kept = surface->front_copy_size;
     bool whole = kept.width == surface->width && kept.height == surface->height;
 
-    surface->front_is_used = true;
-    return (whole || zeroed || qb_image_clear(image)) && qb_image_write(image, kept, &surface->canvas);
+    surface->restored_buffers |= QB_SET_FRONT;
+    return (whole || zeroed || qb_image_clear(image)) &&
+           qb_swapchain_restore(surface->swapchain, surface->front_copy, image, kept);
 }
 
 /* Moves buffers that are all at `place` into an image of their own. */
@@ -88,10 +67,10 @@ static bool move_out(struct qb_surface *surface, unsigned set, int place, bool k
 
     image->used = true;
     if (keep_contents && !(zeroed && place == QB_ALL_ZEROS)) {
-        qb_surface_wait_for_rendering(surface);
+        qb_images_wait_for_rendering(surface);
         bool filled = place == QB_ALL_ZEROS ? qb_image_clear(image)
                       : place == QB_IN_PRESENT_BUFFER
-                          ? restore_from_canvas(surface, image, zeroed)
+                          ? restore_front(surface, image, zeroed)
                           : qb_image_copy(image, surface->images[place], qb_surface_bounds(surface));
         if (!filled) {
             return false;
@@ -133,14 +112,15 @@ bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten)
         return false;
     }
     if (set & QB_SET_FRONT) {
-        surface->canvas.data = NULL;
+        surface->front_copy = 0;
     }
     for (unsigned rest = set; rest;) {
         int place = surface->image_of[__builtin_ctz(rest)];
         unsigned sharers = buffers_at(surface, place);
         unsigned others = sharers & ~set;
 
-        if (others && (others & QB_SET_FRONT) == others && surface->canvas.data && !surface->front_is_used) {
+        if (others && (others & QB_SET_FRONT) == others && !surface->restored_buffers &&
+            qb_swapchain_has_copy(surface->swapchain, surface->front_copy)) {
             assign(surface, others, QB_IN_PRESENT_BUFFER);
         } else if (others && !move_out(surface, sharers & set, place, !overwritten)) {
             return false;
@@ -157,7 +137,7 @@ void qb_images_leave_present_buffer(struct qb_surface *surface)
     if (shown && !provide(surface, shown, true)) {
         assign(surface, shown, QB_ALL_ZEROS);
     }
-    surface->canvas.data = NULL;
+    surface->front_copy = 0;
 }
 
 void qb_images_place(struct qb_surface *surface, int buffer, int index)
@@ -191,7 +171,7 @@ struct qb_image *qb_images_resolve(struct qb_surface *surface, struct qb_image *
 {
     struct qb_image **resolved = image == surface->depth ? &surface->resolved_depth : &surface->resolved_color;
 
-    qb_surface_wait_for_rendering(surface);
+    qb_images_wait_for_rendering(surface);
     if (!image->shape.samples) {
         return image;
     }
@@ -207,17 +187,20 @@ static void destroy(struct qb_image **image)
     *image = NULL;
 }
 
-/* New storage of another size or kind, with the format and the overlapping contents of `old`. Those that are bound to a
- * share group are given up at exit, when Mesa would crash on reading them. */
-static struct qb_image *duplicate(struct qb_image *old, struct qb_image_shape shape, struct qb_home home)
+/*
+ * A new image of another shape, with a corner of the contents of `old`; depth keeps its format. The contents of one
+ * that is bound to a share group are given up at exit, when Mesa would crash on reading them.
+ */
+static struct qb_image *duplicate(struct qb_image *old, struct qb_image_shape shape, struct qb_extent kept,
+                                  struct qb_home home)
 {
-    struct qb_rect overlap = {0, 0, qb_min(old->shape.width, shape.width), qb_min(old->shape.height, shape.height)};
-
-    shape.format = old->shape.format;
+    if (qb_image_formats[old->shape.format].aspects != GL_COLOR_BUFFER_BIT) {
+        shape.format = old->shape.format;
+    }
     struct qb_image *image = qb_image_create(&shape, home);
     if (image && old->used && (old->kind != QB_IMAGE_BOUND || !qb_driver_is_exiting())) {
         image->used = true;
-        if (!qb_image_copy(image, old, overlap)) {
+        if (!qb_image_copy(image, old, qb_extent_rect(kept))) {
             destroy(&image);
         }
     }
@@ -231,14 +214,15 @@ static bool move(struct qb_surface *surface, struct qb_image **image, const stru
         (from && (*image)->meta != from)) {
         return true;
     }
-    qb_surface_wait_for_rendering(surface);
-    struct qb_image *moved = keep ? duplicate(*image, surface->shape, home) : NULL;
+    qb_images_wait_for_rendering(surface);
+    struct qb_image *moved =
+        keep ? duplicate(*image, surface->shape, (struct qb_extent){surface->width, surface->height}, home) : NULL;
     if (keep && !moved) {
         return false;
     }
     qb_image_destroy(*image);
     *image = moved;
-    qb_surface_touch(surface);
+    qb_surface_invalidate(surface);
     return true;
 }
 
@@ -264,27 +248,24 @@ static void free_images(struct qb_surface *surface)
     destroy(&surface->saved_depth);
     destroy(&surface->resolved_color);
     destroy(&surface->resolved_depth);
-    for (size_t eye = 0; eye < QB_COUNT(surface->eye_copies); eye++) {
-        free(surface->eye_copies[eye]);
-        surface->eye_copies[eye] = NULL;
-    }
     surface->generation++;
-    qb_surface_touch(surface);
+    qb_surface_invalidate(surface);
 }
 
 bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *shape)
 {
     struct qb_image *images[QB_BUFFER_COUNT] = {0};
     struct qb_image *depth = NULL;
+    struct qb_extent kept = qb_extent_min(surface->kept, (struct qb_extent){shape->width, shape->height});
 
-    qb_surface_wait_for_rendering(surface);
-    bool made = !surface->depth || (depth = duplicate(surface->depth, *shape, qb_thread_home()));
+    qb_images_wait_for_rendering(surface);
+    bool made = !surface->depth || (depth = duplicate(surface->depth, *shape, kept, qb_thread_home()));
     for (int index = 0; made && index < surface->image_count; index++) {
         if (buffers_at(surface, index)) {
-            made = (images[index] = duplicate(surface->images[index], *shape, qb_thread_home())) != NULL;
+            made = (images[index] = duplicate(surface->images[index], *shape, kept, qb_thread_home())) != NULL;
         }
     }
-    if (!made || !qb_accum_resize(surface, shape->width, shape->height)) {
+    if (!made) {
         for (int index = 0; index < surface->image_count; index++) {
             qb_image_destroy(images[index]);
         }
@@ -297,17 +278,14 @@ bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *
     }
     surface->depth = depth;
     surface->shape = *shape;
-    surface->canvas.width = qb_min(surface->canvas.width, shape->width);
-    surface->canvas.height = qb_min(surface->canvas.height, shape->height);
+    surface->front_copy_size = qb_extent_min(surface->front_copy_size, kept);
     return true;
 }
 
 void qb_images_discard(struct qb_surface *surface)
 {
-    qb_surface_wait_for_fence(surface);
+    qb_fence_wait(&surface->fence);
     free_images(surface);
     assign(surface, surface->buffers, QB_ALL_ZEROS);
-    surface->canvas.data = NULL;
-    free(surface->accum);
-    surface->accum = NULL;
+    surface->front_copy = 0;
 }

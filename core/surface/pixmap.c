@@ -1,6 +1,9 @@
-/* A pixmap's front left buffer is the X pixmap itself, which X may draw into as well. */
+#include "core/surface/pixmap.h"
+
 #include "core/driver/transfer.h"
 #include "core/surface/images.h"
+#include "core/surface/size.h"
+#include "core/surface/snapshot.h"
 
 #include <stdlib.h>
 
@@ -24,56 +27,85 @@ static bool write_keeping_alpha(struct qb_image *image, struct qb_rect area, con
     return done;
 }
 
-bool qb_surface_fetch(struct qb_surface *surface)
+/* `native` has the bottom row first. */
+static bool take_over(struct qb_surface *surface, struct qb_rect area, const struct qb_pixels *native)
 {
-    struct qb_presenter *presenter = surface->presenter;
-    struct qb_pixels native;
-
-    if (!presenter || !presenter->ops->fetch || surface->front_is_unshown) {
-        return true;
-    }
-    EGLint status = presenter->ops->fetch(presenter, &native);
-    if (status != EGL_SUCCESS) {
-        return status != EGL_BAD_ALLOC; /* a pixmap that is gone keeps its last contents */
-    }
     if (!qb_images_own(surface, 1 << QB_FRONT_LEFT, false)) {
         return false;
     }
     struct qb_image *image = qb_surface_image(surface, QB_FRONT_LEFT);
-    struct qb_rect area = qb_rect_clip((struct qb_rect){0, 0, native.width, native.height}, qb_surface_bounds(surface));
 
-    native = qb_pixels_part(qb_pixels_flip(native), area);
-    qb_surface_wait_for_rendering(surface);
-    if (surface->config.color == QB_COLOR_RGB8 || qb_layout_has_alpha(native.layout)) {
-        return qb_image_write(image, area, &native);
+    qb_images_wait_for_rendering(surface);
+    if (surface->config.color == QB_COLOR_RGB8 || qb_layout_has_alpha(native->layout)) {
+        return qb_image_write(image, area, native);
     }
-    return write_keeping_alpha(image, area, &native);
+    return write_keeping_alpha(image, area, native);
+}
+
+bool qb_surface_fetch(struct qb_surface *surface, const struct qb_rect *area)
+{
+    if (surface->kind != QB_SURFACE_PIXMAP || surface->frame == QB_FRAME_FRONT_DRAWN) {
+        return true;
+    }
+    struct qb_rect bounds = qb_surface_bounds(surface); /* a pixmap's never change */
+    struct qb_rect part = area ? qb_rect_clip(*area, bounds) : bounds;
+    struct qb_pixels native;
+
+    if (qb_rect_empty(part)) {
+        return true;
+    }
+    EGLint status = qb_swapchain_fetch(surface->swapchain, qb_rect_flip(part, bounds.height), &native);
+    if (status != EGL_SUCCESS) {
+        return status != EGL_BAD_ALLOC; /* a pixmap that is gone keeps its last contents */
+    }
+    struct qb_pixels rows = qb_pixels_flip(native);
+
+    qb_surface_lock(surface);
+    bool done = surface->frame == QB_FRAME_FRONT_DRAWN || take_over(surface, part, &rows);
+    qb_surface_unlock(surface);
+    free(native.data);
+    return done;
+}
+
+static EGLint submit_copy(struct qb_surface *surface, struct qb_swapchain *target)
+{
+    int buffer = surface->config.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT;
+    uint64_t copy = 0;
+
+    if (!qb_surface_resize(surface) || !qb_images_provide(surface, 1U << buffer)) {
+        return EGL_BAD_ALLOC;
+    }
+    struct qb_frame frame = {.cause = QB_CAUSE_FRONT_FLUSH,
+                             .size = {surface->width, surface->height},
+                             .eyes = {qb_surface_image(surface, buffer)},
+                             .fence = &surface->fence};
+
+    if (!qb_extent_equal(frame.size, qb_swapchain_size(target))) {
+        return EGL_BAD_MATCH;
+    }
+    qb_images_wait_for_rendering(surface);
+    return qb_swapchain_submit(target, &frame, &copy);
 }
 
 EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter *pixmap)
 {
-    struct qb_rect all = {0};
-    struct qb_present_buffer canvas;
-    int width = 0, height = 0;
-    EGLint error = qb_surface_size(surface, false, &width, &height);
+    struct qb_swapchain *target = NULL;
+    EGLint status = qb_swapchain_create(pixmap, &target);
 
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->get_size(pixmap, true, &all.width, &all.height);
+    if (status == EGL_SUCCESS) {
+        qb_surface_poll(surface, QB_FRAME_DRAWN);
+        status = qb_surface_fetch(surface, NULL) ? EGL_SUCCESS : EGL_BAD_ALLOC;
     }
-    if (error == EGL_SUCCESS && (all.width != width || all.height != height)) {
-        error = EGL_BAD_MATCH;
+    for (bool is_submitted = false; status == EGL_SUCCESS && !is_submitted;) {
+        qb_surface_lock(surface);
+        status = submit_copy(surface, target);
+        qb_surface_unlock(surface);
+        is_submitted = status == EGL_SUCCESS;
+        if (status == QB_NEEDS_BUFFER) {
+            status = qb_swapchain_acquire(target);
+        }
     }
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->acquire(pixmap, width, height, false, &canvas);
-    }
-    if (error == EGL_SUCCESS) {
-        error =
-            qb_surface_read(surface, surface->config.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT, &canvas.pixels);
-    }
-    if (error == EGL_SUCCESS) {
-        error = pixmap->ops->present(pixmap, &(struct qb_present_info){.damage = &all, .damage_count = 1});
-        pixmap->ops->wait(pixmap);
-    }
-    qb_presenter_destroy(pixmap);
-    return error;
+    status = status == EGL_SUCCESS ? qb_swapchain_present(target, 0) : status;
+    qb_swapchain_destroy(target);
+    return status;
 }

@@ -1,11 +1,18 @@
 /*
- * A surface is the buffers of one drawable. Any thread may call these functions, with any context current or none.
- * Results are EGL error codes, which GLX translates. Rectangles count y from the bottom, as GL does.
+ * A surface is the buffers of one drawable. Any thread may use it, with any context current or none. Results are EGL
+ * error codes, which GLX translates. Rectangles count y from the bottom, as GL does.
+ *
+ * Lock order: Xlib's display lock, a surface, its swapchain, a meta context, a set of names. A registry's lock is never
+ * held with another. Nothing that waits for the server, a refresh or the capture is called with a surface locked.
  */
 #pragma once
 
 #include "core/buffers/config.h"
-#include "core/swapchain/presenter.h"
+#include "core/driver/driver.h"
+#include "core/surface/producer.h"
+#include "core/swapchain/swapchain.h"
+
+#include <stdatomic.h>
 
 enum qb_surface_kind {
     QB_SURFACE_WINDOW,
@@ -21,14 +28,68 @@ struct qb_surface_request {
     bool back_names_front;          /* an EGL pbuffer: GL_BACK, too, names its only buffer */
 };
 
-struct qb_surface;
+/* How far a frame has come. It only moves down this list, until presenting starts the next frame. */
+enum qb_frame_state {
+    QB_FRAME_NEW,
+    QB_FRAME_POLLED,      /* it has been read from, after a look for a new size */
+    QB_FRAME_DRAWN,       /* on Wayland, its size is fixed from here on */
+    QB_FRAME_FRONT_DRAWN, /* a front buffer has drawing that the server has not been sent */
+};
+
+struct qb_surface {
+    /* Fixed. */
+    enum qb_surface_kind kind;
+    struct qb_config config;
+    unsigned buffers, epoch;
+    int image_count;
+    bool back_names_front;
+    struct qb_swapchain *swapchain;
+
+    /* Guarded by the registry's lock. */
+    struct qb_surface *next, **link;
+    uint64_t number;
+
+    /* Atomic. */
+    atomic_int references;        /* at 0 the buffers are freed */
+    atomic_int holds;             /* at 0 the struct is; each view has one, and all references together have one */
+    atomic_bool has_checked_size; /* this frame has made its round trip on a suspected resize */
+    const struct qb_producer *_Atomic unflushed; /* the last context to draw, until it has flushed */
+
+    /* Written under the lock, and read without it. */
+    atomic_uint stamp; /* changes whenever a context has to look at the surface again before using it; never 0 */
+    _Atomic enum qb_frame_state frame;
+
+    /* Guarded by the lock. */
+    pthread_mutex_t lock;
+    int width, height;
+    struct qb_extent next_size; /* what the buffers get when a drawing thread next uses them */
+    struct qb_extent kept; /* the corner of their contents that every size since the last resize has had room for */
+    struct qb_image_shape shape;   /* of the colour images; at least 1 by 1 */
+    unsigned generation;           /* changes with the shape */
+    bool has_had_context, is_srgb; /* both unchanging from the first context on; `shape` may be linear all the same */
+    int image_of[QB_BUFFER_COUNT]; /* see images.h */
+    struct qb_image *images[QB_BUFFER_COUNT]; /* one that no buffer names is a spare */
+    struct qb_image *depth, *saved_depth;     /* with the stencil */
+    struct qb_image *resolved_color, *resolved_depth;
+    int16_t *accum;        /* RGBA, bottom row first; NULL while it is all zeros */
+    struct qb_fence fence; /* behind all work that contexts have flushed */
+
+    uint64_t front_copy;              /* the swapchain's copy of the front buffers, while it equals them; or 0 */
+    struct qb_extent front_copy_size; /* the lower left corner of that copy which resizing has left */
+    unsigned drawn_buffers;           /* the set that has ever been drawn to */
+    unsigned restored_buffers;        /* the set that has ever been needed back from the swapchain's copy */
+    int buffer_age;
+};
 
 /* The caller gets the first reference. EGL_BAD_ALLOC if it is larger than the driver or the memory allows. */
 EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result);
 
-/* A context holds a reference while it is current on the surface. Unref accepts NULL. */
+/* A context holds a reference while it is current on the surface. Both accept NULL. No lock may be held. */
 struct qb_surface *qb_surface_ref(struct qb_surface *surface);
 void qb_surface_unref(struct qb_surface *surface);
+
+/* `hook` is called, with no lock held, for each surface that has lost its last reference and its buffers. */
+void qb_surface_set_end_hook(void (*hook)(struct qb_surface *surface));
 
 /*
  * Destroys the presenter and takes another, keeping the buffers. With NULL, nothing is shown any more: use that
@@ -36,23 +97,47 @@ void qb_surface_unref(struct qb_surface *surface);
  */
 void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *presenter);
 
-/* Follows the native size, where a resize is allowed now, and gives the size of the buffers. */
-EGLint qb_surface_size(struct qb_surface *surface, bool exact, int *width, int *height);
+/* "window", "pbuffer" or "pixmap". */
+const char *qb_surface_kind_name(const struct qb_surface *surface);
 
-/*
- * Flushes this thread's context, makes the back buffers the front ones and shows them. The damaged `rects` need no
- * clipping; a count of 0 means everything. On a single-buffered surface or a pixmap it only flushes.
- */
-EGLint qb_surface_swap(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count);
+/* A surface that was inherited through a fork is dead, and its lock may be held for ever. */
+static inline bool qb_surface_is_alive(const struct qb_surface *surface)
+{
+    return surface->epoch == qb_driver_epoch();
+}
 
-/* GLX_MESA_copy_sub_buffer: copies a part of the back buffers to the front ones, and shows it. */
-EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area);
+static inline void qb_surface_lock(struct qb_surface *surface)
+{
+    pthread_mutex_lock(&surface->lock);
+}
 
-/* 1 if the back buffer is as the last swap left it, at the same size; otherwise 0. Fixes a Wayland frame's size. */
-int qb_surface_buffer_age(struct qb_surface *surface);
+static inline void qb_surface_unlock(struct qb_surface *surface)
+{
+    pthread_mutex_unlock(&surface->lock);
+}
 
-/* Copies what fits of one buffer, from its top left corner, into `target` (any colour layout, top row first). */
-EGLint qb_surface_read(struct qb_surface *surface, enum qb_buffer buffer, const struct qb_pixels *target);
+/* These need the lock. */
 
-/* eglCopyBuffers. Destroys `pixmap`, whatever the result. EGL_BAD_MATCH unless it has the surface's size. */
-EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter *pixmap);
+static inline struct qb_rect qb_surface_bounds(const struct qb_surface *surface)
+{
+    return (struct qb_rect){0, 0, surface->width, surface->height};
+}
+
+/* Makes every context look at the surface again before it draws. */
+static inline void qb_surface_invalidate(struct qb_surface *surface)
+{
+    if (++surface->stamp == 0) {
+        surface->stamp = 1;
+    }
+}
+
+static inline void qb_surface_advance_frame(struct qb_surface *surface, enum qb_frame_state state)
+{
+    if (surface->frame < state) {
+        surface->frame = state;
+    }
+}
+
+/* Until glx/ and egl/ include these themselves. */
+#include "core/surface/pixmap.h"
+#include "core/surface/size.h"

@@ -1,53 +1,61 @@
 /*
- * A presenter puts a surface's frames on a native window or pixmap. The surface's lock is held during every call.
- * Rectangles here count y from the top.
+ * A presenter puts a swapchain's frames on a native window or pixmap. The swapchain's lock is held during every call
+ * but `destroy`. Rectangles here count y from the top.
  */
 #pragma once
 
+#include "core/base/extent.h"
 #include "core/base/khronos.h"
-#include "core/pixels/pixels.h"
+#include "core/capture/capture.h"
+#include "core/swapchain/damage.h"
+#include "core/swapchain/present_buffer.h"
+
+#include <pthread.h>
 
 /* The swap interval of a surface whose program has set none. */
 enum { QB_INTERVAL_UNSET = -1 };
-
-/* Memory that the core fills with the picture to show. */
-struct qb_present_buffer {
-    struct qb_pixels pixels; /* top row first; an X layout makes the picture opaque, an A layout keeps the byte */
-    struct qb_rect stale;    /* where it differs from the last picture shown; all of it, if it is new */
-    int screen_x, screen_y;  /* the window's place on the screen, if `anchored` was asked for and it is known */
-};
-
-struct qb_present_info {
-    const struct qb_rect *damage; /* what to update: clipped and not empty, though there may be none */
-    int damage_count;
-    int interval; /* of a swap; 0 for front-buffer drawing */
-};
 
 struct qb_presenter;
 
 /* The functions that return EGLint give EGL_SUCCESS, EGL_BAD_ALLOC, or EGL_BAD_NATIVE_WINDOW once it is gone. */
 struct qb_presenter_ops {
-    /* The size that the buffers should have. Unless `exact`, it tells what is known and waits for nothing. */
-    EGLint (*get_size)(struct qb_presenter *presenter, bool exact, int *width, int *height);
+    /* The program's lock on the connection (XLockDisplay), which is taken before ours. NULL if there is none. */
+    void (*lock_connection)(struct qb_presenter *presenter);
+    void (*unlock_connection)(struct qb_presenter *presenter);
 
+    /* These are called without the connection's lock. */
+
+    /* Whether events have come that `poll_size` has not seen. Makes no system call. */
+    bool (*has_events)(struct qb_presenter *presenter);
+    /* The size that the buffers should have, as far as the events that have come tell. */
+    EGLint (*poll_size)(struct qb_presenter *presenter, struct qb_extent *size);
+    /* Waits, within reason, until `acquire` can give a buffer of that size without making another. */
+    void (*wait_for_buffer)(struct qb_presenter *presenter, struct qb_extent size);
+    /* Returns when a swap with that interval, which is not 0, is due. */
+    void (*throttle)(struct qb_presenter *presenter, int interval);
+    /* Returns when the server has drawn all that was presented. */
+    void (*finish)(struct qb_presenter *presenter);
+
+    /* These are called with it. */
+
+    /* The size that the buffers should have, by a round trip if the window system needs one. */
+    EGLint (*query_size)(struct qb_presenter *presenter, struct qb_extent *size);
     /*
-     * Gives a present buffer that the server is not reading, waiting for one if need be. After `show`, its pixels stay
-     * unchanged and readable until the next `acquire` or `destroy`: they may be the only copy of the front buffer.
+     * Gives a buffer that the server is not reading. After `present`, its pixels stay unchanged and readable until the
+     * next `acquire` or `destroy`: they may be the only copy of the front buffer. With `locate`, it also finds the
+     * window's place on the screen.
      */
-    EGLint (*acquire)(struct qb_presenter *presenter, int width, int height, bool anchored,
-                      struct qb_present_buffer *canvas);
+    EGLint (*acquire)(struct qb_presenter *presenter, struct qb_extent size, bool locate,
+                      struct qb_present_buffer *buffer);
+    /* Sends the acquired buffer to the server. `interval` is 0 for front-buffer drawing. */
+    EGLint (*present)(struct qb_presenter *presenter, const struct qb_damage *damage, int interval);
+    /* Pixmaps only, else NULL: what `area` of the pixmap holds, top row first, readable until the next call. */
+    EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_pixels *pixels);
 
-    /* Sends the acquired present buffer to the server, and paces the program. */
-    EGLint (*present)(struct qb_presenter *presenter, const struct qb_present_info *info);
-
-    /* Returns when the server has drawn all that was shown. */
-    void (*wait)(struct qb_presenter *presenter);
-
-    /* Pixmaps only, else NULL: the pixmap's present contents, top row first, readable until the next call. */
-    EGLint (*fetch)(struct qb_presenter *presenter, struct qb_pixels *pixels);
-
+    /* Called with no lock held. */
     void (*destroy)(struct qb_presenter *presenter);
 
+    enum qb_capture_target target;
     /* Wayland's rule: once a frame has been drawn into, a new size waits for the swap. */
     bool resizes_between_frames;
 };
@@ -55,9 +63,30 @@ struct qb_presenter_ops {
 /* The first member of each presenter's own struct. */
 struct qb_presenter {
     const struct qb_presenter_ops *ops;
+    uint32_t x11_window; /* or 0 */
+
+    /* The swapchain that adopts the presenter sets and guards these. */
+    pthread_mutex_t *lock; /* the swapchain's */
+    int callers;           /* threads that are in one of its functions, or about to be */
+    int callers_blocked;   /* those of them that wait for the connection's lock */
+    bool orphaned;         /* it has been replaced, and the last caller destroys it */
 };
 
+/* A presenter gives up the swapchain's lock while it sleeps, so other calls may run meanwhile. */
+static inline void qb_presenter_begin_sleep(struct qb_presenter *presenter)
+{
+    pthread_mutex_unlock(presenter->lock);
+}
+
+static inline void qb_presenter_end_sleep(struct qb_presenter *presenter)
+{
+    pthread_mutex_lock(presenter->lock);
+}
+
+/* For one that no swapchain has. No lock of ours may be held. Accepts NULL. */
 static inline void qb_presenter_destroy(struct qb_presenter *presenter)
 {
-    presenter->ops->destroy(presenter);
+    if (presenter) {
+        presenter->ops->destroy(presenter);
+    }
 }

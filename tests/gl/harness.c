@@ -1,11 +1,11 @@
 #include "tests/gl/harness.h"
 
-#include <signal.h>
+#include "tests/support/egl.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { MAX_EXTRAS = 16, TIME_LIMIT_SECONDS = 120 };
+enum { MAX_EXTRAS = 16 };
 
 const struct target targets[TARGET_COUNT] = {
     {"GLX window", &glx_platform, DRAWABLE_WINDOW},
@@ -30,7 +30,7 @@ static struct {
 /* Starting the driver costs more than most tests do, so they share one process. CK_FORK=yes isolates them. */
 __attribute__((constructor)) static void share_one_process(void)
 {
-    setenv("CK_FORK", "no", false);
+    suite_share_process();
 }
 
 static void close_current(void)
@@ -48,17 +48,9 @@ static void close_current(void)
     current = (struct fixture){0};
 }
 
-/* Without a fork, Check has no time limit of its own. */
-static void begin_test(void)
-{
-    signal(SIGALRM, SIG_DFL); /* Check's handler would kill the whole process group */
-    alarm(TIME_LIMIT_SECONDS);
-    require_context("%s", "");
-}
-
 void close_after_each(TCase *tests)
 {
-    tcase_add_checked_fixture(tests, begin_test, close_current);
+    tcase_add_checked_fixture(tests, NULL, close_current);
 }
 
 void use_drawable(const struct platform *platform, struct drawable_spec spec, enum test_api api)
@@ -127,6 +119,16 @@ void swap(void)
 void resize(int width, int height)
 {
     current.platform->resize(current.drawable, width, height);
+}
+
+bool has_api(enum test_api api)
+{
+    static int has_es1 = -1;
+
+    if (api == API_ES1 && has_es1 < 0) {
+        has_es1 = egl_has_es1();
+    }
+    return api != API_ES1 || has_es1;
 }
 
 bool has_extension(const char *name)

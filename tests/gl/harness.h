@@ -54,6 +54,9 @@ static inline bool is_es(void)
     return current.context->api >= API_ES1;
 }
 
+/* False only for ES 1 on a driver that was built without it. The layer must then refuse it properly. */
+bool has_api(enum test_api api);
+
 bool has_extension(const char *name);
 
 /* A step of a seeded sequence: a number from `low` to `high`. */

@@ -47,6 +47,9 @@ START_TEST(binding_zero_and_deleting_lead_back_to_the_window)
     };
 
     for (size_t i = 0; i < QB_COUNT(forms); i++) {
+        if (!has_api(forms[i].api)) {
+            continue;
+        }
         require_context("%s", api_names[forms[i].api]);
         use_window(CONFIG(MONO_DOUBLE), forms[i].api);
 

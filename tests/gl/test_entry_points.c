@@ -56,6 +56,9 @@ START_TEST(nothing_can_be_attached_to_the_window)
     EXPECT_UNTOUCHED(buffers_of(&current.drawable->spec.config));
     EXPECT_DEPTH(WHOLE, 0.5);
 
+    if (!has_api(API_ES1)) {
+        return;
+    }
     use_window(CONFIG(MONO_DOUBLE), API_ES1);
     paint(RED);
     EXPECT_REFUSED(glFramebufferTexture2DOES(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 0, 0));

@@ -81,6 +81,9 @@ START_TEST(state_describes_the_config_or_the_bound_object)
         const struct qb_config *config = &configs[i / QB_COUNT(apis)];
         enum test_api api = apis[i % QB_COUNT(apis)];
 
+        if (!has_api(api)) {
+            continue;
+        }
         require_context("config %td, %s", config - configs, api_names[api]);
         use_window(*config, api);
         expect_config(config);
@@ -104,6 +107,9 @@ START_TEST(es_1_gets_fixed_point_answers)
 {
     GLint value = -1;
 
+    if (!has_api(API_ES1)) {
+        return;
+    }
     use_window(CONFIG(MONO_DOUBLE, .depth_bits = 16), API_ES1);
     EXPECT_OK(glGetFixedv(GL_FRAMEBUFFER_BINDING, &value));
     EXPECT_EQUAL(value, 0);

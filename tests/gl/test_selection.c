@@ -207,7 +207,7 @@ START_TEST(every_name_selects_its_buffers)
 
             snprintf(where, sizeof(where), "%s, %s, config %zu", target->name, api_names[api], i);
             require_context("%s", where);
-            if (!(configs_of_api[api] >> i & 1) || !use_target(target, configs[i], api)) {
+            if (!(configs_of_api[api] >> i & 1) || !has_api(api) || !use_target(target, configs[i], api)) {
                 continue;
             }
             if (api == API_ES1) {

@@ -24,9 +24,11 @@ struct presenter {
     struct wl_surface *surface; /* wrappers, on the queue */
     struct wl_shm *shm;
     struct wayland_buffers buffers;
-    struct wayland_buffer *canvas; /* the one acquired last */
-    bool kept_back;                /* the present buffer holds a frame that the compositor has not been given */
-    bool damage_lost;              /* the compositor's picture differs by more than the next frame's damage */
+    struct wayland_buffer *acquired; /* the one acquired last */
+    bool kept_back;                  /* that one holds a frame that the compositor has not been given */
+    bool damage_lost;                /* the compositor's picture differs by more than the next frame's damage */
+
+    struct qb_extent committed; /* of the last buffer that the compositor was given */
 
     struct wl_callback *frame; /* until the compositor wants another frame */
     int64_t frame_deadline;
@@ -38,12 +40,17 @@ static EGLint status(const struct presenter *presenter)
     return wayland_queue_alive(&presenter->queue) ? EGL_SUCCESS : EGL_BAD_NATIVE_WINDOW;
 }
 
-static EGLint get_size(struct qb_presenter *base, bool exact, int *width, int *height)
+static bool has_events(struct qb_presenter *base)
+{
+    return wayland_native_is_resized(&((struct presenter *)base)->native);
+}
+
+static EGLint get_size(struct qb_presenter *base, struct qb_extent *size)
 {
     struct presenter *presenter = (struct presenter *)base;
 
-    (void)exact;
-    return wayland_native_size(&presenter->native, width, height) ? status(presenter) : EGL_BAD_NATIVE_WINDOW;
+    return wayland_native_size(&presenter->native, &size->width, &size->height) ? status(presenter)
+                                                                                : EGL_BAD_NATIVE_WINDOW;
 }
 
 /* The buffer to fill, if there is no reason to wait for a better one. Running further ahead only costs memory. */
@@ -73,14 +80,22 @@ static void await_release(struct presenter *presenter, int width, int height)
     }
 }
 
-static EGLint acquire(struct qb_presenter *base, int width, int height, bool anchored, struct qb_present_buffer *canvas)
+static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size)
 {
     struct presenter *presenter = (struct presenter *)base;
 
-    (void)anchored;
     if (wayland_buffers_busy_count(&presenter->buffers) > 0) {
-        await_release(presenter, width, height);
+        await_release(presenter, size.width, size.height);
     }
+}
+
+static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool locate, struct qb_present_buffer *result)
+{
+    struct presenter *presenter = (struct presenter *)base;
+    int width = size.width;
+    int height = size.height;
+
+    (void)locate;
     if (status(presenter) != EGL_SUCCESS) {
         return EGL_BAD_NATIVE_WINDOW;
     }
@@ -89,13 +104,14 @@ static EGLint acquire(struct qb_presenter *base, int width, int height, bool anc
     if (!buffer) {
         return EGL_BAD_ALLOC;
     }
-    if (!presenter->canvas || presenter->canvas->pixels.width != width || presenter->canvas->pixels.height != height) {
+    if (!presenter->acquired || presenter->acquired->pixels.width != width ||
+        presenter->acquired->pixels.height != height) {
         presenter->damage_lost = true;
     }
     wayland_buffers_trim(&presenter->buffers, buffer);
-    presenter->canvas = buffer;
+    presenter->acquired = buffer;
     presenter->kept_back = false;
-    *canvas = (struct qb_present_buffer){.pixels = buffer->pixels, .stale = buffer->stale};
+    *result = (struct qb_present_buffer){.pixels = buffer->pixels, .stale = buffer->stale};
 
     /* The core may begin to write, and then fail. */
     buffer->stale = (struct qb_rect){0, 0, width, height};
@@ -106,8 +122,11 @@ static EGLint acquire(struct qb_presenter *base, int width, int height, bool anc
  * A hidden window's callback stays pending, since each new one would be piled up in the compositor. In case it has
  * been lost instead, it is replaced after 1, 2, 4, 8... swaps.
  */
-static void await_frame(struct presenter *presenter)
+static void throttle(struct qb_presenter *base, int interval)
 {
+    struct presenter *presenter = (struct presenter *)base;
+
+    (void)interval;
     while (presenter->frame && wayland_queue_dispatch(&presenter->queue, presenter->frame_deadline)) {
     }
     presenter->missed_frames = presenter->frame ? presenter->missed_frames + 1 : 0;
@@ -117,26 +136,16 @@ static void await_frame(struct presenter *presenter)
     presenter->frame_deadline = qb_milliseconds() + PATIENCE_MS;
 }
 
-static struct qb_rect damage_bounds(const struct qb_present_info *info)
-{
-    struct qb_rect bounds = {0};
-
-    for (int i = 0; i < info->damage_count; i++) {
-        bounds = qb_rect_union(bounds, info->damage[i]);
-    }
-    return bounds;
-}
-
 /* wl_surface.damage counts in the surface's coordinates, and only the program knows its scale and transform. */
-static void send_damage(struct presenter *presenter, const struct qb_present_info *info)
+static void send_damage(struct presenter *presenter, const struct qb_damage *damage)
 {
     if (presenter->damage_lost || wl_surface_get_version(presenter->surface) < WL_SURFACE_DAMAGE_BUFFER_SINCE_VERSION) {
         wl_surface_damage(presenter->surface, 0, 0, INT32_MAX, INT32_MAX);
         presenter->damage_lost = false;
         return;
     }
-    for (int i = 0; i < info->damage_count; i++) {
-        const struct qb_rect *rect = &info->damage[i];
+    for (int i = 0; i < damage->count; i++) {
+        const struct qb_rect *rect = &damage->rects[i];
 
         wl_surface_damage_buffer(presenter->surface, rect->x, rect->y, rect->width, rect->height);
     }
@@ -154,52 +163,69 @@ static void attach(struct wl_surface *surface, struct wl_buffer *buffer, int dx,
     wl_surface_attach(surface, buffer, dx, dy);
 }
 
-static EGLint commit(struct presenter *presenter, const struct qb_present_info *info)
+/*
+ * A frame is kept back by committing the old buffer again. That is no choice for a frame of a new size, since the
+ * program may have promised the compositor that size for this commit.
+ */
+static bool must_keep_back(const struct presenter *presenter, struct qb_extent size)
 {
-    struct wayland_buffer *buffer = presenter->canvas;
-    struct wayland_geometry geometry = {.width = buffer->pixels.width, .height = buffer->pixels.height};
+    return wayland_buffers_busy_count(&presenter->buffers) >=
+           (qb_extent_equal(size, presenter->committed) ? MAX_BUSY : 2 * MAX_BUSY);
+}
+
+static EGLint commit(struct presenter *presenter, const struct qb_damage *damage, int interval)
+{
+    struct wayland_buffer *buffer = presenter->acquired;
+    struct qb_extent size = {buffer->pixels.width, buffer->pixels.height};
+    struct wayland_geometry geometry = {.width = size.width, .height = size.height};
 
     if (status(presenter) != EGL_SUCCESS) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    presenter->kept_back = wayland_buffers_busy_count(&presenter->buffers) >= MAX_BUSY;
-    if (presenter->kept_back || !wayland_buffers_share(&presenter->buffers, buffer, presenter->shm)) {
+    presenter->kept_back = must_keep_back(presenter, size);
+    presenter->damage_lost |= presenter->kept_back;
+    if (presenter->kept_back &&
+        (!qb_extent_equal(size, presenter->committed) || !wayland_queue_has_room(&presenter->queue))) {
+        return EGL_SUCCESS;
+    }
+    if (!presenter->kept_back && !wayland_buffers_share(&presenter->buffers, buffer, presenter->shm)) {
         presenter->damage_lost = true;
-        return presenter->kept_back ? EGL_SUCCESS : EGL_BAD_ALLOC;
+        return EGL_BAD_ALLOC;
     }
     if (!wayland_native_begin_attach(&presenter->native, &geometry)) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    if (info->interval != 0 && !presenter->frame) {
-        wayland_callback_watch(&presenter->frame, wl_surface_frame(presenter->surface));
+    if (!presenter->kept_back) {
+        if (interval != 0 && !presenter->frame) {
+            wayland_callback_watch(&presenter->frame, wl_surface_frame(presenter->surface));
+        }
+        attach(presenter->surface, buffer->proxy, geometry.dx, geometry.dy);
+        send_damage(presenter, damage);
+        buffer->busy = true;
+        presenter->committed = size;
     }
-    attach(presenter->surface, buffer->proxy, geometry.dx, geometry.dy);
-    send_damage(presenter, info);
+    /* Without a buffer too: the program's own frame callback, and its other pending state, wait for this. */
     wl_surface_commit(presenter->surface);
     wayland_native_end_attach(&presenter->native);
-    buffer->busy = true;
     wayland_queue_flush(&presenter->queue);
     return status(presenter);
 }
 
-static EGLint show(struct qb_presenter *base, const struct qb_present_info *info)
+static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval)
 {
     struct presenter *presenter = (struct presenter *)base;
 
-    wayland_buffers_filled(&presenter->buffers, presenter->canvas, damage_bounds(info));
-    if (info->interval != 0) {
-        await_frame(presenter);
-    }
-    return commit(presenter, info);
+    wayland_buffers_filled(&presenter->buffers, presenter->acquired, qb_damage_bounds(damage));
+    return commit(presenter, damage, interval);
 }
 
-static void wait_for_compositor(struct qb_presenter *base)
+static void finish(struct qb_presenter *base)
 {
     struct presenter *presenter = (struct presenter *)base;
     int64_t deadline = qb_milliseconds() + ROUNDTRIP_MS;
 
     if (wayland_queue_roundtrip(&presenter->queue, deadline) && presenter->kept_back) {
-        commit(presenter, &(struct qb_present_info){0});
+        commit(presenter, &(struct qb_damage){0}, 0);
         wayland_queue_roundtrip(&presenter->queue, deadline);
     }
 }
@@ -222,20 +248,32 @@ static void destroy(struct qb_presenter *base)
 }
 
 static const struct qb_presenter_ops ops = {
-    .get_size = get_size,
+    .has_events = has_events,
+    .poll_size = get_size,
+    .wait_for_buffer = wait_for_buffer,
+    .throttle = throttle,
+    .finish = finish,
+    .query_size = get_size,
     .acquire = acquire,
-    .present = show,
-    .wait = wait_for_compositor,
+    .present = present,
     .destroy = destroy,
+    .target = QB_CAPTURE_WAYLAND,
     .resizes_between_frames = true,
 };
 
+/* New in libwayland 1.23, so it is NULL with an older one. */
+struct wl_display *wl_proxy_get_display(struct wl_proxy *proxy)
+    __attribute__((weak)); // NOLINT(readability-redundant-*)
+
 /*
- * libwayland aborts on a proxy that joins another connection's queue, and has no call that tells before 1.23. The
- * fourth word of a proxy is its connection; `own` shows whether that still holds.
+ * libwayland aborts on a proxy that joins another connection's queue. Where it has no call that tells, the fourth word
+ * of a proxy is its connection; `own`, which is known to be on `display`, confirms that.
  */
-static bool is_foreign(const void *proxy, const void *own, const struct wl_display *display)
+static bool is_foreign(void *proxy, const void *own, const struct wl_display *display)
 {
+    if (wl_proxy_get_display) {
+        return wl_proxy_get_display(proxy) != display;
+    }
     return ((void *const *)own)[3] == display && ((void *const *)proxy)[3] != display;
 }
 
@@ -248,6 +286,7 @@ static EGLint join_queue(struct presenter *presenter, struct wl_display *display
     if (!wayland_queue_init(&presenter->queue, display)) {
         return EGL_BAD_ALLOC;
     }
+    presenter->queue.sleeper = &presenter->base;
     presenter->surface = wayland_queue_wrap(&presenter->queue, surface);
     presenter->shm = wayland_queue_wrap(&presenter->queue, shm);
     return presenter->surface && presenter->shm ? status(presenter) : EGL_BAD_ALLOC;

@@ -49,6 +49,13 @@ static bool flush(struct wayland_queue *queue)
     return !queue->broken;
 }
 
+bool wayland_queue_has_room(const struct wayland_queue *queue)
+{
+    struct pollfd socket = {wl_display_get_fd(queue->display), POLLOUT, 0};
+
+    return poll(&socket, 1, 0) > 0;
+}
+
 void wayland_queue_flush(struct wayland_queue *queue)
 {
     flush(queue);
@@ -59,12 +66,21 @@ static void read_socket(struct wayland_queue *queue, int64_t deadline)
 {
     struct pollfd socket = {wl_display_get_fd(queue->display), flush(queue) ? POLLIN | POLLOUT : POLLIN, 0};
     int64_t left = deadline - qb_milliseconds();
+    int timeout = left > 0 && !queue->broken ? (int)left : 0;
+    bool failed = false;
 
-    if (poll(&socket, 1, left > 0 && !queue->broken ? (int)left : 0) > 0 && socket.revents != POLLOUT) {
-        queue->broken |= wl_display_read_events(queue->display) < 0;
+    if (queue->sleeper) {
+        qb_presenter_begin_sleep(queue->sleeper);
+    }
+    if (poll(&socket, 1, timeout) > 0 && socket.revents != POLLOUT) {
+        failed = wl_display_read_events(queue->display) < 0;
     } else {
         wl_display_cancel_read(queue->display);
     }
+    if (queue->sleeper) {
+        qb_presenter_end_sleep(queue->sleeper);
+    }
+    queue->broken |= failed;
 }
 
 bool wayland_queue_dispatch(struct wayland_queue *queue, int64_t deadline)

@@ -1,6 +1,8 @@
 /* A private event queue with waits that end. The program's own queues are never dispatched. */
 #pragma once
 
+#include "core/swapchain/presenter.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <wayland-client.h>
@@ -8,8 +10,9 @@
 struct wayland_queue {
     struct wl_display *display;
     struct wl_event_queue *events;
-    struct wl_display *wrapper; /* makes objects on this queue */
-    struct wl_callback *sync;   /* the round trip that is under way, or NULL */
+    struct wl_display *wrapper;   /* makes objects on this queue */
+    struct wl_callback *sync;     /* the round trip that is under way, or NULL */
+    struct qb_presenter *sleeper; /* whose lock is given up while the socket is waited for; or NULL */
     bool broken;
 };
 
@@ -26,6 +29,9 @@ void *wayland_queue_wrap(const struct wayland_queue *queue, void *proxy);
 bool wayland_queue_alive(const struct wayland_queue *queue);
 
 /* Deadlines below are on the clock of qb_milliseconds. */
+
+/* False while a compositor that does not read has let much of the socket fill up. */
+bool wayland_queue_has_room(const struct wayland_queue *queue);
 
 /* Sends what is buffered, without waiting. */
 void wayland_queue_flush(struct wayland_queue *queue);

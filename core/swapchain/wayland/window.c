@@ -8,7 +8,10 @@
 /* Before version 3 the struct began with a pointer, as a wl_surface that is passed by mistake does. */
 enum { OLDEST_VERSION = 3, IMPLAUSIBLE_VERSION = 4096 };
 
-/* A proxy starts with its interface, of which a program may have its own copy. */
+/*
+ * The pointer may be anything, so the words that wl_proxy_get_class will follow are probed first. Names are compared,
+ * since a program may have its own copy of the interface.
+ */
 bool wayland_is_proxy(void *proxy, const struct wl_interface *interface)
 {
     const struct wl_interface *actual = NULL;
@@ -18,7 +21,7 @@ bool wayland_is_proxy(void *proxy, const struct wl_interface *interface)
         actual = *(const struct wl_interface **)proxy;
     }
     return (uintptr_t)actual % sizeof(void *) == 0 && actual && qb_is_mapped(actual, sizeof(*actual)) &&
-           qb_is_mapped(actual->name, name_size) && strcmp(actual->name, interface->name) == 0;
+           qb_is_mapped(actual->name, name_size) && strcmp(wl_proxy_get_class(proxy), interface->name) == 0;
 }
 
 static bool is_window(const struct wl_egl_window *window)
@@ -34,6 +37,7 @@ static void on_resize(struct wl_egl_window *window, void *data)
 
     pthread_mutex_lock(&native->lock);
     native->wanted = (struct wayland_geometry){window->width, window->height, window->dx, window->dy};
+    native->is_resized = true;
     pthread_mutex_unlock(&native->lock);
 }
 
@@ -76,10 +80,19 @@ void wayland_native_finish(struct wayland_native *native)
     pthread_mutex_destroy(&native->lock);
 }
 
+bool wayland_native_is_resized(struct wayland_native *native)
+{
+    pthread_mutex_lock(&native->lock);
+    bool is_resized = native->is_resized;
+    pthread_mutex_unlock(&native->lock);
+    return is_resized;
+}
+
 bool wayland_native_size(struct wayland_native *native, int *width, int *height)
 {
     pthread_mutex_lock(&native->lock);
     bool exists = native->window != NULL;
+    native->is_resized = false;
     *width = native->wanted.width;
     *height = native->wanted.height;
     pthread_mutex_unlock(&native->lock);

@@ -4,7 +4,7 @@
  * An xcb request takes the socket back from Xlib, and so waits for a thread that is inside XLockDisplay. If that thread
  * then makes an xcb request itself, each waits for the other. So every request is made between qb_x11_lock and
  * qb_x11_unlock. That includes xcb_request_check, xcb_generate_id and xcb_get_extension_data, but not the calls that
- * only collect replies and events. Xlib's lock is recursive, and comes before every lock of ours.
+ * only collect replies and events.
  */
 #pragma once
 
@@ -14,26 +14,15 @@ struct _XDisplay; // NOLINT(bugprone-reserved-identifier): Xlib's Display
 
 struct qb_x11_connection {
     xcb_connection_t *xcb;
-    /* NULL unless Xlib shares the connection. The functions are passed in, so that the core need not link to Xlib. */
-    struct _XDisplay *display;
-    void (*lock_display)(struct _XDisplay *display);
-    void (*unlock_display)(struct _XDisplay *display);
+    struct _XDisplay *display; /* NULL unless Xlib shares the connection */
 };
 
 /* The connection of an Xlib Display. The caller includes X11/Xlib-xcb.h. */
-#define QB_X11_XLIB_CONNECTION(x_display)                                                                              \
-    ((struct qb_x11_connection){XGetXCBConnection(x_display), x_display, XLockDisplay, XUnlockDisplay})
+#define QB_X11_XLIB_CONNECTION(x_display) ((struct qb_x11_connection){XGetXCBConnection(x_display), x_display})
 
-static inline void qb_x11_lock(const struct qb_x11_connection *connection)
-{
-    if (connection->display) {
-        connection->lock_display(connection->display);
-    }
-}
-
-static inline void qb_x11_unlock(const struct qb_x11_connection *connection)
-{
-    if (connection->display) {
-        connection->unlock_display(connection->display);
-    }
-}
+/*
+ * Waits until no other thread is inside XLockDisplay, and keeps them out. It is recursive, and comes before every
+ * other lock of ours.
+ */
+void qb_x11_lock(const struct qb_x11_connection *connection);
+void qb_x11_unlock(const struct qb_x11_connection *connection);

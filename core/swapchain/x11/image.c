@@ -93,10 +93,11 @@ bool qb_x11_image_resize(struct qb_x11_image *image, int width, int height)
         __builtin_mul_overflow(stride, (size_t)height, &size)) {
         return false;
     }
-    if (size > image->capacity || size < image->capacity / 2) {
+    if (size > image->capacity || (size < image->capacity / 2 && !image->never_shrinks)) {
         struct qb_x11_image fresh;
 
         qb_x11_image_init(&fresh, image->connection, &image->format, image->may_share);
+        fresh.never_shrinks = image->never_shrinks;
         /* A window that has grown is probably being dragged larger. Pages that are never touched cost nothing. */
         fresh.capacity = image->capacity && size > image->capacity && size < SIZE_MAX / 2 ? size + size / 4 : size;
         if (!allocate_shared(&fresh, fresh.capacity) && !allocate_private(&fresh, fresh.capacity)) {
@@ -153,10 +154,10 @@ void qb_x11_image_put(struct qb_x11_image *image, xcb_drawable_t drawable, xcb_g
                       (int16_t)area.y, image->format.depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false, image->segment, 0));
 }
 
-static bool get_shared(struct qb_x11_image *image, xcb_drawable_t drawable)
+static bool get_shared(struct qb_x11_image *image, xcb_drawable_t drawable, int x, int y)
 {
     xcb_shm_get_image_cookie_t cookie =
-        xcb_shm_get_image(image->connection, drawable, 0, 0, (uint16_t)image->pixels.width,
+        xcb_shm_get_image(image->connection, drawable, (int16_t)x, (int16_t)y, (uint16_t)image->pixels.width,
                           (uint16_t)image->pixels.height, UINT32_MAX, XCB_IMAGE_FORMAT_Z_PIXMAP, image->segment, 0);
     xcb_shm_get_image_reply_t *reply = qb_x11_reply(image->connection, cookie.sequence);
     bool got = reply && reply->depth == image->format.depth;
@@ -165,11 +166,12 @@ static bool get_shared(struct qb_x11_image *image, xcb_drawable_t drawable)
     return got;
 }
 
-static bool get_private(struct qb_x11_image *image, xcb_drawable_t drawable)
+static bool get_private(struct qb_x11_image *image, xcb_drawable_t drawable, int x, int y)
 {
     const struct qb_pixels *pixels = &image->pixels;
-    xcb_get_image_cookie_t cookie = xcb_get_image(image->connection, XCB_IMAGE_FORMAT_Z_PIXMAP, drawable, 0, 0,
-                                                  (uint16_t)pixels->width, (uint16_t)pixels->height, UINT32_MAX);
+    xcb_get_image_cookie_t cookie =
+        xcb_get_image(image->connection, XCB_IMAGE_FORMAT_Z_PIXMAP, drawable, (int16_t)x, (int16_t)y,
+                      (uint16_t)pixels->width, (uint16_t)pixels->height, UINT32_MAX);
     xcb_get_image_reply_t *reply = qb_x11_reply(image->connection, cookie.sequence);
     bool got = reply && reply->depth == image->format.depth &&
                (uint64_t)reply->length * 4 >= (uint64_t)pixels->stride * (uint64_t)pixels->height;
@@ -182,7 +184,7 @@ static bool get_private(struct qb_x11_image *image, xcb_drawable_t drawable)
     return got;
 }
 
-bool qb_x11_image_get(struct qb_x11_image *image, xcb_drawable_t drawable)
+bool qb_x11_image_get(struct qb_x11_image *image, xcb_drawable_t drawable, int x, int y)
 {
-    return image->segment ? get_shared(image, drawable) : get_private(image, drawable);
+    return image->segment ? get_shared(image, drawable, x, y) : get_private(image, drawable, x, y);
 }

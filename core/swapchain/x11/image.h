@@ -8,6 +8,7 @@ struct qb_x11_image {
     xcb_connection_t *connection;
     struct qb_x11_format format;
     bool may_share;
+    bool never_shrinks; /* for one whose size changes all the time */
 
     struct qb_pixels pixels; /* top row first */
     size_t capacity;
@@ -30,5 +31,5 @@ bool qb_x11_image_resize(struct qb_x11_image *image, int width, int height);
 /* Queues the drawing of `area` at the same place. The server reads shared pixels when it gets to the request. */
 void qb_x11_image_put(struct qb_x11_image *image, xcb_drawable_t drawable, xcb_gcontext_t gc, struct qb_rect area);
 
-/* Fills the image from a drawable of its size. A round trip. */
-bool qb_x11_image_get(struct qb_x11_image *image, xcb_drawable_t drawable);
+/* Fills the image from the part of a drawable that starts at (x, y). A round trip. */
+bool qb_x11_image_get(struct qb_x11_image *image, xcb_drawable_t drawable, int x, int y);

@@ -1,14 +1,20 @@
-/* Swap intervals: by the server's refresh where it reports one, and otherwise by the clock at 60 Hz. */
+/* Swap intervals: by the server's refresh where it reports one that can be trusted, and otherwise by the clock. */
 #pragma once
 
+#include "core/swapchain/presenter.h"
 #include "core/swapchain/x11/watch.h"
 
 /* It starts zeroed. */
 struct qb_x11_pace {
     int64_t last_swap; /* CLOCK_MONOTONIC, in nanoseconds */
     int asked_interval;
-    bool overdue; /* the refresh that was asked for is late: the window is hidden, or gone */
+    uint64_t due_msc; /* the refresh count at which the next swap is due */
+    bool overdue;     /* the refresh that was asked for is late: the window is hidden, or gone */
+    bool asks_ahead;  /* the server reports a refresh one too early, as Xwayland 24.1 does */
 };
 
-/* Returns when the next swap is due, `interval` refreshes after the last. The caller flushes the connection. */
-void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval);
+/* Returns when the next swap is due, `interval` refreshes after the last. It sends nothing. */
+void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, struct qb_presenter *sleeper, int interval);
+
+/* With each such swap: queues the request for word of the refresh that the next one waits for. */
+void qb_x11_pace_ask(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval);

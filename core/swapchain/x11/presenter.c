@@ -10,12 +10,12 @@
 
 struct x11_presenter {
     struct qb_presenter base;
-    xcb_connection_t *connection;
+    struct qb_x11_connection connection;
     xcb_gcontext_t gc;
     struct qb_x11_watch watch;
     struct qb_x11_pace pace;
-    struct qb_x11_image canvas;
-    bool canvas_busy;            /* the server may still be reading it */
+    struct qb_x11_image buffer;
+    bool buffer_is_busy;         /* the server may still be reading it */
     struct qb_x11_image fetched; /* pixmaps only */
 };
 
@@ -24,102 +24,130 @@ static struct x11_presenter *from_base(struct qb_presenter *base)
     return (struct x11_presenter *)base;
 }
 
+static void lock_connection(struct qb_presenter *base)
+{
+    qb_x11_lock(&from_base(base)->connection);
+}
+
+static void unlock_connection(struct qb_presenter *base)
+{
+    qb_x11_unlock(&from_base(base)->connection);
+}
+
 static EGLint status(const struct x11_presenter *presenter)
 {
     return presenter->watch.gone ? EGL_BAD_NATIVE_WINDOW : EGL_SUCCESS;
 }
 
-static void report_size(const struct x11_presenter *presenter, int *width, int *height)
+static bool has_events(struct qb_presenter *base)
 {
-    *width = presenter->watch.width;
-    *height = presenter->watch.height;
+    return qb_x11_watch_has_events(&from_base(base)->watch);
 }
 
-static EGLint get_size_of_window(struct qb_presenter *base, bool exact, int *width, int *height)
+static EGLint known_size(struct qb_presenter *base, struct qb_extent *size)
 {
-    struct x11_presenter *presenter = from_base(base);
-    struct qb_x11_watch *watch = &presenter->watch;
+    const struct x11_presenter *presenter = from_base(base);
 
-    if (exact && !watch->gone) {
-        qb_x11_watch_update(watch);
-    } else if (!watch->gone) {
-        qb_x11_watch_listen(watch, false);
-        if (!watch->events && !watch->asking) {
-            presenter->canvas_busy = false;
-            qb_x11_watch_ask(watch);
-            xcb_flush(presenter->connection);
-        }
-    }
-    report_size(presenter, width, height);
+    *size = (struct qb_extent){presenter->watch.width, presenter->watch.height};
     return status(presenter);
 }
 
-static EGLint get_size_of_pixmap(struct qb_presenter *base, bool exact, int *width, int *height)
+/* Without Present there are no events, and the only news is the reply that follows the last frame. */
+static EGLint poll_size(struct qb_presenter *base, struct qb_extent *size)
 {
-    (void)exact;
-    report_size(from_base(base), width, height);
-    return status(from_base(base));
+    struct qb_x11_watch *watch = &from_base(base)->watch;
+
+    qb_x11_watch_listen(watch, !watch->events);
+    return known_size(base, size);
 }
 
-static void wait_for_server(struct qb_presenter *base)
+static EGLint query_size(struct qb_presenter *base, struct qb_extent *size)
+{
+    struct qb_x11_watch *watch = &from_base(base)->watch;
+
+    if (!watch->gone) {
+        qb_x11_watch_update(watch);
+    }
+    return known_size(base, size);
+}
+
+static void finish(struct qb_presenter *base)
 {
     struct x11_presenter *presenter = from_base(base);
 
-    if (presenter->canvas_busy && presenter->watch.asking) {
+    if (presenter->buffer_is_busy && presenter->watch.asking) {
         qb_x11_watch_listen(&presenter->watch, true);
     }
-    presenter->canvas_busy = false;
+    presenter->buffer_is_busy = false;
 }
 
-static void locate(struct x11_presenter *presenter, struct qb_present_buffer *canvas)
+/* Without shared memory too: this keeps the program from running more than a frame ahead of the server. */
+static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size)
+{
+    (void)size;
+    finish(base);
+}
+
+static void throttle(struct qb_presenter *base, int interval)
+{
+    struct x11_presenter *presenter = from_base(base);
+
+    if (interval > 0) {
+        qb_x11_pace_wait(&presenter->pace, &presenter->watch, base, interval);
+    }
+}
+
+static void locate_window(const struct qb_x11_watch *watch, struct qb_present_buffer *buffer)
 {
     xcb_translate_coordinates_cookie_t cookie =
-        xcb_translate_coordinates(presenter->connection, presenter->watch.drawable, presenter->watch.root, 0, 0);
-    xcb_translate_coordinates_reply_t *place = qb_x11_reply(presenter->connection, cookie.sequence);
+        xcb_translate_coordinates(watch->connection, watch->drawable, watch->root, 0, 0);
+    xcb_translate_coordinates_reply_t *place = qb_x11_reply(watch->connection, cookie.sequence);
 
     if (place) {
-        canvas->screen_x = place->dst_x;
-        canvas->screen_y = place->dst_y;
+        buffer->screen_x = place->dst_x;
+        buffer->screen_y = place->dst_y;
     }
     free(place);
 }
 
-static EGLint acquire(struct qb_presenter *base, int width, int height, bool anchored, struct qb_present_buffer *canvas)
+static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool locate, struct qb_present_buffer *buffer)
 {
     struct x11_presenter *presenter = from_base(base);
-    const struct qb_pixels *pixels = &presenter->canvas.pixels;
+    const struct qb_pixels *pixels = &presenter->buffer.pixels;
 
-    *canvas = (struct qb_present_buffer){0};
-    /* Without shared memory too: this keeps the program from running more than a frame ahead of the server. */
-    wait_for_server(base);
+    *buffer = (struct qb_present_buffer){0};
+    finish(base);
     if (presenter->watch.gone) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    if (width != pixels->width || height != pixels->height) {
-        if (!qb_x11_image_resize(&presenter->canvas, width, height)) {
+    if (size.width != pixels->width || size.height != pixels->height) {
+        if (!qb_x11_image_resize(&presenter->buffer, size.width, size.height)) {
             return EGL_BAD_ALLOC;
         }
-        canvas->stale = (struct qb_rect){0, 0, width, height};
+        buffer->stale = qb_extent_rect(size);
     }
-    canvas->pixels = *pixels;
-    if (anchored) {
-        locate(presenter, canvas);
+    buffer->pixels = *pixels;
+    if (locate) {
+        locate_window(&presenter->watch, buffer);
     }
     return EGL_SUCCESS;
 }
 
-static void send_damage(struct x11_presenter *presenter, const struct qb_present_info *info)
+static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval)
 {
-    for (int i = 0; i < info->damage_count; i++) {
-        qb_x11_image_put(&presenter->canvas, presenter->watch.drawable, presenter->gc, info->damage[i]);
+    if (interval > 0) {
+        qb_x11_pace_ask(&presenter->pace, &presenter->watch, interval);
+    }
+    for (int i = 0; i < damage->count; i++) {
+        qb_x11_image_put(&presenter->buffer, presenter->watch.drawable, presenter->gc, damage->rects[i]);
     }
     qb_x11_watch_ask(&presenter->watch);
-    presenter->canvas_busy = true;
-    xcb_flush(presenter->connection);
+    presenter->buffer_is_busy = true;
+    xcb_flush(presenter->connection.xcb);
 }
 
 /* A server that dies in the middle of a write raises SIGPIPE, which must not end the program. */
-static void send_damage_without_sigpipe(struct x11_presenter *presenter, const struct qb_present_info *info)
+static void send_frame_without_sigpipe(struct x11_presenter *presenter, const struct qb_damage *damage, int interval)
 {
     sigset_t sigpipe;
     sigset_t before;
@@ -127,8 +155,8 @@ static void send_damage_without_sigpipe(struct x11_presenter *presenter, const s
     sigemptyset(&sigpipe);
     sigaddset(&sigpipe, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &sigpipe, &before);
-    send_damage(presenter, info);
-    if (xcb_connection_has_error(presenter->connection)) {
+    send_frame(presenter, damage, interval);
+    if (xcb_connection_has_error(presenter->connection.xcb)) {
         presenter->watch.gone = true;
         if (!sigismember(&before, SIGPIPE)) {
             sigtimedwait(&sigpipe, NULL, &(struct timespec){0});
@@ -137,31 +165,28 @@ static void send_damage_without_sigpipe(struct x11_presenter *presenter, const s
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-static EGLint show(struct qb_presenter *base, const struct qb_present_info *info)
+static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval)
 {
     struct x11_presenter *presenter = from_base(base);
 
     qb_x11_watch_listen(&presenter->watch, false);
-    if (info->interval > 0) {
-        qb_x11_pace_wait(&presenter->pace, &presenter->watch, info->interval);
-    }
     if (!presenter->watch.gone) {
-        send_damage_without_sigpipe(presenter, info);
+        send_frame_without_sigpipe(presenter, damage, interval);
     }
     return status(presenter);
 }
 
-static EGLint fetch(struct qb_presenter *base, struct qb_pixels *pixels)
+static EGLint fetch(struct qb_presenter *base, struct qb_rect area, struct qb_pixels *pixels)
 {
     struct x11_presenter *presenter = from_base(base);
 
     if (presenter->watch.gone) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    if (!qb_x11_image_resize(&presenter->fetched, presenter->watch.width, presenter->watch.height)) {
+    if (!qb_x11_image_resize(&presenter->fetched, area.width, area.height)) {
         return EGL_BAD_ALLOC;
     }
-    if (!qb_x11_image_get(&presenter->fetched, presenter->watch.drawable)) {
+    if (!qb_x11_image_get(&presenter->fetched, presenter->watch.drawable, area.x, area.y)) {
         return EGL_BAD_NATIVE_WINDOW;
     }
     *pixels = presenter->fetched.pixels;
@@ -171,40 +196,36 @@ static EGLint fetch(struct qb_presenter *base, struct qb_pixels *pixels)
 static void destroy(struct qb_presenter *base)
 {
     struct x11_presenter *presenter = from_base(base);
+    xcb_connection_t *connection = presenter->connection.xcb;
 
     /* The next presenter may be on another connection, where its first frame could overtake our last. */
-    wait_for_server(base);
+    finish(base);
+    lock_connection(base);
     qb_x11_watch_listen(&presenter->watch, false);
-    qb_x11_image_finish(&presenter->canvas);
+    qb_x11_image_finish(&presenter->buffer);
     qb_x11_image_finish(&presenter->fetched);
     if (presenter->gc) {
-        qb_x11_ignore(presenter->connection, xcb_free_gc_checked(presenter->connection, presenter->gc));
+        qb_x11_ignore(connection, xcb_free_gc_checked(connection, presenter->gc));
     }
     qb_x11_watch_finish(&presenter->watch);
-    xcb_flush(presenter->connection);
+    xcb_flush(connection);
+    unlock_connection(base);
     free(presenter);
 }
 
-static const struct qb_presenter_ops window_ops = {
-    .get_size = get_size_of_window,
-    .acquire = acquire,
-    .present = show,
-    .wait = wait_for_server,
-    .destroy = destroy,
-};
+#define COMMON_OPS                                                                                                     \
+    .lock_connection = lock_connection, .unlock_connection = unlock_connection, .has_events = has_events,              \
+    .wait_for_buffer = wait_for_buffer, .throttle = throttle, .finish = finish, .acquire = acquire,                    \
+    .present = present, .destroy = destroy
 
-static const struct qb_presenter_ops pixmap_ops = {
-    .get_size = get_size_of_pixmap,
-    .acquire = acquire,
-    .present = show,
-    .wait = wait_for_server,
-    .fetch = fetch,
-    .destroy = destroy,
-};
+static const struct qb_presenter_ops window_ops = {COMMON_OPS, .poll_size = poll_size, .query_size = query_size,
+                                                   .target = QB_CAPTURE_X11};
+static const struct qb_presenter_ops pixmap_ops = {COMMON_OPS, .poll_size = known_size, .query_size = known_size,
+                                                   .fetch = fetch};
 
 static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_t drawable, enum qb_x11_target target)
 {
-    xcb_connection_t *connection = presenter->connection;
+    xcb_connection_t *connection = presenter->connection.xcb;
     bool wants_window = target != QB_X11_PIXMAP;
     struct qb_x11_format format;
 
@@ -227,8 +248,9 @@ static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_
         return EGL_BAD_MATCH;
     }
     bool may_share = qb_x11_can_share(connection);
-    qb_x11_image_init(&presenter->canvas, connection, &format, may_share);
+    qb_x11_image_init(&presenter->buffer, connection, &format, may_share);
     qb_x11_image_init(&presenter->fetched, connection, &format, may_share);
+    presenter->fetched.never_shrinks = true;
 
     presenter->gc = xcb_generate_id(connection);
     qb_x11_ignore(connection, xcb_create_gc_checked(connection, presenter->gc, drawable, XCB_GC_GRAPHICS_EXPOSURES,
@@ -236,8 +258,8 @@ static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_
     return EGL_SUCCESS;
 }
 
-EGLint qb_x11_presenter_create(xcb_connection_t *connection, xcb_drawable_t drawable, enum qb_x11_target target,
-                               struct qb_presenter **presenter)
+EGLint qb_x11_presenter_open(const struct qb_x11_connection *connection, xcb_drawable_t drawable,
+                             enum qb_x11_target target, struct qb_presenter **presenter)
 {
     struct x11_presenter *created = calloc(1, sizeof *created);
 
@@ -246,9 +268,12 @@ EGLint qb_x11_presenter_create(xcb_connection_t *connection, xcb_drawable_t draw
         return EGL_BAD_ALLOC;
     }
     created->base.ops = target == QB_X11_PIXMAP ? &pixmap_ops : &window_ops;
-    created->connection = connection;
+    created->base.x11_window = target == QB_X11_PIXMAP ? 0 : drawable;
+    created->connection = *connection;
 
+    qb_x11_lock(connection);
     EGLint error = connect_to_drawable(created, drawable, target);
+    qb_x11_unlock(connection);
     if (error != EGL_SUCCESS) {
         destroy(&created->base);
         return error;

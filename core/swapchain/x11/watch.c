@@ -28,13 +28,15 @@ static void take_events(struct qb_x11_watch *watch)
             note_size(watch, event->full_sequence, true, configure->width, configure->height);
         } else if (complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY && complete->serial == watch->selection) {
             watch->awaits_refresh = false;
-            watch->refresh_count = complete->msc;
+            watch->knows_msc = true;
+            watch->msc = complete->msc;
         }
+        watch->events_taken++;
         free(event);
     }
 }
 
-static void take_answer(struct qb_x11_watch *watch, bool wait)
+static void take_reply(struct qb_x11_watch *watch, bool wait)
 {
     void *reply = NULL;
 
@@ -58,14 +60,19 @@ static void take_answer(struct qb_x11_watch *watch, bool wait)
 
 void qb_x11_watch_listen(struct qb_x11_watch *watch, bool wait)
 {
-    take_answer(watch, wait);
+    take_reply(watch, wait);
     take_events(watch);
     if (xcb_connection_has_error(watch->connection)) {
         watch->gone = true;
     }
 }
 
-static void drop_question(struct qb_x11_watch *watch)
+bool qb_x11_watch_has_events(const struct qb_x11_watch *watch)
+{
+    return __atomic_load_n(&watch->events_queued, __ATOMIC_RELAXED) != watch->events_taken;
+}
+
+static void discard_reply(struct qb_x11_watch *watch)
 {
     if (watch->asking) {
         xcb_discard_reply(watch->connection, watch->cookie);
@@ -75,7 +82,7 @@ static void drop_question(struct qb_x11_watch *watch)
 
 void qb_x11_watch_ask(struct qb_x11_watch *watch)
 {
-    drop_question(watch);
+    discard_reply(watch);
     watch->cookie = xcb_get_geometry(watch->connection, watch->drawable).sequence;
     watch->asking = true;
 }
@@ -107,7 +114,7 @@ static void select_events(struct qb_x11_watch *watch)
     uint32_t mask = XCB_PRESENT_EVENT_MASK_CONFIGURE_NOTIFY | XCB_PRESENT_EVENT_MASK_COMPLETE_NOTIFY;
 
     watch->selection = xcb_generate_id(connection);
-    watch->events = xcb_register_for_special_xge(connection, &xcb_present_id, watch->selection, NULL);
+    watch->events = xcb_register_for_special_xge(connection, &xcb_present_id, watch->selection, &watch->events_queued);
     if (watch->events) {
         qb_x11_ignore(connection,
                       xcb_present_select_input_checked(connection, watch->selection, watch->drawable, mask));
@@ -130,7 +137,7 @@ void qb_x11_watch_init(struct qb_x11_watch *watch, xcb_connection_t *connection,
 
 void qb_x11_watch_finish(struct qb_x11_watch *watch)
 {
-    drop_question(watch);
+    discard_reply(watch);
     if (watch->events) {
         /* An event that came after our queue had gone would land in the program's: wait until none can. */
         qb_x11_succeeded(watch->connection,
@@ -139,10 +146,9 @@ void qb_x11_watch_finish(struct qb_x11_watch *watch)
     }
 }
 
-void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, int interval)
+void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, uint64_t msc)
 {
     qb_x11_ignore(watch->connection,
-                  xcb_present_notify_msc_checked(watch->connection, watch->drawable, watch->selection,
-                                                 watch->refresh_count + (uint64_t)interval, 1, 0));
+                  xcb_present_notify_msc_checked(watch->connection, watch->drawable, watch->selection, msc, 1, 0));
     watch->awaits_refresh = true;
 }

@@ -21,12 +21,14 @@ struct qb_x11_watch {
     bool asking; /* a geometry request is under way */
     unsigned cookie;
 
-    xcb_special_event_t *events; /* NULL for a pixmap, and without Present */
+    xcb_special_event_t *events;          /* NULL for a pixmap, and without Present */
+    uint32_t events_queued, events_taken; /* xcb counts the first, in whichever thread reads the socket */
     uint32_t selection;
-    bool selection_is_witness; /* whether it exists can be asked, and it dies with the window */
+    bool selection_is_witness; /* the server can be asked whether it exists, and it dies with the window */
 
     bool awaits_refresh;
-    uint64_t refresh_count; /* at the last refresh that was reported */
+    bool knows_msc;
+    uint64_t msc; /* the display's refresh count, as last reported */
 };
 
 /* A round trip. It leaves `gone` set if there is no such drawable, and needs `finish` even then. */
@@ -42,8 +44,11 @@ void qb_x11_watch_ask(struct qb_x11_watch *watch);
  */
 void qb_x11_watch_listen(struct qb_x11_watch *watch, bool wait);
 
+/* Whether events wait in our queue. Makes no system call. */
+bool qb_x11_watch_has_events(const struct qb_x11_watch *watch);
+
 /* A round trip. With Present, it also notices a window that was destroyed and whose XID names another by now. */
 void qb_x11_watch_update(struct qb_x11_watch *watch);
 
-/* Queues a request for word of the refresh `interval` after the last one reported, or if that is past, of the next. */
-void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, int interval);
+/* Queues a request for word of the refresh with that count, or if that is past, of the next. */
+void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, uint64_t msc);

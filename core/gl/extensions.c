@@ -1,5 +1,5 @@
-/* The list of extensions: the driver's, less those that would go round the layer, plus ours. */
-#include "core/gl/lookup.h"
+#include "core/gl/extensions.h"
+
 #include "core/gl/wrapper.h"
 
 #include <stdio.h>

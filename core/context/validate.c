@@ -1,0 +1,217 @@
+#include "core/context/validate.h"
+
+#include "core/context/binding.h"
+#include "core/context/errors.h"
+#include "core/context/flush.h"
+#include "core/context/view.h"
+#include "core/driver/functions.h"
+#include "core/driver/quirks.h"
+#include "core/surface/images.h"
+#include "core/surface/pixmap.h"
+#include "core/surface/size.h"
+
+bool qb_context_check_memory(struct qb_context *context, bool done)
+{
+    if (!done) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    }
+    return done;
+}
+
+static bool reaches_beyond(struct qb_rect area, struct qb_extent size)
+{
+    return (int64_t)area.x + area.width > size.width || (int64_t)area.y + area.height > size.height;
+}
+
+/* Colour is stored as linear, which is faster to present and to copy, until a context encodes or decodes it. */
+static bool store_as_srgb(struct qb_surface *surface)
+{
+    struct qb_image_shape shape = surface->shape;
+
+    shape.format = qb_color_format_for(surface->config.color, true);
+    return shape.format == surface->shape.format || qb_surface_reshape(surface, &shape);
+}
+
+bool qb_context_validate(struct qb_context *context, struct qb_surface *surface, unsigned buffers,
+                         const struct qb_rect *area)
+{
+    if (context->has_dead_views) {
+        qb_views_sweep(context, false);
+    }
+    qb_surface_poll(surface, area ? QB_FRAME_POLLED : QB_FRAME_DRAWN);
+    if (area && reaches_beyond(*area, qb_swapchain_size(surface->swapchain))) {
+        qb_surface_suspect_resize(surface);
+    }
+    qb_surface_lock(surface);
+    qb_fence_wait_in_context(&surface->fence);
+    qb_surface_resize(surface); /* without memory for a new size, the old one serves */
+    bool done = !context->uses_srgb || !surface->is_srgb || store_as_srgb(surface);
+    qb_surface_unlock(surface);
+    return qb_context_check_memory(context,
+                                   done && (!(buffers & 1 << QB_FRONT_LEFT) || qb_surface_fetch(surface, area)));
+}
+
+bool qb_context_validate_read(struct qb_context *context, struct qb_rect area)
+{
+    int buffer = qb_context_read_buffer(context);
+
+    return qb_context_validate(context, context->read, buffer == QB_NO_BUFFER ? 0 : 1U << buffer, &area);
+}
+
+void qb_context_note_drawing(struct qb_context *context, unsigned set)
+{
+    struct qb_surface *surface = context->draw;
+
+    context->drawn |= set;
+    surface->drawn_buffers |= set;
+    qb_surface_advance_frame(surface, set & QB_SET_FRONT ? QB_FRAME_FRONT_DRAWN : QB_FRAME_DRAWN);
+}
+
+/* Gives each selected buffer an image, and lists the attachments of QB_VIEW_ALL that reach them. */
+static bool own_selected(struct qb_context *context, enum qb_write write, GLenum *attachments, int *count)
+{
+    struct qb_surface *surface = context->draw;
+    struct qb_rules rules = qb_context_rules(context, surface);
+    unsigned sets[QB_MAX_DRAW_SLOTS];
+    int slots = 0;
+
+    for (int slot = 0; slot < rules.max_draw_slots; slot++) {
+        sets[slot] = qb_selected_set(&rules, context->draw_selection.slots[slot]);
+        slots = sets[slot] ? slot + 1 : slots;
+        if (sets[slot] && !qb_images_own(surface, sets[slot], write == QB_WRITE_ALL_COLOR)) {
+            return false;
+        }
+    }
+    /* ES sends output i to attachment i or nowhere. */
+    for (int slot = 0; qb_api_is_es(rules.api) && slots > 1 && slot < slots; slot++) {
+        if (sets[slot] && slot >= surface->image_count) {
+            sets[slot] = 0;
+        } else if (sets[slot]) {
+            qb_images_place(surface, __builtin_ctz(sets[slot]), slot);
+        }
+    }
+    for (int slot = 0; slot < slots; slot++) {
+        unsigned images = 0;
+
+        for (unsigned set = sets[slot]; set; set &= set - 1) {
+            images |= 1U << surface->image_of[__builtin_ctz(set)];
+        }
+        *count = slot;
+        for (; images; images &= images - 1) {
+            attachments[(*count)++] = GL_COLOR_ATTACHMENT0 + (GLenum)__builtin_ctz(images);
+        }
+    }
+    return true;
+}
+
+static bool bind_selected(struct qb_context *context, enum qb_write write, struct qb_broadcast *broadcast)
+{
+    GLenum attachments[QB_MAX_DRAW_SLOTS] = {GL_NONE};
+    int count = 0;
+    struct qb_view *view =
+        own_selected(context, write, attachments, &count) ? qb_view_update(context, context->draw) : NULL;
+
+    if (!view) {
+        return false;
+    }
+    if (count == 1) {
+        qb_context_draw_into(context, view->framebuffers[attachments[0] - GL_COLOR_ATTACHMENT0]);
+        return true;
+    }
+    qb_view_set_draw_buffers(context, view, attachments);
+    qb_context_draw_into(context, view->framebuffers[QB_VIEW_ALL]);
+    if (__builtin_popcount(context->draw_selection.slots[0].named) > 1) {
+        broadcast->count = count;
+        for (int i = 0; i < count; i++) {
+            broadcast->framebuffers[i] = view->framebuffers[attachments[i] - GL_COLOR_ATTACHMENT0];
+        }
+    }
+    return true;
+}
+
+bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write, struct qb_broadcast *broadcast)
+{
+    struct qb_surface *surface = context->draw;
+    unsigned set = write == QB_WRITE_NO_COLOR ? 0 : qb_context_draw_set(context);
+    unsigned stamp = surface->stamp;
+    bool done;
+
+    broadcast->count = 0;
+    if (!qb_context_validate(context, surface, write == QB_WRITE_COLOR ? set : 0, NULL)) {
+        return false;
+    }
+    qb_surface_lock(surface);
+    bool is_valid = stamp == surface->stamp; /* else another thread may have had news since the validation */
+    if (write == QB_WRITE_NO_COLOR) {
+        done = qb_view_update(context, surface) != NULL;
+        qb_context_draw_into(context, context->draw_framebuffer);
+    } else {
+        done = bind_selected(context, write, broadcast);
+    }
+    if (done) {
+        qb_context_note_drawing(context, set);
+        surface->unflushed = &context->producer;
+        context->busy = true;
+        if (is_valid && write != QB_WRITE_NO_COLOR && !broadcast->count && !context->recording.list) {
+            context->draw_seen = surface->stamp;
+        }
+    }
+    qb_surface_unlock(surface);
+    return qb_context_check_memory(context, done);
+}
+
+static bool resolve(struct qb_surface *surface, int buffer, struct qb_rect area, GLbitfield aspects)
+{
+    struct qb_rect inside = qb_rect_clip(area, qb_surface_bounds(surface));
+    struct qb_rect nothing = {0};
+
+    return (buffer == QB_NO_BUFFER || qb_images_resolve(surface, qb_surface_image(surface, buffer),
+                                                        aspects & GL_COLOR_BUFFER_BIT ? inside : nothing)) &&
+           (!surface->depth || !(aspects & ~(GLbitfield)GL_COLOR_BUFFER_BIT) ||
+            qb_images_resolve(surface, surface->depth, inside));
+}
+
+static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
+{
+    struct qb_surface *surface = context->read;
+    int buffer = qb_context_read_buffer(context);
+
+    qb_surface_lock(surface);
+    bool done = buffer == QB_NO_BUFFER || qb_images_provide(surface, 1U << buffer);
+    struct qb_view *view = done ? qb_view_update(context, surface) : NULL;
+    int index = buffer == QB_NO_BUFFER ? QB_VIEW_ALL : surface->image_of[buffer];
+
+    if (view && aspects && surface->config.samples) {
+        context->unresolved_framebuffer = view->framebuffers[index];
+        view = resolve(surface, buffer, area, aspects) ? qb_view_update(context, surface) : NULL;
+        index = buffer != QB_NO_BUFFER ? QB_VIEW_RESOLVED : surface->resolved_depth ? QB_VIEW_RESOLVED_DEPTH : index;
+    }
+    if (qb_has_quirk(QB_QUIRK_READ_OVERTAKES_DRAWING)) {
+        qb_context_finish_drawing(context);
+    } else if (qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS) && context->busy) {
+        qb_gl.Flush();
+    }
+    if (view) {
+        qb_context_read_from(context, view->framebuffers[index]);
+        context->busy = true;
+    }
+    qb_surface_unlock(surface);
+    return qb_context_check_memory(context, view != NULL);
+}
+
+bool qb_context_prepare_read(struct qb_context *context)
+{
+    return prepare_read(context, (struct qb_rect){0}, 0);
+}
+
+bool qb_context_begin_resolved_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
+{
+    return prepare_read(context, area, aspects);
+}
+
+void qb_context_end_resolved_read(struct qb_context *context)
+{
+    if (context->read->config.samples) {
+        qb_context_read_from(context, context->unresolved_framebuffer);
+    }
+}

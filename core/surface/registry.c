@@ -1,0 +1,66 @@
+#include "core/surface/registry.h"
+
+#include "core/base/list.h"
+
+#include <stdlib.h>
+
+static struct registry {
+    pthread_mutex_t lock;
+    struct qb_surface *surfaces;
+    uint64_t last_number;
+} registry = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+/* The parent's surfaces are dead in the child. */
+static void empty_in_child(void)
+{
+    registry = (struct registry){.lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, empty_in_child);
+}
+
+void qb_surfaces_add(struct qb_surface *surface)
+{
+    pthread_mutex_lock(&registry.lock);
+    surface->number = ++registry.last_number;
+    QB_LIST_PREPEND(&registry.surfaces, surface);
+    pthread_mutex_unlock(&registry.lock);
+}
+
+void qb_surfaces_remove(struct qb_surface *surface)
+{
+    pthread_mutex_lock(&registry.lock);
+    QB_LIST_REMOVE(surface);
+    pthread_mutex_unlock(&registry.lock);
+}
+
+void qb_surface_drop_hold(struct qb_surface *surface)
+{
+    if (--surface->holds == 0) {
+        free(surface);
+    }
+}
+
+void qb_surfaces_visit(void (*visit)(struct qb_surface *surface, void *data), void *data)
+{
+    /* The list is in order of falling numbers, so the walk can go on from a surface that has left it meanwhile. */
+    for (uint64_t below = UINT64_MAX;;) {
+        pthread_mutex_lock(&registry.lock);
+        struct qb_surface *surface = registry.surfaces;
+        while (surface && surface->number >= below) {
+            surface = surface->next;
+        }
+        if (surface) {
+            surface->holds++;
+        }
+        pthread_mutex_unlock(&registry.lock);
+        if (!surface) {
+            return;
+        }
+        below = surface->number;
+        visit(surface, data);
+        qb_surface_drop_hold(surface);
+    }
+}

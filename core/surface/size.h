@@ -1,0 +1,34 @@
+/*
+ * How a surface follows its window. Any thread may learn of a new size, but only one that draws or reads gives it to
+ * the buffers, so that asking changes nothing.
+ */
+#pragma once
+
+#include "core/surface/surface.h"
+
+/* The surface must not be locked for these. */
+
+/* The size of the next drawing: the window's, unless a Wayland frame is under way. `exact` costs a round trip on X11.
+ */
+EGLint qb_surface_size(struct qb_surface *surface, bool exact, int *width, int *height);
+
+/* 1 if the back buffer is as the last swap left it, at the same size; otherwise 0. Fixes a Wayland frame's size. */
+int qb_surface_buffer_age(struct qb_surface *surface);
+
+/*
+ * Before a use that will bring the frame to `state`: takes in the window system's events, if that is the first such use
+ * or some are known to be waiting.
+ */
+void qb_surface_poll(struct qb_surface *surface, enum qb_frame_state state);
+
+/* A GL call suggests a resize that no event has told of. True if the server was asked, which is once a frame at most.
+ */
+bool qb_surface_suspect_resize(struct qb_surface *surface);
+
+/* It must be locked for these. False means that memory ran out, and nothing has changed. */
+
+/* Gives the buffers the window's size, as last seen, where a resize is allowed now. */
+bool qb_surface_resize(struct qb_surface *surface);
+
+/* Changes the size, the colour format or the kind of all buffers, keeping what overlaps at the lower left. */
+bool qb_surface_reshape(struct qb_surface *surface, const struct qb_image_shape *shape);
