@@ -24,7 +24,8 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct wl_display *server;
 static struct habits habits;
 static struct notes notes;
-static struct wl_list buffers, callbacks;
+static struct wl_list buffers;
+static struct wl_list callbacks, uncommitted_callbacks;
 static struct buffer *current;
 static struct {
     struct buffer *buffer;
@@ -122,7 +123,7 @@ static void on_frame(struct wl_client *client, struct wl_resource *surface, uint
 
     (void)surface;
     wl_resource_set_destructor(callback, unlink_callback);
-    wl_list_insert(&callbacks, wl_resource_get_link(callback));
+    wl_list_insert(&uncommitted_callbacks, wl_resource_get_link(callback));
     notes.frame_requests++;
 }
 
@@ -139,10 +140,9 @@ static void copy_damage(struct wl_shm_buffer *shm)
     }
 }
 
-static void on_commit(struct wl_client *client, struct wl_resource *surface)
+static void commit_buffer(void)
 {
-    (void)client, (void)surface;
-    REQUIRE(pending.buffer && !pending.buffer->held, "a commit without a buffer, or with one that is still held");
+    REQUIRE(!pending.buffer->held, "a commit of a buffer that is still held");
     struct wl_shm_buffer *shm = wl_shm_buffer_get(pending.buffer->resource);
 
     current = pending.buffer;
@@ -159,6 +159,18 @@ static void on_commit(struct wl_client *client, struct wl_resource *surface)
     notes.damage = qb_rect_clip(pending.damage, (struct qb_rect){0, 0, notes.width, notes.height});
     copy_damage(shm);
     memset(&pending, 0, sizeof(pending));
+}
+
+static void on_commit(struct wl_client *client, struct wl_resource *surface)
+{
+    (void)client, (void)surface;
+    wl_list_insert_list(&callbacks, &uncommitted_callbacks);
+    wl_list_init(&uncommitted_callbacks);
+    if (pending.buffer) {
+        commit_buffer();
+    } else {
+        notes.empty_commits++;
+    }
     follow_habits();
 }
 
@@ -213,6 +225,7 @@ void compositor_start(int surface_version, struct habits first_habits)
     habits = first_habits;
     wl_list_init(&buffers);
     wl_list_init(&callbacks);
+    wl_list_init(&uncommitted_callbacks);
     server = wl_display_create();
     wl_display_init_shm(server);
     wl_global_create(server, &wl_compositor_interface, surface_version, NULL, on_bind);

@@ -15,11 +15,12 @@ struct habits {
 };
 
 struct notes {
-    int commits, frame_requests;
+    int commits, empty_commits; /* with a buffer, and without */
+    int frame_requests;
     int buffers_seen, buffers_alive;
     int overwritten; /* buffers that changed between their commit and their release */
 
-    /* Of the last commit. */
+    /* Of the last commit with a buffer. */
     int width, height;
     uint32_t format;
     int attach_x, attach_y, offset_x, offset_y;

@@ -226,6 +226,27 @@ START_TEST(the_programs_own_events_are_left_for_it)
 }
 END_TEST
 
+START_TEST(a_program_that_waits_for_its_own_frame_callback_draws_again_after_a_held_back_frame)
+{
+    static const struct wl_callback_listener listener = {count_event};
+    int count = 0;
+
+    start(4, (struct habits){.release = RELEASE_NEVER});
+    for (int frame = 1; frame <= 6; frame++) {
+        wl_callback_add_listener(wl_surface_frame(wl_surface), &listener, &count);
+        show(AMBER + (uint32_t)frame);
+        if (frame == 6) {
+            compositor_change((struct habits){.release = RELEASE_AT_ONCE});
+        }
+        compositor_notes();
+        ck_assert_msg(count == frame, "the callback of frame %d never came", frame);
+    }
+    ck_assert_int_eq(compositor_notes()->overwritten, 0);
+    show(TEAL);
+    ck_assert_uint_eq(compositor_notes()->picture[0][0], TEAL);
+}
+END_TEST
+
 START_TEST(a_destroyed_surface_leaves_nothing_with_the_compositor)
 {
     start(4, (struct habits){.release = RELEASE_NEVER});
@@ -254,5 +275,6 @@ TEST_CASE(threads_protocol)
     tcase_add_loop_test(tests, a_resize_applies_between_frames_and_its_offset_once, 4, 6);
     tcase_add_test(tests, a_swap_waits_for_the_frame_callback_but_not_for_ever);
     tcase_add_test(tests, the_programs_own_events_are_left_for_it);
+    tcase_add_test(tests, a_program_that_waits_for_its_own_frame_callback_draws_again_after_a_held_back_frame);
     tcase_add_test(tests, a_destroyed_surface_leaves_nothing_with_the_compositor);
 }
