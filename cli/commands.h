@@ -7,6 +7,7 @@ int command_run(const struct request *request);
 int command_diff(const struct request *request);
 int command_env(const struct request *request);
 int command_info(const struct request *request);
+int command_check(const struct request *request);
 
 /* Describes one command, or with NULL lists them all. */
 void print_help(const struct command *command);

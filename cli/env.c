@@ -49,6 +49,7 @@ static void give_variables(const struct layer *layer, const struct request *requ
 {
     layer_select(layer, set);
     layer_pass_options(request, qb_layer_options, set);
+    layer_preload(layer, request, set);
     layer_pass_options(request, qb_capture_options, set);
 }
 

@@ -38,7 +38,7 @@ static void print_overview(void)
     puts("Usage: quadbuf COMMAND [OPTIONS] ...\n"
          "Gives OpenGL programs front, back, left, right and aux buffers.\n\nCommands:");
     for (const struct command *command = commands; command->name; command++) {
-        printf("  %-6s%s\n", command->name, command->summary);
+        printf("  %-7s%s\n", command->name, command->summary);
     }
     puts("\nExamples:\n"
          "  quadbuf run --stereo side-by-side -- glxgears -stereo\n"

@@ -14,6 +14,7 @@
 
 #define GLX_VENDOR_VARIABLE "__GLX_VENDOR_LIBRARY_NAME"
 #define EGL_VENDOR_VARIABLE "__EGL_VENDOR_LIBRARY_FILENAMES"
+#define PRELOAD_NAME "libquadbuf-preload.so"
 
 static const struct {
     const char *file, *entry;
@@ -94,10 +95,27 @@ static bool driver_may_exist(const char *list)
     return false;
 }
 
+/* The loader splits LD_PRELOAD at spaces, and would go on without a library that it cannot find. */
+static bool find_preload(struct layer *layer)
+{
+    layer->preload = formatted("%s/" PRELOAD_NAME, layer->libraries);
+    if (access(layer->preload, R_OK) != 0) {
+        qb_say("cannot load the layer: %s: %s", layer->preload, strerror(errno));
+        return false;
+    }
+    if (strchr(layer->preload, ' ')) {
+        free(layer->preload);
+        layer->preload = formatted(PRELOAD_NAME); /* found through LD_LIBRARY_PATH */
+    }
+    return true;
+}
+
 bool layer_init(struct layer *layer, const struct request *request)
 {
+    bool preloads = request->settings.deterministic || request->settings.seed >= 0;
+
     *layer = (struct layer){0};
-    return find_files(layer) && vendors_load(layer) &&
+    return find_files(layer) && vendors_load(layer) && (!preloads || find_preload(layer)) &&
            (!request->settings.driver || driver_may_exist(request->settings.driver));
 }
 
@@ -106,6 +124,7 @@ void layer_finish(struct layer *layer)
     free(layer->libraries);
     free(layer->vendor_file);
     free(layer->info_program);
+    free(layer->preload);
 }
 
 static char *absolute_copy(struct qb_text path)
@@ -190,10 +209,55 @@ void layer_pass_options(const struct request *request, const struct qb_option *t
     }
 }
 
+/* LD_PRELOAD without any copy of our library. NULL if nothing is left. */
+static char *other_preloads(void)
+{
+    const char *list = getenv("LD_PRELOAD");
+    char *copy = formatted("%s", list ? list : "");
+    char *result = NULL;
+
+    for (char *rest = copy, *entry; (entry = strsep(&rest, " :"));) {
+        if (entry[0] && strcmp(basename(entry), PRELOAD_NAME) != 0) {
+            char *longer = formatted("%s%s%s", result ? result : "", result ? ":" : "", entry);
+
+            free(result);
+            result = longer;
+        }
+    }
+    free(copy);
+    return result;
+}
+
+/* Ours comes last, since a sanitizer's runtime insists on being first. */
+void layer_preload(const struct layer *layer, const struct request *request, variable_setter *set)
+{
+    layer_pass_options(request, qb_repeat_options, set);
+    if (!layer->preload) {
+        return;
+    }
+    char *others = other_preloads();
+
+    set_and_free(set, "LD_PRELOAD", formatted("%s%s%s", others ? others : "", others ? ":" : "", layer->preload));
+    free(others);
+}
+
+static void remove_preload(void)
+{
+    char *others = other_preloads();
+
+    if (others) {
+        setenv("LD_PRELOAD", others, true);
+    } else {
+        unsetenv("LD_PRELOAD");
+    }
+    free(others);
+}
+
 void layer_deselect(void)
 {
     const char *vendor = getenv(GLX_VENDOR_VARIABLE);
 
+    remove_preload();
     if (vendor && strcmp(vendor, "quadbuf") == 0) {
         unsetenv(GLX_VENDOR_VARIABLE);
         unsetenv(EGL_VENDOR_VARIABLE);

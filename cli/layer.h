@@ -6,6 +6,7 @@
 struct layer {
     char *libraries; /* the folder */
     char *vendor_file, *info_program;
+    char *preload; /* the library of --deterministic and --seed; NULL without them */
 };
 
 /* A new string: a path below the prefix that holds this command. NULL with errno set on failure. */
@@ -20,6 +21,9 @@ typedef void variable_setter(const char *name, const char *value);
 
 /* Gives the variables that put a program on the layer. */
 void layer_select(const struct layer *layer, variable_setter *set);
+
+/* Gives the variables of --deterministic and --seed, if either was asked for. */
+void layer_preload(const struct layer *layer, const struct request *request, variable_setter *set);
 
 /* Gives the variables of those options in `table` that were given, with paths made absolute. */
 void layer_pass_options(const struct request *request, const struct qb_option *table, variable_setter *set);

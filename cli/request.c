@@ -25,12 +25,14 @@ static const struct {
     {"buffers", {"capture", "expect"}},
     {"alpha", {"capture", "expect"}},
     {"windows", {"capture", "expect", "record", "exit-after"}},
-    {"fps", {"record"}},
+    {"fps", {"record", "deterministic"}},
     {"update", {"expect"}},
     {"tolerance", {"expect"}},
     {"max-pixels", {"expect"}},
     {"output", {"expect"}},
     {"report", {"expect"}},
+    {"junit", {"expect"}},
+    {"ignore", {"expect", "capture", "settle"}},
 };
 
 QB_PRINTF(2) static bool refuse(struct parser *parser, const char *format, ...)

@@ -1,6 +1,7 @@
 /* The command line, read against the tables of commands and options. */
 #pragma once
 
+#include "core/settings/areas.h"
 #include "core/settings/settings.h"
 
 /* The command's own exit statuses. */
@@ -18,7 +19,7 @@ enum server_kind { SERVER_X11, SERVER_WAYLAND, SERVER_COUNT };
 
 enum syntax { SYNTAX_SH, SYNTAX_FISH, SYNTAX_PLAIN };
 
-enum { MAX_GROUPS = 6, MAX_GIVEN = 32 };
+enum { MAX_GROUPS = 8, MAX_GIVEN = 48 };
 
 struct request;
 
@@ -43,7 +44,8 @@ struct given_option {
 
 struct comparison_settings {
     int tolerance, max_pixels;
-    const char *output, *report; /* or NULL */
+    const char *output, *report, *junit; /* or NULL */
+    struct qb_areas ignored;
 };
 
 struct request {

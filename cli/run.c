@@ -84,8 +84,15 @@ static int prepare(struct run *run)
     }
     layer_select(&run->layer, set_variable);
     layer_pass_options(request, qb_layer_options, set_variable);
+    layer_preload(&run->layer, request, set_variable);
     listen_for_alerts(run);
-    return !qb_capture_wanted(&run->capture) || start_collector(run) ? 0 : STATUS_PICTURES;
+    if (qb_capture_wanted(&run->capture) && !start_collector(run)) {
+        return STATUS_PICTURES;
+    }
+    if (request->settings.deterministic && request_given(request, "fps")) {
+        set_variable("QUADBUF_FPS", request_given(request, "fps")->text);
+    }
+    return 0;
 }
 
 /* Starting the driver is slow, so it is tested only once the layer has complained of something. */
@@ -138,7 +145,6 @@ static struct program_end run_program(struct run *run, char *const *arguments)
     return end;
 }
 
-/* With no `arguments`, it runs the layer's own quadbuf-info. */
 static int launch(const struct request *request, char *const *arguments)
 {
     struct run run = {request, .capture = request->settings.capture, .alerts = -1};
@@ -147,7 +153,7 @@ static int launch(const struct request *request, char *const *arguments)
 
     struct program_end end = {.status = prepare(&run)};
     if (end.status == 0) {
-        end = run_program(&run, arguments ? arguments : (char *[]){run.layer.info_program, NULL});
+        end = run_program(&run, arguments);
     }
     if (run.alerts >= 0) {
         close(run.alerts);
@@ -167,7 +173,22 @@ int command_run(const struct request *request)
     return launch(request, request->operands);
 }
 
+/* Runs one of the layer's own programs. */
+static int launch_own(const struct request *request, const char *relative_path)
+{
+    char *path = layer_path(relative_path);
+    int status = launch(request, (char *[]){path, NULL});
+
+    free(path);
+    return status;
+}
+
 int command_info(const struct request *request)
 {
-    return launch(request, NULL);
+    return launch_own(request, "lib/quadbuf/quadbuf-info");
+}
+
+int command_check(const struct request *request)
+{
+    return launch_own(request, "lib/quadbuf/quadbuf-check");
 }

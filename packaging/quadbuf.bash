@@ -7,6 +7,7 @@ _quadbuf_values() {
     --buffers) echo screen left right aux{0..3} depth stencil pair all ;;
     --headless) echo x11 wayland ;;
     --storage) echo auto portable ;;
+    --present) echo auto dmabuf shm ;;
     --syntax) echo sh fish plain ;;
     esac
 }
@@ -24,7 +25,7 @@ _quadbuf_value() {
         compopt -o filenames 2>/dev/null
         _quadbuf_offer '' "$word" -d
         ;;
-    --record | --report | --output | --driver) compopt -o default 2>/dev/null ;;
+    --record | --report | --junit | --output | --driver) compopt -o default 2>/dev/null ;;
     *) _quadbuf_offer "${word%"$last"}" "$last" -W "$(_quadbuf_values "$option")" ;;
     esac
 }

@@ -1,5 +1,6 @@
 #include "core/settings/option.h"
 
+#include "core/settings/areas.h"
 #include "core/settings/ranges.h"
 
 #include <stdio.h>
@@ -88,6 +89,39 @@ static bool parse_number(struct reading *reading)
     return read_bounded(reading->option, reading->text, reading->field) || want_between(reading, "a whole number");
 }
 
+static bool parse_wide(struct reading *reading)
+{
+    uint64_t number;
+
+    if (!qb_text_number(reading->text, &number) || number > UINT32_MAX) {
+        return want(reading, "a whole number from 0 to 4294967295", NULL);
+    }
+    *(int64_t *)reading->field = (int64_t)number;
+    return true;
+}
+
+static bool parse_area(struct reading *reading)
+{
+    struct qb_areas *areas = reading->field;
+    struct qb_text rest = reading->text;
+    struct qb_text piece;
+    struct qb_rect rect;
+    bool valid = qb_text_next(&rest, 'x', &piece) && read_bounded(reading->option, piece, &rect.width) &&
+                 qb_text_next(&rest, '+', &piece) && read_bounded(reading->option, piece, &rect.height) &&
+                 qb_text_next(&rest, '+', &piece) && read_bounded(reading->option, piece, &rect.x) &&
+                 read_bounded(reading->option, rest, &rect.y);
+
+    if (!valid || qb_rect_empty(rect)) {
+        return want_between(reading, "an area WxH+X+Y such as 80x20+0+10, not empty and with numbers");
+    }
+    if (areas->count == QB_MAX_AREAS) {
+        qb_text_append(reading->wanted, sizeof(reading->wanted), "usable: there can be at most %d areas", QB_MAX_AREAS);
+        return false;
+    }
+    areas->rects[areas->count++] = rect;
+    return true;
+}
+
 static bool parse_size(struct reading *reading)
 {
     struct qb_text height = reading->text;
@@ -162,7 +196,8 @@ static const struct {
     [QB_OPTION_SET] = {parse_set, false},      [QB_OPTION_NUMBER] = {parse_number, false},
     [QB_OPTION_SIZE] = {parse_size, false},    [QB_OPTION_SECONDS] = {parse_seconds, false},
     [QB_OPTION_RANGES] = {parse_ranges, true}, [QB_OPTION_PATH] = {parse_path, true},
-    [QB_OPTION_PATHS] = {parse_path, true},
+    [QB_OPTION_PATHS] = {parse_path, true},    [QB_OPTION_WIDE] = {parse_wide, false},
+    [QB_OPTION_AREAS] = {parse_area, false},
 };
 
 bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE])

@@ -11,7 +11,9 @@ enum qb_option_kind {
     QB_OPTION_CHOICE,  /* an enum: the index of one of `words` */
     QB_OPTION_SET,     /* unsigned: bit i for each of `words` in a comma-separated list */
     QB_OPTION_NUMBER,  /* int, from `min` to `max` */
+    QB_OPTION_WIDE,    /* int64_t, from 0 to UINT32_MAX */
     QB_OPTION_SIZE,    /* struct qb_size, each side from `min` to `max` */
+    QB_OPTION_AREAS,   /* struct qb_areas: each value adds one, with numbers up to `max` */
     QB_OPTION_SECONDS, /* int, in milliseconds */
     QB_OPTION_RANGES,  /* const char *, owned; see ranges.h */
     QB_OPTION_PATH,    /* const char *, owned; with `words`, it must end in one of them */

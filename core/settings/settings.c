@@ -9,6 +9,7 @@
 #define FIELD(member) .offset = offsetof(struct qb_settings, member)
 
 static const char *const storage_names[] = {"auto", "portable", NULL};
+static const char *const present_names[] = {"auto", "dmabuf", "shm", NULL};
 
 const char *const qb_stereo_names[QB_STEREO_MODE_COUNT + 1] = {
     [QB_STEREO_RED_CYAN] = "red-cyan",
@@ -46,10 +47,20 @@ const struct qb_option qb_layer_options[] = {
     {"log", "QUADBUF_LOG", NULL, "explain configs, buffers and refused selections", FIELD(log), .implied = "1"},
     {"storage", "QUADBUF_STORAGE", "KIND", "where buffers live (default auto)", FIELD(storage),
      .kind = QB_OPTION_CHOICE, .words = storage_names},
+    {"present", "QUADBUF_PRESENT", "KIND", "how frames reach the server (default auto)", FIELD(present),
+     .kind = QB_OPTION_CHOICE, .words = present_names},
     {"driver", "QUADBUF_DRIVER", "FILES", "the EGL vendor files or libraries to render with", FIELD(driver),
      .kind = QB_OPTION_PATHS},
     {"device", "QUADBUF_DEVICE", "N", "the driver's EGL device, counted from 0", FIELD(device),
      .kind = QB_OPTION_NUMBER, .max = 255},
+    {0},
+};
+
+const struct qb_option qb_repeat_options[] = {
+    {"deterministic", "QUADBUF_DETERMINISTIC", NULL, "give the program a virtual clock and fixed randomness",
+     FIELD(deterministic), .implied = "1"},
+    {"seed", "QUADBUF_SEED", "N", "fix the program's random numbers; unsafe for keys", FIELD(seed),
+     .kind = QB_OPTION_WIDE},
     {0},
 };
 
@@ -65,14 +76,14 @@ const struct qb_option qb_capture_options[] = {
     {"alpha", "QUADBUF_ALPHA", NULL, "keep the alpha channel in pictures", FIELD(capture.alpha), .implied = "1"},
     {"record", "QUADBUF_RECORD", "FILE", "write every frame to a video", FIELD(capture.video), .kind = QB_OPTION_PATH,
      .words = qb_video_endings},
-    {"fps", "QUADBUF_FPS", "N", "the video's frames a second (default 60)", FIELD(capture.fps),
+    {"fps", "QUADBUF_FPS", "N", "frames a second of video and virtual time (default 60)", FIELD(capture.fps),
      .kind = QB_OPTION_NUMBER, .min = 1, .max = 1000},
     {"exit-after", "QUADBUF_EXIT_AFTER", "N", "end the program with status 0 after frame N", FIELD(capture.exit_after),
      .kind = QB_OPTION_NUMBER, .min = 1, .max = INT_MAX},
     {0},
 };
 
-const struct qb_settings qb_default_settings = {.device = -1, .capture = {.buffers = 1, .fps = 60}};
+const struct qb_settings qb_default_settings = {.device = -1, .seed = -1, .capture = {.buffers = 1, .fps = 60}};
 
 static void read_variables(const struct qb_option *table, struct qb_settings *settings)
 {
@@ -100,6 +111,7 @@ void qb_settings_init(struct qb_settings *settings)
 {
     *settings = qb_default_settings;
     read_variables(qb_layer_options, settings);
+    read_variables(qb_repeat_options, settings);
     read_variables(qb_capture_options, settings);
     make_absolute(&settings->capture.directory);
     make_absolute(&settings->capture.video);

@@ -5,6 +5,7 @@
 #include "core/settings/option.h"
 
 enum qb_storage_choice { QB_STORAGE_AUTO, QB_STORAGE_PORTABLE };
+enum qb_present_choice { QB_PRESENT_AUTO, QB_PRESENT_DMABUF, QB_PRESENT_SHM };
 
 /* Bits of qb_capture_settings.buffers. Those below are the values of enum qb_capture_source. */
 enum { QB_PICTURE_PAIR = 9, QB_PICTURE_ALL };
@@ -32,6 +33,7 @@ struct qb_capture_settings {
 
 struct qb_settings {
     enum qb_storage_choice storage;
+    enum qb_present_choice present;
     const char *driver; /* colon-separated EGL vendor JSON files or libraries; NULL: search egl_vendor.d */
     int device;         /* index among the driver's EGL devices; -1: the driver's own choice */
     enum qb_stereo_mode stereo;
@@ -39,11 +41,13 @@ struct qb_settings {
     bool force_stereo;
     int aux; /* every drawable gets at least this many aux buffers */
     bool log;
+    bool deterministic; /* the program has a virtual clock */
+    int64_t seed;       /* -1: none was given */
     struct qb_capture_settings capture;
 };
 
-/* The rows that fill struct qb_settings: how the layer works, and what is done with its frames. */
-extern const struct qb_option qb_layer_options[], qb_capture_options[];
+/* The rows that fill struct qb_settings: how the layer works, what makes a run repeat, and what is done with frames. */
+extern const struct qb_option qb_layer_options[], qb_repeat_options[], qb_capture_options[];
 extern const struct qb_settings qb_default_settings;
 
 /* Lists that end with NULL. */

@@ -62,7 +62,7 @@ END_TEST
 START_TEST(a_mistake_gives_one_line_and_status_2)
 {
     static const char *const mistakes[][2] = {
-        {"", "name a command (run, diff, info, env)*"},
+        {"", "name a command (run, diff, info, check, env)*"},
         {"glxgears", "\"glxgears\" is not a command*"},
         {"run", "usage: quadbuf run *PROGRAM*"},
         {"diff a", "usage: quadbuf diff *"},
@@ -86,6 +86,12 @@ START_TEST(a_mistake_gives_one_line_and_status_2)
         {"run --log=maybe true", "--log: \"maybe\" is not 1, 0, yes*"},
         {"run --record film.txt true", "--record: *ends in .y4m, .mp4*"},
         {"run --capture o --frames 9-1 true", "--frames: *1-100:10*"},
+        {"run --present gpu true", "--present: \"gpu\" is not auto, dmabuf or shm"},
+        {"run --seed 4294967296 true", "--seed: * from 0 to 4294967295"},
+        {"diff --ignore 8x8 a b", "--ignore: \"8x8\" is not an area WxH+X+Y *"},
+        {"diff --ignore 0x8+1+1 a b", "--ignore: *"},
+        {"diff --ignore 8x8+1+1+1 a b", "--ignore: *"},
+        {"diff $(seq -f --ignore=1x1+0+%g 65) a b", "--ignore: *at most 64 areas"},
         {"run --frames 5 true", "--frames does nothing without --capture or --expect"},
         {"run --size 8x8 true", "--size does nothing without --headless"},
         {"run --update true", "--update does nothing without --expect"},

@@ -14,7 +14,7 @@ enum { MAX_VARIABLES = 32, MAX_SIZE = 4096 };
 static void set_all(const char *text)
 {
     static char entries[MAX_VARIABLES][MAX_SIZE];
-    const struct qb_option *tables[] = {qb_layer_options, qb_capture_options};
+    const struct qb_option *tables[] = {qb_layer_options, qb_repeat_options, qb_capture_options};
     int count = 0;
 
     for (size_t i = 0; i < QB_COUNT(tables); i++) {
