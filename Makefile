@@ -72,7 +72,9 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 LANGUAGE := -std=c11 -I. -Iinclude -isystem $(BUILD)/gen -D_GNU_SOURCE -DQB_VERSION='"$(VERSION)"' $(WARNINGS)
 CODE := -pthread -fPIC -fno-semantic-interposition
 # nodelete: close hooks and thread destructors must outlive a dlclose.
-SHARED = -shared -Wl,-soname,$(@F),-z,nodelete,-Bsymbolic,--version-script=$(filter %.map,$^),-rpath,'$$ORIGIN'
+# The second folder of the rpath serves a library that was found by its link in PREFIX/lib.
+SHARED = -shared -Wl,-soname,$(@F),-z,nodelete,-Bsymbolic,--version-script=$(filter %.map,$^) \
+         -Wl,-rpath,'$$ORIGIN:$$ORIGIN/quadbuf'
 
 # Starts a recipe: makes the target's folder and prints one short line, or with V=1 the whole command.
 step = $(if $(V),,@echo '$(1) $@' && )mkdir -p $(@D) &&
@@ -123,7 +125,7 @@ RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so \
            $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
            $(if $(PRELOAD_OBJECTS),lib/quadbuf/libquadbuf-preload.so) $(if $(CHECK_OBJECTS),lib/quadbuf/quadbuf-check)
-INSTALLED := $(RUNTIME) $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
+INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
 all: $(RUNTIME:%=$(BUILD)/%)
@@ -153,6 +155,10 @@ $(OBJ)/glx.a: $(GLX_OBJECTS)
 $(OBJ)/egl.a: $(EGL_OBJECTS)
 $(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(CHECK_OBJECTS) $(OBJ)/cli/weston_seat/%, \
               $(call objects,cli/*.c cli/*/*.c))
+
+# libglvnd finds a GLX vendor by its soname alone. This link serves programs that replace LD_LIBRARY_PATH.
+$(BUILD)/lib/libGLX_quadbuf.so.0: | $(LIB)/libGLX_quadbuf.so.0
+	$(call step,LN) ln -sf quadbuf/$(@F) $@
 
 FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
 $(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json | packages
