@@ -17,7 +17,7 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-.PHONY: all examples tests packages demo test test-debian soak bench conformance lint asan tsan neon fuzz fuzzers \
+.PHONY: all examples tests packages demo test test-debian apps soak bench conformance lint asan tsan neon fuzz fuzzers \
         install uninstall deb dist clean
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -29,6 +29,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 needs.demo := run
 needs.test := run test
 needs.test-debian := debian
+needs.apps := run apps
 needs.soak := run test
 needs.bench := run test bench
 needs.conformance := run conformance
@@ -52,14 +53,14 @@ USES_ISAL = $(filter yes,$(ISAL))
 
 # Only the headers of these are used.
 HEADER_PACKAGES := libdrm gbm
-CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3
+CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
 EGL_PACKAGES := x11 x11-xcb xcb wayland-client
 CLI_PACKAGES := libpng zlib xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
-TEST_PACKAGES := check expat xcb-res xcb-xfixes wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
+TEST_PACKAGES := check expat xcb-res wayland-server $(CLIENT_PACKAGES) $(LAYER_PACKAGES)
 
 # Only recipes may expand these, since pkg-config itself can be missing until `packages` has run.
 libs = $(shell $(PKG_CONFIG) --libs $(1) $(if $(filter zlib,$(1)),$(if $(USES_ISAL),libisal))) -lm -ldl
@@ -220,6 +221,9 @@ test: tests $(INSTALLED:%=$(BUILD)/%)
 	@scripts/run-tests $(BUILD) plain $(ONLY)
 test-debian: packages
 	@scripts/test-debian $(BUILD) '$(SUITE)' $(if $(WERROR),WERROR=1) $(if $(ONLY),ONLY='$(ONLY)')
+apps: all
+	@status=0; for list in $(wildcard tests/apps/animated tests/apps/still); do \
+	    $$list $(BUILD) $(ONLY) || status=1; done; exit $$status
 soak: tests
 	@scripts/run-tests $(BUILD) soak $(ONLY)
 neon: $(BUILD)/tests/neon
