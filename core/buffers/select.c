@@ -81,8 +81,8 @@ unsigned qb_selected_set(const struct qb_rules *rules, struct qb_selection selec
     unsigned set = selection.named;
 
     /* GL_BACK in glDrawBuffers, too, falls back to the front buffer (GL 4.6 section 17.4.1). */
-    bool falls_back =
-        rules->back_names_front || qb_api_is_es(rules->api) || (selection.name == GL_BACK && set == 1 << QB_BACK_LEFT);
+    bool falls_back = selection.is_initial || rules->back_names_front || qb_api_is_es(rules->api) ||
+                      (selection.name == GL_BACK && set == 1 << QB_BACK_LEFT);
     if (falls_back && !(rules->buffers & QB_SET_BACK)) {
         set |= (set & QB_SET_BACK) >> QB_BACK_LEFT;
     }
@@ -97,16 +97,25 @@ int qb_selected_buffer(const struct qb_rules *rules, struct qb_selection selecti
     return set ? __builtin_ctz(set) : QB_NO_BUFFER;
 }
 
-struct qb_selection qb_initial_read(const struct qb_rules *rules)
+struct qb_selection qb_initial_selection(const struct qb_rules *rules, const struct qb_config *config)
 {
-    GLenum name = rules->buffers & QB_SET_BACK || qb_api_is_es(rules->api) ? GL_BACK : GL_FRONT;
+    bool has_back = config ? config->double_buffered : rules->buffers & QB_SET_BACK || rules->back_names_front;
+    GLenum name = has_back || qb_api_is_es(rules->api) ? GL_BACK : GL_FRONT;
 
-    return (struct qb_selection){name, qb_named_set(rules->api, name)};
+    return (struct qb_selection){.name = name, .named = qb_named_set(rules->api, name), .is_initial = true};
 }
 
-struct qb_draw_selection qb_initial_draw(const struct qb_rules *rules)
+static struct qb_selection chosen(GLenum name, unsigned named)
 {
-    return (struct qb_draw_selection){{qb_initial_read(rules)}};
+    return (struct qb_selection){.name = name, .named = named};
+}
+
+/* A program may always put back the initial name that it has queried, even where it could not choose that name. */
+static struct qb_selection choose(const struct qb_rules *rules, GLenum name, struct qb_selection present)
+{
+    struct qb_selection choice = chosen(name, qb_named_set(rules->api, name));
+
+    return present.is_initial && present.name == name && !qb_selected_set(rules, choice) ? present : choice;
 }
 
 /* An unknown name is a wrong enum; a known one that reaches no buffer is a wrong operation. */
@@ -130,18 +139,18 @@ static GLenum commit_read(const struct qb_rules *rules, struct qb_selection choi
 
 GLenum qb_select_read(const struct qb_rules *rules, GLenum name, struct qb_selection *selection)
 {
-    return commit_read(rules, (struct qb_selection){name, qb_named_set(rules->api, name)}, selection);
+    return commit_read(rules, choose(rules, name, *selection), selection);
 }
 
 GLenum qb_select_read_nv(const struct qb_rules *rules, GLenum name, struct qb_selection *selection)
 {
-    return name == GL_FRONT ? commit_read(rules, (struct qb_selection){name, QB_SET_FRONT & QB_SET_LEFT}, selection)
+    return name == GL_FRONT ? commit_read(rules, chosen(name, QB_SET_FRONT & QB_SET_LEFT), selection)
                             : qb_select_read(rules, name, selection);
 }
 
 GLenum qb_select_draw(const struct qb_rules *rules, GLenum name, struct qb_draw_selection *selection)
 {
-    struct qb_selection choice = {name, qb_named_set(rules->api, name)};
+    struct qb_selection choice = choose(rules, name, selection->slots[0]);
     GLenum error = check(rules, choice);
 
     if (error == GL_NO_ERROR) {
@@ -192,7 +201,7 @@ GLenum qb_select_draws(const struct qb_rules *rules, GLsizei count, const GLenum
         } else if (set != first_of(set)) {
             return GL_INVALID_ENUM;
         }
-        choice.slots[i] = (struct qb_selection){names[i], first_of(set)};
+        choice.slots[i] = chosen(names[i], first_of(set));
     }
     return commit_slots(rules, count, &choice, selection);
 }
@@ -200,7 +209,7 @@ GLenum qb_select_draws(const struct qb_rules *rules, GLsizei count, const GLenum
 static GLenum choose_view(const struct qb_rules *rules, GLenum location, GLint view, struct qb_selection *choice)
 {
     if (location == GL_NONE) {
-        *choice = (struct qb_selection){GL_NONE, 0};
+        *choice = chosen(GL_NONE, 0);
         return GL_NO_ERROR;
     }
     if (location != GL_MULTIVIEW_EXT) {
@@ -209,7 +218,7 @@ static GLenum choose_view(const struct qb_rules *rules, GLenum location, GLint v
     if (view != 0 && view != 1) {
         return GL_INVALID_OPERATION;
     }
-    *choice = (struct qb_selection){GL_MULTIVIEW_EXT, 1U << (QB_BACK_LEFT + view)};
+    *choice = chosen(GL_MULTIVIEW_EXT, 1U << (QB_BACK_LEFT + view));
     return check(rules, *choice);
 }
 

@@ -22,8 +22,9 @@ struct qb_rules {
  * that were named, whether or not they exist, and is resolved at each use.
  */
 struct qb_selection {
-    GLenum name;    /* as it was given */
-    unsigned named; /* a set of buffers */
+    GLenum name;     /* as it was given */
+    unsigned named;  /* a set of buffers */
+    bool is_initial; /* not chosen by the program; GL_BACK then reaches the front of a single-buffered drawable */
 };
 
 struct qb_draw_selection {
@@ -35,8 +36,8 @@ static inline bool qb_api_is_es(enum qb_api api)
     return api == QB_API_ES1 || api == QB_API_ES2;
 }
 
-struct qb_selection qb_initial_read(const struct qb_rules *rules);
-struct qb_draw_selection qb_initial_draw(const struct qb_rules *rules);
+/* What a context starts with, for reading and in its first draw slot. `config` is its own, or NULL if it has none. */
+struct qb_selection qb_initial_selection(const struct qb_rules *rules, const struct qb_config *config);
 
 /* Each returns the GL error, and writes the selection only if that is GL_NO_ERROR. */
 GLenum qb_select_read(const struct qb_rules *rules, GLenum name, struct qb_selection *selection);

@@ -51,19 +51,25 @@ static EGLint attach_surface(struct qb_context *context, struct qb_surface *surf
     return done ? EGL_SUCCESS : EGL_BAD_ALLOC;
 }
 
-/* As in Mesa, this waits for the first surface: toolkits often make a context current without one first. */
-static void set_initial_state(struct qb_context *context, struct qb_rect bounds)
+/* A context without a config follows each of its drawables, until the program selects a buffer itself. */
+static void set_initial_selection(struct qb_context *context)
 {
+    const struct qb_config *config = context->has_config ? &context->config : NULL;
     struct qb_rules draw_rules = qb_context_rules(context, context->draw);
     struct qb_rules read_rules = qb_context_rules(context, context->read);
 
-    if (!context->has_draw_selection) {
-        context->draw_selection = qb_initial_draw(&draw_rules);
+    if (!context->has_draw_selection || context->draw_selection.slots[0].is_initial) {
+        context->draw_selection.slots[0] = qb_initial_selection(&draw_rules, config);
     }
-    if (!context->has_read_selection) {
-        context->read_selection = qb_initial_read(&read_rules);
+    if (!context->has_read_selection || context->read_selection.is_initial) {
+        context->read_selection = qb_initial_selection(&read_rules, config);
     }
     context->has_draw_selection = context->has_read_selection = true;
+}
+
+/* As in Mesa, this waits for the first surface: toolkits often make a context current without one first. */
+static void set_initial_viewport(struct qb_context *context, struct qb_rect bounds)
+{
     if ((context->has_viewport && context->has_scissor) || qb_rect_empty(bounds)) {
         return;
     }
@@ -96,7 +102,8 @@ EGLint qb_context_attach(struct qb_context *context)
     }
     qb_context_restore_bindings(context);
     if (status == EGL_SUCCESS && context->draw) {
-        set_initial_state(context, bounds);
+        set_initial_selection(context);
+        set_initial_viewport(context, bounds);
     }
     return status;
 }

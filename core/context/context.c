@@ -71,6 +71,12 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
     return EGL_SUCCESS;
 }
 
+void qb_context_set_config(struct qb_context *context, const struct qb_config *config)
+{
+    context->config = *config;
+    context->has_config = true;
+}
+
 /* The context is claimed, and is not this thread's current one. */
 static void destroy_claimed(struct qb_context *context)
 {
@@ -178,10 +184,12 @@ static void copy_selection(const struct qb_context *source, struct qb_context *t
 {
     if (mask & GL_COLOR_BUFFER_BIT && source->has_draw_selection) {
         target->draw_selection = source->draw_selection;
+        target->draw_selection.slots[0].is_initial &= source->config.double_buffered == target->config.double_buffered;
         target->has_draw_selection = true;
     }
     if (mask & GL_PIXEL_MODE_BIT && source->has_read_selection) {
         target->read_selection = source->read_selection;
+        target->read_selection.is_initial &= source->config.double_buffered == target->config.double_buffered;
         target->has_read_selection = true;
     }
     target->has_viewport |= mask & GL_VIEWPORT_BIT && source->has_viewport;

@@ -30,6 +30,8 @@ struct qb_context {
     struct qb_names *framebuffer_names; /* the group's or its own */
     struct qb_names own_framebuffer_names;
     unsigned epoch;
+    bool has_config;
+    struct qb_config config;
 
     /* Guarded by the registry's lock. */
     struct qb_context *next, **link;
@@ -88,9 +90,15 @@ static inline struct qb_rules qb_context_rules(const struct qb_context *context,
 
 /*
  * `api` is EGL_OPENGL_API or EGL_OPENGL_ES_API. `attributes` (which may be NULL) go to the driver's eglCreateContext,
- * and its error comes back. The context has no config: the caller decides which surfaces are compatible.
+ * and its error comes back. The caller decides which surfaces are compatible.
  */
 EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **result);
+
+/*
+ * Gives a new context a config, which decides its initial selection and what a surface with `gains_buffers` gains.
+ * Without one, its initial selection follows each drawable.
+ */
+void qb_context_set_config(struct qb_context *context, const struct qb_config *config);
 
 /* A context that is current lives on until it is released, or its thread ends. Accepts NULL. */
 void qb_context_destroy(struct qb_context *context);

@@ -55,10 +55,10 @@ static void run_push(struct qb_context *context, const struct qb_command *comman
 
     /* Of an object's selection, only GL_NONE could be applied to the default framebuffer. */
     if (context->read_binding) {
-        pushed.read = (struct qb_selection){(GLenum)qb_gl_integer(GL_READ_BUFFER), 0};
+        pushed.read = (struct qb_selection){.name = (GLenum)qb_gl_integer(GL_READ_BUFFER)};
     }
     for (int slot = 0; context->draw_binding && slot < context->rules.max_draw_slots; slot++) {
-        pushed.draw.slots[slot] = (struct qb_selection){(GLenum)qb_gl_integer(GL_DRAW_BUFFER0 + (GLenum)slot), 0};
+        pushed.draw.slots[slot] = (struct qb_selection){.name = (GLenum)qb_gl_integer(GL_DRAW_BUFFER0 + (GLenum)slot)};
     }
     bool rebound =
         bind_scratch(context, mask & GL_COLOR_BUFFER_BIT && !context->draw_binding && !context->draw_framebuffer,

@@ -20,7 +20,7 @@ static bool find_attachment(const struct qb_context *context, const struct qb_su
         return true;
     }
     /* As in glDrawBuffers, GL_BACK is the only buffer where there is no back one (GL_ARB_ES3_1_compatibility). */
-    found->exists = qb_selected_set(&rules, (struct qb_selection){name, named & -named}) != 0;
+    found->exists = qb_selected_set(&rules, (struct qb_selection){.name = name, .named = named & -named}) != 0;
     return named && name != GL_LEFT && name != GL_RIGHT && name != GL_FRONT_AND_BACK;
 }
 

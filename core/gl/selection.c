@@ -92,7 +92,13 @@ static void select_draws(struct qb_context *context, const char *function, GLsiz
 
 void qb_restore_read_selection(struct qb_context *context, struct qb_selection selection)
 {
-    select_read(context, "glPopAttrib", selection.name);
+    struct qb_rules rules = qb_context_rules(context, context->read);
+
+    if (selection.name != GL_NONE && !qb_selected_set(&rules, selection)) {
+        refuse(context, context->read, GL_INVALID_OPERATION, "glPopAttrib", &selection.name, 1);
+    } else {
+        context->read_selection = selection;
+    }
 }
 
 void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_selection *selection)

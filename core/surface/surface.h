@@ -26,6 +26,7 @@ struct qb_surface_request {
     struct qb_presenter *presenter; /* NULL for a pbuffer; the surface owns it, even if creation fails */
     int width, height;              /* of a pbuffer; may be 0 */
     bool back_names_front;          /* an EGL pbuffer: GL_BACK, too, names its only buffer */
+    bool gains_buffers;             /* a window without a config of its own: it gains what each context's config has */
 };
 
 /* How far a frame has come. It only moves down this list, until presenting starts the next frame. */
