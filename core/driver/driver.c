@@ -2,6 +2,7 @@
 #include "core/driver/driver.h"
 
 #include "core/driver/functions.h"
+#include "core/driver/process.h"
 #include "core/driver/vendors.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
@@ -26,7 +27,6 @@ static char refusal[PATH_MAX + 256]; /* why the last candidate was passed over *
 static bool loaded, configs_claim_es1;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
-static int lost_thread_count;
 
 /* What libEGL offers a vendor. Mesa uses them only in dispatch stubs, which are never called here; other vendors may
  * ask. */
@@ -243,29 +243,12 @@ static bool try_library(const char *library)
     return true;
 }
 
-static void *end_at_once(void *nothing)
-{
-    return nothing;
-}
-
-/*
- * At exit Mesa joins the parent's threads, whose handles glibc gives to the child's next ones: it would wait for a new
- * rendering thread for ever. So those handles go to threads that end at once, and that only Mesa joins.
- */
-static void use_up_lost_handles(void)
-{
-    pthread_t thread;
-
-    for (int i = 0; i < lost_thread_count && pthread_create(&thread, NULL, end_at_once, NULL) == 0; i++) {
-    }
-}
-
 static void load(void)
 {
     const char *chosen = qb_settings_get()->driver;
 
     if (epoch > 0) {
-        use_up_lost_handles();
+        qb_process_retire_lost_threads();
         loaded = open_display();
         if (!loaded) {
             qb_complain("no OpenGL driver: %s cannot start again after this many forks", driver.library);
@@ -316,11 +299,20 @@ unsigned qb_driver_epoch(void)
     return epoch;
 }
 
-void qb_driver_abandon(int lost_threads)
+void qb_driver_abandon(void)
 {
-    lost_thread_count = lost_threads;
     epoch++;
     load_once = PTHREAD_ONCE_INIT;
+}
+
+bool qb_driver_is_exiting(void)
+{
+    return qb_process_is_exiting();
+}
+
+EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLAttrib *attributes)
+{
+    return qb_driver_get() ? imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
 }
 
 qb_function qb_driver_function(const char *name)

@@ -36,11 +36,14 @@ bool qb_driver_has_es1(void);
  */
 unsigned qb_driver_epoch(void);
 
-/* In the child of a fork: begins the next epoch. `lost_threads` stayed with the parent. */
-void qb_driver_abandon(int lost_threads);
+/* In the child of a fork: begins the next epoch. */
+void qb_driver_abandon(void);
 
 /* Whether exit() has got to the handlers that are older than the driver's, so that parts of the driver are gone. */
 bool qb_driver_is_exiting(void);
+
+/* Another display of the driver, for a platform that is handed to it whole. EGL_NO_DISPLAY without a driver. */
+EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLAttrib *attributes);
 
 /* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
 qb_function qb_driver_function(const char *name);

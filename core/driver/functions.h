@@ -3,10 +3,13 @@
 
 #include "core/base/khronos.h"
 
+#include <stdbool.h>
+
 // clang-format off
 #define QB_EGL_FUNCTIONS(X) \
     X(BindAPI) X(ClientWaitSync) X(CreateContext) X(CreateImage) X(CreateSync) X(DestroyContext) X(DestroyImage) \
-    X(DestroySync) X(GetConfigAttrib) X(GetConfigs) X(GetCurrentContext) X(GetError) X(Initialize) X(MakeCurrent) \
+    X(DestroySync) X(GetConfigAttrib) X(GetConfigs) X(GetCurrentContext) X(GetCurrentDisplay) \
+    X(GetCurrentSurface) X(GetError) X(Initialize) X(MakeCurrent) \
     X(QueryAPI) X(QueryString)
 
 #define QB_GL_FUNCTIONS(X) \
@@ -18,7 +21,8 @@
     X(EGLImageTargetRenderbufferStorageOES) X(EGLImageTargetTexture2DOES) \
     X(Enable) X(EndList) X(EndQuery) X(Finish) X(Flush) \
     X(FramebufferParameteri) X(FramebufferRenderbuffer) X(FramebufferTexture2D) X(GenFramebuffers) X(GenLists) \
-    X(GenRenderbuffers) X(GenTextures) X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetError) X(GetFloatv) \
+    X(GenRenderbuffers) X(GenTextures) X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetDoublev) \
+    X(GetError) X(GetFloatv) \
     X(GetIntegeri_v) X(GetIntegerv) X(GetPointerv) X(GetProgramPipelineiv) X(GetProgramResourceIndex) \
     X(GetQueryObjectuiv) X(GetQueryiv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) X(LoadMatrixf) \
     X(MapBufferRange) X(MatrixMode) X(NewList) X(PauseTransformFeedback) X(PixelStorei) X(PixelTransferf) \
@@ -47,4 +51,19 @@ static inline GLint qb_gl_integer(GLenum name)
 
     qb_gl.GetIntegerv(name, &value);
     return value;
+}
+
+/*
+ * GL_PIXEL_PACK_BUFFER_BINDING or its unpack twin. Only a compatibility context has glPopClientAttrib, and only
+ * glGetIntegerv is stale after it: QB_QUIRK_STALE_PACK_BUFFER_BINDING.
+ */
+static inline GLuint qb_gl_pixel_buffer(GLenum binding, bool compatibility)
+{
+    GLdouble name = 0;
+
+    if (!compatibility) {
+        return (GLuint)qb_gl_integer(binding);
+    }
+    qb_gl.GetDoublev(binding, &name);
+    return (GLuint)(int64_t)name;
 }

@@ -9,9 +9,26 @@
 
 static struct qb_meta global;
 
+/* A context of a display from qb_driver_platform_display, which the layer's work has displaced in this thread. */
+static _Thread_local struct foreign_binding {
+    EGLDisplay display;
+    EGLSurface draw, read;
+    EGLContext context;
+} displaced;
+
 bool qb_driver_bind(EGLContext handle)
 {
-    return qb_egl.MakeCurrent(qb_driver_get()->display, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
+    EGLDisplay ours = qb_driver_get()->display, current = qb_egl.GetCurrentDisplay();
+
+    if (current && current != ours) {
+        displaced = (struct foreign_binding){current, qb_egl.GetCurrentSurface(EGL_DRAW),
+                                             qb_egl.GetCurrentSurface(EGL_READ), qb_egl.GetCurrentContext()};
+    }
+    if (handle && handle == displaced.context) {
+        displaced.context = EGL_NO_CONTEXT;
+        return qb_egl.MakeCurrent(displaced.display, displaced.draw, displaced.read, handle);
+    }
+    return qb_egl.MakeCurrent(ours, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
 }
 
 bool qb_driver_has_extension(const char *name)

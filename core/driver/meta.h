@@ -44,7 +44,7 @@ bool qb_meta_leave(struct qb_meta *meta);
  */
 void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle);
 
-/* Makes a driver context (or none) current, without a surface. */
+/* Makes a driver context (or none) current, without a surface; or restores another display's that it displaced. */
 bool qb_driver_bind(EGLContext handle);
 
 /* Whether the current context has a GL extension. */

@@ -39,8 +39,9 @@ static const struct {
                                             "glCopyPixels decodes and encodes sRGB whatever GL_FRAMEBUFFER_SRGB says"},
     [QB_QUIRK_SHARES_FRAMEBUFFER_NAMES] = {MESA, "22.3",
                                            "framebuffer names belong to the share group, not to the context"},
-    [QB_QUIRK_JOINS_PARENT_THREADS] = {ALWAYS, "22.3", "at exit a forked child joins the threads of its parent"},
-    [QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT] = {ALWAYS, "22.3",
+    [QB_QUIRK_JOINS_PARENT_THREADS] = {ALWAYS, "22.3 to 26.2",
+                                       "at exit a forked child joins the threads of its parent"},
+    [QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT] = {ALWAYS, "22.3 to 26.2",
                                              "pixel transfers of most types use a table that an exit handler frees"},
     [QB_QUIRK_CRASHES_WITHOUT_READ_BUFFER] = {ALWAYS, "22.3",
                                               "glCopyTexImage, and glReadPixels in ES, crash when the read buffer is "
@@ -54,7 +55,7 @@ static const struct {
                                               "object"},
     [QB_QUIRK_WRONG_ERROR_FOR_IMAGE_SOURCE] = {ALWAYS, "22.3",
                                                "eglCreateImage gives EGL_BAD_ALLOC for a name that is no renderbuffer"},
-    [QB_QUIRK_STALE_PACK_BUFFER_BINDING] = {MESA, "25.0, 26.2",
+    [QB_QUIRK_STALE_PACK_BUFFER_BINDING] = {ALWAYS, "22.3 to 26.2",
                                             "with glthread, a query of the pixel buffer bindings is stale after "
                                             "glPopClientAttrib"},
     [QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH] = {VIRGL, "22.3", "glDrawPixels of GL_DEPTH_STENCIL writes only the stencil"},

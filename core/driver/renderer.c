@@ -5,19 +5,15 @@
 #include "core/driver/functions.h"
 #include "core/driver/mapped.h"
 #include "core/driver/meta.h"
+#include "core/driver/process.h"
 #include "core/driver/quirks.h"
 #include "core/settings/log.h"
 
-#include <stdatomic.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static struct qb_renderer renderer;
 static bool usable;
-static atomic_bool exiting;
-static _Thread_local int threads_at_fork;
 static pthread_once_t probe_once = PTHREAD_ONCE_INIT;
 
 static const char *keep_string(GLenum name, char *copy, size_t size)
@@ -52,30 +48,13 @@ static void ask_context(void)
     usable = qb_driver_has_extension("GL_ARB_framebuffer_object");
 }
 
-static void count_threads(void)
-{
-    struct stat tasks;
-
-    threads_at_fork = stat("/proc/self/task", &tasks) == 0 ? (int)tasks.st_nlink - 2 : 0;
-}
-
 static void start_afresh_in_child(void)
 {
     if (usable) {
         usable = false;
         probe_once = PTHREAD_ONCE_INIT;
-        qb_driver_abandon(threads_at_fork - 1);
+        qb_driver_abandon();
     }
-}
-
-static void note_exit(void)
-{
-    exiting = true;
-}
-
-bool qb_driver_is_exiting(void)
-{
-    return exiting;
 }
 
 static void probe(void)
@@ -85,14 +64,18 @@ static void probe(void)
     if (!qb_driver_get()) {
         return;
     }
-    if (qb_driver_epoch() == 0) {
-        atexit(note_exit);
-        pthread_atfork(count_threads, NULL, start_afresh_in_child);
-    }
     qb_meta_init(meta, NULL);
     if (qb_meta_start(meta, EGL_NO_CONTEXT) && qb_meta_enter(meta)) {
         ask_context();
+        if (usable && qb_driver_epoch() == 0) {
+            /* This first read has Mesa register its handler before the program can:
+             * QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
+            qb_driver_let_go(&meta->framebuffers, &meta->idle_framebuffer);
+        }
         qb_meta_leave(meta);
+    }
+    if (qb_driver_epoch() == 0) {
+        qb_process_watch(start_afresh_in_child);
     }
     if (!usable) {
         qb_complain("no OpenGL driver: %s gives no desktop GL context with framebuffer objects",

@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define DEFAULT_FOLDERS "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d:/usr/local/share/glvnd/egl_vendor.d"
 
@@ -25,6 +26,22 @@ static bool is_json(const char *path)
 static bool visit_library(const char *library, acceptor accept)
 {
     return !strstr(library, "libEGL_quadbuf") && accept(library);
+}
+
+/*
+ * As in libglvnd 1.3.4 and later, a relative path with a slash counts from the folder that the file really is in.
+ * If nothing is there it counts from the working directory, as in older versions.
+ */
+static bool visit_library_of(const char *file, const char *library, acceptor accept)
+{
+    char real[PATH_MAX], path[PATH_MAX];
+
+    if (library[0] == '/' || !strchr(library, '/') || !realpath(file, real)) {
+        return visit_library(library, accept);
+    }
+    *strrchr(real, '/') = '\0';
+    return snprintf(path, sizeof(path), "%s/%s", real, library) < (int)sizeof(path) &&
+           visit_library(access(path, F_OK) != 0 && access(library, F_OK) == 0 ? library : path, accept);
 }
 
 static bool visit_file(const char *path, acceptor accept)
@@ -47,7 +64,7 @@ static bool visit_file(const char *path, acceptor accept)
     if (!library) {
         qb_log("%s names no ICD.library_path", path);
     }
-    bool accepted = library && visit_library(library, accept);
+    bool accepted = library && visit_library_of(path, library, accept);
     cJSON_Delete(root);
     return accepted;
 }

@@ -4,9 +4,11 @@
 #include "tests/support/suite.h"
 
 #include <fcntl.h>
+#include <gnu/libc-version.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { MAX_DESCRIPTOR = 256, FORKS = 20, CHILD_STATUS = 7 };
@@ -133,8 +135,20 @@ START_TEST(forking_while_another_thread_draws_hangs_neither)
 }
 END_TEST
 
+/*
+ * From glibc 2.43 on, a child of any Mesa program hangs in exit(), where Mesa joins the thread of its shader cache. The
+ * layer promises to add no hang of its own, so there it is tested without that thread.
+ */
+static void avoid_the_drivers_own_hang(void)
+{
+    if (strverscmp(gnu_get_libc_version(), "2.43") >= 0) {
+        setenv("MESA_SHADER_CACHE_DISABLE", "true", 1);
+    }
+}
+
 TEST_CASE(fork)
 {
+    tcase_add_checked_fixture(tests, avoid_the_drivers_own_hang, NULL);
     /* LeakSanitizer takes what the parent's other threads hold for the child's leaks. */
     tcase_set_tags(tests, "unsanitized");
     tcase_add_loop_test(tests, a_child_ends_cleanly_and_leaves_its_parent_as_it_was, 0, 4);
