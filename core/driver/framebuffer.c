@@ -162,3 +162,15 @@ void qb_image_unbind(struct qb_image *image)
     qb_framebuffer_delete(&image->meta->framebuffers, &image->framebuffer);
     qb_image_release_import(&image->meta->memory_objects, &image->memory_object);
 }
+
+bool qb_image_bind_and_clear(struct qb_image *image)
+{
+    if (!qb_image_bind(image, GL_FRAMEBUFFER)) {
+        return false;
+    }
+    qb_gl.ClearColor(0, 0, 0, 0);
+    qb_gl.ClearDepth(0);
+    qb_gl.ClearStencil(0);
+    qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
+    return true;
+}

@@ -27,3 +27,6 @@ void qb_image_release_import(struct qb_names *memory_objects, GLuint *memory_obj
 /* Inside the image's meta context: binds a framebuffer that holds it alone, made on first use; and deletes that. */
 bool qb_image_bind(struct qb_image *image, GLenum target);
 void qb_image_unbind(struct qb_image *image);
+
+/* Also inside its meta context: binds the image, and clears it to zeros. */
+bool qb_image_bind_and_clear(struct qb_image *image);

@@ -13,14 +13,9 @@ bool qb_image_clear(struct qb_image *image)
     if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
-    if (bound) {
-        qb_gl.ClearColor(0, 0, 0, 0);
-        qb_gl.ClearDepth(0);
-        qb_gl.ClearStencil(0);
-        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
-    }
-    return qb_meta_leave(image->meta) && bound;
+    bool cleared = qb_image_bind_and_clear(image);
+
+    return qb_meta_leave(image->meta) && cleared;
 }
 
 static void free_renderbuffer(struct qb_image *image)

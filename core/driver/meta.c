@@ -150,16 +150,30 @@ void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle)
     qb_gl.ReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
 }
 
-bool qb_meta_leave(struct qb_meta *meta)
+static bool leave(struct qb_meta *meta, bool finishes)
 {
     if (qb_has_quirk(QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY)) {
         qb_driver_let_go(&meta->framebuffers, &meta->idle_framebuffer);
     }
     /* Unbound, so that the driver lets go of an image as soon as it is deleted. */
     qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
-    qb_gl.Finish();
+    if (finishes) {
+        qb_gl.Finish();
+    } else {
+        qb_gl.Flush();
+    }
     bool clean = qb_gl.GetError() == GL_NO_ERROR;
     qb_driver_bind(meta->previous);
     pthread_mutex_unlock(&meta->lock);
     return clean;
+}
+
+bool qb_meta_leave(struct qb_meta *meta)
+{
+    return leave(meta, true);
+}
+
+bool qb_meta_leave_flushed(struct qb_meta *meta)
+{
+    return leave(meta, false);
 }

@@ -15,7 +15,6 @@ struct qb_meta {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
-    bool lets_go; /* deprecated, and not read */
     GLuint idle_framebuffer;
     atomic_int renderbuffer_count;                               /* images that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
@@ -37,6 +36,9 @@ bool qb_meta_enter(struct qb_meta *meta);
 
 /* Finishes its work and restores the thread's context. False if GL reported an error. */
 bool qb_meta_leave(struct qb_meta *meta);
+
+/* The same, but only flushes. The caller has put a fence behind the work. */
+bool qb_meta_leave_flushed(struct qb_meta *meta);
 
 /*
  * Makes the current context let go of the framebuffer that it last drew to, by reading a pixel of `idle`, which is made

@@ -42,8 +42,6 @@ static void ask_context(void)
     renderer.flips = qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
     renderer.software = starts_with(name, "llvmpipe") || starts_with(name, "softpipe");
     qb_quirks = qb_quirks_for(name, version);
-    renderer.zink = starts_with(name, "zink");
-    renderer.shares_framebuffers = strstr(version, "Mesa") != NULL;
     qb_mapped_init(name);
     usable = qb_driver_has_extension("GL_ARB_framebuffer_object");
 }

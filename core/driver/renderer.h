@@ -9,7 +9,6 @@ struct qb_renderer {
     bool mapped;                         /* mapped images are proven and allowed; otherwise all are portable */
     bool flips;                          /* has GL_MESA_framebuffer_flip_y */
     bool software; /* renders on the processor into host memory: not accelerated, and small reads cost nothing extra */
-    bool zink, shares_framebuffers; /* deprecated: see quirks.h */
 };
 
 /* Loads the driver and makes the process's meta context on first use. NULL on failure, which has been reported. */

@@ -2,10 +2,12 @@
 
 #include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
 #include "core/pixels/pack.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* R, G, B, A bytes, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
 static const GLenum RGBA_BYTES = GL_UNSIGNED_INT_8_8_8_8_REV;
@@ -15,26 +17,70 @@ int qb_strip_rows(int width, int height)
     return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
 }
 
-bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
+/* With a fence, the work between these two follows it on the GPU, and is only flushed. */
+static bool begin(struct qb_meta *meta, struct qb_fence *fence)
 {
+    bool entered = qb_meta_enter(meta);
+
+    if (entered && fence) {
+        qb_fence_wait_in_context(fence);
+    }
+    return entered;
+}
+
+static bool end(struct qb_meta *meta, struct qb_fence *fence)
+{
+    return fence && qb_fence_advance(fence) ? qb_meta_leave_flushed(meta) : qb_meta_leave(meta);
+}
+
+/* A framebuffer of `meta` that holds the image, or 0. For a shared image of another meta context it is `*temporary`. */
+static GLuint framebuffer_in(struct qb_meta *meta, struct qb_image *image, GLuint *temporary)
+{
+    if (image->meta == meta) {
+        return qb_image_bind(image, GL_FRAMEBUFFER) ? image->framebuffer : 0;
+    }
+    *temporary = qb_framebuffer_create(&meta->framebuffers, image->shape.flipped);
+    struct qb_attachment place = {*temporary, GL_COLOR_ATTACHMENT0};
+
+    return *temporary && qb_image_attach(image, &place, 1, NULL, NULL) ? *temporary : 0;
+}
+
+/* The meta context that can use both images, or NULL. */
+static struct qb_meta *common_meta(const struct qb_image *a, const struct qb_image *b)
+{
+    return a->meta == b->meta || b->kind == QB_IMAGE_SHARED ? a->meta : a->kind == QB_IMAGE_SHARED ? b->meta : NULL;
+}
+
+static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct qb_image *source, struct qb_rect area,
+                        GLbitfield aspects)
+{
+    struct qb_meta *meta = common_meta(target, source);
     int right = area.x + area.width;
     int top = area.y + area.height;
+    GLuint temporary = 0;
 
-    if (!qb_meta_enter(source->meta)) {
+    if (!meta || !begin(meta, fence)) {
         return false;
     }
-    /* The first use of an image rebinds both targets. */
-    bool bound = qb_image_bind(target, GL_FRAMEBUFFER) && qb_image_bind(source, GL_READ_FRAMEBUFFER) &&
-                 qb_image_bind(target, GL_DRAW_FRAMEBUFFER);
-    if (bound) {
+    GLuint to = framebuffer_in(meta, target, &temporary);
+    GLuint from = framebuffer_in(meta, source, &temporary);
+    if (to && from) {
+        qb_gl.BindFramebuffer(GL_READ_FRAMEBUFFER, from);
+        qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, to);
         qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, aspects, GL_NEAREST);
     }
-    return qb_meta_leave(source->meta) && bound;
+    qb_framebuffer_delete(&meta->framebuffers, &temporary);
+    return end(meta, fence) && to && from;
+}
+
+bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
+{
+    return blit_behind(NULL, target, source, area, aspects);
 }
 
 static bool blit(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
-    return qb_image_blit(target, source, area, qb_image_formats[source->shape.format].aspects);
+    return blit_behind(NULL, target, source, area, qb_image_formats[source->shape.format].aspects);
 }
 
 /* Between share groups, or out of a mapped image, which the driver may have refused. Resolves on the way. */
@@ -61,8 +107,32 @@ bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_r
         qb_pixels_copy(&to, &from);
         return true;
     }
-    bool blits = target->meta == source->meta && (!source->pixels.data || target->kind == QB_IMAGE_MAPPED);
+    bool blits = common_meta(target, source) && (!source->pixels.data || target->kind == QB_IMAGE_MAPPED);
     return blits ? blit(target, source, area) : copy_through_memory(target, source, area);
+}
+
+bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, struct qb_rect area, struct qb_fence *fence)
+{
+    if (qb_renderer_get()->software || !common_meta(target, source)) {
+        qb_fence_wait(fence);
+        return qb_image_copy(target, source, area);
+    }
+    return qb_rect_empty(area) ||
+           blit_behind(fence, target, source, area, qb_image_formats[source->shape.format].aspects);
+}
+
+bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence)
+{
+    if (qb_renderer_get()->software) {
+        qb_fence_wait(fence);
+        return qb_image_clear(image);
+    }
+    if (!begin(image->meta, fence)) {
+        return false;
+    }
+    bool cleared = qb_image_bind_and_clear(image);
+
+    return end(image->meta, fence) && cleared;
 }
 
 static bool read_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
@@ -100,17 +170,39 @@ bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum forma
     return done;
 }
 
+/* The depths of GL_UNSIGNED_INT_24_8 pixels as GL_UNSIGNED_INT, or NULL. The caller frees them. */
+static uint32_t *extract_depths(const void *data, size_t count)
+{
+    uint32_t *depths = calloc(count, sizeof(*depths));
+
+    if (depths) {
+        memcpy(depths, data, count * sizeof(*depths));
+    }
+    for (size_t i = 0; depths && i < count; i++) {
+        depths[i] = (depths[i] & ~0xffU) | depths[i] >> 24;
+    }
+    return depths;
+}
+
 static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
-    if (!qb_meta_enter(image->meta)) {
-        return false;
+    bool twice = type == GL_UNSIGNED_INT_24_8 && qb_has_quirk(QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH);
+    uint32_t *depths = twice ? extract_depths(data, (size_t)area.width * (size_t)area.height) : NULL;
+    bool done = (depths || !twice) && qb_meta_enter(image->meta);
+
+    if (done) {
+        done = qb_image_bind(image, GL_FRAMEBUFFER);
+        if (done) {
+            qb_gl.WindowPos2i(area.x, area.y);
+            qb_gl.DrawPixels(area.width, area.height, format, type, data);
+        }
+        if (done && twice) {
+            qb_gl.DrawPixels(area.width, area.height, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, depths);
+        }
+        done = qb_meta_leave(image->meta) && done;
     }
-    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
-    if (bound) {
-        qb_gl.WindowPos2i(area.x, area.y);
-        qb_gl.DrawPixels(area.width, area.height, format, type, data);
-    }
-    return qb_meta_leave(image->meta) && bound;
+    free(depths);
+    return done;
 }
 
 /* Only a blit is sure to write every sample: QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE. */

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "core/driver/fence.h"
 #include "core/driver/image.h"
 
 enum { QB_STRIP_PIXELS = 40 * 1024 };
@@ -19,6 +20,14 @@ bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_r
 
 /* The same for some aspects only, between images of one meta context. Writes every sample of the target. */
 bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects);
+
+/*
+ * A copy or a clear that follows the fence's rendering. On a GPU it does not block, and moves the fence behind itself.
+ * On a software renderer, and where the pixels must go through memory, it is finished on return.
+ */
+bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, struct qb_rect area,
+                          struct qb_fence *fence);
+bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence);
 
 /* As glReadPixels and glDrawPixels, with tightly packed rows. */
 bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data);

@@ -2,6 +2,7 @@
 #include "core/driver/driver.h"
 #include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
 #include "tests/support/require.h"
@@ -81,6 +82,57 @@ START_TEST(a_copy_between_linear_and_srgb_keeps_the_bytes)
 }
 END_TEST
 
+START_TEST(fenced_work_resolves_and_clears_across_meta_contexts)
+{
+    static const uint8_t zeros[SIZE];
+    struct qb_fence fence = {0};
+    uint8_t bytes[SIZE];
+
+    start(DRIVERS[_i]);
+    struct qb_image *samples = create(QB_FORMAT_RGBA8, qb_driver_get()->sample_counts[0], true, 0);
+    struct qb_image *resolved = create(QB_FORMAT_RGBA8, 0, true, 0);
+
+    ck_assert(qb_image_upload(samples, WHOLE, GL_RGBA, GL_UNSIGNED_BYTE, pattern));
+    ck_assert(qb_image_copy_fenced(resolved, samples, WHOLE, &fence) && qb_image_clear_fenced(samples, &fence));
+    ck_assert_int_eq(fence.sync == EGL_NO_SYNC, qb_renderer_get()->software);
+    qb_fence_wait(&fence);
+    ck_assert(qb_image_download(resolved, WHOLE, GL_RGBA, GL_UNSIGNED_BYTE, bytes));
+    expect_pattern(bytes, false);
+    ck_assert(qb_image_download(samples, WHOLE, GL_RGBA, GL_UNSIGNED_BYTE, bytes));
+    ck_assert_mem_eq(bytes, zeros, SIZE);
+    qb_image_destroy(samples);
+    qb_image_destroy(resolved);
+}
+END_TEST
+
+/* As when an unshared context takes a drawable over. */
+START_TEST(depth_and_stencil_move_to_another_share_group)
+{
+    uint32_t words[WIDTH * HEIGHT];
+
+    start(DRIVERS[_i / 2]);
+    if (_i % 2) {
+        qb_quirks |= 1U << QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH;
+    }
+    struct qb_image *from = create(QB_FORMAT_DEPTH24_STENCIL8, 0, true, 0);
+    struct qb_image *to = create(QB_FORMAT_DEPTH24_STENCIL8, 0, true, 1);
+
+    ck_assert(qb_image_upload(from, WHOLE, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, pattern));
+    ck_assert(qb_image_copy(to, from, WHOLE));
+    ck_assert(qb_image_download(to, WHOLE, GL_DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, words));
+    for (int i = 0; i < WIDTH * HEIGHT; i++) {
+        uint32_t expected;
+
+        /* Each of the two draws takes the depth through a float. */
+        memcpy(&expected, &pattern[(size_t)i * 4], sizeof(expected));
+        REQUIRE((uint8_t)words[i] == (uint8_t)expected && abs((int)(words[i] >> 8) - (int)(expected >> 8)) <= 2,
+                "pixel %d is %#x, not %#x", i, words[i], expected);
+    }
+    qb_image_destroy(from);
+    qb_image_destroy(to);
+}
+END_TEST
+
 START_TEST(the_file_of_a_mapped_image_holds_its_rows_top_first)
 {
     uint8_t top[4];
@@ -152,6 +204,8 @@ END_TEST
 TEST_CASE(images)
 {
     tcase_add_loop_test(tests, a_copy_between_linear_and_srgb_keeps_the_bytes, 0, QB_COUNT(DRIVERS));
+    tcase_add_loop_test(tests, fenced_work_resolves_and_clears_across_meta_contexts, 0, QB_COUNT(DRIVERS));
+    tcase_add_loop_test(tests, depth_and_stencil_move_to_another_share_group, 0, 2 * QB_COUNT(DRIVERS));
     tcase_add_test(tests, the_file_of_a_mapped_image_holds_its_rows_top_first);
     tcase_add_test(tests, llvmpipe_maps_every_format);
     tcase_add_loop_test(tests, a_context_copies_from_an_image_that_it_never_drew_to, 0, QB_COUNT(DRIVERS));
