@@ -11,6 +11,7 @@
 
 #ifdef QB_HAVE_ISAL
 
+#include <isa-l/crc.h>
 #include <isa-l/igzip_lib.h>
 
 struct qb_deflate {
@@ -46,6 +47,41 @@ enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_defla
     }
     *buffers = REMAINING(&stream->state);
     return stream->state.internal_state.state == ZSTATE_END ? QB_DEFLATE_END : QB_DEFLATE_MORE;
+}
+
+struct qb_inflate {
+    struct inflate_state state;
+};
+
+struct qb_inflate *qb_inflate_create(void)
+{
+    struct qb_inflate *stream = calloc(1, sizeof(*stream));
+
+    if (stream) {
+        isal_inflate_init(&stream->state);
+        stream->state.crc_flag = ISAL_ZLIB;
+    }
+    return stream;
+}
+
+void qb_inflate_destroy(struct qb_inflate *stream)
+{
+    free(stream);
+}
+
+enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_deflate_buffers *buffers)
+{
+    LEND(&stream->state, buffers);
+    if (isal_inflate(&stream->state) != ISAL_DECOMP_OK) {
+        return QB_DEFLATE_ERROR;
+    }
+    *buffers = REMAINING(&stream->state);
+    return stream->state.block_state == ISAL_BLOCK_FINISH ? QB_DEFLATE_END : QB_DEFLATE_MORE;
+}
+
+uint32_t qb_crc32(const uint8_t *bytes, size_t size)
+{
+    return crc32_gzip_refl(0, bytes, size);
 }
 
 #else
@@ -89,6 +125,42 @@ enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_defla
     int result = deflate(&stream->state, last ? Z_FINISH : Z_NO_FLUSH);
     *buffers = REMAINING(&stream->state);
     return status_of(result);
+}
+
+struct qb_inflate {
+    z_stream state;
+};
+
+struct qb_inflate *qb_inflate_create(void)
+{
+    struct qb_inflate *stream = calloc(1, sizeof(*stream));
+
+    if (stream && inflateInit(&stream->state) != Z_OK) {
+        free(stream);
+        return NULL;
+    }
+    return stream;
+}
+
+void qb_inflate_destroy(struct qb_inflate *stream)
+{
+    if (stream) {
+        inflateEnd(&stream->state);
+        free(stream);
+    }
+}
+
+enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_deflate_buffers *buffers)
+{
+    LEND(&stream->state, buffers);
+    int result = inflate(&stream->state, Z_NO_FLUSH);
+    *buffers = REMAINING(&stream->state);
+    return status_of(result);
+}
+
+uint32_t qb_crc32(const uint8_t *bytes, size_t size)
+{
+    return (uint32_t)crc32_z(0, bytes, size);
 }
 
 #endif

@@ -21,3 +21,15 @@ void qb_deflate_destroy(struct qb_deflate *stream);
 
 /* Compresses until the input is used up or the output is full. `last` says that no more input will follow. */
 enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_deflate_buffers *buffers, bool last);
+
+struct qb_inflate;
+
+/* NULL if memory is short. */
+struct qb_inflate *qb_inflate_create(void);
+void qb_inflate_destroy(struct qb_inflate *stream);
+
+/* Decompresses until the input is used up or the output is full. At the end, the stream's checksum has matched. */
+enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_deflate_buffers *buffers);
+
+/* The checksum of a PNG chunk. */
+uint32_t qb_crc32(const uint8_t *bytes, size_t size);

@@ -77,25 +77,25 @@ static bool give_temporary_name(const struct qb_output *output)
 
 bool qb_output_close(struct qb_output *output, bool complete)
 {
-    bool sound = complete && !ferror(output->file) && (!output->unnamed || give_temporary_name(output));
+    bool written = complete && !ferror(output->file) && (!output->unnamed || give_temporary_name(output));
     int error = errno;
 
-    if (output->file && fclose(output->file) != 0 && sound) {
-        sound = false;
+    if (output->file && fclose(output->file) != 0 && written) {
+        written = false;
         error = errno;
     }
-    if (sound && output->path && rename(output->temporary, output->path) != 0) {
-        sound = false;
+    if (written && output->path && rename(output->temporary, output->path) != 0) {
+        written = false;
         error = errno;
     }
-    if (!sound && output->temporary) {
+    if (!written && output->temporary) {
         unlink(output->temporary);
     }
     free(output->path);
     free(output->temporary);
     *output = (struct qb_output){0};
     errno = error;
-    return sound;
+    return written;
 }
 
 bool qb_folder_make(const char *path)
