@@ -1,6 +1,8 @@
 #include "cli/compare/comparison.h"
 
+#include "cli/compare/batch.h"
 #include "cli/compare/difference.h"
+#include "cli/compare/junit.h"
 #include "cli/compare/report.h"
 #include "cli/support.h"
 #include "core/png/output.h"
@@ -11,26 +13,38 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { EXPECTED, ACTUAL, SIDE_COUNT };
+
+/* One picture on both sides. */
+struct pair {
+    char *paths[SIDE_COUNT]; /* NULL if that side lacks the picture */
+    char *output;            /* NULL if no marked picture is wanted */
+    /* The rest is set by examine_pair. */
+    char *faults[SIDE_COUNT]; /* why that side cannot be read, or NULL */
+    char *verdict;
+    struct report_entry entry;
+    bool all_ignored, saved;
+    int save_error;
+};
+
 struct comparison {
     const struct comparison_task *task;
     bool single; /* of two files, whose result is told and marked even if they match */
-    struct report report;
+    struct pair *pairs;
     size_t count, failures;
+    struct report report;
+    struct junit junit;
     bool trouble;
-};
-
-/* A path is NULL if that side lacks the picture, or if no marked picture is wanted. */
-struct pair {
-    const char *name, *expected, *actual, *output;
 };
 
 bool comparison_is_safe(const struct comparison_task *task)
 {
-    const char *results[] = {task->settings->output, task->settings->report};
+    static const char *const options[] = {"output", "report", "junit"};
+    const char *results[] = {task->settings->output, task->settings->report, task->settings->junit};
 
     for (size_t i = 0; i < QB_COUNT(results); i++) {
         if (same_file(results[i], task->expected) || same_file(results[i], task->actual)) {
-            qb_say("--%s would overwrite %s, which is being compared", i == 0 ? "output" : "report", results[i]);
+            qb_say("--%s would overwrite %s, which is being compared", options[i], results[i]);
             return false;
         }
     }
@@ -56,15 +70,21 @@ static void note_unwritten(struct comparison *comparison, const char *path)
     comparison->trouble = true;
 }
 
-/* NULL, or a new string that says what is wrong. */
-static char *load(const char *path, struct qb_raster *image)
+static void load_side(void *data, size_t side)
 {
+    struct pair *pair = data;
+    const char *path = pair->paths[side];
     char reason[QB_REASON_SIZE];
 
-    if (!path || qb_png_read(path, image, reason, sizeof(reason))) {
-        return NULL;
+    if (path &&
+        !qb_png_read(path, side == EXPECTED ? &pair->entry.expected : &pair->entry.actual, reason, sizeof(reason))) {
+        pair->faults[side] = formatted("cannot read %s: %s", path, reason);
     }
-    return formatted("cannot read %s: %s", path, reason);
+}
+
+static struct difference_rules rules_of(const struct comparison_settings *settings)
+{
+    return (struct difference_rules){settings->tolerance, &settings->ignored};
 }
 
 static char *describe(const struct difference *difference, bool passed)
@@ -82,17 +102,19 @@ static char *describe(const struct difference *difference, bool passed)
                      box.width, box.height, box.x, box.y);
 }
 
-static char *judge(const struct comparison_settings *settings, struct report_entry *entry)
+static char *judge(const struct comparison_settings *settings, struct pair *pair)
 {
+    struct report_entry *entry = &pair->entry;
     const struct qb_raster *expected = &entry->expected;
     const struct qb_raster *actual = &entry->actual;
 
     if (!expected->data || !actual->data) {
         return formatted("%s", expected->data ? "expected, but missing" : "not expected");
     }
-    struct difference difference = difference_measure(expected, actual, settings->tolerance);
+    struct difference difference = difference_measure(expected, actual, rules_of(settings));
     bool same_size = expected->width == actual->width && expected->height == actual->height;
 
+    pair->all_ignored = difference.ignored == (uint64_t)difference.width * (uint64_t)difference.height;
     entry->box = difference.box;
     entry->passed = same_size && difference.count <= (uint64_t)settings->max_pixels;
 
@@ -107,46 +129,87 @@ static char *judge(const struct comparison_settings *settings, struct report_ent
     return verdict;
 }
 
-static void illustrate(struct comparison *comparison, const struct pair *pair, struct report_entry *entry)
+/* Makes the marked picture if both sides are there. */
+static bool mark(const struct comparison_settings *settings, struct report_entry *entry)
 {
-    const struct comparison_settings *settings = comparison->task->settings;
-    bool saved = pair->output && (comparison->single || !entry->passed);
-    bool reported = settings->report && report_has_room(&comparison->report, entry->passed);
-
-    if (entry->expected.data && entry->actual.data && (saved || reported)) {
-        entry->marked = difference_mark(&entry->expected, &entry->actual, settings->tolerance);
-        if (saved && !(qb_folder_make_for(pair->output) && qb_png_save(pair->output, &entry->marked, 1))) {
-            note_unwritten(comparison, pair->output);
-        }
+    if (entry->expected.data && entry->actual.data && !entry->marked.data) {
+        entry->marked = difference_mark(&entry->expected, &entry->actual, rules_of(settings));
     }
-    if (settings->report) {
-        report_add(&comparison->report, entry);
+    return entry->marked.data;
+}
+
+/* Runs beside other pairs, so it says nothing and changes only its own. */
+static void examine_pair(void *data, size_t index)
+{
+    const struct comparison *comparison = data;
+    const struct comparison_settings *settings = comparison->task->settings;
+    struct pair *pair = &comparison->pairs[index];
+
+    if (comparison->count == 1) {
+        batch_run(&(struct batch){SIDE_COUNT, pair, .work = load_side});
+    } else {
+        load_side(pair, EXPECTED);
+        load_side(pair, ACTUAL);
+    }
+    if (pair->faults[EXPECTED] || pair->faults[ACTUAL]) {
+        return;
+    }
+    pair->verdict = judge(settings, pair);
+    if (pair->output && (comparison->single || !pair->entry.passed) && mark(settings, &pair->entry)) {
+        pair->saved = qb_folder_make_for(pair->output) && qb_png_save(pair->output, &pair->entry.marked, 1);
+        pair->save_error = pair->saved ? 0 : errno;
     }
 }
 
-static void compare_pair(struct comparison *comparison, const struct pair *pair)
+static void pair_finish(struct pair *pair)
 {
-    struct report_entry entry = {.name = pair->name};
-    char *verdict = load(pair->expected, &entry.expected);
-
-    verdict = verdict ? verdict : load(pair->actual, &entry.actual);
-    if (verdict) {
-        qb_say("%s", verdict);
-        comparison->trouble = true;
-    } else {
-        verdict = judge(comparison->task->settings, &entry);
-        if (comparison->single || !entry.passed) {
-            tell(comparison, pair->name, verdict);
-        }
+    for (size_t side = 0; side < SIDE_COUNT; side++) {
+        free(pair->paths[side]);
+        free(pair->faults[side]);
     }
-    entry.verdict = verdict;
-    comparison->count++;
-    comparison->failures += !entry.passed;
-    illustrate(comparison, pair, &entry);
-    free(entry.expected.data);
-    free(entry.actual.data);
-    free(entry.marked.data);
-    free(verdict);
+    free(pair->output);
+    free(pair->verdict);
+    free(pair->entry.expected.data);
+    free(pair->entry.actual.data);
+    free(pair->entry.marked.data);
+}
+
+static void tell_pair(void *data, size_t index)
+{
+    struct comparison *comparison = data;
+    const struct comparison_settings *settings = comparison->task->settings;
+    struct pair *pair = &comparison->pairs[index];
+    struct report_entry *entry = &pair->entry;
+    const char *fault = pair->faults[EXPECTED] ? pair->faults[EXPECTED] : pair->faults[ACTUAL];
+
+    entry->verdict = fault ? fault : pair->verdict;
+    comparison->failures += !entry->passed;
+    if (fault) {
+        qb_say("%s", fault);
+        comparison->trouble = true;
+    } else if (comparison->single || !entry->passed) {
+        tell(comparison, entry->name, entry->verdict);
+    }
+    if (pair->all_ignored) {
+        qb_say("--ignore covers all of %s, so only its size is compared", entry->name);
+    }
+    if (pair->save_error) {
+        errno = pair->save_error;
+        note_unwritten(comparison, pair->output);
+    }
+    if (settings->report) {
+        if (report_has_room(&comparison->report, entry->passed)) {
+            mark(settings, entry);
+        }
+        report_add(&comparison->report, entry);
+    }
+    if (settings->junit) {
+        enum junit_outcome outcome = fault ? JUNIT_ERROR : entry->passed ? JUNIT_PASSED : JUNIT_FAILURE;
+
+        junit_add(&comparison->junit,
+                  (struct junit_case){entry->name, entry->verdict, outcome, pair->saved ? pair->output : NULL});
+    }
+    pair_finish(pair);
 }
 
 static char *summarise(const struct comparison *comparison)
@@ -172,6 +235,9 @@ static int conclude(struct comparison *comparison)
     if (settings->report && !reported) {
         note_unwritten(comparison, settings->report);
     }
+    if (settings->junit && !junit_finish(&comparison->junit, settings->junit)) {
+        note_unwritten(comparison, settings->junit);
+    }
     if (!comparison->single) {
         bool pointed = reported && comparison->failures > 0;
         char *line = formatted("%s%s%s", summary, pointed ? "; see " : "", pointed ? settings->report : "");
@@ -187,12 +253,27 @@ static int conclude(struct comparison *comparison)
     return comparison->failures > 0 ? STATUS_PICTURES : 0;
 }
 
+/* Takes over the pairs' strings. */
+static int compare_pairs(const struct comparison_task *task, struct pair *pairs, size_t count, bool single)
+{
+    struct comparison comparison = {
+        task, single, pairs, count, .report.ignored = &task->settings->ignored, .junit.suite = task->expected};
+
+    batch_run(&(struct batch){count, &comparison, examine_pair, tell_pair});
+    return conclude(&comparison);
+}
+
+static char *copy_of(const char *path)
+{
+    return path ? formatted("%s", path) : NULL;
+}
+
 int compare_files(const struct comparison_task *task)
 {
-    struct comparison comparison = {task, .single = true};
+    struct pair pair = {
+        {copy_of(task->expected), copy_of(task->actual)}, copy_of(task->settings->output), .entry.name = task->actual};
 
-    compare_pair(&comparison, &(struct pair){task->actual, task->expected, task->actual, task->settings->output});
-    return conclude(&comparison);
+    return compare_pairs(task, &pair, 1, true);
 }
 
 static char *path_in(const char *folder, const char *name)
@@ -200,32 +281,30 @@ static char *path_in(const char *folder, const char *name)
     return folder ? formatted("%s/%s", folder, name) : NULL;
 }
 
-static void compare_named(struct comparison *comparison, const char *name, bool is_expected, bool is_actual)
+static struct pair named_pair(const struct comparison_task *task, const char *name, bool is_expected, bool is_actual)
 {
-    const struct comparison_task *task = comparison->task;
-    char *expected = path_in(is_expected ? task->expected : NULL, name);
-    char *actual = path_in(is_actual ? task->actual : NULL, name);
-    char *output = path_in(task->settings->output, name);
-
-    compare_pair(comparison, &(struct pair){name, expected, actual, output});
-    free(expected);
-    free(actual);
-    free(output);
+    return (struct pair){
+        {path_in(is_expected ? task->expected : NULL, name), path_in(is_actual ? task->actual : NULL, name)},
+        path_in(task->settings->output, name),
+        .entry.name = name};
 }
 
 int compare_folders(const struct comparison_task *task, struct names *expected, struct names *actual)
 {
-    struct comparison comparison = {task, .single = false};
+    struct pair *pairs = allocated(calloc(expected->count + actual->count + 1, sizeof(*pairs)));
+    size_t count = 0;
 
     names_sort(expected);
     names_sort(actual);
     for (size_t i = 0; i < expected->count; i++) {
-        compare_named(&comparison, expected->items[i], true, names_contain(actual, expected->items[i]));
+        pairs[count++] = named_pair(task, expected->items[i], true, names_contain(actual, expected->items[i]));
     }
     for (size_t i = 0; i < actual->count; i++) {
         if (!names_contain(expected, actual->items[i])) {
-            compare_named(&comparison, actual->items[i], false, true);
+            pairs[count++] = named_pair(task, actual->items[i], false, true);
         }
     }
-    return conclude(&comparison);
+    int status = compare_pairs(task, pairs, count, false);
+    free(pairs);
+    return status;
 }

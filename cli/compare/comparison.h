@@ -1,4 +1,4 @@
-/* Compares pictures, tells the result, and writes what --output and --report ask for. */
+/* Compares pictures, tells the result, and writes what --output, --report and --junit ask for. */
 #pragma once
 
 #include "cli/compare/names.h"

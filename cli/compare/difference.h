@@ -3,6 +3,7 @@
 
 #include "core/base/rect.h"
 #include "core/png/raster.h"
+#include "core/settings/areas.h"
 
 /* What one step of an 8-bit channel is at 16 bits. */
 enum { DEEP_STEP = 257 };
@@ -11,11 +12,21 @@ struct difference {
     int width, height;  /* that cover both */
     uint64_t count;     /* of pixels that differ by more than the tolerance, or that only one picture has */
     struct qb_rect box; /* around those, with y from the top */
+    uint64_t ignored;   /* pixels */
     int largest;        /* difference in any channel, at 16 bits */
 };
 
-/* `tolerance` is in 8-bit steps. */
-struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance);
+struct difference_rules {
+    int tolerance; /* in 8-bit steps */
+    const struct qb_areas *ignored;
+};
 
-/* A faded copy of `expected`: red where pixels differ, amber where they are within the tolerance. Free its data. */
-struct qb_raster difference_mark(const struct qb_raster *expected, const struct qb_raster *actual, int tolerance);
+struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual,
+                                     struct difference_rules rules);
+
+/*
+ * A faded copy of `expected`: red where pixels differ, amber where they are within the tolerance, and light blue where
+ * they are ignored. Free its data.
+ */
+struct qb_raster difference_mark(const struct qb_raster *expected, const struct qb_raster *actual,
+                                 struct difference_rules rules);

@@ -1,6 +1,7 @@
 #include "cli/compare/expectation.h"
 
 #include "cli/compare/difference.h"
+#include "cli/compare/junit.h"
 #include "cli/support.h"
 #include "core/png/output.h"
 #include "core/settings/log.h"
@@ -9,6 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+enum { NAMED_BLANK_PICTURES = 3 };
+
+struct update_counts {
+    size_t written, removed, blank;
+};
 
 bool expectation_init(struct expectation *expectation, const struct request *request, const char *folder)
 {
@@ -45,17 +52,22 @@ void expectation_note_picture(void *expectation, const char *name)
     names_add(&((struct expectation *)expectation)->captured, name);
 }
 
-static bool have_same_pixels(const char *one, const char *other)
+static bool is_one_color(const struct qb_raster *image)
 {
-    struct qb_raster first = {0};
-    struct qb_raster second = {0};
-    char reason[QB_REASON_SIZE];
-    bool same = qb_png_read(one, &first, reason, sizeof(reason)) &&
-                qb_png_read(other, &second, reason, sizeof(reason)) &&
-                difference_measure(&first, &second, 0).count == 0;
+    size_t pixel_size = image->format == QB_RASTER_RGBA16 ? 8 : 4;
 
-    free(first.data);
-    free(second.data);
+    return memcmp(image->data, image->data + pixel_size, (size_t)(image->stride * image->height) - pixel_size) == 0;
+}
+
+static bool has_pixels(const char *path, const struct qb_raster *image, const struct qb_areas *ignored)
+{
+    struct qb_raster stored;
+    char reason[QB_REASON_SIZE];
+    bool same = qb_png_read(path, &stored, reason, sizeof(reason)) && stored.width == image->width &&
+                stored.height == image->height &&
+                difference_measure(&stored, image, (struct difference_rules){0, ignored}).count == 0;
+
+    free(stored.data);
     return same;
 }
 
@@ -82,56 +94,88 @@ static bool copy_file(const char *target, const char *source)
 }
 
 /* A file whose pixels are right stays as it is, so that version control sees only real changes. */
-static bool write_changed(const struct expectation *expectation, size_t *written)
+static bool write_changed(const struct expectation *expectation, struct update_counts *counts)
 {
-    bool sound = true;
+    bool valid = true;
 
-    for (size_t i = 0; sound && i < expectation->captured.count; i++) {
+    for (size_t i = 0; valid && i < expectation->captured.count; i++) {
         char *expected = formatted("%s/%s", expectation->task.expected, expectation->captured.items[i]);
         char *actual = formatted("%s/%s", expectation->task.actual, expectation->captured.items[i]);
+        struct qb_raster image;
+        char reason[QB_REASON_SIZE];
+        bool readable = qb_png_read(actual, &image, reason, sizeof(reason));
 
-        if (!have_same_pixels(expected, actual)) {
-            sound = copy_file(expected, actual);
-            ++*written;
+        if (readable && is_one_color(&image) && counts->blank++ < NAMED_BLANK_PICTURES) {
+            qb_say("warning: %s is all one colour; the program may not have drawn yet", expectation->captured.items[i]);
         }
+        if (!readable || !has_pixels(expected, &image, &expectation->task.settings->ignored)) {
+            valid = copy_file(expected, actual);
+            counts->written++;
+        }
+        free(image.data);
         free(expected);
         free(actual);
     }
-    return sound;
+    return valid;
 }
 
-static bool remove_stale(const struct expectation *expectation, size_t *removed)
+static bool remove_stale(const struct expectation *expectation, struct update_counts *counts)
 {
-    bool sound = true;
+    bool valid = true;
 
-    for (size_t i = 0; sound && i < expectation->expected.count; i++) {
+    for (size_t i = 0; valid && i < expectation->expected.count; i++) {
         if (!names_contain(&expectation->captured, expectation->expected.items[i])) {
             char *path = formatted("%s/%s", expectation->task.expected, expectation->expected.items[i]);
 
-            sound = unlink(path) == 0 || errno == ENOENT;
-            if (!sound) {
+            valid = unlink(path) == 0 || errno == ENOENT;
+            if (!valid) {
                 qb_say("cannot remove %s: %s", path, strerror(errno));
             }
-            ++*removed;
+            counts->removed++;
             free(path);
         }
     }
-    return sound;
+    return valid;
+}
+
+/* Where nothing was compared, the run itself is the one test case. */
+static bool write_junit(const struct expectation *expectation, enum junit_outcome outcome, const char *message)
+{
+    const struct comparison_task *task = &expectation->task;
+    struct junit junit = {.suite = task->expected};
+
+    if (!task->settings || !task->settings->junit) {
+        return true;
+    }
+    junit_add(&junit, (struct junit_case){task->actual_label, message, outcome, NULL});
+    if (!junit_finish(&junit, task->settings->junit)) {
+        qb_say("cannot write %s: %s", task->settings->junit, strerror(errno));
+        return false;
+    }
+    return true;
+}
+
+void expectation_fail(const struct expectation *expectation, const char *reason)
+{
+    write_junit(expectation, JUNIT_ERROR, reason);
 }
 
 int expectation_settle(struct expectation *expectation)
 {
-    size_t written = 0;
-    size_t removed = 0;
+    struct update_counts counts = {0};
 
     if (!expectation->update) {
         return compare_folders(&expectation->task, &expectation->expected, &expectation->captured);
     }
     names_sort(&expectation->captured);
-    if (!write_changed(expectation, &written) || !remove_stale(expectation, &removed)) {
+    if (!write_changed(expectation, &counts) || !remove_stale(expectation, &counts)) {
+        expectation_fail(expectation, "the expected pictures could not be updated");
         return STATUS_PICTURES;
     }
-    qb_say("updated %s: %zu picture%s written, %zu unchanged, %zu removed", expectation->task.expected, written,
-           qb_plural(written), expectation->captured.count - written, removed);
-    return 0;
+    if (counts.blank > NAMED_BLANK_PICTURES) {
+        qb_say("warning: %zu pictures in all are of one colour", counts.blank);
+    }
+    qb_say("updated %s: %zu picture%s written, %zu unchanged, %zu removed", expectation->task.expected, counts.written,
+           qb_plural(counts.written), expectation->captured.count - counts.written, counts.removed);
+    return write_junit(expectation, JUNIT_PASSED, "") ? 0 : STATUS_TROUBLE;
 }

@@ -16,5 +16,8 @@ void expectation_finish(struct expectation *expectation);
 /* A qb_picture_listener. */
 void expectation_note_picture(void *expectation, const char *name);
 
+/* After a run that went wrong, or could not start: gives --junit the reason. */
+void expectation_fail(const struct expectation *expectation, const char *reason);
+
 /* After a run that went well: compares, or updates. Gives the exit status. */
 int expectation_settle(struct expectation *expectation);

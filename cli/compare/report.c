@@ -1,5 +1,6 @@
 #include "cli/compare/report.h"
 
+#include "cli/compare/markup.h"
 #include "cli/support.h"
 #include "core/png/output.h"
 
@@ -8,10 +9,30 @@
 
 enum { SHOWN_FAILURES = 100, SHOWN_PASSES = 12, SHOWN_BYTES = 100 << 20 };
 
+/* Copies the pictures into a slider, so that the file holds each once. The page's policy names its SHA-256 sum. */
+static const char script[] =
+    "for (const row of document.querySelectorAll(\".row\")) {\n"
+    "  const frames = [...row.querySelectorAll(\".frame\")];\n"
+    "  if (frames.length < 3) continue;\n"
+    "  const figure = document.querySelector(\"template\").content.firstChild.cloneNode(true);\n"
+    "  const stack = figure.querySelector(\".stack\"), range = figure.querySelector(\"input\");\n"
+    "  stack.style.cssText = frames[2].style.cssText;\n"
+    "  frames.slice(0, 2).forEach((frame, side) => stack.children[side].append(frame.cloneNode(true)));\n"
+    "  stack.style.setProperty(\"--whole\", stack.style.getPropertyValue(\"--width\"));\n"
+    "  range.oninput = () => stack.style.setProperty(\"--at\", range.value + \"%\");\n"
+    "  row.after(figure);\n"
+    "}\n";
+
+static const char slider[] = "<template><figure class=\"slider\"><figcaption>Expected on the left, actual on the "
+                             "right: drag the line</figcaption>"
+                             "<div class=\"stack\"><div></div><div></div>"
+                             "<input type=\"range\" step=\"0.25\" aria-label=\"Border between expected and "
+                             "actual\"></div></figure></template>\n";
+
 static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
     "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; "
-    "style-src 'unsafe-inline'\">\n"
+    "style-src 'unsafe-inline'; script-src 'sha256-KLRhDGZd4IRYweJoYy7DvBYCYn3eAAkK5XCUNGhh9ok='\">\n"
     "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
     "<style>\n"
     ":root { color-scheme: light dark }\n"
@@ -29,19 +50,21 @@ static const char head[] =
     "img { display: block; width: 100%; image-rendering: pixelated;\n"
     "      background: repeating-conic-gradient(#bbb 0 25%, #eee 0 50%) 0 0 / 16px 16px }\n"
     ".box { position: absolute; outline: 2px solid #06f; outline-offset: 2px }\n"
-    "#full:checked ~ details .frame { width: calc(var(--width) * 1px) }\n"
+    ".ignored { position: absolute; outline: 1px dashed #06f;\n"
+    "           background: repeating-linear-gradient(45deg, #69f8 0 2px, #0000 0 8px) }\n"
+    ".stack { --at: 50%; position: relative; display: grid; max-width: max(20rem, var(--width) * 1px) }\n"
+    ".stack > div { grid-area: 1 / 1 }\n"
+    ".stack > div:first-child { clip-path: inset(0 calc(100% - var(--at)) 0 0) }\n"
+    ".stack > div + div { clip-path: inset(0 0 0 var(--at)) }\n"
+    ".stack .frame { width: calc(100% * var(--width) / var(--whole)) }\n"
+    ".stack input { position: absolute; inset: 0 -8px; width: calc(100% + 16px); height: 100%; margin: 0;\n"
+    "               opacity: 0; cursor: ew-resize }\n"
+    ".stack::after { content: \"\"; position: absolute; inset: 0 auto 0 calc(var(--at) - 1px); width: 2px;\n"
+    "                background: #fff; box-shadow: 0 0 0 1px #000; pointer-events: none }\n"
+    ".stack:focus-within::after { background: #fd0 }\n"
+    ".slider { padding: 4px 8px }\n"
+    "#full:checked ~ details :is(.frame, .stack) { width: calc(var(--width) * 1px); max-width: none }\n"
     "</style>\n";
-
-static void write_escaped(FILE *page, const char *text)
-{
-    for (; *text; text++) {
-        if (strchr("<>&\"'", *text)) {
-            fprintf(page, "&#%d;", *text);
-        } else {
-            fputc(*text, page);
-        }
-    }
-}
 
 static void write_base64(FILE *page, const uint8_t *bytes, size_t size)
 {
@@ -72,7 +95,18 @@ static void write_png(FILE *page, const struct qb_raster *image)
     free(bytes);
 }
 
-static void write_figure(FILE *page, const char *title, const struct qb_raster *image, struct qb_rect box)
+static void write_overlay(FILE *page, const char *class, struct qb_rect area, const struct qb_raster *image)
+{
+    area = qb_rect_clip(area, (struct qb_rect){0, 0, image->width, image->height});
+    if (!qb_rect_empty(area)) {
+        fprintf(page, "<div class=\"%s\" style=\"left: %.3f%%; top: %.3f%%; width: %.3f%%; height: %.3f%%\"></div>",
+                class, 100.0 * area.x / image->width, 100.0 * area.y / image->height, 100.0 * area.width / image->width,
+                100.0 * area.height / image->height);
+    }
+}
+
+static void write_figure(FILE *page, const char *title, const struct qb_raster *image, const struct qb_areas *ignored,
+                         struct qb_rect box)
 {
     if (!image->data) {
         fprintf(page, "<figure><figcaption>%s: none</figcaption></figure>\n", title);
@@ -84,11 +118,10 @@ static void write_figure(FILE *page, const char *title, const struct qb_raster *
             title, image->width, image->height, image->width, title);
     write_png(page, image);
     fputs("\">", page);
-    if (!qb_rect_empty(box)) {
-        fprintf(page, "<div class=\"box\" style=\"left: %.3f%%; top: %.3f%%; width: %.3f%%; height: %.3f%%\"></div>",
-                100.0 * box.x / image->width, 100.0 * box.y / image->height, 100.0 * box.width / image->width,
-                100.0 * box.height / image->height);
+    for (int i = 0; i < ignored->count; i++) {
+        write_overlay(page, "ignored", ignored->rects[i], image);
     }
+    write_overlay(page, "box", box, image);
     fputs("</div></figure>\n", page);
 }
 
@@ -109,15 +142,15 @@ void report_add(struct report *report, const struct report_entry *entry)
     }
     fprintf(part->stream, "<details class=\"%s\"%s><summary><b>", entry->passed ? "passed" : "failed",
             shown && !entry->passed ? " open" : "");
-    write_escaped(part->stream, entry->name);
+    markup_write_text(part->stream, entry->name);
     fputs("</b> ", part->stream);
-    write_escaped(part->stream, entry->verdict);
+    markup_write_text(part->stream, entry->verdict);
     fputs("</summary>\n", part->stream);
     if (shown) {
         fputs("<div class=\"row\">\n", part->stream);
-        write_figure(part->stream, "Expected", &entry->expected, (struct qb_rect){0});
-        write_figure(part->stream, "Actual", &entry->actual, (struct qb_rect){0});
-        write_figure(part->stream, "Difference", &entry->marked, entry->box);
+        write_figure(part->stream, "Expected", &entry->expected, report->ignored, (struct qb_rect){0});
+        write_figure(part->stream, "Actual", &entry->actual, report->ignored, (struct qb_rect){0});
+        write_figure(part->stream, "Difference", &entry->marked, report->ignored, entry->box);
         fputs("</div>", part->stream);
     } else {
         fputs("<p>Its pictures are left out, to keep this page small.</p>", part->stream);
@@ -130,13 +163,19 @@ void report_add(struct report *report, const struct report_entry *entry)
 static void write_page(FILE *page, const struct report *report, const char *subject, const char *summary)
 {
     fprintf(page, "%s<title>quadbuf: %s</title>\n<h1>%s</h1>\n<p>", head, summary, summary);
-    write_escaped(page, subject);
+    markup_write_text(page, subject);
+    for (int i = 0; i < report->ignored->count; i++) {
+        struct qb_rect area = report->ignored->rects[i];
+
+        fprintf(page, "%s%dx%d+%d+%d%s", i == 0 ? " Ignored, and shown hatched: " : ", ", area.width, area.height,
+                area.x, area.y, i == report->ignored->count - 1 ? "." : "");
+    }
     fputs("<br>Red marks pixels that differ, amber those within the tolerance, and the blue box bounds the red.</p>\n"
           "<input type=\"checkbox\" id=\"full\"> <label for=\"full\">Show pictures at their own size</label>\n",
           page);
     fputs(report->failed.text ? report->failed.text : "", page);
     fputs(report->passed.text ? report->passed.text : "", page);
-    fputs("</html>\n", page);
+    fprintf(page, "%s<script>%s</script>\n</html>\n", slider, script);
 }
 
 static void part_finish(struct report_part *part)

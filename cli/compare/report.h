@@ -1,8 +1,9 @@
-/* The HTML report: one page that holds its pictures and runs no script. */
+/* The HTML report: one page that holds its pictures and loads nothing. */
 #pragma once
 
 #include "core/base/rect.h"
 #include "core/png/raster.h"
+#include "core/settings/areas.h"
 
 struct report_entry {
     const char *name, *verdict;
@@ -11,8 +12,9 @@ struct report_entry {
     struct qb_rect box;
 };
 
-/* A zeroed struct is an empty report. */
+/* With only `ignored` set, it is an empty report. */
 struct report {
+    const struct qb_areas *ignored;
     struct report_part {
         FILE *stream;
         char *text;

@@ -1,13 +1,18 @@
+#include "cli/compare/expectation.h"
+#include "cli/support.h"
 #include "core/png/output.h"
 #include "tests/cli/pattern.h"
 #include "tests/cli/shell.h"
 
 #include <errno.h>
+#include <expat.h>
+#include <fcntl.h>
 #include <png.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 enum { WIDTH = 19, HEIGHT = 11 };
 
@@ -177,6 +182,124 @@ START_TEST(folders_are_compared_name_by_name)
 }
 END_TEST
 
+START_TEST(ignored_areas_do_not_count_and_are_shown)
+{
+    RGB("a.png");
+    RGB("b.png", .spoiled = {9});
+    SHELL("quadbuf diff a.png b.png --ignore 1x1+3+2 --ignore 9999x9999+7+5", .prints = "b.png: same\n");
+    SHELL("quadbuf diff a.png b.png --ignore 3x9+0+0 --ignore 3x9+4+0 --ignore 19x2+0+3", 1,
+          .prints = "b.png: 2 of 209 *");
+    SHELL("quadbuf diff a.png b.png --ignore 4x3+0+0 --output d.png --report r.html", 1,
+          .prints = "b.png: 1 of 209 pixels differs; largest difference 9; box 1x1 at 7,5\n");
+    SHELL("grep -o 'Ignored[^<]*' r.html; grep -c 'class=\"ignored\" style=\"left: 0.000%; top: 0.000%; width: "
+          "21.053%' r.html",
+          .prints = "Ignored, and shown hatched: 4x3+0+0.\n3\n");
+
+    struct qb_raster marked = read_picture("d.png");
+    for (int i = 0; i < WIDTH * HEIGHT; i++) {
+        int x = i % WIDTH, y = i / WIDTH;
+
+        ck_assert_int_eq(picture_channel(&marked, x, y, 2) > picture_channel(&marked, x, y, 0), x < 4 && y < 3);
+    }
+    free(marked.data);
+    SHELL("quadbuf diff a.png b.png --ignore 10x11+0+0 --ignore 99x99+5+0", 0,
+          "quadbuf: --ignore covers all of b.png*\n", "b.png: same\n");
+    RGB("b.png", .width = 20);
+    SHELL("quadbuf diff a.png b.png --ignore 1x11+19+0", 1, .prints = "b.png: size is 20x11, not 19x11*");
+}
+END_TEST
+
+/* A browser runs the slider's script only if its sum is the one in the page's policy. */
+START_TEST(the_report_allows_its_own_script_and_no_other)
+{
+    RGB("a.png");
+    SHELL("quadbuf diff a.png a.png --report r.html >/dev/null\n"
+          "sed -n '/<script>/,/<.script>/p' r.html | sed 's/<script>//; $d' | sha256sum | cut -c -64 >sums\n"
+          "sed -n \"s/.*script-src 'sha256-\\([^']*\\)'\\\".*/\\1/p\" r.html | base64 -d | od -An -tx1 -w32 | tr -d ' "
+          "' >>sums\n"
+          "uniq -c sums",
+          .prints = " * 2 *");
+}
+END_TEST
+
+static void list_element(void *listing, const char *element, const char **attributes)
+{
+    fputs(element, listing);
+    for (; *attributes; attributes += 2) {
+        fprintf(listing, " %s=%s", attributes[0], attributes[1]);
+    }
+    fputc('\n', listing);
+}
+
+/* Parses an XML file, and writes its elements to the file "elements", one a line. */
+static void list_elements(const char *path)
+{
+    size_t size;
+    char *text = read_file(path, &size);
+    XML_Parser parser = XML_ParserCreate(NULL);
+    FILE *listing = fopen("elements", "we");
+
+    XML_SetUserData(parser, listing);
+    XML_SetStartElementHandler(parser, list_element);
+    ck_assert_msg(XML_Parse(parser, text, (int)size, true), "%s", XML_ErrorString(XML_GetErrorCode(parser)));
+    fclose(listing);
+    XML_ParserFree(parser);
+    free(text);
+}
+
+START_TEST(junit_is_well_formed_whatever_the_pictures_are_called)
+{
+    RGB("a/1 <é>&\"'\t]]>.png");
+    RGB("b/1 <é>&\"'\t]]>.png", .spoiled = {1});
+    RGB("a/2 \x01|\xff|\xc0\x80|\xed\xa0\x80|\xef\xbf\xbf|\xf9\x80\x80\x80|😀.png");
+    RGB("a/3.png");
+    RGB("b/3.png");
+    SHELL(": >a/4.png; quadbuf diff a b --junit new/r.xml --output marks", 2, "*4.png*", "*");
+    list_elements("new/r.xml");
+    SHELL("sed 's/\xef\xbf\xbd/_/g' elements",
+          .prints =
+              "testsuites tests=4 failures=2 errors=1\ntestsuite name=quadbuf tests=4 failures=2 errors=1 *\n"
+              "testcase classname=a name=1 <é>&\"'\t]]>.png *\nfailure message=2 of 209 pixels differ; *\nsystem-out\n"
+              "testcase classname=a name=2 _|_|__|___|___|____|😀.png *\nfailure message=expected, but missing\n"
+              "testcase classname=a name=3.png time=0\n"
+              "testcase classname=a name=4.png *\nerror message=cannot read a/4.png: the file is empty\n");
+    SHELL("quadbuf diff a/3.png b/3.png --junit b/3.png", 2, "quadbuf: --junit would overwrite b/3.png*\n");
+    SHELL("quadbuf diff a/3.png b/3.png --junit /dev/full", 2, "quadbuf: cannot write /dev/full: No space*\n",
+          "*same\n");
+}
+END_TEST
+
+START_TEST(an_update_warns_of_one_color_and_spares_pictures_that_differ_only_where_ignored)
+{
+    struct request request = {.expect = "golden",
+                              .update = true,
+                              .operands = (char *[]){"program", NULL},
+                              .comparison.junit = "r.xml",
+                              .comparison.ignored = {1, {{0, 0, 8, 6}}}};
+    struct expectation expectation;
+    int saved_stderr = dup(STDERR_FILENO);
+
+    RGB("golden/window1-frame000001-screen.png");
+    RGB("new/window1-frame000001-screen.png", .spoiled = {9});
+    ck_assert(qb_png_save("new/window1-frame000002-screen.png",
+                          &(struct qb_raster){(uint8_t[]){7, 7, 7, 7}, 2, 2, 2, QB_RASTER_GREY8}, 1));
+    ck_assert(expectation_init(&expectation, &request, "new") && redirect(STDERR_FILENO, "said", O_WRONLY | O_CREAT));
+    expectation_note_picture(&expectation, "window1-frame000001-screen.png");
+    expectation_note_picture(&expectation, "window1-frame000002-screen.png");
+    ck_assert_int_eq(expectation_settle(&expectation), 0);
+    dup2(saved_stderr, STDERR_FILENO);
+    SHELL("cat said",
+          .prints =
+              "quadbuf: warning: window1-frame000002-screen.png is all one colour; the program may not have drawn yet\n"
+              "quadbuf: updated golden: 1 picture written, 1 unchanged, 0 removed\n");
+    expectation_fail(&expectation, "it <crashed>");
+    list_elements("r.xml");
+    SHELL("cat elements",
+          .prints = "testsuites tests=1 failures=0 errors=1\n*name=program *\nerror message=it <crashed>\n");
+    expectation_finish(&expectation);
+}
+END_TEST
+
 START_TEST(a_picture_appears_whole_or_not_at_all)
 {
     enum { SIDE = 300 };
@@ -210,5 +333,9 @@ TEST_CASE(diff)
     tcase_add_test(tests, the_output_marks_the_differing_pixels);
     tcase_add_test(tests, a_file_that_is_no_sound_png_is_refused_with_the_reason);
     tcase_add_test(tests, folders_are_compared_name_by_name);
+    tcase_add_test(tests, ignored_areas_do_not_count_and_are_shown);
+    tcase_add_test(tests, the_report_allows_its_own_script_and_no_other);
+    tcase_add_test(tests, junit_is_well_formed_whatever_the_pictures_are_called);
+    tcase_add_test(tests, an_update_warns_of_one_color_and_spares_pictures_that_differ_only_where_ignored);
     tcase_add_test(tests, a_picture_appears_whole_or_not_at_all);
 }
