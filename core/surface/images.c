@@ -1,6 +1,23 @@
 #include "core/surface/images.h"
 
+#include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
+
+/* The frames that the server may still be reading, beside the one in the front buffer. */
+enum { LENT_IMAGES = 2 };
+
+int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers)
+{
+    int count = __builtin_popcount(buffers);
+    bool lends = kind == QB_SURFACE_WINDOW && buffers & QB_SET_BACK && qb_renderer_get()->mapped;
+
+    return lends && count + LENT_IMAGES <= QB_BUFFER_COUNT ? count + LENT_IMAGES : count;
+}
+
+bool qb_images_can_lend(const struct qb_surface *surface)
+{
+    return surface->image_count >= __builtin_popcount(surface->buffers) + LENT_IMAGES;
+}
 
 void qb_images_wait_for_rendering(struct qb_surface *surface)
 {
@@ -28,20 +45,34 @@ static void assign(struct qb_surface *surface, unsigned set, int place)
     qb_surface_invalidate(surface);
 }
 
-/* A spare image if there is one, else an empty index. There are as many images as buffers, so one is unused. */
-static int find_unused(const struct qb_surface *surface)
+static bool is_lent(const struct qb_surface *surface, int index)
 {
-    int found = 0;
+    return surface->images[index] && qb_swapchain_is_reading(surface->swapchain, surface->images[index]);
+}
+
+/*
+ * An index that no buffer names; there are at least as many as buffers. A spare image is best, then an empty index.
+ * Failing that, one that the server is reading is let go of: the server has its own mapping.
+ */
+static int find_unused(struct qb_surface *surface)
+{
+    int empty = -1;
+    int lent = 0;
 
     for (int index = surface->image_count - 1; index >= 0; index--) {
-        if (!buffers_at(surface, index)) {
-            found = index;
-            if (surface->images[index]) {
-                break;
-            }
+        if (buffers_at(surface, index)) {
+            continue;
         }
+        if (surface->images[index] && !is_lent(surface, index)) {
+            return index;
+        }
+        *(surface->images[index] ? &lent : &empty) = index;
     }
-    return found;
+    if (empty < 0) {
+        qb_image_destroy(surface->images[lent]);
+        surface->images[lent] = NULL;
+    }
+    return empty < 0 ? lent : empty;
 }
 
 static bool restore_front(struct qb_surface *surface, struct qb_image *image, bool zeroed)
@@ -122,7 +153,7 @@ bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten)
         if (others && (others & QB_SET_FRONT) == others && !surface->restored_buffers &&
             qb_swapchain_has_copy(surface->swapchain, surface->front_copy)) {
             assign(surface, others, QB_IN_PRESENT_BUFFER);
-        } else if (others && !move_out(surface, sharers & set, place, !overwritten)) {
+        } else if ((others || is_lent(surface, place)) && !move_out(surface, sharers & set, place, !overwritten)) {
             return false;
         }
         rest &= ~sharers;

@@ -14,6 +14,12 @@ enum {
     QB_IN_PRESENT_BUFFER = -2, /* a front buffer of which only the swapchain has a copy */
 };
 
+/* How many images a surface can have: one for each buffer, and for a window some to lend to the server. */
+int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers);
+
+/* Whether there is room for those. */
+bool qb_images_can_lend(const struct qb_surface *surface);
+
 /* Waits for this thread's drawing, and for what other contexts have flushed, so that the images can be used. */
 void qb_images_wait_for_rendering(struct qb_surface *surface);
 
@@ -23,7 +29,8 @@ bool qb_images_reserve(struct qb_surface *surface);
 /* Gives each buffer of the set an image. */
 bool qb_images_provide(struct qb_surface *surface, unsigned set);
 
-/* Also makes sure that no other buffer shares one. `overwritten`: every pixel is about to be replaced. */
+/* Also makes sure that neither another buffer nor the server shares one. `overwritten`: every pixel is about to be
+ * replaced. */
 bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten);
 
 /* The swapchain's copy is about to go: front buffers that are only there move to an image, or else become zeros. */

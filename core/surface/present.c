@@ -1,6 +1,8 @@
 #include "core/surface/present.h"
 
 #include "core/driver/transfer.h"
+#include "core/settings/frame_clock.h"
+#include "core/settings/settings.h"
 #include "core/surface/images.h"
 #include "core/surface/size.h"
 #include "core/surface/snapshot.h"
@@ -19,6 +21,7 @@ static EGLint submit(struct qb_surface *surface, const struct update *update)
     }
     struct qb_frame frame = qb_surface_front_frame(surface, update->cause);
 
+    frame.may_lend = update->cause == QB_CAUSE_SWAP && qb_images_can_lend(surface);
     frame.damage = update->damage;
     frame.damage_count = update->damage_count;
     EGLint status = qb_swapchain_submit(surface->swapchain, &frame, &surface->front_copy);
@@ -51,7 +54,12 @@ static EGLint present_and_unlock(struct qb_surface *surface, const struct update
 
     status = status == EGL_SUCCESS ? qb_swapchain_present(surface->swapchain, update->interval) : status;
     if (status == EGL_SUCCESS && surface->kind != QB_SURFACE_PIXMAP) {
-        qb_surface_capture(surface, update->cause == QB_CAUSE_SWAP || !surface->config.double_buffered);
+        bool is_frame = update->cause == QB_CAUSE_SWAP || !surface->config.double_buffered;
+
+        qb_surface_capture(surface, is_frame);
+        if (is_frame && surface->kind == QB_SURFACE_WINDOW && qb_settings_get()->deterministic) {
+            qb_frame_clock_tick();
+        }
     }
     return status;
 }

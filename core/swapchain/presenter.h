@@ -7,6 +7,7 @@
 #include "core/base/extent.h"
 #include "core/base/khronos.h"
 #include "core/capture/capture.h"
+#include "core/swapchain/counters.h"
 #include "core/swapchain/damage.h"
 #include "core/swapchain/present_buffer.h"
 
@@ -15,7 +16,15 @@
 /* The swap interval of a surface whose program has set none. */
 enum { QB_INTERVAL_UNSET = -1 };
 
+struct qb_image;
 struct qb_presenter;
+
+/* The answer to an offer of a surface's own image. */
+enum qb_loan_answer {
+    QB_LOAN_TAKEN,   /* the next `present` sends it */
+    QB_LOAN_LATER,   /* offer it once more, after `wait_for_buffer` and `prepare_loan` */
+    QB_LOAN_REFUSED, /* the frame has to be copied */
+};
 
 /* The functions that return EGLint give EGL_SUCCESS, EGL_BAD_ALLOC, or EGL_BAD_NATIVE_WINDOW once it is gone. */
 struct qb_presenter_ops {
@@ -30,7 +39,13 @@ struct qb_presenter_ops {
     /* The size that the buffers should have, as far as the events that have come tell. */
     EGLint (*poll_size)(struct qb_presenter *presenter, struct qb_extent *size);
     /* Waits, within reason, until `acquire` can give a buffer of that size without making another. */
-    void (*wait_for_buffer)(struct qb_presenter *presenter, struct qb_extent size);
+    void (*wait_for_buffer)(struct qb_presenter *presenter, struct qb_extent size, bool for_loan);
+    /* Offers a mapped image, top row first in memory, in place of a buffer. `is_last_offer` rules out QB_LOAN_LATER. */
+    enum qb_loan_answer (*borrow)(struct qb_presenter *presenter, const struct qb_image *image, bool is_last_offer);
+    /* Whether the server may still read the image with that serial number. */
+    bool (*is_reading)(struct qb_presenter *presenter, uint64_t serial);
+    /* Sleeps until the server reports a refresh count, or for a while. NULL if `query_msc` is. */
+    void (*wait_for_msc)(struct qb_presenter *presenter, uint64_t target);
     /* Returns when a swap with that interval, which is not 0, is due. */
     void (*throttle)(struct qb_presenter *presenter, int interval);
     /* Returns when the server has drawn all that was presented. */
@@ -47,7 +62,12 @@ struct qb_presenter_ops {
      */
     EGLint (*acquire)(struct qb_presenter *presenter, struct qb_extent size, bool locate,
                       struct qb_present_buffer *buffer);
-    /* Sends the acquired buffer to the server. `interval` is 0 for front-buffer drawing. */
+    /* Does what an offer that was put off needs of the server. May be NULL. */
+    void (*prepare_loan)(struct qb_presenter *presenter);
+    /* Fills in `ust` and `msc`, and if that is below `target`, asks for word of it. NULL where there is no such count.
+     */
+    EGLint (*query_msc)(struct qb_presenter *presenter, uint64_t target, struct qb_counters *counters);
+    /* Sends the acquired or borrowed buffer to the server. `interval` is 0 for front-buffer drawing. */
     EGLint (*present)(struct qb_presenter *presenter, const struct qb_damage *damage, int interval);
     /* Pixmaps only, else NULL: what `area` of the pixmap holds, top row first, readable until the next call. */
     EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_pixels *pixels);

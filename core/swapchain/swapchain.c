@@ -1,6 +1,7 @@
 #include "core/swapchain/swapchain.h"
 
 #include "core/driver/transfer.h"
+#include "core/settings/frame_clock.h"
 #include "core/settings/settings.h"
 #include "core/swapchain/composer.h"
 #include "core/swapchain/slot.h"
@@ -11,6 +12,8 @@
 /* Threads that present one window at the same time take turns: whoever finds another's frame queued sends it. */
 enum buffer_state {
     BUFFER_NONE,
+    BUFFER_LOAN_WANTED, /* the presenter has put off the offer of an image */
+    BUFFER_LOAN_READY,  /* and has since been given time for it */
     BUFFER_ACQUIRED,
     BUFFER_QUEUED, /* it holds a frame that has not been sent */
 };
@@ -34,6 +37,7 @@ struct qb_swapchain {
     bool shows_last_swap;        /* so that the next swap may update just its damage */
     bool server_is_behind;       /* something was sent since the last wait for the server */
     uint64_t frame_count;
+    int64_t swap_count;
 
     struct qb_capture_window capture; /* it has locks of its own */
 };
@@ -145,12 +149,18 @@ EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain)
     EGLint status = EGL_BAD_NATIVE_WINDOW;
 
     if (presenter) {
-        presenter->ops->wait_for_buffer(presenter, swapchain->frame_size);
+        presenter->ops->wait_for_buffer(presenter, swapchain->frame_size, swapchain->state == BUFFER_LOAN_WANTED);
     }
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
 
     presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
-    if (presenter) {
+    if (presenter && swapchain->state == BUFFER_LOAN_WANTED) {
+        if (presenter->ops->prepare_loan) {
+            presenter->ops->prepare_loan(presenter);
+        }
+        swapchain->state = BUFFER_LOAN_READY;
+        status = EGL_SUCCESS;
+    } else if (presenter) {
         send_queued(swapchain, presenter, 0);
         swapchain->copy = 0;
         status =
@@ -211,6 +221,23 @@ static bool is_lossless(const struct qb_swapchain *swapchain, const struct qb_fr
             (format->opaque && (layout == QB_LAYOUT_RGBX8 || layout == QB_LAYOUT_BGRX8)));
 }
 
+/*
+ * The server can read a mono frame straight from a mapped image. That pays only if all of the window changes: otherwise
+ * the next frame would have to start with a copy of the whole image, in place of a copy of the damage now.
+ */
+static enum qb_loan_answer offer_loan(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+{
+    struct qb_presenter *presenter = swapchain->slot.presenter;
+    const struct qb_image *image = frame->eyes[0];
+
+    if (!frame->may_lend || frame->damage_count > 0 || swapchain->state == BUFFER_ACQUIRED || !image->pixels.data ||
+        !image->shape.flipped || !qb_composer_is_mono(&swapchain->composer, frame)) {
+        return QB_LOAN_REFUSED;
+    }
+    qb_fence_wait(frame->fence);
+    return presenter->ops->borrow(presenter, image, swapchain->state == BUFFER_LOAN_READY);
+}
+
 static EGLint queue_frame(struct qb_swapchain *swapchain, const struct qb_frame *frame)
 {
     bool is_anchored = frame->eyes[1] && qb_stereo_is_anchored(swapchain->composer.stereo.mode);
@@ -224,15 +251,22 @@ static EGLint queue_frame(struct qb_swapchain *swapchain, const struct qb_frame 
         swapchain->shows_last_swap = false;
         swapchain->state = swapchain->state == BUFFER_ACQUIRED ? BUFFER_NONE : swapchain->state;
     }
-    if (swapchain->state != BUFFER_ACQUIRED) {
+    if (swapchain->state == BUFFER_QUEUED) {
         return QB_NEEDS_BUFFER;
     }
     find_damage(swapchain, frame);
 
-    bool filled = fill_buffer(swapchain, frame);
+    enum qb_loan_answer loan = offer_loan(swapchain, frame);
+    if (loan != QB_LOAN_TAKEN && swapchain->state != BUFFER_ACQUIRED) {
+        swapchain->state = loan == QB_LOAN_LATER ? BUFFER_LOAN_WANTED : BUFFER_NONE;
+        return QB_NEEDS_BUFFER;
+    }
+    bool filled = loan == QB_LOAN_TAKEN || fill_buffer(swapchain, frame);
+
     swapchain->state = filled ? BUFFER_QUEUED : BUFFER_NONE;
     swapchain->shows_last_swap = filled && frame->cause == QB_CAUSE_SWAP;
-    swapchain->copy = filled && is_lossless(swapchain, frame) ? ++swapchain->frame_count : 0;
+    swapchain->swap_count += swapchain->shows_last_swap;
+    swapchain->copy = filled && loan != QB_LOAN_TAKEN && is_lossless(swapchain, frame) ? ++swapchain->frame_count : 0;
     return filled ? EGL_SUCCESS : EGL_BAD_ALLOC;
 }
 
@@ -259,6 +293,8 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval)
     if (swapchain->is_offscreen) {
         return EGL_SUCCESS;
     }
+    /* On a virtual clock, a frame takes no real time. */
+    interval = qb_settings_get()->deterministic ? 0 : interval;
     if (interval != 0) {
         presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
         if (presenter) {
@@ -270,6 +306,33 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval)
     EGLint status = presenter ? send_queued(swapchain, presenter, interval) : EGL_BAD_NATIVE_WINDOW;
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
     return status;
+}
+
+EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters)
+{
+    if (qb_frame_clock_reach(target, &counters->ust, &counters->msc)) {
+        pthread_mutex_lock(&swapchain->slot.lock);
+        counters->sbc = swapchain->swap_count;
+        pthread_mutex_unlock(&swapchain->slot.lock);
+        return EGL_SUCCESS;
+    }
+    for (;;) {
+        struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
+        EGLint status = presenter && presenter->ops->query_msc
+                            ? presenter->ops->query_msc(presenter, (uint64_t)target, counters)
+                            : EGL_BAD_NATIVE_WINDOW;
+
+        counters->sbc = swapchain->swap_count;
+        qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
+        if (status != EGL_SUCCESS || counters->msc >= target) {
+            return status;
+        }
+        presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
+        if (presenter) {
+            presenter->ops->wait_for_msc(presenter, (uint64_t)target);
+        }
+        qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
+    }
 }
 
 void qb_swapchain_finish(struct qb_swapchain *swapchain)
@@ -321,6 +384,18 @@ EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, s
     }
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
     return status;
+}
+
+bool qb_swapchain_is_reading(struct qb_swapchain *swapchain, const struct qb_image *image)
+{
+    if (swapchain->is_offscreen || !image->pixels.data) {
+        return false;
+    }
+    pthread_mutex_lock(&swapchain->slot.lock);
+    struct qb_presenter *presenter = swapchain->slot.presenter;
+    bool is_reading = presenter && presenter->ops->is_reading(presenter, image->serial);
+    pthread_mutex_unlock(&swapchain->slot.lock);
+    return is_reading;
 }
 
 bool qb_swapchain_has_copy(const struct qb_swapchain *swapchain, uint64_t copy)

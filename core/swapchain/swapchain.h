@@ -46,6 +46,9 @@ void qb_swapchain_stop_capture(struct qb_swapchain *swapchain);
 /* Offers the capture a frame, or a change of the last one. Does not return after the frame of --exit-after. */
 void qb_swapchain_capture(struct qb_swapchain *swapchain, const struct qb_capture_frame *frame, bool is_frame);
 
+/* Waits until the display's refresh count has reached `target`, which is 0 or more. X11 windows only. */
+EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters);
+
 /* Returns when the server shows all that was presented. */
 void qb_swapchain_finish(struct qb_swapchain *swapchain);
 
@@ -71,6 +74,9 @@ bool qb_swapchain_has_events(struct qb_swapchain *swapchain);
  * from the present buffer, or 0 if something of it is lost there.
  */
 EGLint qb_swapchain_submit(struct qb_swapchain *swapchain, const struct qb_frame *frame, uint64_t *copy);
+
+/* Whether a frame was given to the server in this very image, which must then not be written yet. */
+bool qb_swapchain_is_reading(struct qb_swapchain *swapchain, const struct qb_image *image);
 
 /* Whether it still has that copy, which lasts until the next frame's acquire. Takes no lock. */
 bool qb_swapchain_has_copy(const struct qb_swapchain *swapchain, uint64_t copy);

@@ -45,7 +45,7 @@ struct wayland_buffer *wayland_buffers_find(struct wayland_buffers *buffers, int
     struct wayland_buffer *buffer;
 
     wl_list_for_each (buffer, &buffers->list, link) {
-        if (!buffer->busy && has_size(buffer, width, height)) {
+        if (!buffer->busy && !buffer->lent_serial && has_size(buffer, width, height)) {
             return buffer;
         }
     }
@@ -121,26 +121,63 @@ static void on_release(void *data, struct wl_buffer *proxy)
     buffer->busy = false;
 }
 
-bool wayland_buffers_share(const struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct wl_shm *shm)
+static bool create_proxy(const struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct wl_shm *shm,
+                         const struct qb_shm *memory, size_t offset)
 {
     static const struct wl_buffer_listener listener = {on_release};
     const struct qb_pixels *pixels = &buffer->pixels;
+    struct wl_shm_pool *pool = wl_shm_create_pool(shm, memory->fd, (int32_t)memory->size);
 
-    if (buffer->proxy) {
-        return true;
-    }
-    struct wl_shm_pool *pool = wl_shm_create_pool(shm, buffer->memory.fd, (int32_t)buffer->memory.size);
     if (!pool) {
         return false;
     }
-    buffer->proxy =
-        wl_shm_pool_create_buffer(pool, 0, pixels->width, pixels->height, (int32_t)pixels->stride, buffers->format);
+    buffer->proxy = wl_shm_pool_create_buffer(pool, (int32_t)offset, pixels->width, pixels->height,
+                                              (int32_t)pixels->stride, buffers->format);
     wl_shm_pool_destroy(pool);
-    if (!buffer->proxy) {
-        return false;
+    if (buffer->proxy) {
+        wl_buffer_add_listener(buffer->proxy, &listener, buffer);
     }
-    wl_buffer_add_listener(buffer->proxy, &listener, buffer);
-    close(buffer->memory.fd);
-    buffer->memory.fd = -1;
-    return true;
+    return buffer->proxy != NULL;
+}
+
+bool wayland_buffers_share(const struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct wl_shm *shm)
+{
+    if (!buffer->proxy && create_proxy(buffers, buffer, shm, &buffer->memory, 0)) {
+        close(buffer->memory.fd);
+        buffer->memory.fd = -1;
+    }
+    return buffer->proxy != NULL;
+}
+
+struct wayland_buffer *wayland_buffers_find_lent(struct wayland_buffers *buffers, uint64_t serial)
+{
+    struct wayland_buffer *buffer;
+
+    wl_list_for_each (buffer, &buffers->list, link) {
+        if (buffer->lent_serial == serial) {
+            return buffer;
+        }
+    }
+    return NULL;
+}
+
+struct wayland_buffer *wayland_buffers_add_lent(struct wayland_buffers *buffers, const struct qb_image *image,
+                                                struct wl_shm *shm)
+{
+    const struct qb_pixels *pixels = &image->pixels;
+    bool suits = qb_layout_is_blue_first(pixels->layout) && image->memory.fd >= 0 && image->memory.size <= INT32_MAX &&
+                 (buffers->format == WL_SHM_FORMAT_XRGB8888 || qb_layout_has_alpha(pixels->layout));
+    struct wayland_buffer *buffer = suits ? calloc(1, sizeof(*buffer)) : NULL;
+
+    if (!buffer) {
+        return NULL;
+    }
+    buffer->pixels = (struct qb_pixels){NULL, labs(pixels->stride), pixels->width, pixels->height, pixels->layout};
+    buffer->lent_serial = image->serial;
+    wl_list_insert(buffers->list.prev, &buffer->link);
+    if (!create_proxy(buffers, buffer, shm, &image->memory, image->memory_offset)) {
+        destroy(buffer);
+        return NULL;
+    }
+    return buffer;
 }

@@ -1,8 +1,7 @@
 /* The wl_shm buffers of one window: as few as the compositor lets us get by with. */
 #pragma once
 
-#include "core/base/shm.h"
-#include "core/pixels/pixels.h"
+#include "core/driver/image.h"
 
 #include <wayland-client.h>
 
@@ -10,6 +9,7 @@ struct wayland_buffer {
     struct wl_list link;
     struct qb_shm memory;
     struct qb_pixels pixels;
+    uint64_t lent_serial;    /* if it is one of the surface's images; `pixels` then gives only its size */
     struct qb_rect stale;    /* where it differs from the newest picture */
     struct wl_buffer *proxy; /* NULL until the compositor is first given it */
     uint64_t last_frame;     /* that it held */
@@ -25,7 +25,14 @@ struct wayland_buffers {
 void wayland_buffers_init(struct wayland_buffers *buffers, enum wl_shm_format format);
 void wayland_buffers_finish(struct wayland_buffers *buffers);
 
-/* The buffer of that size that is not busy and was filled last, or NULL. */
+/* The buffer on the image with that serial number, or NULL. */
+struct wayland_buffer *wayland_buffers_find_lent(struct wayland_buffers *buffers, uint64_t serial);
+
+/* A buffer, with its proxy, on the memory of a mapped image. NULL if that cannot be. */
+struct wayland_buffer *wayland_buffers_add_lent(struct wayland_buffers *buffers, const struct qb_image *image,
+                                                struct wl_shm *shm);
+
+/* Our own buffer of that size that is not busy and was filled last, or NULL. */
 struct wayland_buffer *wayland_buffers_find(struct wayland_buffers *buffers, int width, int height);
 
 /* NULL when memory runs out. */

@@ -15,6 +15,8 @@ enum {
      * requests that wait for a stalled compositor: libwayland gives up the connection when its socket is full.
      */
     MAX_BUSY = 4,
+    /* The surface has this many images to spare, for the compositor to hold on to. */
+    MAX_SUPERSEDED_LOANS = 2,
 };
 
 struct presenter {
@@ -26,6 +28,7 @@ struct presenter {
     struct wayland_buffers buffers;
     struct wayland_buffer *acquired; /* the one acquired last */
     bool kept_back;                  /* that one holds a frame that the compositor has not been given */
+    bool has_unsent_loan;            /* that one is an image of the surface, and has not been presented yet */
     bool damage_lost;                /* the compositor's picture differs by more than the next frame's damage */
 
     struct qb_extent committed; /* of the last buffer that the compositor was given */
@@ -53,40 +56,85 @@ static EGLint get_size(struct qb_presenter *base, struct qb_extent *size)
                                                                                 : EGL_BAD_NATIVE_WINDOW;
 }
 
-/* The buffer to fill, if there is no reason to wait for a better one. Running further ahead only costs memory. */
-static struct wayland_buffer *ready_buffer(struct presenter *presenter, int width, int height)
+/* The surface is about to choose an image for its next frame, and the compositor may have released one by now. */
+static EGLint poll_size(struct qb_presenter *base, struct qb_extent *size)
+{
+    struct presenter *presenter = (struct presenter *)base;
+
+    if (presenter->acquired && presenter->acquired->lent_serial &&
+        wayland_buffers_busy_count(&presenter->buffers) > 1) {
+        wayland_queue_dispatch(&presenter->queue, 0);
+    }
+    return get_size(base, size);
+}
+
+/* Whether there is no reason to wait for a better buffer. Running further ahead only costs memory. */
+static bool is_ready(struct presenter *presenter, struct qb_extent size, bool for_loan)
 {
     bool running_ahead = wayland_buffers_busy_count(&presenter->buffers) > 1 && !presenter->kept_back;
 
-    return running_ahead ? NULL : wayland_buffers_find(&presenter->buffers, width, height);
+    return !running_ahead && (for_loan || wayland_buffers_find(&presenter->buffers, size.width, size.height));
 }
 
 /* Releases may be on their way. Once the compositor has caught up with our commits, it has sent all that it will. */
-static void await_release(struct presenter *presenter, int width, int height)
+static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bool for_loan)
 {
+    struct presenter *presenter = (struct presenter *)base;
     struct wayland_queue *queue = &presenter->queue;
     int64_t deadline = qb_milliseconds() + PATIENCE_MS;
 
+    if (wayland_buffers_busy_count(&presenter->buffers) == 0) {
+        return;
+    }
     wayland_queue_dispatch(queue, 0);
 
     /* An older round trip says nothing about the last commit. They cannot pile up, as commits stop at MAX_BUSY. */
-    if (!ready_buffer(presenter, width, height) && !presenter->kept_back) {
+    if (!is_ready(presenter, size, for_loan) && !presenter->kept_back) {
         wayland_callback_cancel(&queue->sync);
         wayland_queue_start_sync(queue);
     }
-    while (!ready_buffer(presenter, width, height) &&
+    while (!is_ready(presenter, size, for_loan) &&
            (queue->sync || wayland_buffers_busy_count(&presenter->buffers) >= MAX_BUSY) &&
            wayland_queue_dispatch(queue, deadline)) {
     }
 }
 
-static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size)
+static void choose_buffer(struct presenter *presenter, struct wayland_buffer *buffer)
+{
+    const struct qb_pixels *last = presenter->acquired ? &presenter->acquired->pixels : NULL;
+
+    if (!last || last->width != buffer->pixels.width || last->height != buffer->pixels.height) {
+        presenter->damage_lost = true;
+    }
+    wayland_buffers_trim(&presenter->buffers, buffer);
+    presenter->acquired = buffer;
+    presenter->kept_back = false;
+}
+
+static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_image *image, bool is_last_offer)
 {
     struct presenter *presenter = (struct presenter *)base;
+    struct wayland_buffer *buffer = wayland_buffers_find_lent(&presenter->buffers, image->serial);
+    int busy = wayland_buffers_busy_count(&presenter->buffers);
 
-    if (wayland_buffers_busy_count(&presenter->buffers) > 0) {
-        await_release(presenter, size.width, size.height);
+    if (status(presenter) != EGL_SUCCESS || busy > MAX_SUPERSEDED_LOANS || (buffer && buffer->busy)) {
+        return QB_LOAN_REFUSED;
     }
+    buffer = buffer ? buffer : wayland_buffers_add_lent(&presenter->buffers, image, presenter->shm);
+    if (!buffer || (busy > 1 && !is_last_offer)) {
+        return buffer ? QB_LOAN_LATER : QB_LOAN_REFUSED;
+    }
+    choose_buffer(presenter, buffer);
+    presenter->has_unsent_loan = true;
+    return QB_LOAN_TAKEN;
+}
+
+static bool is_reading(struct qb_presenter *base, uint64_t serial)
+{
+    struct presenter *presenter = (struct presenter *)base;
+    const struct wayland_buffer *buffer = wayland_buffers_find_lent(&presenter->buffers, serial);
+
+    return buffer && (buffer->busy || (buffer == presenter->acquired && presenter->has_unsent_loan));
 }
 
 static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool locate, struct qb_present_buffer *result)
@@ -104,13 +152,7 @@ static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool loc
     if (!buffer) {
         return EGL_BAD_ALLOC;
     }
-    if (!presenter->acquired || presenter->acquired->pixels.width != width ||
-        presenter->acquired->pixels.height != height) {
-        presenter->damage_lost = true;
-    }
-    wayland_buffers_trim(&presenter->buffers, buffer);
-    presenter->acquired = buffer;
-    presenter->kept_back = false;
+    choose_buffer(presenter, buffer);
     *result = (struct qb_present_buffer){.pixels = buffer->pixels, .stale = buffer->stale};
 
     /* The core may begin to write, and then fail. */
@@ -215,6 +257,7 @@ static EGLint present(struct qb_presenter *base, const struct qb_damage *damage,
 {
     struct presenter *presenter = (struct presenter *)base;
 
+    presenter->has_unsent_loan = false;
     wayland_buffers_filled(&presenter->buffers, presenter->acquired, qb_damage_bounds(damage));
     return commit(presenter, damage, interval);
 }
@@ -249,8 +292,10 @@ static void destroy(struct qb_presenter *base)
 
 static const struct qb_presenter_ops ops = {
     .has_events = has_events,
-    .poll_size = get_size,
+    .poll_size = poll_size,
     .wait_for_buffer = wait_for_buffer,
+    .borrow = borrow,
+    .is_reading = is_reading,
     .throttle = throttle,
     .finish = finish,
     .query_size = get_size,

@@ -14,18 +14,34 @@ enum {
     LOOK_AGAIN_MILLISECONDS = 2,
 };
 
+static void sleep_until(struct qb_presenter *sleeper, int64_t due)
+{
+    struct timespec time = {(time_t)(due / SECOND), (long)(due % SECOND)};
+
+    qb_presenter_begin_sleep(sleeper);
+    while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL) == EINTR) {
+    }
+    qb_presenter_end_sleep(sleeper);
+}
+
 /* A swap that is on time counts from when it was due, so that oversleeping does not add up. */
 static void wait_for_clock(struct qb_x11_pace *pace, struct qb_presenter *sleeper, int interval)
 {
     int64_t due = pace->last_swap + (int64_t)interval * CLOCK_REFRESH;
-    struct timespec time = {(time_t)(due / SECOND), (long)(due % SECOND)};
     int64_t start = qb_nanoseconds();
 
     pace->last_swap = due > start ? due : start;
+    sleep_until(sleeper, due);
+}
+
+void qb_x11_sleep(struct qb_x11_watch *watch, struct qb_presenter *sleeper)
+{
+    struct pollfd input = {.fd = xcb_get_file_descriptor(watch->connection), .events = POLLIN};
+
     qb_presenter_begin_sleep(sleeper);
-    while (due > start && clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &time, NULL) == EINTR) {
-    }
+    poll(&input, 1, LOOK_AGAIN_MILLISECONDS);
     qb_presenter_end_sleep(sleeper);
+    qb_x11_watch_listen(watch, false);
 }
 
 /*
@@ -35,13 +51,9 @@ static void wait_for_clock(struct qb_x11_pace *pace, struct qb_presenter *sleepe
 static bool wait_for_refresh(struct qb_x11_pace *pace, struct qb_x11_watch *watch, struct qb_presenter *sleeper)
 {
     int64_t limit = pace->last_swap + (int64_t)pace->asked_interval * SLOWEST_REFRESH;
-    struct pollfd input = {.fd = xcb_get_file_descriptor(watch->connection), .events = POLLIN};
 
     while (watch->awaits_refresh && !watch->gone && qb_nanoseconds() < limit) {
-        qb_presenter_begin_sleep(sleeper);
-        poll(&input, 1, LOOK_AGAIN_MILLISECONDS);
-        qb_presenter_end_sleep(sleeper);
-        qb_x11_watch_listen(watch, false);
+        qb_x11_sleep(watch, sleeper);
     }
     if (!watch->awaits_refresh && watch->msc < pace->due_msc) {
         pace->asks_ahead = true;
@@ -67,8 +79,52 @@ void qb_x11_pace_ask(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int i
 {
     if (watch->events && !watch->awaits_refresh) {
         /* Until the server has told its count, there is no telling which refresh the answer is for. */
-        pace->asked_interval = watch->knows_msc ? interval : 0;
+        pace->asked_interval = watch->reports ? interval : 0;
         pace->due_msc = watch->msc + (uint64_t)interval;
         qb_x11_watch_ask_refresh(watch, pace->due_msc + pace->asks_ahead);
+    }
+}
+
+void qb_x11_pace_query_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch, uint64_t target,
+                           struct qb_counters *counters)
+{
+    if (!watch->events) {
+        counters->msc = qb_nanoseconds() / CLOCK_REFRESH;
+        counters->ust = counters->msc * CLOCK_REFRESH / 1000;
+        return;
+    }
+    /* The report of the very refresh that was waited for has a better time than an answer would now. */
+    if (target == 0 || pace->awaited_msc != target || watch->msc < target) {
+        qb_x11_watch_ask_msc(watch, 0);
+        qb_x11_watch_ask(watch);
+        qb_x11_watch_listen(watch, true);
+    }
+    if (watch->msc < target && (pace->awaited_msc != target || pace->was_answered)) {
+        qb_x11_watch_ask_msc(watch, target + pace->asks_ahead);
+        xcb_flush(watch->connection);
+    }
+    pace->awaited_msc = watch->msc < target ? target : 0;
+    pace->was_answered = false;
+    counters->msc = (int64_t)watch->msc;
+    counters->ust = (int64_t)watch->ust;
+}
+
+void qb_x11_pace_wait_for_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch, struct qb_presenter *sleeper,
+                              uint64_t target)
+{
+    int64_t limit = qb_nanoseconds() + SLOWEST_REFRESH;
+    unsigned reports = watch->reports;
+
+    if (!watch->events) {
+        sleep_until(sleeper, target < (uint64_t)(limit / CLOCK_REFRESH) ? (int64_t)target * CLOCK_REFRESH : limit);
+        return;
+    }
+    while (watch->reports == reports && !watch->gone && qb_nanoseconds() < limit) {
+        qb_x11_sleep(watch, sleeper);
+    }
+    pace->was_answered = watch->reports != reports;
+    if (pace->was_answered && watch->msc < target) {
+        pace->asks_ahead |= watch->answers_early;
+        sleep_until(sleeper, qb_nanoseconds() + SECOND / 1000); /* or a server that always answers at once spins us */
     }
 }

@@ -1,6 +1,7 @@
 #include "core/swapchain/x11/presenter.h"
 
 #include "core/swapchain/x11/image.h"
+#include "core/swapchain/x11/loans.h"
 #include "core/swapchain/x11/pace.h"
 #include "core/swapchain/x11/request.h"
 
@@ -15,7 +16,11 @@ struct x11_presenter {
     struct qb_x11_watch watch;
     struct qb_x11_pace pace;
     struct qb_x11_image buffer;
-    bool buffer_is_busy;         /* the server may still be reading it */
+    bool buffer_is_stale; /* frames have gone past it */
+    struct qb_x11_loans loans;
+    const struct qb_x11_loan *borrowed; /* holds the frame that is about to be presented, unless `buffer` does */
+    bool server_is_reading;             /* the last frame, in `buffer` or in this image: */
+    uint64_t lent_serial;
     struct qb_x11_image fetched; /* pixmaps only */
 };
 
@@ -75,17 +80,64 @@ static void finish(struct qb_presenter *base)
 {
     struct x11_presenter *presenter = from_base(base);
 
-    if (presenter->buffer_is_busy && presenter->watch.asking) {
+    if (presenter->server_is_reading && presenter->watch.asking) {
         qb_x11_watch_listen(&presenter->watch, true);
     }
-    presenter->buffer_is_busy = false;
+    presenter->server_is_reading = false;
 }
 
 /* Without shared memory too: this keeps the program from running more than a frame ahead of the server. */
-static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size)
+static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bool for_loan)
 {
-    (void)size;
+    (void)size, (void)for_loan;
     finish(base);
+}
+
+static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_image *image, bool is_last_offer)
+{
+    struct x11_presenter *presenter = from_base(base);
+    bool suits =
+        presenter->buffer.may_share && !presenter->watch.gone && qb_x11_can_lend(&presenter->buffer.format, image);
+    const struct qb_x11_loan *loan = suits ? qb_x11_loans_get(&presenter->loans, image) : NULL;
+
+    if (!loan || !loan->segment || presenter->server_is_reading) {
+        return loan && !is_last_offer ? QB_LOAN_LATER : QB_LOAN_REFUSED;
+    }
+    presenter->borrowed = loan;
+    return QB_LOAN_TAKEN;
+}
+
+static void prepare_loan(struct qb_presenter *base)
+{
+    struct x11_presenter *presenter = from_base(base);
+
+    if (!presenter->watch.gone) {
+        qb_x11_loans_attach(&presenter->loans, presenter->connection.xcb);
+    }
+}
+
+static bool is_reading(struct qb_presenter *base, uint64_t serial)
+{
+    const struct x11_presenter *presenter = from_base(base);
+
+    return (presenter->server_is_reading && presenter->lent_serial == serial) ||
+           (presenter->borrowed && presenter->borrowed->serial == serial);
+}
+
+static EGLint query_msc(struct qb_presenter *base, uint64_t target, struct qb_counters *counters)
+{
+    struct x11_presenter *presenter = from_base(base);
+
+    qb_x11_watch_listen(&presenter->watch, false);
+    if (!presenter->watch.gone) {
+        qb_x11_pace_query_msc(&presenter->pace, &presenter->watch, target, counters);
+    }
+    return status(presenter);
+}
+
+static void wait_for_msc(struct qb_presenter *base, uint64_t target)
+{
+    qb_x11_pace_wait_for_msc(&from_base(base)->pace, &from_base(base)->watch, base, target);
 }
 
 static void throttle(struct qb_presenter *base, int interval)
@@ -124,8 +176,9 @@ static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool loc
         if (!qb_x11_image_resize(&presenter->buffer, size.width, size.height)) {
             return EGL_BAD_ALLOC;
         }
-        buffer->stale = qb_extent_rect(size);
+        presenter->buffer_is_stale = true;
     }
+    buffer->stale = presenter->buffer_is_stale ? qb_extent_rect(size) : (struct qb_rect){0};
     buffer->pixels = *pixels;
     if (locate) {
         locate_window(&presenter->watch, buffer);
@@ -135,14 +188,24 @@ static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool loc
 
 static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval)
 {
+    const struct qb_x11_loan *loan = presenter->borrowed;
+    xcb_connection_t *connection = presenter->connection.xcb;
+
     if (interval > 0) {
         qb_x11_pace_ask(&presenter->pace, &presenter->watch, interval);
     }
-    for (int i = 0; i < damage->count; i++) {
+    if (loan) {
+        qb_x11_loan_put(loan, connection, presenter->watch.drawable, presenter->gc, presenter->watch.depth);
+    }
+    for (int i = 0; !loan && i < damage->count; i++) {
         qb_x11_image_put(&presenter->buffer, presenter->watch.drawable, presenter->gc, damage->rects[i]);
     }
+    qb_x11_loans_trim(&presenter->loans, connection, loan, loan ? loan->width : presenter->buffer.pixels.width,
+                      loan ? loan->height : presenter->buffer.pixels.height);
+    presenter->lent_serial = loan ? loan->serial : 0;
+    presenter->buffer_is_stale = loan != NULL;
     qb_x11_watch_ask(&presenter->watch);
-    presenter->buffer_is_busy = true;
+    presenter->server_is_reading = true;
     xcb_flush(presenter->connection.xcb);
 }
 
@@ -173,6 +236,7 @@ static EGLint present(struct qb_presenter *base, const struct qb_damage *damage,
     if (!presenter->watch.gone) {
         send_frame_without_sigpipe(presenter, damage, interval);
     }
+    presenter->borrowed = NULL;
     return status(presenter);
 }
 
@@ -204,6 +268,7 @@ static void destroy(struct qb_presenter *base)
     qb_x11_watch_listen(&presenter->watch, false);
     qb_x11_image_finish(&presenter->buffer);
     qb_x11_image_finish(&presenter->fetched);
+    qb_x11_loans_finish(&presenter->loans, connection);
     if (presenter->gc) {
         qb_x11_ignore(connection, xcb_free_gc_checked(connection, presenter->gc));
     }
@@ -215,10 +280,14 @@ static void destroy(struct qb_presenter *base)
 
 #define COMMON_OPS                                                                                                     \
     .lock_connection = lock_connection, .unlock_connection = unlock_connection, .has_events = has_events,              \
-    .wait_for_buffer = wait_for_buffer, .throttle = throttle, .finish = finish, .acquire = acquire,                    \
-    .present = present, .destroy = destroy
+    .wait_for_buffer = wait_for_buffer, .throttle = throttle, .borrow = borrow, .prepare_loan = prepare_loan,          \
+    .is_reading = is_reading, .finish = finish, .acquire = acquire, .present = present, .destroy = destroy
 
-static const struct qb_presenter_ops window_ops = {COMMON_OPS, .poll_size = poll_size, .query_size = query_size,
+static const struct qb_presenter_ops window_ops = {COMMON_OPS,
+                                                   .poll_size = poll_size,
+                                                   .query_size = query_size,
+                                                   .query_msc = query_msc,
+                                                   .wait_for_msc = wait_for_msc,
                                                    .target = QB_CAPTURE_X11};
 static const struct qb_presenter_ops pixmap_ops = {COMMON_OPS, .poll_size = known_size, .query_size = known_size,
                                                    .fetch = fetch};

@@ -16,6 +16,23 @@ static void note_size(struct qb_x11_watch *watch, uint32_t sequence, bool is_eve
     }
 }
 
+/* Other users of the window get our events, and we theirs. So the serials of our requests are made from our own XID. */
+static uint32_t serial_of(const struct qb_x11_watch *watch, bool is_for_pacing)
+{
+    return is_for_pacing ? watch->selection : ~watch->selection;
+}
+
+static void note_completion(struct qb_x11_watch *watch, const xcb_present_complete_notify_event_t *complete)
+{
+    if (complete->serial == serial_of(watch, true) || complete->serial == serial_of(watch, false)) {
+        watch->awaits_refresh &= complete->serial != serial_of(watch, true);
+        watch->answers_early |= complete->serial == serial_of(watch, false) && complete->msc + 1 == watch->asked_msc;
+        watch->msc = complete->msc;
+        watch->ust = complete->ust;
+        watch->reports++;
+    }
+}
+
 static void take_events(struct qb_x11_watch *watch)
 {
     xcb_generic_event_t *event = NULL;
@@ -26,10 +43,8 @@ static void take_events(struct qb_x11_watch *watch)
 
         if (configure->event_type == XCB_PRESENT_CONFIGURE_NOTIFY) {
             note_size(watch, event->full_sequence, true, configure->width, configure->height);
-        } else if (complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY && complete->serial == watch->selection) {
-            watch->awaits_refresh = false;
-            watch->knows_msc = true;
-            watch->msc = complete->msc;
+        } else if (complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY) {
+            note_completion(watch, complete);
         }
         watch->events_taken++;
         free(event);
@@ -148,7 +163,14 @@ void qb_x11_watch_finish(struct qb_x11_watch *watch)
 
 void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, uint64_t msc)
 {
-    qb_x11_ignore(watch->connection,
-                  xcb_present_notify_msc_checked(watch->connection, watch->drawable, watch->selection, msc, 1, 0));
+    qb_x11_ignore(watch->connection, xcb_present_notify_msc_checked(watch->connection, watch->drawable,
+                                                                    serial_of(watch, true), msc, 1, 0));
     watch->awaits_refresh = true;
+}
+
+void qb_x11_watch_ask_msc(struct qb_x11_watch *watch, uint64_t msc)
+{
+    watch->asked_msc = msc;
+    qb_x11_ignore(watch->connection, xcb_present_notify_msc_checked(watch->connection, watch->drawable,
+                                                                    serial_of(watch, false), msc, 0, 0));
 }

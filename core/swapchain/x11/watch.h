@@ -27,8 +27,10 @@ struct qb_x11_watch {
     bool selection_is_witness; /* the server can be asked whether it exists, and it dies with the window */
 
     bool awaits_refresh;
-    bool knows_msc;
-    uint64_t msc; /* the display's refresh count, as last reported */
+    uint64_t msc, ust;  /* the display's refresh count as last reported, and the time of that */
+    uint64_t asked_msc; /* in the last qb_x11_watch_ask_msc */
+    bool answers_early; /* the server has reported a count below the one asked for */
+    unsigned reports;   /* how often it has been */
 };
 
 /* A round trip. It leaves `gone` set if there is no such drawable, and needs `finish` even then. */
@@ -52,3 +54,6 @@ void qb_x11_watch_update(struct qb_x11_watch *watch);
 
 /* Queues a request for word of the refresh with that count, or if that is past, of the next. */
 void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, uint64_t msc);
+
+/* The same without setting `awaits_refresh`. A count that is past, such as 0, is answered at once. */
+void qb_x11_watch_ask_msc(struct qb_x11_watch *watch, uint64_t msc);

@@ -1,0 +1,10 @@
+/* A window's frame counters, as in GLX_OML_sync_control. */
+#pragma once
+
+#include <stdint.h>
+
+struct qb_counters {
+    int64_t ust; /* when `msc` was reached or asked for, in microseconds of the server's CLOCK_MONOTONIC */
+    int64_t msc; /* refreshes of the display */
+    int64_t sbc; /* swaps of the window */
+};
