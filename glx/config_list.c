@@ -1,10 +1,7 @@
-/* The configs that a screen offers. Toolkits that choose for themselves take the first of equals, so order counts. */
-#include "glx/config.h"
+#include "glx/config_list.h"
 
 #include "core/base/util.h"
-#include "core/driver/driver.h"
-
-#include <stdlib.h>
+#include "core/buffers/union.h"
 
 /* Each field of a family is a set of choices, and the family has a config for every combination of them. */
 enum {
@@ -23,7 +20,7 @@ static const struct {
 } depths[] = {{24, 8}, {0, 0}, {24, 0}, {16, 0}, {16, 8}, {0, 8}};
 
 enum { NO = 1 << 0, YES = 1 << 1, EITHER = NO | YES };
-enum { NO_AUX = 1 << 0, SOME_AUX = 1 << 1 | 1 << 2 | 1 << 3, ALL_AUX = 1 << QB_MAX_AUX };
+enum { NO_AUX = 1 << 0, TWO_AUX = 1 << 2, SOME_AUX = 1 << 1 | 1 << 2 | 1 << 3, ALL_AUX = 1 << QB_MAX_AUX };
 
 struct family {
     unsigned colors, depths, single_buffered, stereo, aux, accum, multisample, linear;
@@ -53,87 +50,29 @@ static const struct family special_families[] = {
     {RGBA8,    D24_S8,                        NO,     EITHER, NO_AUX | ALL_AUX, EITHER, EITHER, NO},
     {RGBA8,    D24_S8 | NO_DEPTH,             YES,    EITHER, NO_AUX,           NO,     NO,     NO},
 };
+
+/* Half of a server's visuals may be single buffered, and new servers have 40: this takes 16 of each half. */
+static const struct family preferred_families[] = {
+    {RGBA8,    D24_S8,                        EITHER, EITHER, NO_AUX,           NO,     NO,     NO},
+    {RGBA8,    D24_S8,                        EITHER, EITHER, NO_AUX,           NO,     YES,    NO},
+    {RGBA8,    D24_S8,                        EITHER, EITHER, NO_AUX,           YES,    NO,     NO},
+    {RGBA8,    D24_S8,                        EITHER, EITHER, ALL_AUX,          NO,     NO,     NO},
+    {RGBA8,    D24_S8,                        EITHER, EITHER, ALL_AUX,          YES,    YES,    NO},
+    {RGB8,     D24 | NO_DEPTH,                EITHER, EITHER, NO_AUX,           NO,     NO,     NO},
+    {RGBA8,    D24_S8,                        EITHER, EITHER, TWO_AUX,          NO,     NO,     NO},
+};
 /* clang-format on */
 
-/* The first rows of special_families, whose configs are all double buffered and mono. */
-enum { ORDINARY_SPECIAL_FAMILIES = 2 };
-
-struct builder {
-    const struct glx_screen_request *request;
-    struct glx_screen *screen;
-    size_t capacity;
-
-    /* Of the kind of visual that is being filled. */
-    int first_config;
-    struct glx_visual visual;
-    int next_visual; /* index in the request */
-};
-
-static int find_visual(const struct glx_screen_request *request, enum glx_visual_kind kind, int from)
+static void append_once(struct glx_config_list *list, struct qb_config buffers)
 {
-    while (from < request->visual_count && request->visuals[from].kind != kind) {
-        from++;
-    }
-    return from;
-}
-
-static bool has_free_visual(const struct builder *builder)
-{
-    return builder->next_visual < builder->request->visual_count;
-}
-
-static void start_kind(struct builder *builder, enum glx_visual_kind kind)
-{
-    builder->first_config = builder->screen ? builder->screen->config_count : 0;
-    builder->visual = (struct glx_visual){0, kind};
-    builder->next_visual = find_visual(builder->request, kind, 0);
-}
-
-/* Each config gets a visual of its own while there are any, and the rest share the last one. */
-static void append(struct builder *builder, struct qb_config buffers)
-{
-    if (builder->screen && (size_t)builder->screen->config_count == builder->capacity) {
-        builder->capacity *= 2;
-        struct glx_screen *larger =
-            realloc(builder->screen, sizeof *larger + builder->capacity * sizeof larger->configs[0]);
-        if (!larger) {
-            free(builder->screen);
-        }
-        builder->screen = larger;
-    }
-    if (has_free_visual(builder)) {
-        builder->visual = builder->request->visuals[builder->next_visual];
-        builder->next_visual = find_visual(builder->request, builder->visual.kind, builder->next_visual + 1);
-    }
-    if (builder->screen) {
-        int index = builder->screen->config_count++;
-
-        builder->screen->configs[index] = (struct glx_config){
-            .buffers = buffers,
-            .screen = builder->request->number,
-            .id = index + 1,
-            .visual = builder->visual,
-        };
-    }
-}
-
-static bool same_buffers(const struct qb_config *a, const struct qb_config *b)
-{
-    return a->color == b->color && a->encoding == b->encoding && a->double_buffered == b->double_buffered &&
-           a->stereo == b->stereo && a->accum == b->accum && a->aux_count == b->aux_count &&
-           a->depth_bits == b->depth_bits && a->stencil_bits == b->stencil_bits && a->samples == b->samples;
-}
-
-static void append_once(struct builder *builder, struct qb_config buffers)
-{
-    buffers.stereo |= builder->request->force_stereo;
-    buffers.aux_count = qb_max(buffers.aux_count, builder->request->least_aux);
-    for (int i = builder->first_config; builder->screen && i < builder->screen->config_count; i++) {
-        if (same_buffers(&builder->screen->configs[i].buffers, &buffers)) {
+    for (int i = 0; i < list->count; i++) {
+        if (qb_config_equal(&list->buffers[i], &buffers)) {
             return;
         }
     }
-    append(builder, buffers);
+    if (list->count < GLX_CONFIG_LIST_CAPACITY) {
+        list->buffers[list->count++] = buffers;
+    }
 }
 
 /* Reads the next digit of `*combination`, whose base is the size of `set`, and gives that member of the set. */
@@ -149,26 +88,27 @@ static int pick(unsigned set, int *combination)
 }
 
 /* Choice 0 is no multisampling, and choice i is the driver's count i - 1. */
-static unsigned sample_choices(const struct builder *builder, unsigned multisample)
+static unsigned sample_choices(const struct glx_config_options *options, unsigned multisample)
 {
     unsigned set = multisample & NO;
 
-    for (int i = 0; (multisample & YES) && i < QB_MAX_SAMPLE_COUNTS && builder->request->sample_counts[i]; i++) {
+    for (int i = 0; (multisample & YES) && i < QB_MAX_SAMPLE_COUNTS && options->sample_counts[i]; i++) {
         set |= 2U << i;
     }
     return set;
 }
 
-static void append_family(struct builder *builder, const struct family *family)
+static void append_family(struct glx_config_list *list, const struct family *family,
+                          const struct glx_config_options *options)
 {
-    unsigned samples = sample_choices(builder, family->multisample);
+    unsigned samples = sample_choices(options, family->multisample);
 
     for (int number = 0; samples; number++) {
         struct qb_config buffers = {0};
         int rest = number;
 
         /* What is picked first varies fastest. */
-        buffers.stereo = pick(family->stereo, &rest);
+        buffers.stereo = pick(family->stereo, &rest) || options->force_stereo;
         buffers.color = colors[pick(family->colors, &rest)];
         int depth = pick(family->depths, &rest);
         buffers.depth_bits = depths[depth].depth;
@@ -176,49 +116,43 @@ static void append_family(struct builder *builder, const struct family *family)
         buffers.double_buffered = !pick(family->single_buffered, &rest);
         buffers.encoding = pick(family->linear, &rest) ? QB_ENCODING_LINEAR : QB_ENCODING_SRGB_ON_DESKTOP;
         buffers.accum = pick(family->accum, &rest);
-        buffers.aux_count = pick(family->aux, &rest);
+        buffers.aux_count = qb_max(pick(family->aux, &rest), options->least_aux);
         int sample = pick(samples, &rest);
-        buffers.samples = sample ? builder->request->sample_counts[sample - 1] : 0;
+        buffers.samples = sample ? options->sample_counts[sample - 1] : 0;
         if (rest > 0) {
             return;
         }
-        append_once(builder, buffers);
+        append_once(list, buffers);
     }
 }
 
-static void append_families(struct builder *builder, const struct family *families, size_t count)
+static void fill(struct glx_config_list *list, const struct family *families, size_t count,
+                 const struct glx_config_options *options)
 {
+    list->count = 0;
     for (size_t i = 0; i < count; i++) {
-        append_family(builder, &families[i]);
+        append_family(list, &families[i], options);
     }
 }
 
-/* Programs that pick a visual without asking GLX, or remember one that another driver gave, need it to work. */
-static void fill_free_visuals(struct builder *builder)
+void glx_config_list_init(struct glx_config_list *list, enum glx_visual_kind kind,
+                          const struct glx_config_options *options)
 {
-    while (builder->screen && has_free_visual(builder)) {
-        append(builder, builder->screen->configs[builder->first_config].buffers);
+    if (kind == GLX_VISUALS_OPAQUE) {
+        fill(list, opaque_families, QB_COUNT(opaque_families), options);
+    } else {
+        fill(list, special_families, QB_COUNT(special_families), options);
     }
 }
 
-struct glx_screen *glx_screen_create(const struct glx_screen_request *request)
+void glx_config_list_init_preferred(struct glx_config_list *list, const struct glx_config_options *options)
 {
-    struct builder builder = {.request = request, .capacity = 512};
+    /* One sample count stands for all: 4, or the nearest below, or else the lowest. */
+    int usual_count[QB_MAX_SAMPLE_COUNTS] = {options->sample_counts[0]};
+    struct glx_config_options narrowed = {usual_count, options->force_stereo, options->least_aux};
 
-    builder.screen = calloc(1, sizeof *builder.screen + builder.capacity * sizeof builder.screen->configs[0]);
-    start_kind(&builder, GLX_VISUALS_OPAQUE);
-    append_families(&builder, opaque_families, QB_COUNT(opaque_families));
-    fill_free_visuals(&builder);
-
-    start_kind(&builder, GLX_VISUALS_ALPHA);
-    if (has_free_visual(&builder)) {
-        append_families(&builder, special_families, ORDINARY_SPECIAL_FAMILIES);
-        fill_free_visuals(&builder);
-        append_families(&builder, special_families, QB_COUNT(special_families));
+    for (int i = 1; i < QB_MAX_SAMPLE_COUNTS && options->sample_counts[i] && options->sample_counts[i] <= 4; i++) {
+        usual_count[0] = options->sample_counts[i];
     }
-    start_kind(&builder, GLX_VISUALS_DIRECT);
-    if (has_free_visual(&builder)) {
-        append_families(&builder, special_families, QB_COUNT(special_families));
-    }
-    return builder.screen;
+    fill(list, preferred_families, QB_COUNT(preferred_families), &narrowed);
 }

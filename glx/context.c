@@ -1,12 +1,17 @@
 #include "glx/context.h"
 
-#include "glx/calls.h"
+#include "core/driver/driver.h"
+#include "glx/config_query.h"
+#include "glx/error.h"
+#include "glx/lock.h"
 #include "glx/sweep.h"
-#include "glx/visual.h"
+#include "glx/visual_map.h"
 
 #include <stdlib.h>
 
-/* Address to context. One that is destroyed while it is current stays here until it is released. Under glx_lock. */
+/*
+ * Address to context. One that is destroyed while it is current stays here until it is released. Guarded by glx_lock.
+ */
 static struct qb_map contexts;
 
 struct glx_context *glx_context_find(GLXContext handle)
@@ -71,6 +76,9 @@ static int create_core(struct glx_context *context, const struct glx_context *sh
     if (share && !can_share(&context->request, &share->request)) {
         return BadMatch;
     }
+    if (api == EGL_OPENGL_ES_API && context->request.major == 1 && !qb_driver_has_es1()) {
+        return GLX_ERROR(GLXBadProfileARB);
+    }
     switch (qb_context_create(api, attributes, share ? share->core : NULL, &context->core)) {
     case EGL_SUCCESS:
         return Success;
@@ -102,7 +110,7 @@ static int start(struct glx_context *context, GLXContext share_handle)
     return error;
 }
 
-static GLXContext create(Display *x_display, const struct glx_config *config, GLXContext share, const int *attributes,
+static GLXContext create(Display *x_display, struct glx_config *config, GLXContext share, const int *attributes,
                          int glx_request)
 {
     struct glx_display *display = glx_display_get(x_display);
@@ -128,7 +136,7 @@ static GLXContext create(Display *x_display, const struct glx_config *config, GL
 /* Every context is direct: GLX lets an implementation give one even if it was not asked for. */
 GLXContext glx_create_context(Display *x_display, XVisualInfo *visual, GLXContext share, Bool direct)
 {
-    const struct glx_config *config = glx_config_of_visual(x_display, visual->screen, visual->visualid, visual);
+    struct glx_config *config = glx_config_from(glx_get_fbconfig_from_visual(x_display, visual));
 
     (void)direct;
     if (!config) {
@@ -209,10 +217,6 @@ void glx_contexts_leave_display(const struct glx_display *display)
 {
     struct glx_context *context = NULL;
 
-    /* libGLX forgets this thread's context without telling us. Other threads keep theirs. */
-    if (glx_current_display() == display) {
-        glx_release_current();
-    }
     while ((context = take_context_of(display))) {
         glx_context_unref(context);
     }
@@ -222,7 +226,6 @@ struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable)
 {
     struct glx_display *display = NULL;
 
-    glx_lock();
     QB_MAP_FOR_EACH (entry, &contexts) {
         const struct glx_context *context = (const struct glx_context *)(uintptr_t)entry->value;
 
@@ -230,7 +233,6 @@ struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable)
             display = context->display;
         }
     }
-    glx_unlock();
     return display;
 }
 
@@ -269,8 +271,10 @@ static int query(const struct glx_context *context, int attribute, int *value)
 {
     switch (attribute) {
     case GLX_FBCONFIG_ID:
+        *value = context->config ? context->config->id : 0;
+        return Success;
     case GLX_VISUAL_ID:
-        *value = context->config ? glx_config_value(context->config, attribute) : 0;
+        *value = context->config ? (int)glx_visual_id_of_config(context->config) : 0;
         return Success;
     case GLX_RENDER_TYPE:
         *value = context->request.render_type;

@@ -1,6 +1,9 @@
 #include "glx/dispatch.h"
 
-#include "glx/calls.h"
+#include "glx/config_query.h"
+#include "glx/renderer.h"
+#include "glx/swap.h"
+#include "glx/texture.h"
 
 #include <stdatomic.h>
 #include <string.h>

@@ -1,44 +1,23 @@
 #include "glx/display.h"
 
-#include "glx/context.h"
-#include "glx/drawable.h"
-#include "glx/sweep.h"
+#include "glx/lock.h"
 
 #include <X11/Xlib-xcb.h>
 #include <X11/Xlibint.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 #include <xcb/glx.h>
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-static struct glx_display *displays;
+static struct glx_display *displays; /* guarded by glx_lock */
+static void (*close_hook)(struct glx_display *display, bool last);
 
-/* Displays close one at a time, since one that closes hands its drawables on to others. It is the outermost lock. */
-static pthread_mutex_t closing = PTHREAD_MUTEX_INITIALIZER;
-
-void glx_lock(void)
+void glx_display_set_close_hook(void (*hook)(struct glx_display *display, bool last))
 {
-    pthread_mutex_lock(&lock);
+    close_hook = hook;
 }
 
-void glx_unlock(void)
-{
-    pthread_mutex_unlock(&lock);
-}
-
-/* The thread that held `closing` is not in the child. */
-static void resume_in_child(void)
-{
-    pthread_mutex_init(&closing, NULL);
-    glx_unlock();
-}
-
-__attribute__((constructor)) static void watch_forks(void)
-{
-    pthread_atfork(glx_lock, glx_unlock, resume_in_child);
-}
-
-/* Call with the lock held. */
+/* Call with glx_lock held. */
 static struct glx_display **find(const Display *x_display)
 {
     struct glx_display **link = &displays;
@@ -49,7 +28,7 @@ static struct glx_display **find(const Display *x_display)
     return link;
 }
 
-/* Call with the lock held. */
+/* Call with glx_lock held. */
 static bool is_only_way_to_server(const struct glx_display *display)
 {
     for (const struct glx_display *other = displays; other; other = other->next) {
@@ -64,7 +43,6 @@ static bool is_only_way_to_server(const struct glx_display *display)
 static int close_display(Display *x_display, XExtCodes *codes)
 {
     (void)codes;
-    pthread_mutex_lock(&closing);
     glx_lock();
     struct glx_display **link = find(x_display);
     struct glx_display *display = *link;
@@ -75,17 +53,36 @@ static int close_display(Display *x_display, XExtCodes *codes)
     glx_unlock();
 
     if (display) {
-        glx_contexts_leave_display(display);
-        glx_sweep_finish(display);
-        glx_drawables_leave_display(display, last);
+        close_hook(display, last);
         free(display);
     }
-    pthread_mutex_unlock(&closing);
     return 0;
+}
+
+/*
+ * libGLX's destructor locks every Display that it has seen. In a forked child the lock may belong to a thread that
+ * stayed with the parent, so by then the inherited Displays have no locks. An exit handler runs before any destructor.
+ */
+static void drop_inherited_locks(void)
+{
+    glx_lock();
+    for (struct glx_display *display = displays; display; display = display->next) {
+        if (display->process != getpid()) {
+            display->x_display->lock_fns = NULL;
+        }
+    }
+    glx_unlock();
+}
+
+/* Not from a constructor: a handler that is registered before main starts runs after the destructors. */
+static void watch_exit(void)
+{
+    atexit(drop_inherited_locks);
 }
 
 static struct glx_display *create(Display *x_display)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
     struct glx_display *display = calloc(1, sizeof *display);
     XExtCodes *codes = display ? XAddExtension(x_display) : NULL;
 
@@ -94,10 +91,14 @@ static struct glx_display *create(Display *x_display)
         return NULL;
     }
     XESetCloseDisplay(x_display, codes->extension, close_display);
+    pthread_once(&once, watch_exit);
     display->x_display = x_display;
-    display->connection = XGetXCBConnection(x_display);
+    display->process = getpid();
+    display->connection = QB_X11_XLIB_CONNECTION(x_display);
 
-    const xcb_query_extension_reply_t *glx = xcb_get_extension_data(display->connection, &xcb_glx_id);
+    qb_x11_lock(&display->connection);
+    const xcb_query_extension_reply_t *glx = xcb_get_extension_data(display->connection.xcb, &xcb_glx_id);
+    qb_x11_unlock(&display->connection);
     if (glx && glx->present) {
         display->opcode = glx->major_opcode;
         display->first_error = glx->first_error;

@@ -1,17 +1,19 @@
-/* What we keep for each of the program's Displays, until it closes. */
+/* What the layer keeps for each of the program's Displays, until it closes. */
 #pragma once
 
+#include "core/swapchain/x11/connection.h"
 #include "glx/server.h"
 
 #include <stdatomic.h>
-#include <xcb/xcb.h>
+#include <sys/types.h>
 
 struct glx_probe;
 
 struct glx_display {
     Display *x_display;
-    xcb_connection_t *connection;
+    struct qb_x11_connection connection;
     struct glx_server *server;
+    pid_t process;               /* that first used it for GLX */
     uint8_t opcode, first_error; /* of the server's GLX; 0 if it has none */
 
     struct glx_display *next; /* guarded by glx_lock */
@@ -23,12 +25,11 @@ struct glx_display {
     size_t probe_count;
 };
 
-/*
- * Guards the lists of servers, displays, contexts and drawables. It is the innermost lock, and is never held while
- * waiting for the server. libGLX's own lock comes first, then a drawable's, then the core's.
- */
-void glx_lock(void);
-void glx_unlock(void);
-
 /* NULL when memory runs out, and for a NULL Display. */
 struct glx_display *glx_display_get(Display *x_display);
+
+/*
+ * Sets what XCloseDisplay calls, while the connection is still open and glx_display_get no longer finds it.
+ * `last`: no other Display reaches its server.
+ */
+void glx_display_set_close_hook(void (*hook)(struct glx_display *display, bool last));

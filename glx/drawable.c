@@ -1,12 +1,11 @@
-/* The table of drawables, and their lives. */
 #include "glx/drawable.h"
 
-#include "core/swapchain/x11/request.h"
-#include "glx/context.h"
-#include "glx/sweep.h"
+#include "glx/lock.h"
 
-/* All of them, in a table or not. Guarded by glx_lock. */
-static struct glx_drawable *drawables;
+#include <pthread.h>
+#include <stdlib.h>
+
+static LIST_HEAD(, glx_drawable) drawables; /* guarded by glx_lock */
 
 struct glx_drawable *glx_drawable_create(const struct glx_display *display, enum qb_surface_kind kind, int screen)
 {
@@ -21,47 +20,29 @@ struct glx_drawable *glx_drawable_create(const struct glx_display *display, enum
     drawable->texture.format = GLX_TEXTURE_FORMAT_NONE_EXT;
     drawable->interval = QB_INTERVAL_UNSET;
     drawable->references = 1;
-    pthread_mutex_init(&drawable->lock, NULL);
 
     glx_lock();
-    drawable->next = drawables;
-    drawables = drawable;
+    LIST_INSERT_HEAD(&drawables, drawable, link);
     glx_unlock();
     return drawable;
 }
 
-static int screen_of_root(Display *x_display, Window root)
+struct glx_drawable *glx_drawable_next(const struct glx_drawable *previous)
 {
-    int screen = ScreenCount(x_display) - 1;
-
-    while (screen > 0 && RootWindow(x_display, screen) != root) {
-        screen--;
-    }
-    return screen;
+    return previous ? LIST_NEXT(previous, link) : LIST_FIRST(&drawables);
 }
 
-int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable)
+/* The threads that were switching presenters are not in the child. */
+static void end_switches_in_child(void)
 {
-    xcb_connection_t *connection = display->connection;
-    unsigned first = xcb_get_window_attributes(connection, (xcb_window_t)window).sequence;
-    unsigned second = xcb_get_geometry(connection, (xcb_window_t)window).sequence;
-    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(connection, first);
-    xcb_get_geometry_reply_t *geometry = qb_x11_reply(connection, second);
-    int error = GLX_ERROR(GLXBadDrawable);
+    for (struct glx_drawable *drawable = glx_drawable_next(NULL); drawable; drawable = glx_drawable_next(drawable)) {
+        drawable->switching = false;
+    }
+}
 
-    *drawable = NULL;
-    if (attributes && geometry) {
-        *drawable = glx_drawable_create(display, QB_SURFACE_WINDOW, screen_of_root(display->x_display, geometry->root));
-        error = *drawable ? Success : BadAlloc;
-    }
-    if (*drawable) {
-        (*drawable)->id = window;
-        (*drawable)->native = window;
-        (*drawable)->visual = attributes->visual;
-    }
-    free(attributes);
-    free(geometry);
-    return error;
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, end_switches_in_child);
 }
 
 struct glx_drawable *glx_drawable_ref(struct glx_drawable *drawable)
@@ -81,20 +62,17 @@ void glx_drawable_unref(struct glx_drawable *drawable)
     }
     glx_lock();
     bool last = --drawable->references == 0;
-    if (last) {
-        struct glx_drawable **link = &drawables;
-
-        while (*link != drawable) {
-            link = &(*link)->next;
-        }
-        *link = drawable->next;
-    }
+    drawable->switching |= last;
     glx_unlock();
-    if (last) {
-        qb_surface_unref(drawable->surface);
-        pthread_mutex_destroy(&drawable->lock);
-        free(drawable);
+    if (!last) {
+        return;
     }
+    qb_surface_unref(drawable->surface);
+    glx_lock();
+    LIST_REMOVE(drawable, link);
+    glx_lock_broadcast();
+    glx_unlock();
+    free(drawable);
 }
 
 /* Call with glx_lock held. The table's reference to the drawable that it replaces passes to the caller. */
@@ -141,9 +119,9 @@ void glx_drawable_unlist(struct glx_drawable *drawable)
 }
 
 /* Call with glx_lock held. */
-static struct glx_drawable *ref_entry(const struct glx_display *display, XID id)
+static struct glx_drawable *ref_entry(const struct glx_server *server, XID id)
 {
-    struct glx_drawable *drawable = id != None ? qb_map_get_pointer(&display->server->drawables, id) : NULL;
+    struct glx_drawable *drawable = id != None ? qb_map_get_pointer(&server->drawables, id) : NULL;
 
     if (drawable) {
         drawable->references++;
@@ -154,127 +132,20 @@ static struct glx_drawable *ref_entry(const struct glx_display *display, XID id)
 struct glx_drawable *glx_drawable_look_up(const struct glx_display *display, XID id)
 {
     glx_lock();
-    struct glx_drawable *drawable = ref_entry(display, id);
+    struct glx_drawable *drawable = ref_entry(display->server, id);
     glx_unlock();
     return drawable;
 }
 
-static bool window_is_the_same(struct glx_drawable *drawable, const struct glx_display *display)
+struct glx_drawable *glx_drawable_list_if_new(struct glx_drawable *drawable)
 {
-    int width = 0;
-    int height = 0;
-
-    /* A surface from before a fork is a bad one. */
-    EGLint result = drawable->surface ? qb_surface_size(drawable->surface, true, &width, &height) : EGL_SUCCESS;
-
-    if (drawable->presenting || result == EGL_BAD_SURFACE) {
-        return result != EGL_BAD_NATIVE_WINDOW && result != EGL_BAD_SURFACE;
-    }
-    unsigned cookie = xcb_get_window_attributes(display->connection, (xcb_window_t)drawable->id).sequence;
-    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(display->connection, cookie);
-    bool same = attributes && attributes->visual == drawable->visual;
-
-    free(attributes);
-    return same;
-}
-
-struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *display, XID id)
-{
-    struct glx_drawable *drawable = glx_drawable_look_up(display, id);
-
-    if (drawable && drawable->kind == QB_SURFACE_WINDOW && !window_is_the_same(drawable, display)) {
-        glx_drawable_unlist(drawable);
-        glx_drawable_unref(drawable);
-        return NULL;
-    }
-    return drawable;
-}
-
-static int adopt_bare_window(struct glx_display *display, XID id, struct glx_drawable **drawable)
-{
-    struct glx_drawable *created = NULL;
     struct glx_drawable *replaced = NULL;
 
-    glx_sweep(display);
-    int error = glx_drawable_create_for_window(display, id, &created);
-    if (error != Success) {
-        return error;
-    }
     glx_lock();
-    *drawable = ref_entry(display, id); /* another thread may have been quicker */
-    if (!*drawable && enter(created, &replaced)) {
-        *drawable = created;
-        created = NULL;
+    if (!qb_map_get(&drawable->server->drawables, drawable->id)) {
+        enter(drawable, &replaced);
     }
+    struct glx_drawable *listed = ref_entry(drawable->server, drawable->id);
     glx_unlock();
-    glx_drawable_unref(created);
-    glx_drawable_unref(replaced);
-    return *drawable ? Success : BadAlloc;
-}
-
-static bool is_called(const struct glx_drawable *drawable, const struct glx_display *display, XID id)
-{
-    return drawable && drawable->id == id && drawable->server == display->server;
-}
-
-int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable **drawable)
-{
-    const struct glx_current *current = glx_current();
-
-    *drawable = NULL;
-    if (!display) {
-        return BadAlloc;
-    }
-    if (is_called(current->draw, display, id)) {
-        *drawable = glx_drawable_ref(current->draw);
-    } else if (is_called(current->read, display, id)) {
-        *drawable = glx_drawable_ref(current->read);
-    } else {
-        *drawable = glx_drawable_look_up(display, id);
-    }
-    return *drawable ? Success : adopt_bare_window(display, id, drawable);
-}
-
-int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable)
-{
-    *drawable = glx_drawable_look_up_fresh(display, id);
-    return *drawable ? Success : adopt_bare_window(display, id, drawable);
-}
-
-/* Call with glx_lock held. The server destroys the windows that a connection made when it closes. */
-static bool dies_with(const struct glx_drawable *drawable, const struct glx_display *display, bool last)
-{
-    const xcb_setup_t *setup = xcb_get_setup(display->connection);
-    bool made_there = setup && (drawable->id & ~(XID)setup->resource_id_mask) == setup->resource_id_base;
-
-    return drawable->serial && drawable->server == display->server &&
-           (last || made_there || drawable->creator == display);
-}
-
-static struct glx_drawable *ref_next_user(const struct glx_display *display, bool last, bool *dies)
-{
-    glx_lock();
-    struct glx_drawable *drawable = drawables;
-    while (drawable && !(*dies = dies_with(drawable, display, last)) && drawable->presenting != display) {
-        drawable = drawable->next;
-    }
-    if (drawable) {
-        drawable->references++;
-    }
-    glx_unlock();
-    return drawable;
-}
-
-void glx_drawables_leave_display(struct glx_display *display, bool last)
-{
-    struct glx_drawable *drawable = NULL;
-    bool dies = false;
-
-    while ((drawable = ref_next_user(display, last, &dies))) {
-        if (dies) {
-            glx_drawable_unlist(drawable);
-        }
-        glx_drawable_stop_presenting(drawable, display);
-        glx_drawable_unref(drawable);
-    }
+    return listed;
 }

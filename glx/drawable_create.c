@@ -1,10 +1,12 @@
-/* Creating and destroying GLXWindows, GLXPixmaps and pbuffers: GLX 1.4 sections 3.3.4, 3.3.5 and 3.4.3. */
-#include "core/driver/driver.h"
+#include "glx/drawable_create.h"
+
 #include "core/swapchain/x11/request.h"
-#include "glx/calls.h"
-#include "glx/drawable.h"
+#include "glx/config_query.h"
+#include "glx/drawable_find.h"
+#include "glx/drawable_surface.h"
+#include "glx/error.h"
+#include "glx/lock.h"
 #include "glx/sweep.h"
-#include "glx/visual.h"
 
 #include <xcb/glx.h>
 
@@ -14,10 +16,11 @@
  */
 static XID create_stand_in(const struct glx_display *display, int screen)
 {
-    xcb_connection_t *connection = display->connection;
+    xcb_connection_t *connection = display->connection.xcb;
     const Screen *x_screen = ScreenOfDisplay(display->x_display, screen);
-    uint32_t id = xcb_generate_id(connection);
 
+    qb_x11_lock(&display->connection);
+    uint32_t id = xcb_generate_id(connection);
     if (display->opcode) {
         xcb_pixmap_t pixel = xcb_generate_id(connection);
         xcb_visualid_t visual = (xcb_visualid_t)x_screen->root_visual->visualid;
@@ -29,13 +32,17 @@ static XID create_stand_in(const struct glx_display *display, int screen)
         /* Another Display may ask at once. If the server refuses, the XID still works on this one. */
         qb_x11_succeeded(connection, created);
     }
+    qb_x11_unlock(&display->connection);
     return xcb_connection_has_error(connection) ? None : id;
 }
 
 static void destroy_stand_in(const struct glx_display *display, XID id)
 {
     if (display->opcode) {
-        qb_x11_ignore(display->connection, xcb_glx_destroy_glx_pixmap_checked(display->connection, (uint32_t)id));
+        qb_x11_lock(&display->connection);
+        qb_x11_ignore(display->connection.xcb,
+                      xcb_glx_destroy_glx_pixmap_checked(display->connection.xcb, (uint32_t)id));
+        qb_x11_unlock(&display->connection);
     }
 }
 
@@ -134,31 +141,13 @@ GLXPixmap glx_create_pixmap(Display *x_display, GLXFBConfig config, Pixmap pixma
 
 GLXPixmap glx_create_glx_pixmap(Display *x_display, XVisualInfo *visual, Pixmap pixmap)
 {
-    const struct glx_config *config = glx_config_of_visual(x_display, visual->screen, visual->visualid, visual);
+    const struct glx_config *config = glx_config_from(glx_get_fbconfig_from_visual(x_display, visual));
 
     if (!config) {
         glx_report(x_display, BadValue, X_GLXCreateGLXPixmap, visual->visualid);
         return None;
     }
     return create_pixmap(x_display, config, pixmap, NULL, X_GLXCreateGLXPixmap);
-}
-
-static int open_pbuffer(struct glx_drawable *drawable, struct glx_display *display, const struct glx_config *config)
-{
-    struct glx_pbuffer_request *size = &drawable->pbuffer;
-    const struct qb_renderer *renderer = qb_renderer_get();
-
-    if (size->largest && renderer) {
-        size->width = qb_min(size->width, renderer->max_size);
-        size->height = qb_min(size->height, renderer->max_size);
-    }
-    int error = glx_drawable_prepare(drawable, display, config);
-
-    while (error == BadAlloc && size->largest && qb_max(size->width, size->height) > 1) {
-        *(size->width > size->height ? &size->width : &size->height) /= 2;
-        error = glx_drawable_prepare(drawable, display, config);
-    }
-    return error;
 }
 
 GLXPbuffer glx_create_pbuffer(Display *x_display, GLXFBConfig config, const int *attributes)
@@ -169,7 +158,7 @@ GLXPbuffer glx_create_pbuffer(Display *x_display, GLXFBConfig config, const int 
     int error = drawable ? glx_pbuffer_request_init(&drawable->pbuffer, attributes) : BadAlloc;
 
     if (error == Success) {
-        error = open_pbuffer(drawable, display, glx_config_from(config));
+        error = glx_drawable_prepare(drawable, display, glx_config_from(config));
     }
     return publish(x_display, drawable, error, X_GLXCreatePbuffer, None);
 }

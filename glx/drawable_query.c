@@ -1,17 +1,25 @@
-/* Drawables' attributes and events: GLX 1.4 sections 3.3.6 and 3.3.8. */
+#include "glx/drawable_query.h"
+
+#include "core/surface/size.h"
 #include "core/swapchain/x11/request.h"
-#include "glx/calls.h"
-#include "glx/context.h"
-#include "glx/visual.h"
+#include "glx/current.h"
+#include "glx/drawable_find.h"
+#include "glx/error.h"
+#include "glx/screen_query.h"
+#include "glx/visual_map.h"
 
 static int query_size(struct glx_drawable *drawable, struct glx_display *display, int *width, int *height)
 {
-    if (drawable->surface && glx_drawable_prepare(drawable, display, NULL) == Success &&
-        qb_surface_size(drawable->surface, true, width, height) == EGL_SUCCESS) {
+    /* A window's presenter may be on another connection, which knows nothing of the requests queued on this one. */
+    bool surface_knows = drawable->surface && (drawable->kind != QB_SURFACE_WINDOW || drawable->presenting == display);
+
+    if (surface_knows && qb_surface_size(drawable->surface, true, width, height) == EGL_SUCCESS) {
         return Success;
     }
-    unsigned cookie = xcb_get_geometry(display->connection, (xcb_drawable_t)drawable->native).sequence;
-    xcb_get_geometry_reply_t *geometry = qb_x11_reply(display->connection, cookie);
+    qb_x11_lock(&display->connection);
+    unsigned cookie = xcb_get_geometry(display->connection.xcb, (xcb_drawable_t)drawable->native).sequence;
+    qb_x11_unlock(&display->connection);
+    xcb_get_geometry_reply_t *geometry = qb_x11_reply(display->connection.xcb, cookie);
 
     if (geometry) {
         *width = geometry->width;
@@ -29,7 +37,7 @@ static int config_id(const struct glx_drawable *drawable, const struct glx_displ
     const struct glx_config *config = drawable->config;
 
     if (!config) {
-        config = glx_config_of_visual(display->x_display, drawable->screen, drawable->visual, NULL);
+        config = glx_config_of_visual(glx_screen_get(display->x_display, drawable->screen), drawable->visual, NULL);
     }
     return config ? config->id : 0;
 }

@@ -1,72 +1,102 @@
-/* A drawable's surface, and the Display that it is presented through. */
+#include "glx/drawable_surface.h"
+
+#include "core/surface/largest.h"
 #include "core/swapchain/x11/presenter.h"
-#include "glx/context.h"
-#include "glx/visual.h"
-
-#include <X11/Xlib-xcb.h>
-
-int glx_drawable_error(EGLint result)
-{
-    switch (result) {
-    case EGL_SUCCESS:
-        return Success;
-    case EGL_BAD_NATIVE_WINDOW:
-    case EGL_BAD_SURFACE:
-        return GLX_ERROR(GLXBadDrawable);
-    case EGL_BAD_CONTEXT:
-        return GLX_ERROR(GLXBadContext);
-    case EGL_BAD_MATCH:
-        return BadMatch;
-    case EGL_BAD_ACCESS:
-        return BadAccess;
-    default:
-        return BadAlloc;
-    }
-}
+#include "glx/config_query.h"
+#include "glx/error.h"
+#include "glx/lock.h"
+#include "glx/screen_query.h"
+#include "glx/visual_map.h"
 
 static EGLint create_presenter(const struct glx_drawable *drawable, const struct glx_display *display,
                                struct qb_presenter **presenter)
 {
     enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : QB_X11_WINDOW;
 
-    return qb_x11_presenter_open(&QB_X11_XLIB_CONNECTION(display->x_display), (xcb_drawable_t)drawable->native, target,
-                                 presenter);
+    return qb_x11_presenter_open(&display->connection, (xcb_drawable_t)drawable->native, target, presenter);
 }
 
-/* Call with the drawable's lock held. */
-static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
-                             const struct glx_config *config)
+static EGLint create_pbuffer_surface(struct glx_pbuffer_request *pbuffer, struct qb_surface_request *request,
+                                     struct qb_surface **surface)
 {
-    struct qb_surface_request request = {
-        .kind = drawable->kind,
-        .config = glx_config_surface_buffers(config),
-        .width = drawable->pbuffer.width,
-        .height = drawable->pbuffer.height,
-    };
-    struct qb_surface *surface = NULL;
-    EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter) : EGL_SUCCESS;
+    request->width = pbuffer->width;
+    request->height = pbuffer->height;
+    EGLint result =
+        pbuffer->largest ? qb_surface_create_largest(request, INT64_MAX, surface) : qb_surface_create(request, surface);
 
-    if (result == EGL_SUCCESS) {
-        result = qb_surface_create(&request, &surface);
-    }
-    if (result == EGL_SUCCESS) {
-        drawable->config = config;
-        drawable->surface = surface;
-        drawable->presenting = drawable->native ? display : NULL;
-    }
+    pbuffer->width = request->width;
+    pbuffer->height = request->height;
     return result;
 }
 
-/* Call with the drawable's lock held. */
-static EGLint replace_presenter(struct glx_drawable *drawable, struct glx_display *display)
+static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
+                             const struct glx_config *config)
+{
+    struct qb_surface_request request = {.kind = drawable->kind, .config = glx_config_surface_buffers(config)};
+    struct qb_surface *surface = NULL;
+    EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter)
+                                     : create_pbuffer_surface(&drawable->pbuffer, &request, &surface);
+
+    if (result == EGL_SUCCESS && drawable->native) {
+        result = qb_surface_create(&request, &surface);
+    }
+    if (result != EGL_SUCCESS) {
+        return result;
+    }
+    glx_lock();
+    /* Another thread may have been quicker. */
+    if (!drawable->surface) {
+        drawable->config = config;
+        drawable->presenting = drawable->native ? display : NULL;
+        drawable->surface = surface;
+        surface = NULL;
+    }
+    glx_unlock();
+    qb_surface_unref(surface);
+    return EGL_SUCCESS;
+}
+
+/*
+ * Call with glx_lock held and `switching` set; the lock is released meanwhile. If there is no new presenter, because
+ * `display` is NULL or the native drawable is gone, the old one stays unless `drop_old`.
+ */
+static EGLint replace_presenter(struct glx_drawable *drawable, struct glx_display *display, bool drop_old)
 {
     struct qb_presenter *presenter = NULL;
-    EGLint result = create_presenter(drawable, display, &presenter);
 
-    if (result == EGL_SUCCESS) {
+    drawable->switching_to = display;
+    glx_unlock();
+    EGLint result = display ? create_presenter(drawable, display, &presenter) : EGL_BAD_NATIVE_WINDOW;
+    if (result == EGL_SUCCESS || drop_old) {
         qb_surface_set_presenter(drawable->surface, presenter);
-        drawable->presenting = display;
     }
+    glx_lock();
+    if (result == EGL_SUCCESS || drop_old) {
+        drawable->presenting = result == EGL_SUCCESS ? display : NULL;
+    }
+    drawable->switching_to = NULL;
+    return result;
+}
+
+/*
+ * Call with glx_lock held; it is released meanwhile. A thread that finds a switch under way must not wait, since it
+ * may be inside the XLockDisplay that the other is waiting for. It leaves its Display for the other to switch to.
+ */
+static EGLint switch_presenter(struct glx_drawable *drawable, struct glx_display *display, bool drop_old)
+{
+    if (drawable->switching) {
+        drawable->requested = display;
+        return EGL_SUCCESS;
+    }
+    drawable->switching = true;
+    drawable->requested = NULL;
+    EGLint result = replace_presenter(drawable, display, drop_old);
+
+    if (drawable->requested && drawable->requested != drawable->presenting) {
+        replace_presenter(drawable, drawable->requested, false);
+    }
+    drawable->switching = false;
+    glx_lock_broadcast();
     return result;
 }
 
@@ -74,39 +104,31 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
 {
     EGLint result = EGL_SUCCESS;
 
-    if (drawable->surface && (drawable->presenting == display || !drawable->native)) {
-        return Success;
-    }
-    pthread_mutex_lock(&drawable->lock);
     if (!drawable->surface) {
-        config = config ? config : glx_config_of_visual(display->x_display, drawable->screen, drawable->visual, NULL);
+        if (!config) {
+            config = glx_config_of_visual(glx_screen_get(display->x_display, drawable->screen), drawable->visual, NULL);
+        }
         result = config ? create_surface(drawable, display, config) : EGL_BAD_MATCH;
-    } else if (drawable->presenting != display) {
-        result = replace_presenter(drawable, display);
+    }
+    if (result == EGL_SUCCESS && drawable->native && drawable->presenting != display) {
+        glx_lock();
+        result = switch_presenter(drawable, display, false);
+        glx_unlock();
         /* A GLXPixmap outlives the name of its X pixmap. */
         result = result == EGL_BAD_NATIVE_WINDOW && drawable->kind == QB_SURFACE_PIXMAP ? EGL_SUCCESS : result;
     }
-    pthread_mutex_unlock(&drawable->lock);
-    return glx_drawable_error(result);
+    return glx_error_from_egl(result);
 }
 
 bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display)
 {
-    pthread_mutex_lock(&drawable->lock);
-    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && replace_presenter(drawable, display) == EGL_SUCCESS;
-    pthread_mutex_unlock(&drawable->lock);
+    glx_lock();
+    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && switch_presenter(drawable, display, false) == EGL_SUCCESS;
+    glx_unlock();
     return reconnected;
 }
 
-/* A thread that draws to it through another Display may never swap, so it gets the presenter now. */
-void glx_drawable_stop_presenting(struct glx_drawable *drawable, const struct glx_display *display)
+void glx_drawable_hand_over(struct glx_drawable *drawable, struct glx_display *heir)
 {
-    pthread_mutex_lock(&drawable->lock);
-    struct glx_display *heir = glx_display_drawing_to(drawable);
-
-    if (drawable->presenting == display && (!heir || replace_presenter(drawable, heir) != EGL_SUCCESS)) {
-        qb_surface_set_presenter(drawable->surface, NULL);
-        drawable->presenting = NULL;
-    }
-    pthread_mutex_unlock(&drawable->lock);
+    switch_presenter(drawable, heir, true);
 }

@@ -1,7 +1,9 @@
-/* glXUseXFont (GLX 1.4 section 3.3.11): the server draws the glyphs, and each becomes a list with one glBitmap. */
+#include "glx/font.h"
+
+#include "core/base/util.h"
 #include "core/gl/lookup.h"
-#include "glx/calls.h"
-#include "glx/context.h"
+#include "glx/error.h"
+#include "glx/make_current.h"
 
 #include <X11/Xutil.h>
 #include <stdlib.h>
@@ -75,6 +77,11 @@ static void compile_glyph(const struct sheet *sheet, const XCharStruct *glyph, X
             }
         }
     }
+    /* QB_QUIRK_EMPTY_BITMAP_BREAKS_LIST: a space still has to move the raster position. */
+    if (width == 0 || height == 0) {
+        width = height = 1;
+        *sheet->bitmap = 0;
+    }
     GL(glBitmap)(width, height, (GLfloat)-glyph->lbearing, glyph->descent, glyph->width, 0, sheet->bitmap);
 }
 
@@ -135,7 +142,7 @@ static const GLenum unpack_names[] = {GL_UNPACK_ALIGNMENT, GL_UNPACK_LSB_FIRST, 
 
 struct unpack_state {
     GLint values[QB_COUNT(unpack_names)];
-    GLint buffer;
+    GLdouble buffer;
 };
 
 static struct unpack_state exchange_unpack_state(struct unpack_state next)
@@ -146,7 +153,8 @@ static struct unpack_state exchange_unpack_state(struct unpack_state next)
         GL(glGetIntegerv)(unpack_names[i], &previous.values[i]);
         GL(glPixelStorei)(unpack_names[i], next.values[i]);
     }
-    GL(glGetIntegerv)(GL_PIXEL_UNPACK_BUFFER_BINDING, &previous.buffer);
+    /* QB_QUIRK_STALE_PACK_BUFFER_BINDING affects the integer query. */
+    GL(glGetDoublev)(GL_PIXEL_UNPACK_BUFFER_BINDING, &previous.buffer);
     ((PFNGLBINDBUFFERPROC)qb_gl_lookup("glBindBuffer"))(GL_PIXEL_UNPACK_BUFFER, (GLuint)next.buffer);
     return previous;
 }
@@ -175,7 +183,7 @@ void glx_use_x_font(Font font, int first, int count, int list_base)
 {
     const struct glx_display *display = glx_current_display();
 
-    if (display && !xcb_connection_has_error(display->connection)) {
+    if (display && !xcb_connection_has_error(display->connection.xcb)) {
         glx_report(display->x_display, use_font(display->x_display, font, first, count, list_base), X_GLXUseXFont,
                    font);
     }

@@ -1,6 +1,6 @@
-/* GLX_MESA_query_renderer. Every screen has the one renderer. */
-#include "core/driver/driver.h"
-#include "glx/calls.h"
+#include "glx/renderer.h"
+
+#include "core/driver/renderer.h"
 #include "glx/context.h"
 
 #include <ctype.h>
@@ -68,11 +68,6 @@ static void read_driver_version(const char *gl_version, unsigned value[3])
     }
 }
 
-static bool is_software(const struct qb_renderer *renderer)
-{
-    return strstr(renderer->name, "llvmpipe") || strstr(renderer->name, "softpipe");
-}
-
 static unsigned system_megabytes(void)
 {
     return (unsigned)((int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) >> 20);
@@ -98,13 +93,13 @@ Bool glx_query_current_renderer_integer(int attribute, unsigned *value)
         read_driver_version(renderer->version, value);
         return True;
     case GLX_RENDERER_ACCELERATED_MESA:
-        *value = !is_software(renderer);
+        *value = !renderer->software;
         return True;
     case GLX_RENDERER_UNIFIED_MEMORY_ARCHITECTURE_MESA:
-        *value = is_software(renderer);
+        *value = renderer->software;
         return True;
     case GLX_RENDERER_VIDEO_MEMORY_MESA:
-        *value = is_software(renderer) ? system_megabytes() : 0;
+        *value = renderer->software ? system_megabytes() : 0;
         return True;
     case GLX_RENDERER_PREFERRED_PROFILE_MESA:
         *value = newest_version(0) ? GLX_CONTEXT_CORE_PROFILE_BIT_ARB : GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB;

@@ -1,10 +1,7 @@
 #include "glx/server.h"
 
 #include "core/base/util.h"
-#include "core/driver/driver.h"
-#include "core/settings/settings.h"
-#include "core/swapchain/x11/presenter.h"
-#include "glx/display.h"
+#include "glx/lock.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -77,6 +74,13 @@ struct glx_server *glx_server_get(Display *x_display)
     return server;
 }
 
+static bool has_config(const struct glx_screen *screen, GLXFBConfig handle)
+{
+    uintptr_t offset = (uintptr_t)handle - (uintptr_t)screen->configs;
+
+    return offset % sizeof *screen->configs == 0 && offset / sizeof *screen->configs < (size_t)screen->config_count;
+}
+
 bool glx_is_config(GLXFBConfig handle)
 {
     bool found = false;
@@ -86,76 +90,9 @@ bool glx_is_config(GLXFBConfig handle)
         for (int number = 0; number < server->screen_count; number++) {
             const struct glx_screen *screen = server->screens[number];
 
-            for (int i = 0; screen && i < screen->config_count; i++) {
-                found |= &screen->configs[i] == glx_config_from(handle);
-            }
+            found |= screen && has_config(screen, handle);
         }
     }
     glx_unlock();
     return found;
-}
-
-/* The visuals that the presenter can draw to, with the default one first. The caller frees them. */
-static struct glx_visual *list_visuals(const struct glx_display *display, const Screen *screen, int *count)
-{
-    size_t capacity = 1;
-
-    for (int i = 0; i < screen->ndepths; i++) {
-        capacity += (size_t)screen->depths[i].nvisuals;
-    }
-    struct glx_visual *visuals = calloc(capacity, sizeof *visuals);
-
-    *count = 0;
-    for (const Depth *depth = screen->depths; visuals && depth < screen->depths + screen->ndepths; depth++) {
-        for (int i = 0; i < depth->nvisuals; i++) {
-            const Visual *visual = &depth->visuals[i];
-            bool has_alpha = depth->depth == 32 && screen->root_depth != 32;
-            int place = visual == screen->root_visual ? 0 : *count;
-
-            if (qb_x11_shows_visual(display->connection, (xcb_visualid_t)visual->visualid)) {
-                visuals[(*count)++] = visuals[place];
-                visuals[place].id = visual->visualid;
-                visuals[place].kind = visual->class == DirectColor ? GLX_VISUALS_DIRECT
-                                      : has_alpha                  ? GLX_VISUALS_ALPHA
-                                                                   : GLX_VISUALS_OPAQUE;
-            }
-        }
-    }
-    return visuals;
-}
-
-static struct glx_screen *create_screen(const struct glx_display *display, int number, const struct qb_driver *driver,
-                                        const struct qb_settings *settings)
-{
-    struct glx_screen_request request = {
-        .number = number,
-        .sample_counts = driver->sample_counts,
-        .force_stereo = settings->force_stereo,
-        .least_aux = settings->aux,
-    };
-    struct glx_visual *visuals =
-        list_visuals(display, ScreenOfDisplay(display->x_display, number), &request.visual_count);
-
-    request.visuals = visuals;
-    struct glx_screen *screen = visuals ? glx_screen_create(&request) : NULL;
-    free(visuals);
-    return screen;
-}
-
-struct glx_screen *glx_screen_get(Display *x_display, int number)
-{
-    const struct glx_display *display = glx_display_get(x_display);
-    const struct qb_driver *driver = qb_driver_get();
-    const struct qb_settings *settings = qb_settings_get();
-
-    if (!display || !driver || number < 0 || number >= display->server->screen_count) {
-        return NULL;
-    }
-    glx_lock();
-    if (!display->server->screens[number]) {
-        display->server->screens[number] = create_screen(display, number, driver, settings);
-    }
-    struct glx_screen *screen = display->server->screens[number];
-    glx_unlock();
-    return screen;
 }

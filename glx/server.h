@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/map.h"
-#include "glx/config.h"
+#include "glx/screen.h"
 
 /* Never freed: libGLX remembers configs for ever, and programs use them on Displays that they open later. */
 struct glx_server {
@@ -13,8 +13,9 @@ struct glx_server {
     /* Guarded by glx_lock. */
     struct glx_server *next;
     struct qb_map drawables; /* XID to struct glx_drawable */
+
     int screen_count;
-    struct glx_screen *screens[];
+    struct glx_screen *_Atomic screens[]; /* each is set once, on first use */
 };
 
 /* NULL when memory runs out. Call with glx_lock held. */
@@ -22,6 +23,3 @@ struct glx_server *glx_server_get(Display *x_display);
 
 /* Whether `handle`, which may point anywhere, is one of our configs. */
 bool glx_is_config(GLXFBConfig handle);
-
-/* A screen's configs, made on first use. NULL for a bad screen number, and without a driver or memory. */
-struct glx_screen *glx_screen_get(Display *x_display, int number);

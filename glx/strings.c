@@ -1,10 +1,11 @@
-/* The vendor, version and extension strings. The layer is both the client and the server that they speak of. */
+#include "glx/strings.h"
+
 #include "core/base/util.h"
 #include "core/driver/driver.h"
-#include "glx/calls.h"
 
 #include <pthread.h>
 #include <stdio.h>
+#include <string.h>
 
 static const struct {
     const char *name;
@@ -45,13 +46,22 @@ enum { LONGEST_NAME = 40 };
 /* Each name ends with a space, which programs that search the string carelessly rely on. */
 static char extension_list[QB_COUNT(extensions) * (LONGEST_NAME + 1) + 1];
 
+static bool is_offered(size_t index, const struct qb_driver *driver)
+{
+    /* All that this adds to GLX_EXT_create_context_es2_profile is ES 1. */
+    if (strcmp(extensions[index].name, "GLX_EXT_create_context_es_profile") == 0) {
+        return qb_driver_has_es1();
+    }
+    return !extensions[index].needs || qb_has_word(driver->egl_extensions, extensions[index].needs);
+}
+
 static void list_extensions(void)
 {
     const struct qb_driver *driver = qb_driver_get();
     size_t length = 0;
 
     for (size_t i = 0; driver && i < QB_COUNT(extensions); i++) {
-        if (!extensions[i].needs || qb_has_word(driver->egl_extensions, extensions[i].needs)) {
+        if (is_offered(i, driver)) {
             length += (size_t)snprintf(extension_list + length, sizeof extension_list - length, "%.*s ", LONGEST_NAME,
                                        extensions[i].name);
         }

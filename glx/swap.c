@@ -1,11 +1,15 @@
-/* Swapping, GLX_MESA_copy_sub_buffer and the three swap_control extensions. */
+#include "glx/swap.h"
+
+#include "core/context/flush.h"
 #include "core/settings/log.h"
-#include "glx/calls.h"
 #include "glx/context.h"
+#include "glx/drawable_find.h"
+#include "glx/drawable_surface.h"
+#include "glx/error.h"
 #include "glx/sweep.h"
 
 /* All of it without `area`. */
-static EGLint show_once(const struct glx_drawable *drawable, const struct qb_rect *area)
+static EGLint present_once(const struct glx_drawable *drawable, const struct qb_rect *area)
 {
     return area ? qb_copy_sub_buffer(drawable->surface, *area)
                 : qb_swap_buffers(drawable->surface, drawable->interval, NULL, 0);
@@ -15,20 +19,20 @@ static EGLint show_once(const struct glx_drawable *drawable, const struct qb_rec
  * Another client can destroy or enlarge a window at any moment, and an X error ends most programs. So a frame that
  * cannot be shown is dropped.
  */
-static void show(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area)
+static void present(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area)
 {
     glx_drawable_prepare(drawable, display, NULL);
-    EGLint result = show_once(drawable, area);
+    EGLint result = present_once(drawable, area);
 
     if (result == EGL_BAD_NATIVE_WINDOW && glx_drawable_reconnect(drawable, display)) {
-        result = show_once(drawable, area);
+        result = present_once(drawable, area);
     }
     if (result == EGL_BAD_ALLOC && !atomic_exchange(&drawable->complained, true)) {
         qb_complain("cannot show window 0x%lx: out of memory", drawable->id);
     }
 }
 
-static void show_back_buffer(Display *x_display, GLXDrawable id, const struct qb_rect *area, int request)
+static void present_back_buffer(Display *x_display, GLXDrawable id, const struct qb_rect *area, int request)
 {
     struct glx_display *display = glx_display_get(x_display);
     struct glx_drawable *drawable = NULL;
@@ -36,7 +40,7 @@ static void show_back_buffer(Display *x_display, GLXDrawable id, const struct qb
 
     /* A window that was never current has nothing to show. */
     if (error == Success && drawable->surface) {
-        show(drawable, display, area);
+        present(drawable, display, area);
     }
     glx_drawable_unref(drawable);
     glx_sweep_without_waiting(display);
@@ -45,13 +49,13 @@ static void show_back_buffer(Display *x_display, GLXDrawable id, const struct qb
 
 void glx_swap_buffers(Display *x_display, GLXDrawable id)
 {
-    show_back_buffer(x_display, id, NULL, X_GLXSwapBuffers);
+    present_back_buffer(x_display, id, NULL, X_GLXSwapBuffers);
 }
 
 void glx_copy_sub_buffer(Display *x_display, GLXDrawable id, int x, int y, int width, int height)
 {
     if (glx_report(x_display, width < 0 || height < 0 ? BadValue : Success, X_GLXVendorPrivate, id)) {
-        show_back_buffer(x_display, id, &(struct qb_rect){x, y, width, height}, X_GLXVendorPrivate);
+        present_back_buffer(x_display, id, &(struct qb_rect){x, y, width, height}, X_GLXVendorPrivate);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/swapchain/x11/request.h"
 #include "glx/drawable.h"
+#include "glx/lock.h"
 
 #include <time.h>
 
@@ -36,18 +37,21 @@ static void list_idle_windows(struct glx_display *display)
     glx_unlock();
 }
 
-static void ask(struct glx_display *display)
+static void send_probes(struct glx_display *display)
 {
     list_idle_windows(display);
-    /* Backwards, so that the answers can be taken off the end in the order that they come. */
+    if (display->probe_count == 0) {
+        return;
+    }
+    qb_x11_lock(&display->connection);
+    /* Backwards, so that the replies can be taken off the end in the order that they come. */
     for (size_t i = display->probe_count; i-- > 0;) {
         struct glx_probe *probe = &display->probes[i];
 
-        probe->cookie = xcb_get_geometry(display->connection, (xcb_window_t)probe->window).sequence;
+        probe->cookie = xcb_get_geometry(display->connection.xcb, (xcb_window_t)probe->window).sequence;
     }
-    if (display->probe_count > 0) {
-        xcb_flush(display->connection);
-    }
+    xcb_flush(display->connection.xcb);
+    qb_x11_unlock(&display->connection);
 }
 
 static void free_window(const struct glx_display *display, const struct glx_probe *probe)
@@ -63,14 +67,14 @@ static void free_window(const struct glx_display *display, const struct glx_prob
     glx_drawable_unref(drawable);
 }
 
-/* Returns whether every answer has come. */
+/* Returns whether every reply has come. */
 static bool collect(struct glx_display *display, bool wait)
 {
     while (display->probe_count > 0) {
         const struct glx_probe *probe = &display->probes[display->probe_count - 1];
         void *geometry = NULL;
 
-        if (!qb_x11_collect(display->connection, probe->cookie, wait, &geometry)) {
+        if (!qb_x11_collect(display->connection.xcb, probe->cookie, wait, &geometry)) {
             return false;
         }
         if (!geometry) {
@@ -88,7 +92,7 @@ void glx_sweep(struct glx_display *display)
 {
     if (display && !atomic_exchange(&display->sweeping, true)) {
         collect(display, true);
-        ask(display);
+        send_probes(display);
         collect(display, true);
         display->sweeping = false;
     }
@@ -106,7 +110,7 @@ void glx_sweep_without_waiting(struct glx_display *display)
 
     if (collect(display, false) && now - display->last_sweep >= MILLISECONDS_BETWEEN_SWEEPS) {
         display->last_sweep = now;
-        ask(display);
+        send_probes(display);
     }
     display->sweeping = false;
 }

@@ -9,7 +9,8 @@
 /* A round trip, if there is any such window. */
 void glx_sweep(struct glx_display *display);
 
-/* For frequent calls: a few times a second, it reads the answers that have come and asks again. */
+/* For frequent calls: a few times a second, it reads the replies that have come and asks again. */
 void glx_sweep_without_waiting(struct glx_display *display);
 
+/* For a Display that closes: waits for the replies that are due. */
 void glx_sweep_finish(struct glx_display *display);

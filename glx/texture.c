@@ -1,6 +1,9 @@
-/* GLX_EXT_texture_from_pixmap. Binding copies the pixmap, so releasing has nothing to undo. */
-#include "glx/calls.h"
+#include "glx/texture.h"
+
+#include "core/context/texture.h"
 #include "glx/context.h"
+#include "glx/drawable_surface.h"
+#include "glx/error.h"
 
 /* The extension numbers the colour buffers in the same order as the core. */
 static int check(const struct glx_drawable *drawable, int buffer)
@@ -28,7 +31,7 @@ static int load(struct glx_drawable *drawable, struct glx_display *display, int 
     EGLint result =
         qb_context_load_texture(drawable->surface, (enum qb_buffer)(buffer - GLX_FRONT_LEFT_EXT), target, format, true);
 
-    return result == EGL_BAD_NATIVE_WINDOW ? Success : glx_drawable_error(result);
+    return result == EGL_BAD_NATIVE_WINDOW ? Success : glx_error_from_egl(result);
 }
 
 static void bind_or_release(Display *x_display, GLXDrawable id, int buffer, bool bind)

@@ -1,9 +1,18 @@
 /* The handshake with libglvnd's libGLX. It may come from libGLX's constructor, so it loads nothing. */
 #include "core/context/context.h"
+#include "core/context/flush.h"
 #include "core/gl/lookup.h"
 #include "glx/aliases.h"
-#include "glx/calls.h"
+#include "glx/close.h"
+#include "glx/config_query.h"
+#include "glx/context.h"
 #include "glx/dispatch.h"
+#include "glx/drawable_create.h"
+#include "glx/drawable_query.h"
+#include "glx/font.h"
+#include "glx/make_current.h"
+#include "glx/strings.h"
+#include "glx/swap.h"
 
 #include <string.h>
 
@@ -97,6 +106,7 @@ Bool __glx_Main(uint32_t version, const __GLXapiExports *exports, __GLXvendorInf
         return False;
     }
     glx_dispatch_init(exports);
+    glx_display_set_close_hook(glx_close_display);
     imports->isScreenSupported = is_screen_supported;
     imports->getProcAddress = get_proc_address;
     imports->getDispatchAddress = get_dispatch_address;

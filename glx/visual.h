@@ -1,13 +1,41 @@
-/* From the program's visuals and configs to buffers. */
+/* An X visual that the layer can present to. */
 #pragma once
 
-#include "glx/config.h"
+#include "core/buffers/config.h"
+#include "glx/glx.h"
 
-/*
- * The config of a visual, or NULL. If several share it: the one that `info` (which may be NULL) was given out for,
- * else the one given out last, else the first.
- */
-struct glx_config *glx_config_of_visual(Display *x_display, int screen, VisualID id, const XVisualInfo *info);
+enum glx_visual_kind {
+    GLX_VISUALS_OPAQUE, /* TrueColor */
+    GLX_VISUALS_ALPHA,  /* TrueColor of depth 32, which a compositor blends */
+    GLX_VISUALS_DIRECT, /* DirectColor */
+    GLX_VISUAL_KIND_COUNT,
+};
 
-/* What a new surface of this config is to have. */
-struct qb_config glx_config_surface_buffers(const struct glx_config *config);
+/* How much the program relies on the config that a visual stands for. */
+enum glx_visual_use {
+    GLX_VISUAL_UNUSED,
+    GLX_VISUAL_SEEN,   /* it has been described or listed */
+    GLX_VISUAL_CHOSEN, /* glXChooseVisual has returned it */
+};
+
+struct glx_config;
+
+struct glx_visual {
+    VisualID id;
+    enum glx_visual_kind kind;
+    bool is_default;
+
+    /* What the server's own GLX says that it has, as far as the layer has such buffers. */
+    bool has_minimum;
+    struct qb_config minimum;
+
+    /* Guarded by glx_lock. */
+    struct glx_config *config; /* what the visual's ID stands for */
+    enum glx_visual_use use;
+};
+
+/* Whether `buffers` have each buffer of `other`, at no smaller size. Red, green and blue do not count. */
+bool glx_buffers_cover(const struct qb_config *buffers, const struct qb_config *other);
+
+/* Whether `buffers` have all that the server says of the visual, and are single or double buffered as it says. */
+bool glx_visual_fits(const struct glx_visual *visual, const struct qb_config *buffers);

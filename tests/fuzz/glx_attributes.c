@@ -1,6 +1,6 @@
 /* GLX's attribute lists. The first byte picks the screen, and the rest are the ints of a list. */
 #include "core/base/util.h"
-#include "core/driver/driver.h"
+#include "glx/choice.h"
 #include "glx/context_request.h"
 #include "glx/drawable_request.h"
 
@@ -19,18 +19,15 @@ static void check(bool holds)
 static struct glx_screen *screen_for(uint8_t number)
 {
     static const struct glx_visual visuals[] = {
-        {33, GLX_VISUALS_OPAQUE}, {34, GLX_VISUALS_ALPHA}, {35, GLX_VISUALS_DIRECT}};
+        {.id = 33, .is_default = true}, {.id = 34, .kind = GLX_VISUALS_ALPHA}, {.id = 35, .kind = GLX_VISUALS_DIRECT}};
     static const int sample_counts[QB_MAX_SAMPLE_COUNTS] = {4};
     static struct glx_screen *screens[8];
     struct glx_screen **screen = &screens[number % QB_COUNT(screens)];
 
     if (!*screen) {
-        *screen = glx_screen_create(&(struct glx_screen_request){
-            .visuals = visuals,
-            .visual_count = number % 4,
-            .sample_counts = sample_counts,
-            .force_stereo = number & 4,
-        });
+        const struct glx_config_options options = {.sample_counts = sample_counts, .force_stereo = number & 4};
+
+        *screen = glx_screen_create(0, visuals, number % 4, &options);
     }
     return *screen;
 }

@@ -99,6 +99,14 @@ int config_value(Display *display, GLXFBConfig config, int attribute)
     return value;
 }
 
+int visual_value(Display *display, XVisualInfo *visual, int attribute)
+{
+    int value = -1;
+
+    REQUIRE(glXGetConfig(display, visual, attribute, &value) == Success, "no attribute 0x%x", attribute);
+    return value;
+}
+
 unsigned drawable_value(Display *display, GLXDrawable drawable, int attribute)
 {
     unsigned value = 0xdead;

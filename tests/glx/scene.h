@@ -50,6 +50,7 @@ GLXContext scene_add_context(const struct scene *scene);
 /* The best match, which must exist. */
 GLXFBConfig choose_config(Display *display, const int *attributes);
 int config_value(Display *display, GLXFBConfig config, int attribute);
+int visual_value(Display *display, XVisualInfo *visual, int attribute);
 unsigned drawable_value(Display *display, GLXDrawable drawable, int attribute);
 GLXContext create_context(Display *display, GLXFBConfig config, GLXContext share, const int *attributes);
 GLXPbuffer create_pbuffer(Display *display, GLXFBConfig config, int width, int height);

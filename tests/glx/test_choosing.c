@@ -63,7 +63,7 @@ START_TEST(choosing_a_visual_gives_what_was_asked_for_and_nothing_special_beside
         {{GLX_RGBA, GLX_DOUBLEBUFFER, GLX_SAMPLE_BUFFERS, 1, GLX_SAMPLES, 2}, "r8 double multisample"},
         {{GLX_RGBA, GLX_STEREO, GLX_AUX_BUFFERS, 1, GLX_SAMPLES, 2, GLX_ACCUM_BLUE_SIZE, 16},
          "r8 a8 stereo aux4 d24 s8 multisample accum"},
-        {{GLX_RGBA, GLX_DOUBLEBUFFER, RGB(10)}, "r10 a2 double"},
+        {{GLX_RGBA, GLX_DOUBLEBUFFER, RGB(10), GLX_DEPTH_SIZE, 1}, "r10 a2 double d24 s8"},
         {{GLX_RGBA, GLX_DOUBLEBUFFER, GLX_X_VISUAL_TYPE, GLX_DIRECT_COLOR}, "r8 a8 double direct"},
         {{GLX_DOUBLEBUFFER}, "none"}, /* colour index */
         {{GLX_RGBA, GLX_LEVEL, 1}, "none"},

@@ -9,14 +9,6 @@ static GLXFBConfig *all_configs(Display *display, int *count)
     return configs;
 }
 
-static int visual_value(Display *display, XVisualInfo *visual, int attribute)
-{
-    int value = -1;
-
-    REQUIRE(glXGetConfig(display, visual, attribute, &value) == Success, "no attribute 0x%x", attribute);
-    return value;
-}
-
 static const int buffer_attributes[] = {
     GLX_STEREO,     GLX_DOUBLEBUFFER, GLX_AUX_BUFFERS, GLX_RED_SIZE,       GLX_ALPHA_SIZE,
     GLX_DEPTH_SIZE, GLX_STENCIL_SIZE, GLX_SAMPLES,     GLX_ACCUM_RED_SIZE, GLX_ACCUM_ALPHA_SIZE,

@@ -29,7 +29,6 @@ START_TEST(context_attributes_reach_the_driver)
          "Core",
          GL_CONTEXT_FLAGS,
          GL_CONTEXT_FLAG_NO_ERROR_BIT},
-        {{ES}, "ES-CM 1.", GL_RED_BITS, 8},
         {{ES, VERSION(2, 0)}, "OpenGL ES ", GL_RED_BITS, 8},
         {{ES, VERSION(3, 0), FLAGS(ROBUST_ACCESS), LOSES_CONTEXT},
          "OpenGL ES 3",
@@ -52,6 +51,29 @@ START_TEST(context_attributes_reach_the_driver)
         require_frame(scene.display, window, ORANGE);
         glXDestroyContext(scene.display, context);
     }
+    scene_close(&scene);
+}
+END_TEST
+
+START_TEST(es_1_is_offered_only_if_it_works)
+{
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+    bool offered = qb_has_word(glXQueryExtensionsString(scene.display, 0), "GLX_EXT_create_context_es_profile");
+    GLXContext context =
+        create_context(scene.display, choose_config(scene.display, LIST(GLX_DOUBLEBUFFER, True)), NULL, LIST(ES));
+    unsigned version[2] = {0};
+
+    ck_assert(GLX_FUNCTION(PFNGLXQUERYCURRENTRENDERERINTEGERMESAPROC,
+                           "glXQueryCurrentRendererIntegerMESA")(GLX_RENDERER_OPENGL_ES_PROFILE_VERSION_MESA, version));
+    ck_assert_uint_eq(version[0], offered);
+    ck_assert_int_eq(context != NULL, offered);
+    ck_assert_int_eq(take_error(scene.display), offered ? Success : GLX_CODE(GLXBadProfileARB));
+    if (offered) {
+        scene.window = scene_add_window(&scene, 0);
+        ck_assert(glXMakeCurrent(scene.display, scene.window, context));
+        ck_assert_ptr_nonnull(strstr((const char *)glGetString(GL_VERSION), "ES-CM 1."));
+    }
+    require_frame(scene.display, scene.window, ORANGE);
     scene_close(&scene);
 }
 END_TEST
@@ -299,6 +321,7 @@ END_TEST
 TEST_CASE(contexts)
 {
     tcase_add_test(tests, context_attributes_reach_the_driver);
+    tcase_add_test(tests, es_1_is_offered_only_if_it_works);
     tcase_add_test(tests, wrong_context_attributes_give_the_error_of_their_spec);
     tcase_add_test(tests, wrong_handles_give_errors);
     tcase_add_test(tests, an_error_looks_as_if_the_server_had_sent_it);

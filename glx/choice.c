@@ -1,5 +1,5 @@
 /* The rules for matching and sorting: GLX 1.4 section 3.3.3 and table 3.4. */
-#include "glx/config.h"
+#include "glx/choice.h"
 
 #include "core/base/util.h"
 #include "core/buffers/chooser.h"

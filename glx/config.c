@@ -10,16 +10,16 @@ static bool has_byte_channels(const struct qb_config *buffers)
 
 static bool draws_to_pixmaps(const struct glx_config *config)
 {
-    return has_byte_channels(&config->buffers) && config->buffers.samples == 0 && config->visual.id != 0 &&
-           config->visual.kind != GLX_VISUALS_DIRECT;
+    return has_byte_channels(&config->buffers) && config->buffers.samples == 0 && config->has_visual &&
+           config->visual_kind != GLX_VISUALS_DIRECT;
 }
 
 static int visual_type(const struct glx_config *config)
 {
-    if (config->visual.id == 0) {
+    if (!config->has_visual) {
         return GLX_NONE;
     }
-    return config->visual.kind == GLX_VISUALS_DIRECT ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
+    return config->visual_kind == GLX_VISUALS_DIRECT ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
 }
 
 static bool color_attribute(const struct qb_config *buffers, int attribute, int *value)
@@ -71,10 +71,9 @@ bool glx_config_attribute(const struct glx_config *config, int attribute, int *v
         {GLX_CONFIG_CAVEAT, has_byte_channels(buffers) ? GLX_NONE : GLX_SLOW_CONFIG},
         {GLX_RENDER_TYPE, buffers->color == QB_COLOR_RGBA16F ? GLX_RGBA_FLOAT_BIT_ARB : GLX_RGBA_BIT},
         {GLX_DRAWABLE_TYPE,
-         (config->visual.id ? GLX_WINDOW_BIT : 0) | (pixmaps ? GLX_PIXMAP_BIT : 0) | GLX_PBUFFER_BIT},
+         (config->has_visual ? GLX_WINDOW_BIT : 0) | (pixmaps ? GLX_PIXMAP_BIT : 0) | GLX_PBUFFER_BIT},
         {GLX_X_VISUAL_TYPE, visual_type(config)},
-        {GLX_X_RENDERABLE, config->visual.id != 0},
-        {GLX_VISUAL_ID, (int)config->visual.id},
+        {GLX_X_RENDERABLE, config->has_visual},
         {GLX_FBCONFIG_ID, config->id},
         {GLX_SCREEN, config->screen},
         {GLX_USE_GL, True},

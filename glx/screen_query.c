@@ -1,0 +1,165 @@
+#include "glx/screen_query.h"
+
+#include "core/base/util.h"
+#include "core/settings/settings.h"
+#include "core/swapchain/x11/presenter.h"
+#include "core/swapchain/x11/request.h"
+#include "glx/display.h"
+
+#include <xcb/glx.h>
+
+/* A visual in the reply to GetVisualConfigs: these properties, and then pairs of an attribute and its value. */
+enum {
+    PROPERTY_ID = 0,
+    PROPERTY_ALPHA = 6,
+    PROPERTY_ACCUM_RED = 7,
+    PROPERTY_DOUBLE_BUFFERED = 11,
+    PROPERTY_STEREO = 12,
+    PROPERTY_DEPTH = 14,
+    PROPERTY_STENCIL = 15,
+    PROPERTY_AUX = 16,
+    FIRST_PAIR = 18,
+};
+
+/* The driver's lowest count that is enough, or else its highest. */
+static int nearest_sample_count(const struct qb_driver *driver, uint32_t wanted)
+{
+    int count = 0;
+
+    for (int i = 0; i < QB_MAX_SAMPLE_COUNTS && driver->sample_counts[i] && (uint32_t)count < wanted; i++) {
+        count = driver->sample_counts[i];
+    }
+    return count;
+}
+
+static struct qb_config read_minimum(const uint32_t *properties, size_t count, const struct qb_driver *driver)
+{
+    uint32_t depth = properties[PROPERTY_DEPTH];
+    struct qb_config minimum = {
+        .color = properties[PROPERTY_ALPHA] ? QB_COLOR_RGBA8 : QB_COLOR_RGB8,
+        .double_buffered = properties[PROPERTY_DOUBLE_BUFFERED],
+        .stereo = properties[PROPERTY_STEREO],
+        .accum = properties[PROPERTY_ACCUM_RED],
+        .aux_count = properties[PROPERTY_AUX] < QB_MAX_AUX ? (int)properties[PROPERTY_AUX] : QB_MAX_AUX,
+        .depth_bits = depth > 16 ? 24 : 16 * (depth > 0),
+        .stencil_bits = properties[PROPERTY_STENCIL] ? 8 : 0,
+    };
+
+    for (size_t i = FIRST_PAIR; i + 1 < count; i += 2) {
+        if (properties[i] == GLX_SAMPLES && properties[i + 1] > 1) {
+            minimum.samples = nearest_sample_count(driver, properties[i + 1]);
+        } else if (properties[i] == GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB && properties[i + 1] == True) {
+            minimum.encoding = QB_ENCODING_SRGB_ON_DESKTOP;
+        }
+    }
+    return minimum;
+}
+
+/* NULL if the server has no GLX, or its reply makes no sense. */
+static xcb_glx_get_visual_configs_reply_t *ask_server(const struct glx_display *display, int number)
+{
+    if (!display->opcode) {
+        return NULL;
+    }
+    qb_x11_lock(&display->connection);
+    unsigned cookie = xcb_glx_get_visual_configs(display->connection.xcb, (uint32_t)number).sequence;
+    qb_x11_unlock(&display->connection);
+    xcb_glx_get_visual_configs_reply_t *reply = qb_x11_reply(display->connection.xcb, cookie);
+
+    if (reply &&
+        (reply->num_properties < FIRST_PAIR || (uint64_t)reply->num_visuals * reply->num_properties > reply->length)) {
+        free(reply);
+        return NULL;
+    }
+    return reply;
+}
+
+static void add_minimums(const struct glx_display *display, int number, const struct qb_driver *driver,
+                         struct glx_visual *visuals, int count)
+{
+    xcb_glx_get_visual_configs_reply_t *reply = ask_server(display, number);
+
+    for (size_t i = 0; reply && i < reply->num_visuals; i++) {
+        const uint32_t *properties = xcb_glx_get_visual_configs_property_list(reply) + i * reply->num_properties;
+
+        for (struct glx_visual *visual = visuals; visual < visuals + count; visual++) {
+            if (visual->id == properties[PROPERTY_ID]) {
+                visual->has_minimum = true;
+                visual->minimum = read_minimum(properties, reply->num_properties, driver);
+            }
+        }
+    }
+    free(reply);
+}
+
+static enum glx_visual_kind kind_of(const Screen *screen, const Depth *depth, const Visual *visual)
+{
+    if (visual->class == DirectColor) {
+        return GLX_VISUALS_DIRECT;
+    }
+    return depth->depth == 32 && screen->root_depth != 32 ? GLX_VISUALS_ALPHA : GLX_VISUALS_OPAQUE;
+}
+
+/* Those that the presenter can draw to. The caller frees them. */
+static struct glx_visual *list_visuals(const struct glx_display *display, const Screen *screen, int *count)
+{
+    size_t capacity = 1;
+
+    for (int i = 0; i < screen->ndepths; i++) {
+        capacity += (size_t)screen->depths[i].nvisuals;
+    }
+    struct glx_visual *visuals = calloc(capacity, sizeof *visuals);
+
+    *count = 0;
+    for (const Depth *depth = screen->depths; visuals && depth < screen->depths + screen->ndepths; depth++) {
+        for (int i = 0; i < depth->nvisuals; i++) {
+            const Visual *visual = &depth->visuals[i];
+
+            if (qb_x11_shows_visual(display->connection.xcb, (xcb_visualid_t)visual->visualid)) {
+                visuals[(*count)++] = (struct glx_visual){
+                    .id = visual->visualid,
+                    .kind = kind_of(screen, depth, visual),
+                    .is_default = visual == screen->root_visual,
+                };
+            }
+        }
+    }
+    return visuals;
+}
+
+static struct glx_screen *create_screen(const struct glx_display *display, int number, const struct qb_driver *driver)
+{
+    const struct qb_settings *settings = qb_settings_get();
+    const struct glx_config_options options = {driver->sample_counts, settings->force_stereo, settings->aux};
+    int count = 0;
+    struct glx_visual *visuals = list_visuals(display, ScreenOfDisplay(display->x_display, number), &count);
+
+    if (!visuals) {
+        return NULL;
+    }
+    add_minimums(display, number, driver, visuals, count);
+    struct glx_screen *screen = glx_screen_create(number, visuals, count, &options);
+    free(visuals);
+    return screen;
+}
+
+struct glx_screen *glx_screen_get(Display *x_display, int number)
+{
+    const struct glx_display *display = glx_display_get(x_display);
+    const struct qb_driver *driver = qb_driver_get();
+
+    if (!display || !driver || number < 0 || number >= display->server->screen_count) {
+        return NULL;
+    }
+    struct glx_screen *_Atomic *slot = &display->server->screens[number];
+
+    if (!*slot) {
+        struct glx_screen *created = create_screen(display, number, driver);
+
+        /* Another thread may have been quicker. */
+        if (!atomic_compare_exchange_strong(slot, &(struct glx_screen *){NULL}, created)) {
+            glx_screen_destroy(created);
+        }
+    }
+    return *slot;
+}
