@@ -94,7 +94,8 @@ $(OBJ)/%.a:
 # ---- Wayland protocols: each gives NAME.h for clients, NAME-server.h and NAME.o ----
 
 GEN := $(BUILD)/gen
-PROTOCOLS := stable/xdg-shell/xdg-shell unstable/linux-dmabuf/linux-dmabuf-unstable-v1
+PROTOCOLS := stable/xdg-shell/xdg-shell stable/presentation-time/presentation-time \
+             unstable/linux-dmabuf/linux-dmabuf-unstable-v1
 PROTOCOL_HEADERS := $(foreach name,$(notdir $(PROTOCOLS)),$(GEN)/$(name).h $(GEN)/$(name)-server.h)
 PROTOCOL_OBJECTS := $(patsubst %,$(GEN)/%.o,$(notdir $(PROTOCOLS)))
 scan = $(call step,GEN) wayland-scanner $(1) \
