@@ -1,0 +1,119 @@
+#include "preload/clocks.h"
+
+#include "preload/caller.h"
+#include "preload/next.h"
+#include "preload/pid.h"
+#include "preload/timeline.h"
+
+#include <sys/timeb.h>
+#include <sys/times.h>
+#include <unistd.h>
+
+static int64_t read_virtual(const void *caller, clockid_t clock)
+{
+    preload_pid_note_clock(caller);
+    return preload_origin(clock) + preload_read_time();
+}
+
+static int64_t read_clock(const void *caller, clockid_t clock)
+{
+    return preload_is_program(caller) ? read_virtual(caller, clock) : preload_real_time(clock);
+}
+
+/* The real call comes first in these, for its errors. */
+
+int preload_clock_gettime(const void *caller, clockid_t clock, struct timespec *time)
+{
+    int result = NEXT(clock_gettime)(clock, time);
+
+    if (result == 0 && preload_origin(clock) >= 0 && preload_is_program(caller)) {
+        *time = timespec_of(read_virtual(caller, clock));
+    }
+    return result;
+}
+
+int preload_gettimeofday(const void *caller, struct timeval *time, void *zone)
+{
+    struct timeval unused;
+    int result = NEXT(gettimeofday)(time ? time : &unused, zone);
+
+    if (result == 0 && time && preload_is_program(caller)) {
+        struct timespec now = timespec_of(read_virtual(caller, CLOCK_REALTIME));
+
+        *time = (struct timeval){.tv_sec = now.tv_sec, .tv_usec = (suseconds_t)(now.tv_nsec / MICROSECOND)};
+    }
+    return result;
+}
+
+int clock_gettime(clockid_t clock, struct timespec *time)
+{
+    return preload_clock_gettime(CALLER, clock, time);
+}
+
+/* Under a name of its own, as the C library's header lets the compiler assume that `time` is not NULL. */
+int time_of_day(struct timeval *time, void *zone) __asm__("gettimeofday");
+int time_of_day(struct timeval *time, void *zone)
+{
+    return preload_gettimeofday(CALLER, time, zone);
+}
+
+time_t time(time_t *result)
+{
+    time_t now = (time_t)(read_clock(CALLER, CLOCK_REALTIME) / SECOND);
+
+    if (result) {
+        *result = now;
+    }
+    return now;
+}
+
+int timespec_get(struct timespec *time, int base)
+{
+    if (base != TIME_UTC) {
+        return NEXT(timespec_get)(time, base);
+    }
+    *time = timespec_of(read_clock(CALLER, CLOCK_REALTIME));
+    return base;
+}
+
+int ftime(struct timeb *time)
+{
+    int64_t now = read_clock(CALLER, CLOCK_REALTIME);
+
+    *time = (struct timeb){.time = (time_t)(now / SECOND), .millitm = (unsigned short)(now % SECOND / MILLISECOND)};
+    return 0;
+}
+
+clock_t clock(void)
+{
+    return (clock_t)(read_clock(CALLER, CLOCK_PROCESS_CPUTIME_ID) / (SECOND / CLOCKS_PER_SEC));
+}
+
+clock_t times(struct tms *used)
+{
+    if (!preload_is_program(CALLER)) {
+        return NEXT(times)(used);
+    }
+    int64_t tick = SECOND / sysconf(_SC_CLK_TCK);
+    int64_t now = read_virtual(CALLER, CLOCK_PROCESS_CPUTIME_ID);
+    struct tms *volatile wanted = used; /* Linux accepts NULL, whatever the header says */
+
+    if (wanted) {
+        *wanted = (struct tms){.tms_utime = (clock_t)(now / tick)};
+    }
+    return (clock_t)((preload_origin(CLOCK_MONOTONIC) + now) / tick);
+}
+
+/* std::chrono's clocks. Without these, a driver written in C++ would seem to be libstdc++, and get virtual time. */
+
+int64_t steady_clock_now(void) __asm__("_ZNSt6chrono3_V212steady_clock3nowEv");
+int64_t steady_clock_now(void)
+{
+    return read_clock(CALLER, CLOCK_MONOTONIC);
+}
+
+int64_t system_clock_now(void) __asm__("_ZNSt6chrono3_V212system_clock3nowEv");
+int64_t system_clock_now(void)
+{
+    return read_clock(CALLER, CLOCK_REALTIME);
+}

@@ -1,0 +1,105 @@
+/* The times in Wayland's frame callbacks and presentation feedback. */
+#include "preload/caller.h"
+#include "preload/next.h"
+#include "preload/settings.h"
+#include "preload/timeline.h"
+
+#include <stdarg.h>
+#include <string.h>
+#include <wayland-client.h>
+
+#define WAYLAND(function) NEXT_IN("libwayland-client.so.0", function)
+
+/* libwayland's limit for a request. Each argument is an integer or a pointer. */
+enum { MOST_ARGUMENTS = 20 };
+
+/* The listener of wp_presentation_feedback. */
+struct feedback_listener {
+    void (*sync_output)(void *data, void *feedback, void *output);
+    void (*presented)(void *data, void *feedback, uint32_t seconds_high, uint32_t seconds_low, uint32_t nanoseconds,
+                      uint32_t refresh, uint32_t count_high, uint32_t count_low, uint32_t flags);
+    void (*discarded)(void *data, void *feedback);
+};
+
+/* The thread's newest frame callback, until it has a listener. */
+static THREAD_LOCAL struct wl_proxy *new_callback;
+static THREAD_LOCAL bool requested_since_callback;
+
+static bool is_a(struct wl_proxy *proxy, const char *interface)
+{
+    return strcmp(WAYLAND(wl_proxy_get_class)(proxy), interface) == 0;
+}
+
+/* Only the request tells a frame callback from that of wl_display.sync, which carries no time. */
+struct wl_proxy *wl_proxy_marshal_flags(struct wl_proxy *proxy, uint32_t opcode, const struct wl_interface *interface,
+                                        uint32_t version, uint32_t flags, ...)
+{
+    bool is_frame = interface && opcode == WL_SURFACE_FRAME && is_a(proxy, "wl_surface");
+    void *words[MOST_ARGUMENTS];
+    va_list list;
+
+    va_start(list, flags);
+    for (int i = 0; i < MOST_ARGUMENTS; i++) {
+        words[i] = va_arg(list, void *);
+    }
+    va_end(list);
+
+    struct wl_proxy *created = WAYLAND(wl_proxy_marshal_flags)(
+        proxy, opcode, interface, version, flags, words[0], words[1], words[2], words[3], words[4], words[5], words[6],
+        words[7], words[8], words[9], words[10], words[11], words[12], words[13], words[14], words[15], words[16],
+        words[17], words[18], words[19]);
+
+    if (is_frame && preload_is_program(CALLER)) {
+        new_callback = created;
+        requested_since_callback = true;
+    } else if (created == new_callback) {
+        new_callback = NULL; /* that one is gone, and its address in use again */
+    }
+    return created;
+}
+
+static int dispatch_frame(const void *listener, void *callback, uint32_t opcode, const struct wl_message *message,
+                          union wl_argument *arguments)
+{
+    const struct wl_callback_listener *program = listener;
+    int64_t time = preload_origin(CLOCK_MONOTONIC) + preload_refresh_time(requested_since_callback);
+
+    (void)opcode, (void)message, (void)arguments;
+    requested_since_callback = false;
+    program->done(WAYLAND(wl_proxy_get_user_data)(callback), callback, (uint32_t)(time / MILLISECOND));
+    return 0;
+}
+
+static int dispatch_feedback(const void *listener, void *feedback, uint32_t opcode, const struct wl_message *message,
+                             union wl_argument *arguments)
+{
+    const struct feedback_listener *program = listener;
+    void *data = WAYLAND(wl_proxy_get_user_data)(feedback);
+
+    (void)opcode;
+    if (strcmp(message->name, "sync_output") == 0) {
+        program->sync_output(data, feedback, arguments[0].o);
+    } else if (strcmp(message->name, "presented") == 0) {
+        int64_t now = preload_now(), count = preload_refresh_at(now);
+        struct timespec time = timespec_of(preload_origin(CLOCK_MONOTONIC) + now);
+
+        program->presented(data, feedback, 0, (uint32_t)time.tv_sec, (uint32_t)time.tv_nsec,
+                           (uint32_t)(SECOND / preload_fps()), (uint32_t)(count >> 32), (uint32_t)count,
+                           arguments[6].u);
+    } else if (strcmp(message->name, "discarded") == 0) {
+        program->discarded(data, feedback);
+    }
+    return 0;
+}
+
+int wl_proxy_add_listener(struct wl_proxy *proxy, void (**listener)(void), void *data)
+{
+    if (listener && proxy == new_callback) {
+        new_callback = NULL;
+        return WAYLAND(wl_proxy_add_dispatcher)(proxy, dispatch_frame, (const void *)listener, data);
+    }
+    if (listener && is_a(proxy, "wp_presentation_feedback") && preload_is_program(CALLER)) {
+        return WAYLAND(wl_proxy_add_dispatcher)(proxy, dispatch_feedback, (const void *)listener, data);
+    }
+    return WAYLAND(wl_proxy_add_listener)(proxy, listener, data);
+}
