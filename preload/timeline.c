@@ -9,6 +9,9 @@
 /* Not 0, which many programs take to mean "never". */
 #define UPTIME_ORIGIN (1000 * SECOND)
 
+/* A worker that was far behind the main thread would wait far too long for the deadlines that it is handed. */
+#define MOST_LAG (2 * SECOND)
+
 enum {
     /* Time moves in steps, so that a few reads more or less, as an event loop makes, change nothing. */
     READS_PER_STEP = 1000,
@@ -17,13 +20,14 @@ enum {
     SLOW_SPIN_CPU_SECONDS = 3,
 };
 
-static _Atomic int64_t process_time;
+static _Atomic int64_t process_time, main_thread_time;
 static _Atomic int64_t frames;
 static void *_Atomic presenting_thread; /* the address of its `thread` */
 
 static THREAD_LOCAL struct {
     int64_t time;
     int64_t last_refresh;
+    bool is_main;
     struct spin {
         int64_t time; /* the rest holds while the thread's time is this */
         int64_t reads, gained, cpu_start;
@@ -71,8 +75,25 @@ void preload_timeline_start(int64_t time)
 int64_t preload_now(void)
 {
     int64_t shared = process_time;
+    int64_t now = shared > thread.time ? shared : thread.time;
 
-    return shared > thread.time ? shared : thread.time;
+    if (main_thread_time - now > MOST_LAG && presenting_thread != &thread) {
+        now = thread.time = main_thread_time;
+    }
+    return now;
+}
+
+static void set_thread_time(int64_t time)
+{
+    thread.time = time;
+    if (thread.is_main) {
+        main_thread_time = time;
+    }
+}
+
+__attribute__((constructor)) static void mark_main_thread(void)
+{
+    thread.is_main = true;
 }
 
 void preload_reach(int64_t time)
@@ -80,7 +101,7 @@ void preload_reach(int64_t time)
     if (time <= preload_now()) {
         return;
     }
-    thread.time = time;
+    set_thread_time(time);
     if (presenting_thread == &thread) {
         int64_t shared = process_time;
 
@@ -117,7 +138,7 @@ int64_t preload_read_time(void)
     step = step < SECOND ? step : SECOND;
     spin->gained += step;
     spin->time += step;
-    thread.time = spin->time;
+    set_thread_time(spin->time);
     return thread.time;
 }
 

@@ -216,6 +216,11 @@ int preload_descriptor_wait_finish(const struct descriptor_wait *wait, int resul
     bool by_timer = wait->timer_fd >= 0 && result > 0 && has_expired(wait->timer_fd);
 
     preload_timeout_finish(&wait->timer_timeout, by_timer);
+    struct timer *timer = by_timer ? lock_timer(wait->timer_fd) : NULL;
+    if (timer) {
+        timer->readable = timer->armed && timer->due <= preload_now();
+        pthread_mutex_unlock(&lock);
+    }
     if (!by_timer) {
         preload_timeout_finish(&wait->timeout, result == 0);
     }
