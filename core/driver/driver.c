@@ -1,184 +1,90 @@
-/* Plays libEGL's part to the driver: libglvnd would not let its EGL contexts be current beside a GLX one. */
 #include "core/driver/driver.h"
 
+#include "core/driver/choice.h"
 #include "core/driver/functions.h"
 #include "core/driver/process.h"
-#include "core/driver/vendors.h"
+#include "core/driver/vendor_files.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
-#include <dlfcn.h>
-#include <glvnd/libeglabi.h>
-#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_DEVICES = 32, MAX_CONFIGS = 512 };
-
-struct qb_egl_functions qb_egl;
-struct qb_gl_functions qb_gl;
+enum { MAX_CONFIGS = 1024, MAX_EPOCHS = 4 };
 
 static struct qb_driver driver;
-static __EGLapiImports imports;
-static char library_name[PATH_MAX];
-static char refusal[PATH_MAX + 256]; /* why the last candidate was passed over */
+static struct qb_vendor vendors[QB_MAX_VENDORS];
+static struct qb_vendor *vendor; /* the one in use */
+static _Atomic dev_t display_node;
 static bool loaded, configs_claim_es1;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
+static EGLDisplay earlier_displays[MAX_EPOCHS];
 
-/* What libEGL offers a vendor. Mesa uses them only in dispatch stubs, which are never called here; other vendors may
- * ask. */
-
-static void do_nothing(void)
+static EGLDeviceEXT device_of(EGLDisplay display)
 {
+    PFNEGLQUERYDISPLAYATTRIBEXTPROC query =
+        (PFNEGLQUERYDISPLAYATTRIBEXTPROC)qb_vendor_function(vendor, "eglQueryDisplayAttribEXT");
+    EGLAttrib device = 0;
+
+    return query && query(display, EGL_DEVICE_EXT, &device) ? (EGLDeviceEXT)device : EGL_NO_DEVICE_EXT;
 }
 
-static EGLenum current_api(void)
+static bool start_display(EGLDisplay display)
 {
-    return EGL_OPENGL_API;
+    if (!display || !qb_egl.Initialize(display, NULL, NULL)) {
+        return false;
+    }
+    driver.display = display;
+    driver.egl_extensions = qb_egl.QueryString(display, EGL_EXTENSIONS);
+    return qb_has_word(driver.egl_extensions, "EGL_KHR_no_config_context") &&
+           qb_has_word(driver.egl_extensions, "EGL_KHR_surfaceless_context");
 }
 
-static __EGLvendorInfo *only_vendor(void)
+/* The device's display, or the surfaceless one. Mesa gives two of each, one for each spelling of no attributes. */
+static bool start_unused_display(EGLDeviceEXT device)
 {
-    return (__EGLvendorInfo *)&driver;
-}
+    static const EGLAttrib empty_list[] = {EGL_NONE};
+    EGLenum platform = device ? EGL_PLATFORM_DEVICE_EXT : EGL_PLATFORM_SURFACELESS_MESA;
 
-static __EGLvendorInfo *vendor_of(void *handle)
-{
-    return handle ? only_vendor() : NULL;
-}
+    for (int spelling = 0; spelling < 2; spelling++) {
+        EGLDisplay display = vendor->imports.getPlatformDisplay(platform, device, spelling ? empty_list : NULL);
+        bool used = false;
 
-static EGLContext current_context(void)
-{
-    return qb_egl.GetCurrentContext ? qb_egl.GetCurrentContext() : EGL_NO_CONTEXT;
-}
-
-static EGLDisplay current_display(void)
-{
-    return driver.display;
-}
-
-static EGLSurface no_surface(EGLint which)
-{
-    (void)which;
-    return EGL_NO_SURFACE;
-}
-
-static qb_function no_entry(__EGLvendorInfo *vendor, int index)
-{
-    (void)vendor;
-    (void)index;
-    return NULL;
-}
-
-static void ignore_error(EGLint error)
-{
-    (void)error;
-}
-
-static EGLBoolean accept_vendor(__EGLvendorInfo *vendor)
-{
-    return vendor == only_vendor();
-}
-
-static EGLBoolean accept_device(EGLDeviceEXT device, __EGLvendorInfo *vendor)
-{
-    return device && accept_vendor(vendor);
-}
-
-static const __EGLapiExports exports = {
-    .threadInit = do_nothing,
-    .getCurrentApi = current_api,
-    .getCurrentVendor = only_vendor,
-    .getCurrentContext = current_context,
-    .getCurrentDisplay = current_display,
-    .getCurrentSurface = no_surface,
-    .fetchDispatchEntry = no_entry,
-    .setEGLError = ignore_error,
-    .setLastVendor = accept_vendor,
-    .getVendorFromDisplay = vendor_of,
-    .getVendorFromDevice = vendor_of,
-    .setVendorForDevice = accept_device,
-};
-
-static qb_function find(const char *name)
-{
-    return (qb_function)imports.getProcAddress(name);
-}
-
-static bool refuse(const char *library, const char *reason)
-{
-    snprintf(refusal, sizeof(refusal), "%s %s", library, reason);
-    qb_log("%s", refusal);
+        for (unsigned earlier = 0; earlier < epoch; earlier++) {
+            used |= display == earlier_displays[earlier];
+        }
+        if (!used) {
+            return start_display(display);
+        }
+    }
     return false;
 }
 
-static bool find_egl_functions(void)
+static bool try_choice(struct qb_choice choice)
 {
-    bool complete = true;
+    EGLDeviceEXT device = choice.device ? choice.device->handle : EGL_NO_DEVICE_EXT;
 
-#define FIND(name) complete &= (qb_egl.name = (__typeof__(qb_egl.name))find("egl" #name)) != NULL;
-    QB_EGL_FUNCTIONS(FIND)
-#undef FIND
-    return complete;
-}
-
-static void find_gl_functions(void)
-{
-#define FIND(name) qb_gl.name = (__typeof__(qb_gl.name))find("gl" #name);
-    QB_GL_FUNCTIONS(FIND)
-#undef FIND
-}
-
-static bool try_display(EGLenum platform, void *native)
-{
-    static const char *const needed[] = {"EGL_KHR_no_config_context", "EGL_KHR_surfaceless_context"};
-
-    static const EGLAttrib empty_list[] = {EGL_NONE};
-
-    /* Mesa gives a new display for each platform and each spelling of the attributes: four epochs' worth. */
-    driver.display = epoch < 4 ? imports.getPlatformDisplay(platform, native, epoch % 2 ? empty_list : NULL) : NULL;
-    if (!driver.display || !qb_egl.Initialize(driver.display, NULL, NULL)) {
+    vendor = choice.vendor;
+    qb_functions_find_egl(vendor->imports.getProcAddress);
+    if (!start_unused_display(device)) {
         return false;
     }
-    driver.egl_extensions = qb_egl.QueryString(driver.display, EGL_EXTENSIONS);
-    for (size_t i = 0; i < QB_COUNT(needed); i++) {
-        if (!qb_has_word(driver.egl_extensions, needed[i])) {
-            return false;
-        }
-    }
+    driver.device = device ? device : device_of(driver.display);
     return true;
 }
 
-/* The chosen device; or the driver's own choice; or else the first device that works. */
-static bool open_display(void)
+/* A forked child stays on its parent's device. */
+static bool restart(void)
 {
-    PFNEGLQUERYDEVICESEXTPROC query_devices = (PFNEGLQUERYDEVICESEXTPROC)find("eglQueryDevicesEXT");
-    PFNEGLQUERYDISPLAYATTRIBEXTPROC query_display = (PFNEGLQUERYDISPLAYATTRIBEXTPROC)find("eglQueryDisplayAttribEXT");
-    int wanted = qb_settings_get()->device;
-    EGLDeviceEXT devices[MAX_DEVICES];
-    EGLint count = 0;
-
-    if (wanted < 0 && epoch < 2 && try_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY)) {
-        EGLAttrib device = 0;
-
-        if (query_display && query_display(driver.display, EGL_DEVICE_EXT, &device)) {
-            driver.device = (EGLDeviceEXT)device;
-        }
-        return true;
-    }
-    if (!query_devices || !query_devices(MAX_DEVICES, devices, &count)) {
+    if (epoch >= MAX_EPOCHS) {
         return false;
     }
-    for (EGLint i = 0; i < count; i++) {
-        if ((wanted < 0 || wanted == i) && try_display(EGL_PLATFORM_DEVICE_EXT, devices[i])) {
-            driver.device = devices[i];
-            return true;
-        }
-    }
-    return false;
+    qb_process_retire_lost_threads();
+    return (driver.device && start_unused_display(driver.device)) ||
+           (start_unused_display(EGL_NO_DEVICE_EXT) && device_of(driver.display) == driver.device);
 }
 
 /* Taken from the driver's configs, since asking GL would need a context. */
@@ -204,63 +110,55 @@ static void read_configs(void)
     }
 }
 
-static void describe_device(void)
+static void complain_of_vendors(size_t count)
 {
-    PFNEGLQUERYDEVICESTRINGEXTPROC query = (PFNEGLQUERYDEVICESTRINGEXTPROC)find("eglQueryDeviceStringEXT");
-    const char *extensions = query && driver.device ? query(driver.device, EGL_EXTENSIONS) : NULL;
-    bool renders = extensions && qb_has_word(extensions, "EGL_EXT_device_drm_render_node");
-    bool has_card = extensions && qb_has_word(extensions, "EGL_EXT_device_drm");
+    const char *chosen = qb_settings_get()->driver;
+    char reasons[2048] = "";
 
-    qb_device_init(&driver.drm, renders ? query(driver.device, EGL_DRM_RENDER_NODE_FILE_EXT) : NULL,
-                   has_card ? query(driver.device, EGL_DRM_DEVICE_FILE_EXT) : NULL);
-}
+    for (size_t i = 0; i < count; i++) {
+        size_t used = strlen(reasons);
 
-/* A library is never closed again: it may have started threads or registered exit handlers. */
-static bool try_library(const char *library)
-{
-    void *handle = dlopen(library, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
-
-    if (!handle) {
-        const char *error = dlerror();
-
-        return refuse("cannot load", error ? error : library);
+        snprintf(reasons + used, sizeof(reasons) - used, "%s%.1023s", i ? "; " : "", vendors[i].refusal);
     }
-    __PFNEGLMAINPROC vendor_main = (__PFNEGLMAINPROC)dlsym(handle, __EGL_MAIN_PROTO_NAME);
-    imports = (__EGLapiImports){0};
-    if (!vendor_main || !vendor_main(EGL_VENDOR_ABI_VERSION, &exports, only_vendor(), &imports) ||
-        !imports.getProcAddress || !imports.getPlatformDisplay || !find_egl_functions()) {
-        return refuse(library, "is not an EGL 1.5 vendor library");
+    if (count > 0) {
+        qb_complain("no OpenGL driver: %s", reasons);
+    } else {
+        qb_complain("no OpenGL driver: %s names no EGL vendor library%s", chosen ? chosen : "egl_vendor.d",
+                    chosen ? "" : " (Mesa's is in the package libegl-mesa0)");
     }
-    if (!open_display()) {
-        return refuse(library, qb_settings_get()->device < 0 ? "has no device that renders without a surface"
-                                                             : "has no working device with that QUADBUF_DEVICE index");
-    }
-    find_gl_functions();
-    read_configs();
-    describe_device();
-    snprintf(library_name, sizeof(library_name), "%s", library);
-    driver.library = library_name;
-    return true;
 }
 
 static void load(void)
 {
-    const char *chosen = qb_settings_get()->driver;
+    char *libraries[QB_MAX_VENDORS];
 
     if (epoch > 0) {
-        qb_process_retire_lost_threads();
-        loaded = open_display();
+        loaded = restart();
         if (!loaded) {
             qb_complain("no OpenGL driver: %s cannot start again after this many forks", driver.library);
         }
         return;
     }
-    snprintf(refusal, sizeof(refusal), "%s names no EGL vendor library%s", chosen ? chosen : "egl_vendor.d",
-             chosen ? "" : " (Mesa's is in the package libegl-mesa0)");
-    loaded = qb_vendors_visit(try_library);
-    if (!loaded) {
-        qb_complain("no OpenGL driver: %s", refusal);
+    size_t count = qb_vendor_files_read(libraries);
+    for (size_t i = 0; i < count; i++) {
+        vendors[i].library = libraries[i];
     }
+    loaded = qb_choice_make(vendors, count, display_node, try_choice);
+    if (!loaded) {
+        complain_of_vendors(count);
+        return;
+    }
+    driver.library = vendor->library;
+    driver.drm = qb_vendor_describe_device(vendor, driver.device).drm;
+    qb_functions_find_gl(vendor->imports.getProcAddress);
+    read_configs();
+}
+
+void qb_driver_prefer_device(dev_t node)
+{
+    dev_t none = 0;
+
+    atomic_compare_exchange_strong(&display_node, &none, node);
 }
 
 const struct qb_driver *qb_driver_get(void)
@@ -301,6 +199,9 @@ unsigned qb_driver_epoch(void)
 
 void qb_driver_abandon(void)
 {
+    if (epoch < MAX_EPOCHS) {
+        earlier_displays[epoch] = driver.display;
+    }
     epoch++;
     load_once = PTHREAD_ONCE_INIT;
 }
@@ -312,10 +213,10 @@ bool qb_driver_is_exiting(void)
 
 EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLAttrib *attributes)
 {
-    return qb_driver_get() ? imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
+    return qb_driver_get() ? vendor->imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
 }
 
 qb_function qb_driver_function(const char *name)
 {
-    return qb_driver_get() ? find(name) : NULL;
+    return qb_driver_get() ? qb_vendor_function(vendor, name) : NULL;
 }

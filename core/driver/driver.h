@@ -19,6 +19,12 @@ struct qb_driver {
 };
 
 /*
+ * Names the GPU that the program's display uses, by the st_rdev of its render node or card node. It counts only before
+ * the driver loads, and only the first node that is not 0 does.
+ */
+void qb_driver_prefer_device(dev_t node);
+
+/*
  * Loads and initialises the driver on first use, without making a context. NULL if there is none that works,
  * which has then been reported once. Not for use in __glx_Main or __egl_Main.
  */

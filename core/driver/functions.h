@@ -8,26 +8,22 @@
 // clang-format off
 #define QB_EGL_FUNCTIONS(X) \
     X(BindAPI) X(ClientWaitSync) X(CreateContext) X(CreateImage) X(CreateSync) X(DestroyContext) X(DestroyImage) \
-    X(DestroySync) X(GetConfigAttrib) X(GetConfigs) X(GetCurrentContext) X(GetCurrentDisplay) \
-    X(GetCurrentSurface) X(GetError) X(Initialize) X(MakeCurrent) \
-    X(QueryAPI) X(QueryString)
+    X(DestroySync) X(GetConfigAttrib) X(GetConfigs) X(GetCurrentContext) X(GetCurrentDisplay) X(GetCurrentSurface) \
+    X(GetError) X(Initialize) X(MakeCurrent) X(QueryAPI) X(QueryString)
 
 #define QB_GL_FUNCTIONS(X) \
-    X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(Bitmap) X(BlitFramebuffer) X(CallList) \
-    X(CheckFramebufferStatus) X(Clear) X(ClearColor) X(ClearDepth) X(ClearStencil) \
-    X(ColorMaski) X(CreateMemoryObjectsEXT) \
-    X(DebugMessageCallback) X(DeleteFramebuffers) X(DeleteLists) X(DeleteMemoryObjectsEXT) X(DeleteRenderbuffers) \
-    X(DeleteTextures) X(DepthFunc) X(Disable) X(DrawBuffer) X(DrawBuffers) X(DrawPixels) \
-    X(EGLImageTargetRenderbufferStorageOES) X(EGLImageTargetTexture2DOES) \
-    X(Enable) X(EndList) X(EndQuery) X(Finish) X(Flush) \
-    X(FramebufferParameteri) X(FramebufferRenderbuffer) X(FramebufferTexture2D) X(GenFramebuffers) X(GenLists) \
-    X(GenRenderbuffers) X(GenTextures) X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetDoublev) \
-    X(GetError) X(GetFloatv) \
-    X(GetIntegeri_v) X(GetIntegerv) X(GetPointerv) X(GetProgramPipelineiv) X(GetProgramResourceIndex) \
-    X(GetQueryObjectuiv) X(GetQueryiv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) X(LoadMatrixf) \
+    X(ActiveTexture) X(BeginQuery) X(BindBuffer) X(BindFramebuffer) X(BindRenderbuffer) X(BindTexture) X(Bitmap) \
+    X(BlitFramebuffer) X(CallList) X(CheckFramebufferStatus) X(Clear) X(ClearColor) X(ClearDepth) X(ClearStencil) \
+    X(ColorMaski) X(CreateMemoryObjectsEXT) X(DebugMessageCallback) X(DeleteFramebuffers) X(DeleteLists) \
+    X(DeleteMemoryObjectsEXT) X(DeleteRenderbuffers) X(DeleteTextures) X(DepthFunc) X(Disable) X(DrawBuffer) \
+    X(DrawBuffers) X(DrawPixels) X(EGLImageTargetRenderbufferStorageOES) X(EGLImageTargetTexture2DOES) X(Enable) \
+    X(EndList) X(EndQuery) X(Finish) X(Flush) X(FramebufferParameteri) X(FramebufferRenderbuffer) \
+    X(FramebufferTexture2D) X(GenFramebuffers) X(GenLists) X(GenRenderbuffers) X(GenTextures) \
+    X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetDoublev) X(GetError) X(GetFloatv) X(GetIntegeri_v) \
+    X(GetIntegerv) X(GetPointerv) X(GetProgramPipelineiv) X(GetProgramResourceIndex) X(GetQueryObjectuiv) \
+    X(GetQueryiv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) X(IsList) X(LoadMatrixf) \
     X(MapBufferRange) X(MatrixMode) X(NewList) X(PauseTransformFeedback) X(PixelStorei) X(PixelTransferf) \
-    X(PopAttrib) X(PopMatrix) X(PushAttrib) X(PushMatrix) X(ReadBuffer) X(ReadPixels) \
-    X(RenderbufferStorage) \
+    X(PopAttrib) X(PopMatrix) X(PushAttrib) X(PushMatrix) X(ReadBuffer) X(ReadPixels) X(RenderbufferStorage) \
     X(RenderbufferStorageMultisample) X(ResumeTransformFeedback) X(Scissor) X(TexImage2D) X(TexStorageMem2DEXT) \
     X(TexStorageMem2DMultisampleEXT) X(UnmapBuffer) X(UseProgram) X(Viewport) X(WindowPos2i)
 // clang-format on
@@ -44,6 +40,10 @@ extern struct qb_egl_functions {
 extern struct qb_gl_functions {
     QB_GL_FUNCTIONS(QB_GL_MEMBER)
 } qb_gl;
+
+/* Each fills its table from a vendor's getProcAddress. */
+void qb_functions_find_egl(void *(*find)(const char *name));
+void qb_functions_find_gl(void *(*find)(const char *name));
 
 static inline GLint qb_gl_integer(GLenum name)
 {

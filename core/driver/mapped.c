@@ -13,12 +13,15 @@
 #include "core/settings/settings.h"
 
 #include <string.h>
+#include <sys/resource.h>
 
 enum {
     HEADER_SPACE = 4096,
-    TILE = 64,               /* llvmpipe may round the height up to this */
-    DMA_BUF_ALIGNMENT = 256, /* of a row, in bytes: a whole number of tiles */
-    WIDEST_ALIGNMENT = 512,  /* that a trial can find for a memory object */
+    TILE = 64,                     /* llvmpipe may round the height up to this */
+    DMA_BUF_ALIGNMENT = 256,       /* of a row, in bytes: a whole number of tiles */
+    WIDEST_ALIGNMENT = 512,        /* that a trial can find for a memory object */
+    USUAL_DESCRIPTOR_LIMIT = 1024, /* and the highest that select() takes */
+    SMALL_PIXELS = 128 * 128,
     FOURCC_ARGB8888 = 0x34325241,
     FOURCC_XRGB8888 = 0x34325258,
 };
@@ -51,6 +54,10 @@ static struct mapping_support {
     size_t likely_hash;
     const char *last_logged;
 } support;
+
+static atomic_int descriptors; /* that mapped images hold, with the driver's duplicates of dma-bufs */
+
+static const char SHORTAGE[] = "memory or file descriptors are short";
 
 void qb_mapped_init(const char *renderer)
 {
@@ -111,7 +118,7 @@ static const char *allocate(struct qb_image *image, const struct proof *proof)
         return "llvmpipe imports no more than 2 GB";
     }
     if (!qb_shm_init(&image->memory, "quadbuf-buffer", offset + (size_t)size)) {
-        return "memory or file descriptors are short";
+        return SHORTAGE;
     }
     image->memory_offset = offset;
     if (proof->driver_hash) {
@@ -121,6 +128,7 @@ static const char *allocate(struct qb_image *image, const struct proof *proof)
         return "the driver refused the memory as a dma-buf";
     }
     image->kind = QB_IMAGE_MAPPED;
+    descriptors += image->egl_image ? 2 : 1;
     if (proof->readable && !shape->samples) {
         struct qb_pixels rows = {image->memory.data + offset, (ptrdiff_t)stride, shape->width, shape->height,
                                  proof->layout};
@@ -138,6 +146,9 @@ void qb_mapped_free(struct qb_image *image)
     }
     if (image->egl_image) {
         qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
+    }
+    if (image->memory.data) {
+        descriptors -= image->egl_image ? 2 : 1;
     }
     qb_shm_finish(&image->memory);
 }
@@ -220,8 +231,10 @@ static bool run_trial(enum qb_image_format format, int width, int height, struct
 {
     struct qb_image image = {.shape = {.format = format, .width = width, .height = height}, .meta = qb_meta_global()};
     struct proof roomy = {proof->driver_hash, proof->driver_hash ? WIDEST_ALIGNMENT : DMA_BUF_ALIGNMENT, .works = true};
-    bool passed = !allocate(&image, &roomy) && draw_pattern(&image);
+    const char *obstacle = allocate(&image, &roomy);
+    bool passed = !obstacle && draw_pattern(&image);
 
+    proof->tried &= obstacle != SHORTAGE;
     if (passed) {
         const uint8_t *data = image.memory.data + image.memory_offset;
 
@@ -250,7 +263,7 @@ static void prove_memory_object(enum qb_image_format format, struct proof *proof
     }
 }
 
-/* The way that works for such images, or NULL. A proof does not change once it has been tried. */
+/* The way that works for such images, or NULL. A proof does not change once it works. */
 static const struct proof *find_proof(enum qb_image_format format, bool multisample)
 {
     struct proof *dma_buf = &support.dma_bufs[format], *memory_object = &support.memory_objects[format];
@@ -264,8 +277,17 @@ static const struct proof *find_proof(enum qb_image_format format, bool multisam
     if (!proof->tried && support.has_memory_objects) {
         prove_memory_object(format, proof);
     }
+    bool works = proof->works;
     pthread_mutex_unlock(&support.lock);
-    return proof->works ? proof : NULL;
+    return works ? proof : NULL;
+}
+
+static bool was_tried(enum qb_image_format format)
+{
+    pthread_mutex_lock(&support.lock);
+    bool tried = support.memory_objects[format].tried;
+    pthread_mutex_unlock(&support.lock);
+    return tried;
 }
 
 const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample)
@@ -273,9 +295,27 @@ const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample)
     if (support.obstacle || find_proof(format, multisample)) {
         return support.obstacle;
     }
+    if (support.has_memory_objects && !was_tried(format)) {
+        return SHORTAGE;
+    }
     return support.has_memory_objects
                ? "a trial drawing did not reach the layer's memory; this Mesa's file header may be new"
                : "the driver lacks GL_EXT_memory_object_fd";
+}
+
+const char *qb_mapped_decide(void)
+{
+    return support.obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+}
+
+/* A quarter of the usual limit is the layer's to use. Small images gain least, so they get only half of that. */
+static bool may_take_descriptors(const struct qb_image_shape *shape)
+{
+    struct rlimit limit;
+    bool lower = getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur < USUAL_DESCRIPTOR_LIMIT;
+    int share = (lower ? (int)limit.rlim_cur : USUAL_DESCRIPTOR_LIMIT) / 4;
+
+    return descriptors < ((int64_t)shape->width * shape->height <= SMALL_PIXELS ? share / 2 : share);
 }
 
 static void log_if_new(const struct qb_image_shape *shape, const char *obstacle)
@@ -295,6 +335,10 @@ bool qb_mapped_allocate(struct qb_image *image)
     const struct qb_image_shape *shape = &image->shape;
 
     if (support.obstacle) {
+        return false;
+    }
+    if (!may_take_descriptors(shape)) {
+        log_if_new(shape, "the remaining file descriptors are left to the program");
         return false;
     }
     const struct proof *proof = find_proof(shape->format, shape->samples > 0);

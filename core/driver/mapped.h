@@ -6,6 +6,9 @@
 /* Inside the process's meta context: notes the ways in which the driver, whose GL_RENDERER this is, imports memory. */
 void qb_mapped_init(const char *renderer);
 
+/* After that, outside the meta context: why no image will be mapped, or NULL if the usual ones can be. */
+const char *qb_mapped_decide(void);
+
 /* Why images of this format cannot be mapped, or NULL if they can. Proven on first use, by drawing and looking. */
 const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample);
 

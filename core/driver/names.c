@@ -83,6 +83,16 @@ GLuint qb_names_release(struct qb_names *names, GLuint name)
     return driver_name;
 }
 
+GLuint qb_names_take_over(struct qb_names *names, GLuint name)
+{
+    pthread_mutex_lock(&names->lock);
+    GLuint former = translate(names, name, false);
+    GLuint stand_in = hide_new(names, name);
+    bool done = stand_in && qb_map_set(&names->hidden, former, OURS) && qb_map_set(&names->stand_ins, name, stand_in);
+    pthread_mutex_unlock(&names->lock);
+    return done ? stand_in : 0;
+}
+
 bool qb_names_is_taken(struct qb_names *names, GLuint name)
 {
     pthread_mutex_lock(&names->lock);

@@ -36,6 +36,9 @@ GLuint qb_names_to_program(struct qb_names *names, GLuint driver_name);
 /* The program deletes `name`: gives the driver's name to delete, and drops a stand-in. */
 GLuint qb_names_release(struct qb_names *names, GLuint name);
 
+/* Takes the object that the program calls `name` for the layer, and gives the name a new stand-in; or 0. */
+GLuint qb_names_take_over(struct qb_names *names, GLuint name);
+
 /* Whether the program already uses `name` through a stand-in, so that it must not be generated for it again. */
 bool qb_names_is_taken(struct qb_names *names, GLuint name);
 

@@ -80,7 +80,7 @@ static void probe(void)
                     qb_driver_get()->library);
         return;
     }
-    const char *obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+    const char *obstacle = qb_mapped_decide();
 
     renderer.mapped = !obstacle;
     qb_log("driver %s, OpenGL %s, %s%s", renderer.name, renderer.version,

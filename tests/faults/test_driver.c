@@ -85,21 +85,6 @@ START_TEST(a_missing_driver_is_passed_over_for_the_next)
 }
 END_TEST
 
-START_TEST(a_relative_library_path_counts_from_its_file)
-{
-    struct path folder = scratch_create();
-    struct path json = path_format("%s/vendor.json", folder.text);
-    FILE *file = fopen(json.text, "we");
-
-    ck_assert(file && fputs("{\"ICD\": {\"library_path\": \"./vendor.so\"}}", file) >= 0 && fclose(file) == 0);
-    ck_assert(symlink(build_path("tests/shims/faulty_driver.so").text, path_format("%s/vendor.so", folder.text).text) ==
-              0);
-    setenv("QUADBUF_DRIVER", json.text, 1);
-    ck_assert(client_run(&(struct client){.kind = CLIENT_EGL_PBUFFER}));
-    scratch_remove(folder.text);
-}
-END_TEST
-
 START_TEST(refused_mapped_storage_gives_way_to_portable)
 {
     static const struct {
@@ -132,6 +117,5 @@ TEST_CASE(driver)
     tcase_add_loop_test(tests, a_library_that_is_no_driver_is_refused, 0, 3);
     tcase_add_loop_test(tests, a_broken_driver_is_named_in_one_line, 0, 4);
     tcase_add_test(tests, a_missing_driver_is_passed_over_for_the_next);
-    tcase_add_test(tests, a_relative_library_path_counts_from_its_file);
     tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 5);
 }

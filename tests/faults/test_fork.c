@@ -135,6 +135,33 @@ START_TEST(forking_while_another_thread_draws_hangs_neither)
 }
 END_TEST
 
+static void *hold_display(void *display)
+{
+    XLockDisplay(display);
+    pthread_barrier_wait(&started);
+    pthread_barrier_wait(&started);
+    XUnlockDisplay(display);
+    return NULL;
+}
+
+/* The worst moment of the test above: libGLX's destructor locks every Display that it has seen. */
+START_TEST(a_child_exits_though_a_lost_thread_held_the_display)
+{
+    struct client client = {.kind = CLIENT_GLX};
+    pthread_t thread;
+
+    XInitThreads();
+    client_start(&client);
+    pthread_barrier_init(&started, NULL, 2);
+    ck_assert_int_eq(pthread_create(&thread, NULL, hold_display, client.x11), 0);
+    pthread_barrier_wait(&started);
+    fork_child(exit_normally, &client);
+    pthread_barrier_wait(&started);
+    pthread_join(thread, NULL);
+    client_close(&client);
+}
+END_TEST
+
 /*
  * From glibc 2.43 on, a child of any Mesa program hangs in exit(), where Mesa joins the thread of its shader cache. The
  * layer promises to add no hang of its own, so there it is tested without that thread.
@@ -153,5 +180,6 @@ TEST_CASE(fork)
     tcase_set_tags(tests, "unsanitized");
     tcase_add_loop_test(tests, a_child_ends_cleanly_and_leaves_its_parent_as_it_was, 0, 4);
     tcase_add_loop_test(tests, no_descriptor_is_inherited_by_another_program, 0, 4);
+    tcase_add_test(tests, a_child_exits_though_a_lost_thread_held_the_display);
     tcase_add_loop_test(tests, forking_while_another_thread_draws_hangs_neither, CLIENT_GLX, CLIENT_WAYLAND + 1);
 }

@@ -48,6 +48,53 @@ START_TEST(running_out_of_descriptors_is_reported_and_passes)
 }
 END_TEST
 
+static GLXDrawable create_drawable(Display *display, GLXFBConfig config, bool window, int side)
+{
+    if (!window) {
+        return glXCreatePbuffer(display, config,
+                                (const int[]){GLX_PBUFFER_WIDTH, side, GLX_PBUFFER_HEIGHT, side, None});
+    }
+    XVisualInfo *visual = glXGetVisualFromFBConfig(display, config);
+    Window root = DefaultRootWindow(display);
+    XSetWindowAttributes attributes = {.colormap = XCreateColormap(display, root, visual->visual, AllocNone)};
+    Window made = XCreateWindow(display, root, 0, 0, (unsigned)side, (unsigned)side, 0, visual->depth, InputOutput,
+                                visual->visual, CWColormap | CWBorderPixel, &attributes);
+
+    XFree(visual);
+    return made;
+}
+
+START_TEST(many_drawables_leave_the_program_its_descriptors)
+{
+    enum { LIMIT = 256, DRAWABLES = 100, OTHERS = 8 };
+    static const int wanted[] = {
+        GLX_DRAWABLE_TYPE, GLX_WINDOW_BIT | GLX_PBUFFER_BIT, GLX_DOUBLEBUFFER, True, GLX_DEPTH_SIZE, 24, None};
+    Display *display = XOpenDisplay(NULL);
+    int count = 0;
+    GLXFBConfig *configs = glXChooseFBConfig(display, DefaultScreen(display), wanted, &count);
+    GLXContext context = glXCreateNewContext(display, configs[0], GLX_RGBA_TYPE, NULL, True);
+    long before = usage_descriptors();
+
+    set_limit(RLIMIT_NOFILE, LIMIT);
+    for (int i = 0; i < DRAWABLES; i++) {
+        GLXDrawable drawable = create_drawable(display, configs[0], _i, _i ? 150 : 16);
+        GLubyte pixel[4] = {0};
+
+        REQUIRE(glXMakeCurrent(display, drawable, context), "drawable %d was refused", i);
+        glClearColor((float)i / 255, 0, 0, 1);
+        glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+        glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixel);
+        REQUIRE(pixel[0] == i, "drawable %d holds %d", i, pixel[0]);
+        glXSwapBuffers(display, drawable);
+    }
+    ck_assert_int_le(usage_descriptors() - before, LIMIT / (_i ? 4 : 8) + OTHERS);
+    glXMakeCurrent(display, None, NULL);
+    glXDestroyContext(display, context);
+    XFree(configs);
+    XCloseDisplay(display);
+}
+END_TEST
+
 /* A memory file counts as a file: growing one past the limit raises SIGXFSZ. */
 START_TEST(a_file_size_limit_does_not_end_the_program)
 {
@@ -93,6 +140,7 @@ END_TEST
 TEST_CASE(limits)
 {
     tcase_add_loop_test(tests, running_out_of_descriptors_is_reported_and_passes, 0, 4);
+    tcase_add_loop_test(tests, many_drawables_leave_the_program_its_descriptors, 0, 2);
     tcase_add_loop_test(tests, a_file_size_limit_does_not_end_the_program, 0, 4);
     tcase_add_test(tests, a_drawable_over_the_drivers_limit_is_refused_without_using_memory);
 }
