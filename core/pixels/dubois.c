@@ -1,5 +1,8 @@
 #include "core/pixels/dubois.h"
 
+#include "core/base/util.h"
+
+#include <limits.h>
 #include <math.h>
 #include <pthread.h>
 
@@ -36,13 +39,46 @@ static void fill_srgb(void)
         for (; index < 1 << QB_ENCODE_BITS && index + 0.5 < next_code_starts; index++) {
             srgb.encode[index] = (uint8_t)code;
         }
-        srgb.next_code_at[code] = (uint16_t)index;
+        srgb.next_code_at[code] = (uint8_t)index;
+        srgb.decode_low[code] = (uint8_t)srgb.decode[code];
+        srgb.decode_high[code] = (uint8_t)(srgb.decode[code] >> 8);
+    }
+}
+
+static double to_encoded(double linear)
+{
+    return linear <= 0.0031308 ? linear * 12.92 : 1.055 * pow(linear, 1 / 2.4) - 0.055;
+}
+
+/* Takes the slope of the chord, and the lowest line with that slope that is nowhere more than one code too low. */
+static void fit_piece(int piece, int first, int count)
+{
+    double rise =
+        to_encoded((double)(first + count) / (1 << QB_ENCODE_BITS)) - to_encoded((double)first / (1 << QB_ENCODE_BITS));
+    int slope = (int)lround(rise * 255 * 256 / count);
+    int base = INT_MIN;
+
+    for (int index = first; index < first + count; index++) {
+        base = qb_max(base, qb_max(srgb.encode[index] - 1, 0) * 256 - slope * index);
+    }
+    srgb.slopes[piece] = (uint16_t)slope;
+    srgb.bases[piece] = (uint16_t)base;
+}
+
+static void fit_pieces(void)
+{
+    for (int first = 0, count; first < 1 << QB_ENCODE_BITS; first += count) {
+        int narrow = first >> QB_NARROW_PIECE_BITS, wide = (first >> QB_WIDE_PIECE_BITS) + QB_WIDE_PIECE_OFFSET;
+
+        count = 1 << (first < 2 << QB_WIDE_PIECE_BITS ? QB_NARROW_PIECE_BITS : QB_WIDE_PIECE_BITS);
+        fit_piece(qb_min(narrow, wide), first, count);
     }
 }
 
 static void fill_tables(void)
 {
     fill_srgb();
+    fit_pieces();
     for (int glasses = 0; glasses < QB_GLASSES_COUNT; glasses++) {
         tables[glasses][false].srgb = tables[glasses][true].srgb = &srgb;
         for (int i = 0; i < 2 * 3 * 3; i++) {

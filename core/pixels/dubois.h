@@ -12,10 +12,17 @@ enum {
     QB_ENCODE_BITS = 13, /* of the index into `encode` */
 };
 
+/* `encode` is also kept as 62 straight pieces: 16 indices long up to index 512, where it bends most, and then 256. */
+enum { QB_NARROW_PIECE_BITS = 4, QB_WIDE_PIECE_BITS = 8, QB_WIDE_PIECE_OFFSET = 30 };
+
 struct qb_srgb_tables {
     _Alignas(64) uint16_t decode[256];
     uint8_t encode[1 << QB_ENCODE_BITS];
-    uint16_t next_code_at[256]; /* the first index at which `encode` exceeds a code */
+
+    /* The same in tables that fit in vector registers. */
+    uint8_t decode_low[256], decode_high[256];
+    uint16_t bases[64], slopes[64]; /* (base + slope * index) / 256, modulo 256, is the code or the one before it */
+    uint8_t next_code_at[256];      /* the low byte of the first index at which `encode` exceeds a code */
 };
 
 struct qb_dubois {

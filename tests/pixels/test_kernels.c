@@ -168,11 +168,14 @@ START_TEST(dubois_kernels_agree_on_every_linear_value)
     enum { COUNT = 1 << QB_ENCODE_BITS, ONE = 1 << QB_WEIGHT_BITS, STEP = 1 << (QB_LINEAR_BITS - QB_ENCODE_BITS) };
     static uint32_t pixels[COUNT];
     struct qb_srgb_tables srgb = *qb_dubois_get(QB_GLASSES_RED_CYAN, false)->srgb;
-    struct qb_dubois tables = {.srgb = &srgb, .weights = {{{ONE / 32}, {ONE}}}};
+    struct qb_dubois tables = {.srgb = &srgb,
+                               .weights = {{{ONE / 32}, {ONE}}, {{ONE / 32}, {ONE}}, {{ONE / 32}, {ONE}}}};
     const struct qb_recipe recipe = {.order = {0, 1, 2, 3}, .dubois = &tables};
 
     for (uint32_t i = 0; i < COUNT; i++) {
         srgb.decode[i % 256] = (uint16_t)(i % 256 * 32 * STEP);
+        srgb.decode_low[i % 256] = (uint8_t)srgb.decode[i % 256];
+        srgb.decode_high[i % 256] = (uint8_t)(srgb.decode[i % 256] >> 8);
         pixels[i] = i % 32 | i / 32 << 8;
     }
     for (const struct qb_kernel_set *const *set = qb_kernel_sets(); *set != &qb_kernels_plain; set++) {

@@ -5,7 +5,7 @@
 #include <immintrin.h>
 
 #define VECTOR_SIZE 64
-#define TARGET __attribute__((target("avx512f,avx512bw,avx512dq")))
+#define TARGET __attribute__((target("avx512f,avx512bw,avx512dq,avx512vbmi,avx512vnni")))
 #include "core/pixels/vector/lanes.h"
 
 INLINE vec16 load_8_as_16(const uint8_t *source)
@@ -91,56 +91,16 @@ INLINE vec narrow_floats(vec a, vec b)
     return (vec)_mm512_inserti64x4(_mm512_castsi256_si512(low), high, 1);
 }
 
-#define HAS_LOOKUPS
-/* Looks up the low 6 bits of each 16-bit lane. */
-INLINE __m512i look_up_64(const uint16_t *table, __m512i indices)
-{
-    return _mm512_permutex2var_epi16(_mm512_loadu_si512(table), indices, _mm512_loadu_si512(table + 32));
-}
-
-INLINE __m512i look_up_128(const uint16_t *table, __m512i indices)
-{
-    return _mm512_mask_blend_epi16(_mm512_test_epi16_mask(indices, _mm512_set1_epi16(64)), look_up_64(table, indices),
-                                   look_up_64(table + 64, indices));
-}
-
-INLINE vec look_up_256(const uint16_t *table, vec pairs)
-{
-    __m512i indices = (__m512i)pairs;
-
-    return (vec)_mm512_mask_blend_epi16(_mm512_test_epi16_mask(indices, _mm512_set1_epi16(128)),
-                                        look_up_128(table, indices), look_up_128(table + 128, indices));
-}
-
-INLINE vec decode_pairs(const struct qb_srgb_tables *srgb, const uint8_t *first, const uint8_t *second, int component)
-{
-    return look_up_256(srgb->decode, (load(first) >> 8 * component & 0xff) | load(second) >> 8 * component << 16);
-}
-
-/*
- * A gather is slower than this. A fitted curve, within 0.2 of sRGB's and rounded down, gives the code or the one before
- * it, and the index at which the next code starts tells which.
- */
-INLINE vec encode(const struct qb_srgb_tables *srgb, vec indices)
-{
-    vec_float linear =
-        (__builtin_convertvector((vec_signed)indices, vec_float) + 0.5F) * (1.0F / (1 << QB_ENCODE_BITS));
-    vec_float root = linear * (vec_float)_mm512_rsqrt14_ps((__m512)linear);
-    vec_float fourth_root = root * (vec_float)_mm512_rsqrt14_ps((__m512)root);
-    vec_float curve = 212.91F * root + 76.10F * fourth_root - 14.51F * linear - 19.69F;
-    __m512 estimate = _mm512_mask_blend_ps(_mm512_cmp_ps_mask((__m512)linear, _mm512_set1_ps(0.0031308F), _CMP_LT_OQ),
-                                           (__m512)curve, (__m512)(linear * (12.92F * 255)));
-    vec codes = (vec)_mm512_cvttps_epi32(estimate);
-
-    return codes - (vec)(indices >= (look_up_256(srgb->next_code_at, codes) & 0xffff));
-}
-
+/* Byte lookups are at their best with 32 pixels a step. */
+#define OWN_DUBOIS_VECTORS 2
+#include "core/pixels/vector/avx512_dubois.h"
 #include "core/pixels/vector/generic.h"
 
 /* VBMI2 is not used. It marks the processors, from Ice Lake and Zen 4 on, that 512-bit vectors do not slow down. */
 static bool supported(void)
 {
     return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
+           __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vnni") &&
            __builtin_cpu_supports("avx512vbmi2");
 }
 

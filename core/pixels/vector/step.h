@@ -26,6 +26,13 @@ struct shape {
 #define STEP_UNITS(source_size, target_size)                                                                           \
     (VECTOR_SIZE / (((source_size) | (target_size)) & -((source_size) | (target_size))))
 
+#ifdef OWN_DUBOIS_VECTORS
+#define KERNEL_UNITS(id, source_size, target_size)                                                                     \
+    ((size_t)STEP_UNITS(source_size, target_size) * (QB_KERNEL_##id == QB_KERNEL_DUBOIS ? OWN_DUBOIS_VECTORS : 1))
+#else
+#define KERNEL_UNITS(id, source_size, target_size) STEP_UNITS(source_size, target_size)
+#endif
+
 INLINE vec get(const uint8_t *source, size_t index)
 {
     return load(source + index * VECTOR_SIZE);
@@ -117,7 +124,7 @@ INLINE size_t stream_start(const struct qb_span *span, struct shape shape)
 #define DEFINE_KERNEL(id, function, source_size, target_size)                                                          \
     static TARGET void run_##function(const struct qb_span *shared_span, const struct qb_recipe *recipe)               \
     {                                                                                                                  \
-        const struct shape shape = {source_size, target_size, STEP_UNITS(source_size, target_size),                    \
+        const struct shape shape = {source_size, target_size, KERNEL_UNITS(id, source_size, target_size),              \
                                     qb_kernel_reads_both(QB_KERNEL_##id)};                                             \
         const struct qb_span span = *shared_span;                                                                      \
         const size_t start = stream_start(&span, shape), last = span.count - shape.units;                              \
@@ -137,4 +144,4 @@ INLINE size_t stream_start(const struct qb_span *span, struct shape shape)
     }
 
 #define KERNEL_ENTRY(id, function, source_size, target_size)                                                           \
-    [QB_KERNEL_##id] = {run_##function, STEP_UNITS(source_size, target_size)},
+    [QB_KERNEL_##id] = {run_##function, KERNEL_UNITS(id, source_size, target_size)},

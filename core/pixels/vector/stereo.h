@@ -3,16 +3,16 @@
 
 #include "core/pixels/vector/convert.h"
 
-INLINE void put_anaglyph(const struct step *step, vec color)
+INLINE void put_anaglyph(const struct step *step, size_t index, vec color)
 {
-    vec alpha = max_bytes(get(step->first, 0), get(step->second, 0));
+    vec alpha = max_bytes(get(step->first, index), get(step->second, index));
 
-    put(step, 0, arrange(step, choose(splat(QB_ALPHA_MASK), alpha, color)));
+    put(step, index, arrange(step, choose(splat(QB_ALPHA_MASK), alpha, color)));
 }
 
 INLINE void anaglyph(const struct step *step)
 {
-    put_anaglyph(step, choose(splat(step->recipe.left_mask), get(step->first, 0), get(step->second, 0)));
+    put_anaglyph(step, 0, choose(splat(step->recipe.left_mask), get(step->first, 0), get(step->second, 0)));
 }
 
 /* The green weight does not fit a signed 16-bit lane, so green is taken twice with half of it. */
@@ -27,11 +27,23 @@ INLINE vec gray(const struct qb_recipe *recipe, vec pixels)
 
 INLINE void gray_anaglyph(const struct step *step)
 {
-    put_anaglyph(step, choose(splat(step->recipe.left_mask), gray(&step->recipe, get(step->first, 0)),
-                              gray(&step->recipe, get(step->second, 0))));
+    put_anaglyph(step, 0,
+                 choose(splat(step->recipe.left_mask), gray(&step->recipe, get(step->first, 0)),
+                        gray(&step->recipe, get(step->second, 0))));
 }
 
-#ifndef HAS_LOOKUPS
+#ifdef OWN_DUBOIS_VECTORS
+INLINE void dubois(const struct step *step)
+{
+    vec colors[OWN_DUBOIS_VECTORS];
+
+    dubois_colors(step, colors);
+#pragma GCC unroll 2
+    for (size_t i = 0; i < OWN_DUBOIS_VECTORS; i++) {
+        put_anaglyph(step, i, colors[i]);
+    }
+}
+#else
 /* One component of both eyes in linear light, as pairs of 16-bit lanes. */
 INLINE vec decode_pairs(const struct qb_srgb_tables *srgb, const uint8_t *first, const uint8_t *second, int component)
 {
@@ -54,7 +66,6 @@ INLINE vec encode(const struct qb_srgb_tables *srgb, vec indices)
     }
     return codes;
 }
-#endif
 
 INLINE vec dubois_component(const struct qb_dubois *tables, const vec linear[3], int result)
 {
@@ -80,9 +91,11 @@ INLINE void dubois(const struct step *step)
                            decode_pairs(tables->srgb, step->first, step->second, 1),
                            decode_pairs(tables->srgb, step->first, step->second, 2)};
 
-    put_anaglyph(step, dubois_component(tables, linear, 0) | dubois_component(tables, linear, 1) |
-                           dubois_component(tables, linear, 2));
+    put_anaglyph(step, 0,
+                 dubois_component(tables, linear, 0) | dubois_component(tables, linear, 1) |
+                     dubois_component(tables, linear, 2));
 }
+#endif
 
 INLINE void interleave(const struct step *step)
 {
