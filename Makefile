@@ -55,7 +55,7 @@ USES_ISAL = $(filter yes,$(ISAL))
 HEADER_PACKAGES := libdrm gbm
 CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
-EGL_PACKAGES := x11 x11-xcb xcb wayland-client
+EGL_PACKAGES := x11 x11-xcb xcb xcb-dri3 wayland-client
 CLI_PACKAGES := libpng zlib xau
 INFO_PACKAGES := gl egl x11 wayland-client
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
@@ -119,12 +119,12 @@ CORE := $(LIB)/libquadbuf-core.so.0
 WAYLAND_OBJECTS := $(call objects,core/swapchain/wayland/*.c)
 CORE_OBJECTS := $(filter-out $(WAYLAND_OBJECTS),$(call objects,core/*/*.c core/*/*/*.c))
 GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
-EGL_OBJECTS := $(call objects,egl/*.c egl/*/*.c) $(WAYLAND_OBJECTS)
+EGL_OBJECTS := $(call objects,egl/*.c) $(WAYLAND_OBJECTS)
 PRELOAD_OBJECTS := $(call objects,preload/*.c preload/*/*.c)
 CHECK_OBJECTS := $(call objects,cli/check/*.c)
 
-RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json \
-           lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so \
+RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json \
+           lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so lib/quadbuf/libEGL_quadbuf_passthrough.so.0 \
            $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
            $(if $(PRELOAD_OBJECTS),lib/quadbuf/libquadbuf-preload.so) $(if $(CHECK_OBJECTS),lib/quadbuf/quadbuf-check)
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
@@ -138,6 +138,8 @@ $(LIB)/libGLX_quadbuf.so.0: $(GLX_OBJECTS) $(CORE) glx/exports.map
 	$(LINK) $(SHARED) $(call libs,$(GLX_PACKAGES))
 $(LIB)/libEGL_quadbuf.so.0: $(EGL_OBJECTS) $(OBJ)/protocols.a $(CORE) egl/exports.map
 	$(LINK) $(SHARED) $(call libs,$(EGL_PACKAGES))
+$(LIB)/libEGL_quadbuf_passthrough.so.0: $(call objects,egl/passthrough/*.c) $(CORE) egl/exports.map
+	$(LINK) $(SHARED) -ldl
 $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
 $(LIB)/quadbuf-check: $(CHECK_OBJECTS) $(OBJ)/protocols.a $(CORE)
@@ -164,6 +166,8 @@ $(BUILD)/lib/libGLX_quadbuf.so.0: | $(LIB)/libGLX_quadbuf.so.0
 
 FILL = $(call step,GEN) sed 's/@VERSION@/$(VERSION)/g' $< >$@
 $(BUILD)/share/quadbuf/egl_vendor.json: egl/egl_vendor.json | packages
+	$(FILL)
+$(BUILD)/share/quadbuf/egl_passthrough.json: egl/passthrough/egl_passthrough.json | packages
 	$(FILL)
 $(BUILD)/share/pkgconfig/quadbuf.pc: packaging/quadbuf.pc Makefile
 	$(FILL)

@@ -142,7 +142,7 @@ static char *absolute_copy(struct qb_text path)
 /* A list of drivers with absolute paths, less any copy of the layer. NULL if nothing is left. */
 static char *driver_list(const char *list)
 {
-    static const char *const own[] = {"/quadbuf/egl-vendor.json", NULL};
+    static const char *const own[] = {"/quadbuf/egl-vendor.json", "/quadbuf/egl-passthrough.json", NULL};
     struct qb_text entry;
     char *result = NULL;
 
@@ -181,6 +181,14 @@ static char *library_path(const struct layer *layer)
     return formatted("%s:%s", layer->libraries, path);
 }
 
+/* The second vendor hands GBM to the driver. */
+static char *vendor_files(const struct layer *layer)
+{
+    int folder_length = (int)(strrchr(layer->vendor_file, '/') - layer->vendor_file);
+
+    return formatted("%s:%.*s/egl_passthrough.json", layer->vendor_file, folder_length, layer->vendor_file);
+}
+
 void layer_select(const struct layer *layer, variable_setter *set)
 {
     const char *earlier = getenv(EGL_VENDOR_VARIABLE);
@@ -190,7 +198,7 @@ void layer_select(const struct layer *layer, variable_setter *set)
         set_and_free(set, "QUADBUF_DRIVER", driver_list(earlier));
     }
     set(GLX_VENDOR_VARIABLE, "quadbuf");
-    set(EGL_VENDOR_VARIABLE, layer->vendor_file);
+    set_and_free(set, EGL_VENDOR_VARIABLE, vendor_files(layer));
     set_and_free(set, "LD_LIBRARY_PATH", library_path(layer));
 }
 

@@ -5,6 +5,10 @@
 
 #include <stdbool.h>
 
+struct egl_attribute {
+    EGLAttrib name, value;
+};
+
 /* A list of either width. At most one pointer is set; with neither, the list is empty. */
 struct egl_attribute_list {
     const EGLint *narrow;

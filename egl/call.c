@@ -1,10 +1,12 @@
 #include "egl/call.h"
 
+#include "egl/attribute_names.h"
 #include "egl/debug.h"
 #include "egl/driver.h"
 #include "egl/extensions.h"
 #include "egl/lock.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 struct egl_call egl_call_begin_bare(const char *name)
@@ -48,6 +50,23 @@ static EGLLabelKHR primary_label(const struct egl_call *call)
     return label;
 }
 
+static void report(const struct egl_call *call, EGLLabelKHR label)
+{
+    char text[160];
+
+    if (!call->blamed.name) {
+        egl_report(call->name, call->error, call->cause, label);
+        return;
+    }
+    snprintf(text, sizeof(text), "%s ", call->cause);
+    if (call->blames_value) {
+        egl_append_attribute(text, sizeof(text), call->blamed);
+    } else {
+        egl_append_attribute_name(text, sizeof(text), call->blamed.name);
+    }
+    egl_report(call->name, call->error, text, label);
+}
+
 EGLBoolean egl_call_end(struct egl_call *call)
 {
     EGLLabelKHR label = egl_call_ok(call) ? NULL : primary_label(call);
@@ -57,8 +76,33 @@ EGLBoolean egl_call_end(struct egl_call *call)
         egl_object_unref(call->held[i]);
     }
     egl_session_unref(call->session);
-    egl_report(call->name, call->error, call->cause, label);
+    report(call, label);
     return egl_call_ok(call);
+}
+
+bool egl_call_check_attribute(struct egl_call *call, EGLint result, const struct egl_attribute *refused)
+{
+    if (result == EGL_SUCCESS || !egl_call_ok(call)) {
+        return egl_call_ok(call);
+    }
+    call->blamed = *refused;
+    call->blames_value = true;
+    return egl_call_check(call, result,
+                          refused->name ? "cannot take" : "the attribute list is not valid, or lacks its EGL_NONE");
+}
+
+bool egl_call_check_name(struct egl_call *call, EGLint result, EGLint name)
+{
+    if (result != EGL_SUCCESS && egl_call_ok(call)) {
+        call->blamed.name = name;
+    }
+    return egl_call_check(call, result, name ? "cannot give" : "no such attribute");
+}
+
+bool egl_call_require_connection(struct egl_call *call)
+{
+    return require_session(call) &&
+           egl_call_require(call, !call->session->disconnected, EGL_NOT_INITIALIZED, "the X display has been closed");
 }
 
 bool egl_call_check_driver(struct egl_call *call, bool succeeded)

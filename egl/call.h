@@ -4,13 +4,16 @@
  */
 #pragma once
 
+#include "egl/attribute_list.h"
 #include "egl/display.h"
 #include "egl/object.h"
 
 struct egl_call {
     const char *name;
     EGLint error;
-    const char *cause; /* of the error, in words */
+    const char *cause;           /* of the error, in words; NULL keeps it from the log and the debug callback */
+    struct egl_attribute blamed; /* the attribute that the error is about, if its name is not 0 */
+    bool blames_value;
     struct egl_display *display;
     struct egl_session *session;
     struct egl_object *held[3];
@@ -49,6 +52,13 @@ static inline bool egl_call_require_output(struct egl_call *call, const void *po
 {
     return egl_call_require(call, pointer, EGL_BAD_PARAMETER, "there is nowhere to put the result");
 }
+
+/* For a `result` that is about one attribute, which the message then names. `*refused` is read only after an error. */
+bool egl_call_check_attribute(struct egl_call *call, EGLint result, const struct egl_attribute *refused);
+bool egl_call_check_name(struct egl_call *call, EGLint result, EGLint name);
+
+/* Fails the call if the program has closed the display's connection. */
+bool egl_call_require_connection(struct egl_call *call);
 
 /* Takes over the driver's error unless its function `succeeded`. */
 bool egl_call_check_driver(struct egl_call *call, bool succeeded);

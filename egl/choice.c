@@ -93,13 +93,14 @@ static bool is_allowed(const struct qb_criterion *criterion, EGLint value)
     }
 }
 
-static bool parse(struct qb_chooser *chooser, const EGLint *attributes)
+static bool parse(struct qb_chooser *chooser, const EGLint *attributes, struct egl_attribute *refused)
 {
     qb_chooser_init(chooser, &rules);
     for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
         const struct qb_criterion *criterion = qb_chooser_criterion(chooser, attributes[0]);
 
         if (!criterion || !is_allowed(criterion, attributes[1])) {
+            *refused = (struct egl_attribute){attributes[0], attributes[0] ? attributes[1] : 0};
             return false;
         }
         qb_chooser_set(chooser, attributes[0], attributes[1]);
@@ -114,6 +115,9 @@ static void apply_dependencies(struct qb_chooser *chooser, const struct egl_conf
 
     if (list->configs[0].visual_type == EGL_NONE || !(surface_types & EGL_WINDOW_BIT)) {
         qb_chooser_set(chooser, EGL_NATIVE_VISUAL_TYPE, EGL_DONT_CARE);
+    }
+    if (qb_chooser_get(chooser, EGL_MATCH_NATIVE_PIXMAP) == 0) { /* X11's None */
+        qb_chooser_set(chooser, EGL_MATCH_NATIVE_PIXMAP, EGL_NONE);
     }
     if (qb_chooser_get(chooser, EGL_MATCH_NATIVE_PIXMAP) != EGL_NONE) {
         qb_chooser_set(chooser, EGL_SURFACE_TYPE,
@@ -132,23 +136,55 @@ static bool names_es1_alone(const EGLint *attributes)
     return apis == EGL_OPENGL_ES_BIT;
 }
 
+/* Drops two demands that every config of Mesa meets, and that our deep or multisample configs miss only in name. */
+static void relax(struct qb_chooser *chooser, bool needs_es1)
+{
+    EGLint apis = qb_chooser_get(chooser, EGL_RENDERABLE_TYPE);
+
+    if (!needs_es1 && apis != EGL_DONT_CARE) {
+        qb_chooser_set(chooser, EGL_RENDERABLE_TYPE, apis & ~EGL_OPENGL_ES_BIT);
+    }
+    if (qb_chooser_get(chooser, EGL_CONFIG_CAVEAT) == EGL_NONE) {
+        qb_chooser_set(chooser, EGL_CONFIG_CAVEAT, EGL_DONT_CARE);
+    }
+}
+
+static struct egl_attribute find_obstacle(const struct qb_chooser *chooser, const struct egl_config_list *list)
+{
+    int indices[EGL_CONFIG_CAPACITY];
+
+    for (size_t i = 0; i < QB_COUNT(criteria); i++) {
+        struct qb_chooser without = *chooser;
+
+        without.requested[i] = EGL_DONT_CARE;
+        if (chooser->requested[i] != EGL_DONT_CARE &&
+            qb_chooser_run(&without, list->configs, list->count, indices) > 0) {
+            return (struct egl_attribute){criteria[i].attribute, chooser->requested[i]};
+        }
+    }
+    return (struct egl_attribute){0};
+}
+
 EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, struct egl_choice *choice)
 {
     struct qb_chooser chooser;
 
-    if (!parse(&chooser, attributes)) {
+    choice->refused = (struct egl_attribute){0};
+    if (!parse(&chooser, attributes, &choice->refused)) {
         return EGL_BAD_ATTRIBUTE;
     }
     apply_dependencies(&chooser, list);
-    EGLint apis = qb_chooser_get(&chooser, EGL_RENDERABLE_TYPE);
     bool by_id = qb_chooser_get(&chooser, EGL_CONFIG_ID) != EGL_DONT_CARE;
 
     choice->pixmap = by_id ? EGL_NONE : qb_chooser_get(&chooser, EGL_MATCH_NATIVE_PIXMAP);
     choice->needs_es1 = !by_id && names_es1_alone(attributes);
     choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
-    if (choice->count == 0 && !choice->needs_es1 && apis != EGL_DONT_CARE) {
-        qb_chooser_set(&chooser, EGL_RENDERABLE_TYPE, apis & ~EGL_OPENGL_ES_BIT);
+    if (choice->count == 0) {
+        relax(&chooser, choice->needs_es1);
         choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
+    }
+    if (choice->count == 0) {
+        choice->refused = find_obstacle(&chooser, list);
     }
     return choice->count < 0 ? EGL_BAD_ALLOC : EGL_SUCCESS;
 }

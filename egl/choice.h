@@ -1,6 +1,7 @@
 /* The matching and sorting of eglChooseConfig (EGL 1.5 section 3.4.1). */
 #pragma once
 
+#include "egl/attribute_list.h"
 #include "egl/config.h"
 
 struct egl_choice {
@@ -8,6 +9,8 @@ struct egl_choice {
     int count;
     EGLint pixmap;  /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
     bool needs_es1; /* they are of no use without ES 1, which the caller checks */
+    /* What is not valid; or, if no config matches, a request without which some would. Its name is 0 otherwise. */
+    struct egl_attribute refused;
 };
 
 /* Gives EGL_SUCCESS, EGL_BAD_ATTRIBUTE or EGL_BAD_ALLOC. `attributes` may be NULL. */

@@ -86,7 +86,7 @@ bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *v
         {EGL_SURFACE_TYPE, config->surface_types},
         {EGL_RENDERABLE_TYPE, config->apis},
         {EGL_CONFORMANT, config->apis},
-        {EGL_NATIVE_RENDERABLE, (config->surface_types & EGL_PIXMAP_BIT) != 0},
+        {EGL_NATIVE_RENDERABLE, EGL_TRUE},
         {EGL_NATIVE_VISUAL_ID, config->visual},
         {EGL_NATIVE_VISUAL_TYPE, config->visual_type},
         {EGL_BIND_TO_TEXTURE_RGB, is_8_bit(buffers)},

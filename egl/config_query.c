@@ -1,6 +1,8 @@
 /* The entry points that list, choose and describe configs. */
 #include "egl/entry.h"
 
+#include "core/settings/log.h"
+#include "egl/attribute_names.h"
 #include "egl/call.h"
 #include "egl/choice.h"
 
@@ -44,9 +46,22 @@ static EGLint narrow_to_pixmap(const struct egl_session *session, struct egl_cho
         qb_presenter_destroy(presenter);
     } else if (error == EGL_BAD_MATCH) {
         choice->count = 0;
+        choice->refused = (struct egl_attribute){EGL_MATCH_NATIVE_PIXMAP, choice->pixmap};
         return EGL_SUCCESS;
     }
     return error;
+}
+
+static void log_no_match(const struct egl_choice *choice)
+{
+    char text[128] = "";
+
+    if (choice->refused.name) {
+        egl_append_attribute(text, sizeof(text), choice->refused);
+        qb_log("eglChooseConfig: no config has %s together with the rest", text);
+    } else {
+        qb_log("eglChooseConfig: no config matches, and no single attribute is the cause");
+    }
 }
 
 static EGLBoolean choose_config(EGLDisplay display, const EGLint *attributes, EGLConfig *handles, EGLint capacity,
@@ -56,10 +71,16 @@ static EGLBoolean choose_config(EGLDisplay display, const EGLint *attributes, EG
     struct egl_choice choice;
 
     if (egl_call_require_output(&call, count) &&
-        egl_call_check(&call, egl_choose(&call.session->configs, attributes, &choice),
-                       "the attribute list is not valid") &&
+        egl_call_check_attribute(&call, egl_choose(&call.session->configs, attributes, &choice), &choice.refused) &&
+        (choice.pixmap == EGL_NONE || egl_call_require_connection(&call)) &&
         egl_call_check(&call, narrow_to_pixmap(call.session, &choice), "cannot use the pixmap")) {
-        choice.count = choice.needs_es1 && !qb_driver_has_es1() ? 0 : choice.count;
+        if (choice.needs_es1 && !qb_driver_has_es1()) {
+            choice.count = 0;
+            choice.refused = (struct egl_attribute){EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT};
+        }
+        if (choice.count == 0) {
+            log_no_match(&choice);
+        }
         hand_out(&call, &choice, handles, capacity, count);
     }
     return egl_call_end(&call);
@@ -91,7 +112,7 @@ static EGLBoolean get_config_attribute(EGLDisplay display, EGLConfig handle, EGL
         return egl_call_end(&call);
     }
     if (!egl_config_get(config, attribute, value)) {
-        egl_call_check(&call, get_pbuffer_limit(attribute, value), "cannot give the attribute");
+        egl_call_check_name(&call, get_pbuffer_limit(attribute, value), attribute);
     } else if ((attribute == EGL_RENDERABLE_TYPE || attribute == EGL_CONFORMANT) && !qb_driver_has_es1()) {
         *value &= ~EGL_OPENGL_ES_BIT;
     }

@@ -1,5 +1,8 @@
 #include "egl/entry.h"
 
+#include "core/settings/log.h"
+#include "core/settings/text.h"
+#include "egl/attribute_names.h"
 #include "egl/call.h"
 #include "egl/context.h"
 #include "egl/context_attributes.h"
@@ -23,6 +26,18 @@ EGLint egl_context_api_bit(const struct egl_context *context)
                                          : EGL_OPENGL_ES3_BIT;
 }
 
+/* The driver does not say which attribute it has refused. */
+static void log_request(EGLenum api, const EGLint *list)
+{
+    char text[512] = "";
+
+    for (; list[0] != EGL_NONE; list += 2) {
+        qb_text_append(text, sizeof(text), ", ");
+        egl_append_attribute(text, sizeof(text), (struct egl_attribute){list[0], list[1]});
+    }
+    qb_log("eglCreateContext: the driver was asked for %s%s", api == EGL_OPENGL_API ? "OpenGL" : "OpenGL ES", text);
+}
+
 static void open_context(struct egl_call *call, struct egl_context *context, const struct egl_context *share,
                          const EGLint *list)
 {
@@ -30,8 +45,7 @@ static void open_context(struct egl_call *call, struct egl_context *context, con
 
     context->api = egl_glvnd->getCurrentApi();
     context->render_buffer = EGL_NONE;
-    egl_call_check(call, egl_context_attributes_parse(&attributes, context->api, list),
-                   "the attribute list is not valid");
+    egl_call_check_attribute(call, egl_context_attributes_parse(&attributes, context->api, list), &attributes.refused);
     context->major_version = attributes.major_version;
     if (egl_call_ok(call) && egl_context_api_bit(context) == EGL_OPENGL_ES_BIT) {
         egl_call_require(call, qb_driver_has_es1(), context->config.id ? EGL_BAD_CONFIG : EGL_BAD_MATCH,
@@ -39,9 +53,11 @@ static void open_context(struct egl_call *call, struct egl_context *context, con
     }
     if (egl_call_require(call, context->config.id == 0 || context->config.apis & egl_context_api_bit(context),
                          EGL_BAD_CONFIG, "the config does not support this API")) {
-        egl_call_check(call,
-                       qb_context_create(context->api, attributes.list, share ? share->core : NULL, &context->core),
-                       "the driver refused");
+        EGLint error = qb_context_create(context->api, attributes.list, share ? share->core : NULL, &context->core);
+
+        if (!egl_call_check(call, error, "the driver refused")) {
+            log_request(context->api, attributes.list);
+        }
     }
 }
 
@@ -86,8 +102,9 @@ static void get_attribute(struct egl_call *call, const struct egl_context *conte
         *value = context->view_count;
         break;
     default:
-        egl_call_check_driver(call, driver->QueryContext(driver->core->display, qb_context_driver_handle(context->core),
-                                                         attribute, value));
+        if (!driver->QueryContext(driver->core->display, qb_context_driver_handle(context->core), attribute, value)) {
+            egl_call_check_name(call, egl_driver_error(), attribute);
+        }
     }
 }
 

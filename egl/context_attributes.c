@@ -79,13 +79,16 @@ EGLint egl_context_attributes_parse(struct egl_context_attributes *attributes, E
     for (; list && list[0] != EGL_NONE; list += 2) {
         EGLint flag = flag_of(list[0], es);
 
-        if (flag && (list[1] == EGL_TRUE || list[1] == EGL_FALSE)) {
-            flags = list[1] ? flags | flag : flags & ~flag;
+        /* As on Mesa, any value but EGL_TRUE leaves a flag off, and ES may be told that it is not forward compatible.
+         */
+        if (flag || (list[0] == EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE && list[1] != EGL_TRUE)) {
+            flags = list[1] == EGL_TRUE ? flags | flag : flags & ~flag;
         } else if (es && list[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY) {
             strategy = list[1];
         } else if (is_passed_on(list[0])) {
             *place_of(attributes, list[0]) = list[1];
         } else {
+            attributes->refused = (struct egl_attribute){list[0], list[0] ? list[1] : 0};
             return EGL_BAD_ATTRIBUTE;
         }
         attributes->major_version = list[0] == EGL_CONTEXT_MAJOR_VERSION ? list[1] : attributes->major_version;

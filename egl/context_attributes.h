@@ -1,13 +1,14 @@
 /* The attributes of eglCreateContext, as a list for the driver. */
 #pragma once
 
-#include "core/base/khronos.h"
+#include "egl/attribute_list.h"
 
 enum { EGL_CONTEXT_ATTRIBUTE_ROOM = 16 };
 
 struct egl_context_attributes {
     EGLint major_version;
     EGLint list[2 * EGL_CONTEXT_ATTRIBUTE_ROOM + 1]; /* each name once */
+    struct egl_attribute refused;                    /* after an error */
 };
 
 /*

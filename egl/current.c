@@ -1,6 +1,8 @@
 #include "egl/entry.h"
 
 #include "core/base/thread_exit.h"
+#include "core/context/flush.h"
+#include "core/surface/size.h"
 #include "egl/current.h"
 #include "egl/texture.h"
 
@@ -102,7 +104,26 @@ static bool window_exists(const struct egl_surface *surface)
     int width = 0, height = 0;
 
     return !surface || surface->kind != QB_SURFACE_WINDOW ||
-           qb_surface_size(surface->core, true, &width, &height) != EGL_BAD_NATIVE_WINDOW;
+           qb_surface_size(surface->core, false, &width, &height) != EGL_BAD_NATIVE_WINDOW;
+}
+
+static EGLint bind_in_core(struct egl_current binding)
+{
+    return qb_make_current(binding.context ? binding.context->core : NULL, binding.draw ? binding.draw->core : NULL,
+                           binding.read ? binding.read->core : NULL);
+}
+
+/* The core asks the server for the windows' sizes, so afterwards it knows whether they exist without asking again. */
+static bool bind_to_existing_windows(struct egl_call *call, struct egl_current next)
+{
+    if (!egl_call_check(call, bind_in_core(next), "cannot bind the context")) {
+        return false;
+    }
+    if (!egl_call_require(call, window_exists(next.draw) && (next.read == next.draw || window_exists(next.read)),
+                          EGL_BAD_NATIVE_WINDOW, "the window or its server has gone")) {
+        bind_in_core(current);
+    }
+    return egl_call_ok(call);
 }
 
 static void bind(struct egl_call *call, struct egl_current next)
@@ -115,12 +136,7 @@ static void bind(struct egl_call *call, struct egl_current next)
     }
     if (egl_call_require(call, claim(next.draw) && claim(next.read), EGL_BAD_ACCESS,
                          "the surface is current in another thread") &&
-        egl_call_require(call, window_exists(next.draw) && (next.read == next.draw || window_exists(next.read)),
-                         EGL_BAD_NATIVE_WINDOW, "the window or its server has gone") &&
-        egl_call_check(
-            call,
-            qb_make_current(next.context->core, next.draw ? next.draw->core : NULL, next.read ? next.read->core : NULL),
-            "cannot bind the context")) {
+        bind_to_existing_windows(call, next)) {
         replace(next);
     } else {
         unclaim_if_unused(next.draw);

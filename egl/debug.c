@@ -50,7 +50,7 @@ static void announce(const char *command, EGLint error, const char *cause, EGLLa
 
 void egl_report(const char *command, EGLint error, const char *cause, EGLLabelKHR object_label)
 {
-    if (error != EGL_SUCCESS) {
+    if (error != EGL_SUCCESS && cause) {
         announce(command, error, cause, object_label);
     }
     last_error = error;

@@ -1,4 +1,5 @@
-/* EGL_EXT_device_enumeration and EGL_EXT_device_query. A process renders on one device, so it lists one. */
+/* EGL_EXT_device_enumeration and EGL_EXT_device_query. The layer renders on one device; egl/passthrough lists the rest.
+ */
 #include "egl/entry.h"
 
 #include "egl/call.h"
@@ -39,8 +40,8 @@ static EGLBoolean query_attribute(EGLDeviceEXT device, EGLint name, EGLAttrib *v
 {
     struct egl_call call = begin_device_call("eglQueryDeviceAttribEXT", device);
 
-    (void)name, (void)value;
-    egl_call_check(&call, EGL_BAD_ATTRIBUTE, "the device has no attributes");
+    (void)value;
+    egl_call_check_name(&call, EGL_BAD_ATTRIBUTE, name);
     return egl_call_end(&call);
 }
 

@@ -39,6 +39,18 @@
       (EGLDisplay owner, EGLSurface a, const EGLint *b, EGLint c), (owner, a, b, c)) \
     X(display, const char *, eglGetDisplayDriverName, NULL, (EGLDisplay owner), (owner)) \
     X(display, char *, eglGetDisplayDriverConfig, NULL, (EGLDisplay owner), (owner)) \
+    X(display, void, eglSetBlobCacheFuncsANDROID, (void)0, \
+      (EGLDisplay owner, EGLSetBlobFuncANDROID a, EGLGetBlobFuncANDROID b), (owner, a, b)) \
+    X(display, EGLBoolean, eglBindWaylandDisplayWL, EGL_FALSE, (EGLDisplay owner, struct wl_display *a), (owner, a)) \
+    X(display, EGLBoolean, eglUnbindWaylandDisplayWL, EGL_FALSE, (EGLDisplay owner, struct wl_display *a), (owner, a)) \
+    X(display, EGLBoolean, eglQueryWaylandBufferWL, EGL_FALSE, \
+      (EGLDisplay owner, struct wl_resource *a, EGLint b, EGLint *c), (owner, a, b, c)) \
+    /* These three are for the displays of egl/passthrough. */ \
+    X(display, EGLBoolean, eglSetDamageRegionKHR, EGL_FALSE, \
+      (EGLDisplay owner, EGLSurface a, EGLint *b, EGLint c), (owner, a, b, c)) \
+    X(display, EGLImageKHR, eglCreateDRMImageMESA, EGL_NO_IMAGE_KHR, (EGLDisplay owner, const EGLint *a), (owner, a)) \
+    X(display, EGLBoolean, eglExportDRMImageMESA, EGL_FALSE, \
+      (EGLDisplay owner, EGLImageKHR a, EGLint *b, EGLint *c, EGLint *d), (owner, a, b, c, d)) \
     X(device, EGLBoolean, eglQueryDeviceAttribEXT, EGL_FALSE, \
       (EGLDeviceEXT owner, EGLint a, EGLAttrib *b), (owner, a, b)) \
     X(device, const char *, eglQueryDeviceStringEXT, NULL, (EGLDeviceEXT owner, EGLint a), (owner, a))

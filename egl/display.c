@@ -10,6 +10,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static const struct egl_platform surfaceless = {.name = EGL_PLATFORM_SURFACELESS_MESA};
 static const struct egl_platform device = {.name = EGL_PLATFORM_DEVICE_EXT};
@@ -118,9 +119,15 @@ static bool make_key(struct egl_call *call, struct egl_display_key *key, EGLenum
 {
     EGLAttrib name, value;
 
+    /* With no DRM device to choose, the default GBM display is one without windows, so that probing tools succeed. */
+    if (platform == EGL_PLATFORM_GBM_KHR && !key->native && access("/dev/dri", F_OK) != 0) {
+        platform = EGL_PLATFORM_SURFACELESS_MESA;
+    }
     key->platform = platform == EGL_NONE ? default_platform() : find_platform(platform);
     if (!key->platform) {
-        return egl_call_check(call, EGL_BAD_PARAMETER, "quadbuf does not have this platform");
+        /* libEGL goes on to the passthrough vendor, which takes GBM. */
+        return egl_call_check(call, EGL_BAD_PARAMETER,
+                              platform == EGL_PLATFORM_GBM_KHR ? NULL : "quadbuf does not have this platform");
     }
     if (platform == EGL_NONE && key->platform == &device) {
         key->native = egl_device();
@@ -130,7 +137,7 @@ static bool make_key(struct egl_call *call, struct egl_display_key *key, EGLenum
     egl_call_require(call, key->platform != &surfaceless || !key->native, EGL_BAD_PARAMETER,
                      "the surfaceless platform has only the default display");
     while (egl_call_ok(call) && egl_attribute_list_next(&list, &name, &value)) {
-        egl_call_check(call, apply_attribute(key, name, value), "the attribute list is not valid");
+        egl_call_check_attribute(call, apply_attribute(key, name, value), &(struct egl_attribute){name, value});
     }
     return egl_call_ok(call);
 }

@@ -13,7 +13,7 @@ static const char *client_apis(void)
     return !(apis & EGL_OPENGL_BIT) ? "OpenGL_ES" : apis == EGL_OPENGL_BIT ? "OpenGL" : "OpenGL OpenGL_ES";
 }
 
-static const char *display_string(EGLint name)
+static const char *display_string(const struct egl_session *session, EGLint name)
 {
     switch (name) {
     case EGL_VENDOR:
@@ -23,7 +23,7 @@ static const char *display_string(EGLint name)
     case EGL_CLIENT_APIS:
         return client_apis();
     case EGL_EXTENSIONS:
-        return egl_display_extensions();
+        return egl_display_extensions(session->has_pixmap_images);
     default:
         return NULL;
     }
@@ -36,7 +36,7 @@ static const char *query_string(EGLDisplay handle, EGLint name)
     const char *text = NULL;
 
     if (egl_call_ok(&call)) {
-        text = client ? egl_client_extensions : display_string(name);
+        text = client ? egl_client_extensions : display_string(call.session, name);
         egl_call_require(&call, text, EGL_BAD_PARAMETER, "no such string");
     }
     egl_call_end(&call);
@@ -47,8 +47,8 @@ static EGLBoolean query_display_attribute(EGLDisplay handle, EGLint name, EGLAtt
 {
     struct egl_call call = egl_call_begin("eglQueryDisplayAttribEXT", handle);
 
-    egl_call_require(&call, name == EGL_DEVICE_EXT || name == EGL_TRACK_REFERENCES_KHR, EGL_BAD_ATTRIBUTE,
-                     "no such attribute");
+    egl_call_check_name(
+        &call, name == EGL_DEVICE_EXT || name == EGL_TRACK_REFERENCES_KHR ? EGL_SUCCESS : EGL_BAD_ATTRIBUTE, name);
     if (egl_call_require_output(&call, value)) {
         *value = name == EGL_DEVICE_EXT ? (EGLAttrib)egl_device() : call.display->key.tracks_references;
     }
@@ -61,6 +61,7 @@ static const char *get_driver_name(EGLDisplay handle)
     const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_query_driver");
     const char *name = driver ? driver->GetDisplayDriverName(driver->core->display) : NULL;
 
+    egl_call_check_driver(&call, !driver || name);
     egl_call_end(&call);
     return name;
 }

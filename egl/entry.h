@@ -4,6 +4,8 @@
 #define EGL_EGLEXT_PROTOTYPES
 #include "core/base/khronos.h"
 
+#include <string.h>
+
 struct egl_entry {
     const char *name;
     qb_function function;
@@ -15,6 +17,15 @@ struct egl_entry {
 #name, (qb_function)(1 ? (function) : (__typeof__(&(name)))0)                                                  \
     }
 
-extern const struct egl_entry egl_config_entries[], egl_context_entries[], egl_current_entries[], egl_debug_entries[],
-    egl_device_entries[], egl_display_entries[], egl_image_entries[], egl_initialize_entries[], egl_surface_entries[],
-    egl_surface_state_entries[], egl_swap_entries[], egl_sync_entries[], egl_texture_entries[];
+static inline qb_function egl_entry_find(const struct egl_entry *table, const char *name)
+{
+    while (table->name && strcmp(table->name, name) != 0) {
+        table++;
+    }
+    return table->function;
+}
+
+extern const struct egl_entry egl_blob_cache_entries[], egl_config_entries[], egl_context_entries[],
+    egl_current_entries[], egl_debug_entries[], egl_device_entries[], egl_display_entries[], egl_image_entries[],
+    egl_initialize_entries[], egl_surface_entries[], egl_surface_state_entries[], egl_swap_entries[],
+    egl_sync_entries[], egl_texture_entries[], egl_wayland_server_entries[];

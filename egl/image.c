@@ -32,6 +32,7 @@ static bool target_is_offered(EGLenum target)
         {EGL_GL_TEXTURE_CUBE_MAP_POSITIVE_X, EGL_GL_TEXTURE_CUBE_MAP_NEGATIVE_Z, "EGL_KHR_gl_texture_cubemap_image"},
         {EGL_GL_RENDERBUFFER, EGL_GL_RENDERBUFFER, "EGL_KHR_gl_renderbuffer_image"},
         {EGL_LINUX_DMA_BUF_EXT, EGL_LINUX_DMA_BUF_EXT, "EGL_EXT_image_dma_buf_import"},
+        {EGL_WAYLAND_BUFFER_WL, EGL_WAYLAND_BUFFER_WL, "EGL_WL_bind_wayland_display"},
     };
 
     for (size_t i = 0; i < QB_COUNT(targets); i++) {
@@ -49,7 +50,8 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     EGLint *attributes = NULL;
 
     egl_call_require(call, target_is_offered(target), EGL_BAD_PARAMETER, "no such target");
-    egl_call_require(call, context || target == EGL_LINUX_DMA_BUF_EXT, EGL_BAD_CONTEXT, "a GL object needs a context");
+    egl_call_require(call, context || target == EGL_LINUX_DMA_BUF_EXT || target == EGL_WAYLAND_BUFFER_WL,
+                     EGL_BAD_CONTEXT, "a GL object needs a context");
     if (!egl_call_ok(call) || (list.wide && !egl_call_check(call, egl_attribute_list_narrow(list, &attributes),
                                                             "cannot pass the attribute list on"))) {
         return EGL_NO_IMAGE;
@@ -69,6 +71,30 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     return image;
 }
 
+/* The driver's display is on no window system, so it gets the pixmap's memory as a dma-buf. */
+static EGLImage create_from_pixmap(struct egl_call *call, const struct egl_context *context, EGLClientBuffer pixmap,
+                                   struct egl_attribute_list list)
+{
+    const struct egl_session *session = call->session;
+    struct egl_attribute attribute;
+    struct egl_dmabuf dmabuf;
+
+    egl_call_require(call, !context, EGL_BAD_PARAMETER, "a pixmap takes no context");
+    while (egl_attribute_list_next(&list, &attribute.name, &attribute.value)) {
+        egl_call_check_attribute(call, attribute.name == EGL_IMAGE_PRESERVED ? EGL_SUCCESS : EGL_BAD_PARAMETER,
+                                 &attribute);
+    }
+    if (!egl_call_require_connection(call) ||
+        !egl_call_require(call, session->platform->export_pixmap(session->connection, (uintptr_t)pixmap, &dmabuf),
+                          EGL_BAD_PARAMETER, "not a pixmap that the server can share")) {
+        return EGL_NO_IMAGE;
+    }
+    EGLImage image = egl_dmabuf_import(&dmabuf);
+
+    egl_call_check_driver(call, image);
+    return image;
+}
+
 static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, EGLenum target, EGLClientBuffer buffer,
                        struct egl_attribute_list list)
 {
@@ -76,7 +102,9 @@ static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, 
     const struct egl_context *context = handle ? egl_call_object(&call, &egl_context_class, handle) : NULL;
     struct egl_object *image = egl_call_new_object(&call, &egl_image_class, sizeof(*image));
 
-    if (image) {
+    if (image && target == EGL_NATIVE_PIXMAP_KHR && call.session->has_pixmap_images) {
+        image->handle = create_from_pixmap(&call, context, buffer, list);
+    } else if (image) {
         image->handle = create_in_driver(&call, context, target, buffer, list);
     }
     return egl_call_end_creation(&call, image);

@@ -2,8 +2,10 @@
 
 #include "egl/call.h"
 #include "egl/driver.h"
+#include "egl/extensions.h"
 #include "egl/initialize.h"
 #include "egl/lock.h"
+#include "egl/surface.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +32,7 @@ static struct egl_session *open_session(struct egl_call *call)
     }
     memcpy(features.sample_counts, driver->core->sample_counts, sizeof(features.sample_counts));
     egl_config_list_init(&session->configs, &features);
+    session->has_pixmap_images = features.exports_pixmaps && egl_has_extension("EGL_EXT_image_dma_buf_import");
     session->references = 1;
     session->platform = key->platform;
     return session;
@@ -47,28 +50,6 @@ static bool count_initialization(struct egl_display *display, struct egl_session
     display->initializations += initialized;
     egl_unlock();
     return initialized;
-}
-
-static EGLBoolean initialize(EGLDisplay handle, EGLint *major, EGLint *minor)
-{
-    struct egl_call call = egl_call_begin_uninitialized("eglInitialize", handle);
-    struct egl_session *fresh = NULL;
-
-    if (egl_call_ok(&call) && !count_initialization(call.display, &fresh)) {
-        fresh = open_session(&call);
-        if (fresh) {
-            /* Another thread may have been quicker. */
-            count_initialization(call.display, &fresh);
-            egl_session_unref(fresh);
-        }
-    }
-    if (egl_call_ok(&call) && major) {
-        *major = 1;
-    }
-    if (egl_call_ok(&call) && minor) {
-        *minor = 5;
-    }
-    return egl_call_end(&call);
 }
 
 /* EGL 1.5 section 3.2: every handle dies now, but what is current stays usable until it is released. */
@@ -93,11 +74,62 @@ static void end_session(struct egl_display *display, bool counted)
     egl_session_unref(session);
 }
 
-void egl_display_terminate_native(void *native)
+static EGLBoolean initialize(EGLDisplay handle, EGLint *major, EGLint *minor)
+{
+    struct egl_call call = egl_call_begin_uninitialized("eglInitialize", handle);
+    struct egl_session *fresh = NULL;
+
+    /* Xlib has given the address of a closed Display to a new one. */
+    if (call.session && call.session->disconnected) {
+        end_session(call.display, false);
+    }
+    if (egl_call_ok(&call) && !count_initialization(call.display, &fresh)) {
+        fresh = open_session(&call);
+        if (fresh) {
+            /* Another thread may have been quicker. */
+            count_initialization(call.display, &fresh);
+            egl_session_unref(fresh);
+        }
+    }
+    if (egl_call_ok(&call) && major) {
+        *major = 1;
+    }
+    if (egl_call_ok(&call) && minor) {
+        *minor = 5;
+    }
+    return egl_call_end(&call);
+}
+
+/* A reference to a window or pixmap surface that still uses the connection, which is marked as closed. Or NULL. */
+static struct egl_surface *take_connected_surface(const struct egl_display *display)
+{
+    struct egl_surface *found = NULL;
+
+    egl_lock();
+    if (display->session) {
+        display->session->disconnected = true;
+        QB_MAP_FOR_EACH (entry, &display->session->objects) {
+            struct egl_surface *surface = (struct egl_surface *)(uintptr_t)entry->value;
+
+            if (!found && surface->object.class == &egl_surface_class && surface->native && !surface->disconnected) {
+                found = surface;
+                found->disconnected = true;
+                egl_object_ref(&found->object);
+            }
+        }
+    }
+    egl_unlock();
+    return found;
+}
+
+void egl_display_disconnect_native(void *native)
 {
     for (struct egl_display *display = egl_display_first(); display; display = display->next) {
-        if (display->key.native == native) {
-            end_session(display, false);
+        struct egl_surface *surface;
+
+        while (display->key.native == native && (surface = take_connected_surface(display))) {
+            qb_surface_set_presenter(surface->core, NULL);
+            egl_object_unref(&surface->object);
         }
     }
 }

@@ -1,5 +1,5 @@
 /* eglInitialize and eglTerminate. */
 #pragma once
 
-/* Terminates every display of a native display that is about to close. */
-void egl_display_terminate_native(void *native);
+/* A native display is about to close: its windows and pixmaps show nothing more. Contexts and pbuffers live on. */
+void egl_display_disconnect_native(void *native);

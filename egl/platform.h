@@ -4,6 +4,7 @@
 #include "core/base/pointer.h"
 #include "core/swapchain/presenter.h"
 #include "egl/config.h"
+#include "egl/dmabuf.h"
 
 /*
  * A platform without windows or pixmaps leaves those functions NULL; one without a server leaves all of them.
@@ -21,4 +22,6 @@ struct egl_platform {
     uintptr_t (*from_pointer)(void *pointer);
     EGLint (*open_window)(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter);
     EGLint (*open_pixmap)(void *connection, uintptr_t pixmap, struct qb_presenter **presenter);
+    /* Only if `connect` has said that the server exports pixmaps. */
+    bool (*export_pixmap)(void *connection, uintptr_t pixmap, struct egl_dmabuf *dmabuf);
 };

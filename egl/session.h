@@ -12,6 +12,11 @@ struct egl_session {
     const struct egl_platform *platform;
     void *connection;
     struct egl_config_list configs;
+    bool has_pixmap_images;
+
+    atomic_bool disconnected;   /* the program has closed the connection */
+    atomic_bool has_blob_cache; /* eglSetBlobCacheFuncsANDROID has been called */
+    atomic_bool serves_wayland; /* eglBindWaylandDisplayWL has */
 
     /* Guarded by egl_lock. */
     struct qb_map objects;   /* by handle */

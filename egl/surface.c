@@ -57,6 +57,7 @@ static struct egl_surface *prepare(struct egl_call *call, enum qb_surface_kind k
                                        [QB_SURFACE_PBUFFER] = EGL_PBUFFER_BIT,
                                        [QB_SURFACE_PIXMAP] = EGL_PIXMAP_BIT};
     const struct egl_config *config = egl_call_config(call, config_handle);
+    struct egl_attribute refused;
     struct egl_surface *surface = egl_call_new_object(call, &egl_surface_class, sizeof(*surface));
 
     if (!surface) {
@@ -64,8 +65,8 @@ static struct egl_surface *prepare(struct egl_call *call, enum qb_surface_kind k
     }
     egl_call_require(call, config->surface_types & kind_bits[kind], EGL_BAD_MATCH,
                      "the config does not support this kind of surface");
-    egl_call_check(call, egl_surface_attributes_parse(&surface->attributes, kind, config, list),
-                   "the attribute list is not valid, or does not suit the config");
+    egl_call_check_attribute(call, egl_surface_attributes_parse(&surface->attributes, kind, config, list, &refused),
+                             &refused);
     if (kind != QB_SURFACE_PIXMAP) {
         apply_settings(&surface->attributes);
     }
@@ -129,7 +130,7 @@ static EGLSurface create_native(const char *name, enum qb_surface_kind kind, EGL
 {
     struct egl_call call = egl_call_begin(name, display);
 
-    if (egl_call_ok(&call)) {
+    if (egl_call_require_connection(&call)) {
         require_native_kind(&call, kind);
     }
     struct egl_surface *surface = prepare(&call, kind, config, list);

@@ -20,6 +20,7 @@ struct egl_surface {
     struct egl_surface_attributes attributes; /* those that eglSurfaceAttrib changes are guarded by egl_lock */
     _Atomic(const void *) thread;             /* in which it is current, or NULL */
     struct egl_texture_binding binding;       /* guarded by egl_lock */
+    bool disconnected;                        /* from its closed X display; guarded by egl_lock */
     atomic_bool retired;
     int interval; /* belongs to the thread in which it is current */
 };

@@ -54,6 +54,7 @@ static const struct attribute_rule {
      ONE_OF(EGL_BUFFER_PRESERVED, EGL_BUFFER_DESTROYED)},
     {MEMBER(multisample_resolve), EGL_MULTISAMPLE_RESOLVE, LATER, ANY, EGL_MULTISAMPLE_RESOLVE_DEFAULT,
      EGL_BAD_PARAMETER, ONE_OF(EGL_MULTISAMPLE_RESOLVE_DEFAULT, EGL_MULTISAMPLE_RESOLVE_BOX)},
+    /* Only OpenVG would heed these. Mesa takes them with any config. */
     {MEMBER(vg_colorspace), EGL_VG_COLORSPACE, ANY, ANY, EGL_VG_COLORSPACE_sRGB, EGL_BAD_ATTRIBUTE,
      ONE_OF(EGL_VG_COLORSPACE_sRGB, EGL_VG_COLORSPACE_LINEAR)},
     {MEMBER(vg_alpha_format), EGL_VG_ALPHA_FORMAT, ANY, ANY, EGL_VG_ALPHA_FORMAT_NONPRE, EGL_BAD_ATTRIBUTE,
@@ -78,6 +79,10 @@ static EGLint *member(struct egl_surface_attributes *attributes, const struct at
 static EGLint store(struct egl_surface_attributes *attributes, const struct attribute_rule *rule, EGLAttrib value)
 {
     const EGLint *allowed = rule->allowed;
+
+    if (rule->name == EGL_LARGEST_PBUFFER || rule->name == EGL_MIPMAP_TEXTURE) {
+        value = value != 0; /* as on Mesa */
+    }
     bool valid = rule->listed ? value != 0 && (value == allowed[0] || value == allowed[1] || value == allowed[2])
                               : value >= allowed[0] && value <= allowed[1];
 
@@ -88,21 +93,26 @@ static EGLint store(struct egl_surface_attributes *attributes, const struct attr
     return EGL_SUCCESS;
 }
 
-static EGLint check_against_config(const struct egl_surface_attributes *attributes, const struct egl_config *config)
+static EGLint check_against_config(const struct egl_surface_attributes *attributes, const struct egl_config *config,
+                                   struct egl_attribute *refused)
 {
     bool textured = attributes->texture_format != EGL_NO_TEXTURE;
 
-    if (textured != (attributes->texture_target != EGL_NO_TEXTURE) ||
-        (attributes->colorspace == EGL_GL_COLORSPACE_SRGB && egl_config_value(config, EGL_RED_SIZE) != 8) ||
-        attributes->vg_colorspace != EGL_VG_COLORSPACE_sRGB ||
-        attributes->vg_alpha_format != EGL_VG_ALPHA_FORMAT_NONPRE) {
+    if (textured != (attributes->texture_target != EGL_NO_TEXTURE)) {
+        *refused = (struct egl_attribute){EGL_TEXTURE_TARGET, attributes->texture_target};
         return EGL_BAD_MATCH;
     }
+    if (attributes->colorspace == EGL_GL_COLORSPACE_SRGB && egl_config_value(config, EGL_RED_SIZE) != 8) {
+        *refused = (struct egl_attribute){EGL_GL_COLORSPACE, attributes->colorspace};
+        return EGL_BAD_MATCH;
+    }
+    *refused = (struct egl_attribute){EGL_TEXTURE_FORMAT, attributes->texture_format};
     return textured && !egl_config_value(config, EGL_BIND_TO_TEXTURE_RGB) ? EGL_BAD_ATTRIBUTE : EGL_SUCCESS;
 }
 
 EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
-                                    const struct egl_config *config, struct egl_attribute_list list)
+                                    const struct egl_config *config, struct egl_attribute_list list,
+                                    struct egl_attribute *refused)
 {
     EGLAttrib name, value;
 
@@ -116,10 +126,11 @@ EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, e
         EGLint error = rule && rule->given_for & 1U << kind ? store(attributes, rule, value) : EGL_BAD_ATTRIBUTE;
 
         if (error != EGL_SUCCESS) {
+            *refused = (struct egl_attribute){name, value};
             return error;
         }
     }
-    return check_against_config(attributes, config);
+    return check_against_config(attributes, config, refused);
 }
 
 EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGLint name, EGLint value)

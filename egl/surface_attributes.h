@@ -16,9 +16,10 @@ struct egl_surface_attributes {
     EGLint vg_colorspace, vg_alpha_format;
 };
 
-/* Fills in the defaults, reads the list and checks the result against the config. */
+/* Fills in the defaults, reads the list and checks the result against the config. An error is about `*refused`. */
 EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
-                                    const struct egl_config *config, struct egl_attribute_list list);
+                                    const struct egl_config *config, struct egl_attribute_list list,
+                                    struct egl_attribute *refused);
 
 /* eglSurfaceAttrib. */
 EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGLint name, EGLint value);

@@ -1,20 +1,34 @@
 /* Querying and changing a surface's attributes. */
 #include "egl/entry.h"
 
+#include "core/surface/size.h"
 #include "egl/current.h"
 #include "egl/lock.h"
+#include "egl/wayland.h"
+
+static void get_size(struct egl_call *call, const struct egl_surface *surface, EGLint attribute, EGLint *value)
+{
+    int width = 0, height = 0;
+    EGLint error = qb_surface_size(surface->core, true, &width, &height);
+
+    /* Mesa never asks a compositor, so it answers after the wl_egl_window has gone. */
+    if (error == EGL_BAD_NATIVE_WINDOW && call->session->platform == &egl_platform_wayland) {
+        error = EGL_SUCCESS;
+    }
+    if (egl_call_check(call, error, "cannot get the size of the window")) {
+        *value = attribute == EGL_WIDTH ? width : height;
+    }
+}
 
 static void get_attribute(struct egl_call *call, struct egl_surface *surface, EGLint attribute, EGLint *value)
 {
-    int width = 0, height = 0;
-
     switch (attribute) {
     case EGL_WIDTH:
     case EGL_HEIGHT:
-        if (egl_call_check(call, qb_surface_size(surface->core, true, &width, &height),
-                           "cannot get the size of the window")) {
-            *value = attribute == EGL_WIDTH ? width : height;
-        }
+        get_size(call, surface, attribute, value);
+        break;
+    case EGL_POST_SUB_BUFFER_SUPPORTED_NV: /* Mesa answers without the extension */
+        *value = EGL_FALSE;
         break;
     case EGL_BUFFER_AGE_EXT:
         if (egl_call_require_draw_surface(call, surface)) {
@@ -31,8 +45,8 @@ static void get_attribute(struct egl_call *call, struct egl_surface *surface, EG
         break;
     default:
         egl_lock();
-        egl_call_check(call, egl_surface_attributes_get(&surface->attributes, surface->kind, attribute, value),
-                       "no such attribute");
+        egl_call_check_name(call, egl_surface_attributes_get(&surface->attributes, surface->kind, attribute, value),
+                            attribute);
         egl_unlock();
     }
 }
@@ -55,8 +69,8 @@ static EGLBoolean set_attribute(EGLDisplay display, EGLSurface handle, EGLint at
 
     if (surface) {
         egl_lock();
-        egl_call_check(&call, egl_surface_attributes_set(&surface->attributes, attribute, value),
-                       "the attribute cannot be set to that");
+        egl_call_check_attribute(&call, egl_surface_attributes_set(&surface->attributes, attribute, value),
+                                 &(struct egl_attribute){attribute, value});
         egl_unlock();
     }
     return egl_call_end(&call);

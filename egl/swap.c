@@ -1,6 +1,9 @@
 /* Posting the colour buffer (EGL 1.5 section 3.10). */
 #include "egl/entry.h"
 
+#include "core/context/flush.h"
+#include "core/surface/pixmap.h"
+#include "core/swapchain/interval.h"
 #include "egl/current.h"
 
 _Static_assert(sizeof(struct qb_rect) == 4 * sizeof(EGLint), "EGL's damage list is an array of rectangles");
@@ -10,9 +13,10 @@ static EGLBoolean swap(const char *name, EGLDisplay display, EGLSurface handle, 
     struct egl_call call = egl_call_begin(name, display);
     struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
 
-    if (egl_call_require_draw_surface(&call, surface) &&
+    if (egl_call_require_draw_surface(&call, surface) && (!surface->native || egl_call_require_connection(&call)) &&
         egl_call_require(&call, count == 0 || (count > 0 && damage), EGL_BAD_PARAMETER, "the damage is not valid")) {
-        EGLint error = qb_swap_buffers(surface->core, surface->interval, (const struct qb_rect *)damage, count);
+        EGLint error =
+            qb_swap_buffers(surface->core, qb_swap_interval(surface->interval), (const struct qb_rect *)damage, count);
 
         egl_call_check(&call, error, error == EGL_BAD_ALLOC ? "out of memory" : "the window or its server has gone");
     }
@@ -52,7 +56,7 @@ static EGLBoolean copy_buffers(EGLDisplay display, EGLSurface handle, EGLNativeP
     struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
     struct qb_presenter *pixmap = NULL;
 
-    if (egl_call_require_draw_surface(&call, surface) &&
+    if (egl_call_require_draw_surface(&call, surface) && egl_call_require_connection(&call) &&
         egl_call_require(&call, call.session->platform->open_pixmap, EGL_BAD_NATIVE_PIXMAP,
                          "the platform has no pixmaps") &&
         egl_call_check(&call, call.session->platform->open_pixmap(call.session->connection, native, &pixmap),

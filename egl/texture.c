@@ -1,5 +1,6 @@
 #include "egl/entry.h"
 
+#include "core/context/texture.h"
 #include "core/gl/lookup.h"
 #include "egl/current.h"
 #include "egl/lock.h"

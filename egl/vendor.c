@@ -12,21 +12,20 @@
 const __EGLapiExports *egl_glvnd;
 
 static const struct egl_entry *const entry_tables[] = {
-    egl_config_entries,  egl_context_entries, egl_current_entries,    egl_debug_entries,   egl_device_entries,
-    egl_display_entries, egl_image_entries,   egl_initialize_entries, egl_surface_entries, egl_surface_state_entries,
-    egl_swap_entries,    egl_sync_entries,    egl_texture_entries,
+    egl_blob_cache_entries, egl_config_entries,  egl_context_entries,        egl_current_entries,
+    egl_debug_entries,      egl_device_entries,  egl_display_entries,        egl_image_entries,
+    egl_initialize_entries, egl_surface_entries, egl_surface_state_entries,  egl_swap_entries,
+    egl_sync_entries,       egl_texture_entries, egl_wayland_server_entries,
 };
 
 static qb_function find_entry(const char *name)
 {
-    for (size_t i = 0; i < QB_COUNT(entry_tables); i++) {
-        for (const struct egl_entry *entry = entry_tables[i]; entry->name; entry++) {
-            if (strcmp(entry->name, name) == 0) {
-                return entry->function;
-            }
-        }
+    qb_function function = NULL;
+
+    for (size_t i = 0; !function && i < QB_COUNT(entry_tables); i++) {
+        function = egl_entry_find(entry_tables[i], name);
     }
-    return NULL;
+    return function;
 }
 
 /* The driver's own EGL functions never get out, since they do not know our handles. */

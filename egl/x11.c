@@ -4,11 +4,13 @@
 #include "core/swapchain/x11/presenter.h"
 #include "egl/initialize.h"
 #include "egl/lock.h"
+#include "egl/x11_pixmap.h"
 
 #include <X11/Xlib-xcb.h>
 #include <X11/Xlibint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <xcb/dri3.h>
 
 struct x11_display {
     struct qb_x11_connection x11;
@@ -69,6 +71,17 @@ static void disconnect(void *data)
     free(connection);
 }
 
+static bool exports_pixmaps(const struct qb_x11_connection *connection)
+{
+    if (!qb_driver_get()->drm.render_node) {
+        return false;
+    }
+    qb_x11_lock(connection);
+    const xcb_query_extension_reply_t *dri3 = xcb_get_extension_data(connection->xcb, &xcb_dri3_id);
+    qb_x11_unlock(connection);
+    return dri3 && dri3->present;
+}
+
 static EGLint adopt(struct x11_display opened, int screen, void **result, struct egl_features *features)
 {
     struct x11_display *connection = malloc(sizeof(*connection));
@@ -81,6 +94,7 @@ static EGLint adopt(struct x11_display opened, int screen, void **result, struct
         free(connection);
         return error;
     }
+    features->exports_pixmaps = exports_pixmaps(&opened.x11);
     *connection = opened;
     *result = connection;
     return EGL_SUCCESS;
@@ -101,7 +115,7 @@ static EGLint connect_xcb(void *native, int screen, void **result, struct egl_fe
 static int on_close_display(Display *display, XExtCodes *codes)
 {
     (void)codes;
-    egl_display_terminate_native(display);
+    egl_display_disconnect_native(display);
     egl_lock();
     qb_map_remove(&hooked, (uintptr_t)display);
     egl_unlock();
@@ -187,6 +201,13 @@ static EGLint open_pixmap(void *connection, uintptr_t pixmap, struct qb_presente
     return error == EGL_BAD_NATIVE_WINDOW ? EGL_BAD_NATIVE_PIXMAP : error;
 }
 
+static bool export_pixmap(void *data, uintptr_t pixmap, struct egl_dmabuf *dmabuf)
+{
+    const struct x11_display *connection = data;
+
+    return pixmap == (xcb_pixmap_t)pixmap && egl_x11_export_pixmap(&connection->x11, (xcb_pixmap_t)pixmap, dmabuf);
+}
+
 const struct egl_platform egl_platform_x11 = {
     .name = EGL_PLATFORM_X11_KHR,
     .screen_attribute = EGL_PLATFORM_X11_SCREEN_KHR,
@@ -195,6 +216,7 @@ const struct egl_platform egl_platform_x11 = {
     .from_pointer = xlib_id,
     .open_window = open_window,
     .open_pixmap = open_pixmap,
+    .export_pixmap = export_pixmap,
 };
 
 const struct egl_platform egl_platform_xcb = {
@@ -205,4 +227,5 @@ const struct egl_platform egl_platform_xcb = {
     .from_pointer = xcb_id,
     .open_window = open_window,
     .open_pixmap = open_pixmap,
+    .export_pixmap = export_pixmap,
 };

@@ -29,7 +29,6 @@ START_TEST(other_platforms_and_wrong_attributes_give_no_display)
 {
     int something = 0;
 
-    EXPECT_ERROR(eglGetPlatformDisplay(EGL_PLATFORM_GBM_KHR, NULL, NULL), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglGetPlatformDisplay(EGL_PLATFORM_ANDROID_KHR, NULL, NULL), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, &something, NULL), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, &something, NULL), EGL_BAD_PARAMETER);
@@ -109,7 +108,7 @@ START_TEST(references_are_counted_on_request)
 }
 END_TEST
 
-START_TEST(the_one_device_is_that_of_every_display)
+START_TEST(the_first_device_is_that_of_every_display)
 {
     PFNEGLQUERYDEVICESEXTPROC list = EGL_FUNCTION(PFNEGLQUERYDEVICESEXTPROC, eglQueryDevicesEXT);
     PFNEGLQUERYDEVICESTRINGEXTPROC string = EGL_FUNCTION(PFNEGLQUERYDEVICESTRINGEXTPROC, eglQueryDeviceStringEXT);
@@ -120,7 +119,11 @@ START_TEST(the_one_device_is_that_of_every_display)
     EGLint count = 0;
 
     EXPECT_SUCCESS(list(4, devices, &count));
-    ck_assert_int_eq(count, 1);
+    ck_assert_int_ge(count, 1);
+    for (int i = 1; i < count; i++) { /* the driver serves these */
+        ck_assert_ptr_nonnull(string(devices[i], EGL_EXTENSIONS));
+        ck_assert_ptr_nonnull(eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, devices[i], NULL));
+    }
     ck_assert_ptr_nonnull(string(devices[0], EGL_EXTENSIONS));
     EXPECT_ERROR(string(devices[0], EGL_WIDTH), EGL_BAD_PARAMETER);
     EXPECT_ERROR(string(&count, EGL_EXTENSIONS), EGL_BAD_DEVICE_EXT);
@@ -153,7 +156,7 @@ START_TEST(the_driver_is_not_loaded_until_a_display_is_initialized)
     EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
 
     ck_assert(qb_has_word(extensions, "EGL_KHR_platform_wayland") && qb_has_word(extensions, "EGL_EXT_device_base"));
-    ck_assert(!qb_has_word(extensions, "EGL_KHR_platform_gbm"));
+    ck_assert(qb_has_word(extensions, "EGL_KHR_platform_gbm"));
     egl_function("eglCreateImageKHR");
     EXPECT_SUCCESS(eglBindAPI(EGL_OPENGL_API));
     EXPECT_SUCCESS(eglReleaseThread());
@@ -171,6 +174,6 @@ TEST_CASE(displays)
     tcase_add_test(tests, the_default_display_follows_the_environment);
     tcase_add_test(tests, a_native_display_is_recognised);
     tcase_add_test(tests, references_are_counted_on_request);
-    tcase_add_test(tests, the_one_device_is_that_of_every_display);
+    tcase_add_test(tests, the_first_device_is_that_of_every_display);
     tcase_add_test(tests, the_driver_is_not_loaded_until_a_display_is_initialized);
 }

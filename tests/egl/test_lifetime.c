@@ -101,6 +101,22 @@ START_TEST(a_wayland_window_can_be_destroyed_in_mid_frame)
 }
 END_TEST
 
+START_TEST(binding_a_destroyed_x_window_fails_and_leaves_the_old_binding)
+{
+    struct rig rig = rig_open_plain(&egl_x11_platform);
+    Window window = XCreateSimpleWindow(x11_display(), DefaultRootWindow(x11_display()), 0, 0, 20, 20, 0, 0, 0);
+    EGLSurface surface = eglCreateWindowSurface(rig.display, rig.config, window, NULL);
+
+    fill(AMBER);
+    XDestroyWindow(x11_display(), window);
+    EXPECT_ERROR(eglMakeCurrent(rig.display, surface, surface, rig.context), EGL_BAD_NATIVE_WINDOW);
+    EXPECT_ERROR(eglMakeCurrent(rig.display, rig.surface, surface, rig.context), EGL_BAD_NATIVE_WINDOW);
+    ck_assert_uint_eq(pixel(0, 0), AMBER);
+    rig_swap(&rig);
+    rig_close(&rig);
+}
+END_TEST
+
 START_TEST(a_wayland_window_cannot_be_larger_than_the_driver_allows)
 {
     struct rig rig = rig_open_plain(&egl_wayland_platform);
@@ -124,7 +140,7 @@ START_TEST(a_wayland_window_cannot_be_larger_than_the_driver_allows)
 }
 END_TEST
 
-START_TEST(closing_an_x_display_terminates_its_egl_display)
+START_TEST(closing_an_x_display_ends_its_windows_but_not_its_contexts)
 {
     for (int round = 0; round < 2; round++) {
         Display *x11 = XOpenDisplay(NULL);
@@ -136,14 +152,24 @@ START_TEST(closing_an_x_display_terminates_its_egl_display)
         EGLConfig config = egl_find_config(display, &(struct qb_config){0}, DRAWABLE_WINDOW);
         EGLSurface surface =
             eglCreateWindowSurface(display, config, window, LIST(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER));
-        EXPECT_SUCCESS(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)));
+        EGLSurface pbuffer = eglCreatePbufferSurface(display, config, LIST(EGL_WIDTH, 2, EGL_HEIGHT, 2));
+        EGLContext context = eglCreateContext(display, config, NULL, NULL);
+
+        EXPECT_SUCCESS(eglMakeCurrent(display, surface, surface, context));
         expect_gl_to_work(AMBER);
         XCloseDisplay(x11);
         expect_gl_to_work(TEAL);
         glFinish();
         EXPECT_ERROR(eglSwapBuffers(display, surface), EGL_NOT_INITIALIZED);
+        EXPECT_ERROR(eglCreateWindowSurface(display, config, window + 1, NULL), EGL_NOT_INITIALIZED);
+        EXPECT_SUCCESS(eglMakeCurrent(display, pbuffer, pbuffer, context));
+        expect_gl_to_work(GREEN);
+        EXPECT_SUCCESS(eglDestroySurface(display, surface));
+        EXPECT_SUCCESS(eglDestroyContext(display, context));
         EXPECT_SUCCESS(eglReleaseThread());
-        EXPECT_SUCCESS(eglTerminate(display));
+        if (round > 0) { /* the next Display is likely to have the same address */
+            EXPECT_SUCCESS(eglTerminate(display));
+        }
     }
 }
 END_TEST
@@ -284,8 +310,9 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, terminating_frees_what_the_program_left);
     tcase_add_loop_test(tests, what_is_destroyed_while_current_lasts_until_it_is_released, 0, QB_COUNT(platforms));
     tcase_add_test(tests, a_wayland_window_can_be_destroyed_in_mid_frame);
+    tcase_add_test(tests, binding_a_destroyed_x_window_fails_and_leaves_the_old_binding);
     tcase_add_test(tests, a_wayland_window_cannot_be_larger_than_the_driver_allows);
-    tcase_add_test(tests, closing_an_x_display_terminates_its_egl_display);
+    tcase_add_test(tests, closing_an_x_display_ends_its_windows_but_not_its_contexts);
     tcase_add_test(tests, a_forked_child_can_use_and_terminate_its_parents_displays);
     tcase_add_test(tests, a_hidden_window_swaps_and_reads_back);
     tcase_add_loop_test(tests, calls_fail_once_the_compositor_has_died, 0, 2);

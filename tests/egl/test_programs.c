@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static struct child run_well(const char *const *arguments, const char *const *environment)
 {
@@ -77,7 +78,7 @@ START_TEST(eglinfo_finds_quadbuf_on_every_platform)
     for (const char *at = child.out; (at = strstr(at, "EGL vendor string: quadbuf")); at++) {
         count++;
     }
-    ck_assert_int_eq(count, 4);
+    ck_assert_int_eq(count, access("/dev/dri", F_OK) == 0 ? 4 : 5); /* GBM on a device is the driver's */
     child_finish(&child);
 }
 END_TEST

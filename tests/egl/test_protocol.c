@@ -13,7 +13,7 @@ static struct wl_egl_window *window;
 static EGLDisplay display;
 static EGLSurface surface;
 
-static void start(int version, struct habits habits)
+static void open_window(int version, struct habits habits, const EGLAttrib *attributes)
 {
     compositor_start(version, habits);
     display = egl_display_of(&egl_wayland_platform);
@@ -21,10 +21,21 @@ static void start(int version, struct habits habits)
     window = wl_egl_window_create(wl_surface, WIDTH, HEIGHT);
 
     EGLConfig config = egl_find_config(display, &(struct qb_config){0}, DRAWABLE_WINDOW);
-    EXPECT_SUCCESS(surface = eglCreatePlatformWindowSurface(display, config, window, NULL));
+    EXPECT_SUCCESS(surface = eglCreatePlatformWindowSurface(display, config, window, attributes));
     EXPECT_SUCCESS(eglBindAPI(EGL_OPENGL_API));
     EXPECT_SUCCESS(eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL)));
+}
+
+static void start(int version, struct habits habits)
+{
+    open_window(version, habits, NULL);
     EXPECT_SUCCESS(eglSwapInterval(display, 0));
+}
+
+/* Otherwise the compositor may be lent the surface's own images, each with a wl_buffer and a descriptor. */
+static void always_copy(void)
+{
+    setenv("QUADBUF_STORAGE", "portable", 1);
 }
 
 static void show(uint32_t color)
@@ -56,7 +67,12 @@ static void expect_picture_to_be_the_back_buffer(void)
 
 START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
 {
-    start(4, (struct habits){.release = _i ? RELEASE_WHEN_REPLACED : RELEASE_AT_ONCE});
+    int holds_one = _i & 1, may_lend = _i >> 1;
+
+    if (!may_lend) {
+        always_copy();
+    }
+    start(4, (struct habits){.release = holds_one ? RELEASE_WHEN_REPLACED : RELEASE_AT_ONCE});
     for (uint32_t i = 0; i < 100; i++) {
         eglSwapInterval(display, i >= 50);
         show(AMBER + i);
@@ -65,7 +81,7 @@ START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
 
     /* One more is allowed for, in case this machine holds the compositor up for a fifth of a second. */
     const struct notes *notes = compositor_notes();
-    ck_assert_int_le(notes->buffers_seen, _i + 2);
+    ck_assert_int_le(notes->buffers_seen, holds_one + 2 + 2 * may_lend);
     ck_assert_int_eq(notes->commits, 100);
     ck_assert_int_eq(notes->frame_requests, 50);
     ck_assert_uint_eq(notes->format, WL_SHM_FORMAT_XRGB8888);
@@ -74,6 +90,7 @@ END_TEST
 
 START_TEST(buffers_that_are_never_released_are_never_written)
 {
+    always_copy();
     start(4, (struct habits){.release = RELEASE_NEVER});
     for (uint32_t i = 0; i < 50; i++) {
         show_part((struct qb_rect){(int)i % WIDTH, 0, 1, 5}, AMBER + i);
@@ -115,6 +132,33 @@ START_TEST(random_damage_and_resizes_always_add_up_to_the_frame)
                   (uint32_t)dice[4] & 0xffffff);
         expect_picture_to_be_the_back_buffer();
     }
+}
+END_TEST
+
+START_TEST(no_kind_of_frame_writes_to_a_buffer_that_the_compositor_holds)
+{
+    unsigned seed = 7;
+
+    start(4, (struct habits){.release = RELEASE_WHEN_REPLACED});
+    for (uint32_t i = 0; i < 200; i++) {
+        int dice = rand_r(&seed) >> 4;
+
+        if (dice % 4 == 0) {
+            fill(AMBER + i);
+        } else if (dice % 4 == 1) {
+            fill_part((struct qb_rect){dice / 4 % WIDTH, 2, 3, 3}, TEAL + i);
+        } else if (dice % 4 == 2) {
+            glDrawBuffer(GL_FRONT);
+            fill_part((struct qb_rect){dice / 4 % WIDTH, 9, 2, 2}, RED + i);
+            glFlush();
+            glDrawBuffer(GL_BACK);
+        }
+        glFinish();
+        ck_assert_int_eq(compositor_notes()->overwritten, 0);
+        EXPECT_SUCCESS(eglSwapBuffers(display, surface));
+        expect_picture_to_be_the_back_buffer();
+    }
+    ck_assert_int_le(compositor_notes()->buffers_alive, 5);
 }
 END_TEST
 
@@ -199,6 +243,26 @@ START_TEST(a_swap_waits_for_the_frame_callback_but_not_for_ever)
 }
 END_TEST
 
+START_TEST(vblank_mode_decides_whether_swaps_wait)
+{
+    /* Whether a swap asks for a frame callback: by default, at interval 0, and at 1. */
+    static const bool waits[][3] = {
+        {false, false, false}, {false, false, true}, {true, false, true}, {true, true, true}};
+
+    setenv("vblank_mode", (const char[]){(char)('0' + _i), '\0'}, 1);
+    open_window(4, (struct habits){.release = RELEASE_AT_ONCE}, NULL);
+    for (int step = 0; step < 3; step++) {
+        int before = compositor_notes()->frame_requests;
+
+        if (step > 0) {
+            EXPECT_SUCCESS(eglSwapInterval(display, step - 1));
+        }
+        show(AMBER);
+        ck_assert_int_eq(compositor_notes()->frame_requests - before, waits[_i][step]);
+    }
+}
+END_TEST
+
 static void count_event(void *count, struct wl_callback *callback, uint32_t value)
 {
     (void)value;
@@ -249,6 +313,9 @@ END_TEST
 
 START_TEST(a_destroyed_surface_leaves_nothing_with_the_compositor)
 {
+    if (_i == 0) {
+        always_copy();
+    }
     start(4, (struct habits){.release = RELEASE_NEVER});
     show(RED);
     compositor_notes();
@@ -256,7 +323,7 @@ START_TEST(a_destroyed_surface_leaves_nothing_with_the_compositor)
     show(GREEN);
     show(BLUE);
     ck_assert_int_eq(compositor_notes()->buffers_alive, 3);
-    ck_assert_int_le(usage_descriptors(), descriptors + 1);
+    ck_assert(_i == 1 || usage_descriptors() <= descriptors + 1);
     EXPECT_SUCCESS(eglDestroySurface(display, surface));
     ck_assert_int_eq(compositor_notes()->buffers_alive, 0);
     wl_egl_window_resize(window, 5, 5, 0, 0);
@@ -268,13 +335,15 @@ END_TEST
 
 TEST_CASE(threads_protocol)
 {
-    tcase_add_loop_test(tests, no_more_buffers_are_made_than_the_compositor_needs, 0, 2);
+    tcase_add_loop_test(tests, no_more_buffers_are_made_than_the_compositor_needs, 0, 4);
     tcase_add_test(tests, buffers_that_are_never_released_are_never_written);
     tcase_add_loop_test(tests, random_damage_and_resizes_always_add_up_to_the_frame, 3, 6);
+    tcase_add_test(tests, no_kind_of_frame_writes_to_a_buffer_that_the_compositor_holds);
     tcase_add_test(tests, only_the_damage_is_sent);
     tcase_add_loop_test(tests, a_resize_applies_between_frames_and_its_offset_once, 4, 6);
     tcase_add_test(tests, a_swap_waits_for_the_frame_callback_but_not_for_ever);
+    tcase_add_loop_test(tests, vblank_mode_decides_whether_swaps_wait, 0, 4);
     tcase_add_test(tests, the_programs_own_events_are_left_for_it);
     tcase_add_test(tests, a_program_that_waits_for_its_own_frame_callback_draws_again_after_a_held_back_frame);
-    tcase_add_test(tests, a_destroyed_surface_leaves_nothing_with_the_compositor);
+    tcase_add_loop_test(tests, a_destroyed_surface_leaves_nothing_with_the_compositor, 0, 2);
 }

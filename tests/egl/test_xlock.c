@@ -1,6 +1,7 @@
 /* Threads that share a Display, and make EGL calls inside and outside XLockDisplay. A deadlock ends in a timeout. */
 #include "tests/egl/rig.h"
 
+#include <X11/Xlib-xcb.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -203,8 +204,39 @@ START_TEST(a_thread_with_the_lock_may_end_a_surface_that_another_is_swapping)
 }
 END_TEST
 
+static atomic_bool finished;
+
+/* As Qt's threads do. Such a thread takes the socket from Xlib without Xlib's lock. */
+static void *make_xcb_requests(void *unused)
+{
+    xcb_connection_t *xcb = XGetXCBConnection(x11_display());
+
+    while (!finished) {
+        free(xcb_get_input_focus_reply(xcb, xcb_get_input_focus(xcb), NULL));
+        usleep(50);
+    }
+    return unused;
+}
+
+START_TEST(a_thread_may_use_xcb_on_the_display_beside_xlib_and_egl)
+{
+    struct worker worker = {.locking = NEVER, .neighbour = &worker};
+    pthread_t thread;
+
+    display = egl_display_of(&egl_x11_platform);
+    config = egl_find_config(display, &(struct qb_config){0}, DRAWABLE_PIXMAP);
+    pthread_barrier_init(&barrier, NULL, 1);
+    ck_assert_int_eq(pthread_create(&thread, NULL, make_xcb_requests, NULL), 0);
+    run_in_thread(work, &worker);
+    finished = true;
+    pthread_join(thread, NULL);
+    EXPECT_SUCCESS(eglTerminate(display));
+}
+END_TEST
+
 TEST_CASE(threads_xlock)
 {
+    tcase_add_test(tests, a_thread_may_use_xcb_on_the_display_beside_xlib_and_egl);
     tcase_add_test(tests, no_mix_of_locked_and_unlocked_calls_deadlocks);
     tcase_add_test(tests, a_thread_with_the_lock_may_end_a_surface_that_another_is_swapping);
 }

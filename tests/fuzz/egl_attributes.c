@@ -36,14 +36,14 @@ static void try_context(EGLenum api, const EGLint *list)
 
     if (egl_context_attributes_parse(&first, api, list) == EGL_SUCCESS) {
         expect(egl_context_attributes_parse(&second, api, first.list) == EGL_SUCCESS);
-        expect(memcmp(&first, &second, sizeof(first)) == 0);
+        expect(first.major_version == second.major_version && memcmp(first.list, second.list, sizeof(first.list)) == 0);
     }
 }
 
 static void try_surface(enum qb_surface_kind kind, const struct egl_config *config, struct egl_attribute_list list)
 {
     struct egl_surface_attributes surface;
-    EGLint error = egl_surface_attributes_parse(&surface, kind, config, list);
+    EGLint error = egl_surface_attributes_parse(&surface, kind, config, list, &(struct egl_attribute){0});
     EGLAttrib name, value;
 
     expect(error == EGL_SUCCESS || error == EGL_BAD_ATTRIBUTE || error == EGL_BAD_PARAMETER || error == EGL_BAD_MATCH);
