@@ -16,6 +16,10 @@ static const struct qb_option display_options[] = {
 
 static const struct qb_option test_options[] = {
     {"timeout", NULL, "SECONDS", "end a stuck program with status 124", FIELD(timeout), .kind = QB_OPTION_SECONDS},
+    {"settle", NULL, "SECONDS", "save the picture once it has been still that long, and end",
+     FIELD(settings.capture.settle), .kind = QB_OPTION_SECONDS},
+    {"stop-after", NULL, "N", "end the whole run once frame N is saved", FIELD(settings.capture.stop_after),
+     .kind = QB_OPTION_NUMBER, .min = 1, .max = INT_MAX},
     {"expect", NULL, "DIR", "capture, and compare with the pictures in DIR", FIELD(expect), .kind = QB_OPTION_PATH},
     {"update", NULL, NULL, "rewrite the expected pictures instead", FIELD(update), .implied = "1"},
     {0},
@@ -32,6 +36,14 @@ static const struct qb_option comparison_options[] = {
      .kind = QB_OPTION_PATH},
     {"report", NULL, "FILE", "write an HTML page of the differences", FIELD(comparison.report), .kind = QB_OPTION_PATH},
     {"junit", NULL, "FILE", "write the result as JUnit XML", FIELD(comparison.junit), .kind = QB_OPTION_PATH},
+    {0},
+};
+
+static const struct qb_option shot_options[] = {
+    {"settle", NULL, "SECONDS", "first wait until the picture has been still that long", FIELD(settings.capture.settle),
+     .kind = QB_OPTION_SECONDS},
+    {"buffers", NULL, "LIST", "which buffers (default screen)", FIELD(settings.capture.buffers), .kind = QB_OPTION_SET,
+     .words = qb_picture_names},
     {0},
 };
 
@@ -52,6 +64,8 @@ const struct command commands[] = {
                 {"Testing", test_options},
                 {"Comparison", comparison_options}},
      .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
+    {"shot", "NAME", "inside a run, save the main window as NAME-screen.png", command_shot,
+     .groups = {{"Shot", shot_options}}, .min_operands = 1, .max_operands = 1},
     {"diff", "EXPECTED ACTUAL", "compare two pictures, or two folders of them", command_diff,
      .groups = {{"Comparison", comparison_options}}, .min_operands = 2, .max_operands = 2},
     {"info", "", "describe the driver, the storage and the configs", command_info,

@@ -4,6 +4,7 @@
 #include "cli/request.h"
 
 int command_run(const struct request *request);
+int command_shot(const struct request *request);
 int command_diff(const struct request *request);
 int command_env(const struct request *request);
 int command_info(const struct request *request);

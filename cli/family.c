@@ -112,19 +112,23 @@ static void signal_all(struct family *family, int signal_number)
     }
 }
 
-void family_end(pid_t root)
+void family_end(const pid_t *roots, size_t count)
 {
     struct family family = {0};
-    struct process process = {.pid = root};
 
-    read_process(root, &process);
-    add_member(&family, process);
+    for (size_t i = 0; i < count; i++) {
+        struct process process = {.pid = roots[i]};
+
+        if (!has_member(&family, roots[i]) && (read_process(roots[i], &process) || i == 0)) {
+            add_member(&family, process);
+        }
+    }
     signal_all(&family, SIGTERM);
     for (int64_t deadline = qb_milliseconds() + PATIENCE; family.count > 0 && qb_milliseconds() < deadline;) {
         sleep_for(STEP);
         forget_the_dead(&family);
     }
     signal_all(&family, SIGKILL);
-    kill(root, SIGKILL);
+    kill(roots[0], SIGKILL);
     free(family.members);
 }

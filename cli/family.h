@@ -1,7 +1,7 @@
-/* A process with all its descendants. */
+/* Processes with all their descendants. */
 #pragma once
 
 #include <sys/types.h>
 
-/* Sends them SIGTERM, and SIGKILL to those that are left two seconds later. The caller reaps `root`. */
-void family_end(pid_t root);
+/* Sends them SIGTERM, and SIGKILL to those that are left two seconds later. The caller reaps the first root. */
+void family_end(const pid_t *roots, size_t count);

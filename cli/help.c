@@ -43,6 +43,7 @@ static void print_overview(void)
     puts("\nExamples:\n"
          "  quadbuf run --stereo side-by-side -- glxgears -stereo\n"
          "  quadbuf run --headless --capture out --frames 5 --exit-after 5 -- glxgears\n"
+         "  quadbuf run --headless --expect golden --settle 2 --windows main -- ./app\n"
          "  quadbuf diff expected out --report report.html\n\n"
          "quadbuf COMMAND --help lists a command's options. quadbuf --version prints the\nversion.");
 }

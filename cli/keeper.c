@@ -70,7 +70,6 @@ static bool make_directory(char directory[KEEPER_PATH_SIZE])
             return true;
         }
     }
-    qb_say("cannot make a temporary folder in /tmp: %s", strerror(errno));
     return false;
 }
 
@@ -118,7 +117,7 @@ static bool start_servers(struct server servers[SERVER_COUNT], struct keeper_pla
     return true;
 }
 
-static _Noreturn void keep(int lifeline, unsigned wanted, struct qb_size size)
+static _Noreturn void keep(int lifeline, unsigned wanted, struct qb_size size, bool optional)
 {
     struct keeper_places places = {0};
     struct server servers[SERVER_COUNT] = {0};
@@ -126,6 +125,9 @@ static _Noreturn void keep(int lifeline, unsigned wanted, struct qb_size size)
 
     detach(lifeline);
     if (!make_directory(places.directory)) {
+        if (!optional) {
+            qb_say("cannot make a temporary folder in /tmp: %s", strerror(errno));
+        }
         _exit(STATUS_NO_LAYER);
     }
     for (int i = 0; i < SERVER_COUNT; i++) {
@@ -155,17 +157,19 @@ static void select_servers(const struct keeper_places *places, unsigned servers)
     }
 }
 
-bool keeper_start(struct keeper *keeper, unsigned servers, struct qb_size size)
+static bool start(struct keeper *keeper, unsigned servers, struct qb_size size, bool optional)
 {
     int ends[2] = {-1, -1};
     pid_t pid = socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0 ? fork() : -1;
 
     if (pid == 0) {
         close(ends[0]);
-        keep(ends[1], servers, size);
+        keep(ends[1], servers, size, optional);
     }
     if (pid < 0) {
-        qb_say("cannot start a process: %s", strerror(errno));
+        if (!optional) {
+            qb_say("cannot start a process: %s", strerror(errno));
+        }
         close(ends[0]);
         close(ends[1]);
         return false;
@@ -177,6 +181,16 @@ bool keeper_start(struct keeper *keeper, unsigned servers, struct qb_size size)
     }
     select_servers(&keeper->places, servers);
     return true;
+}
+
+bool keeper_start(struct keeper *keeper, unsigned servers, struct qb_size size)
+{
+    return start(keeper, servers, size, false);
+}
+
+void keeper_try_folder(struct keeper *keeper)
+{
+    start(keeper, 0, (struct qb_size){0}, true);
 }
 
 void keeper_stop(struct keeper *keeper)

@@ -20,5 +20,8 @@ struct keeper {
 /* Returns when the servers in the set `servers` are ready, with the environment pointing at them. Says why not. */
 bool keeper_start(struct keeper *keeper, unsigned servers, struct qb_size size);
 
+/* The same for a folder alone, which the run can do without: on failure it is silent, and the path is empty. */
+void keeper_try_folder(struct keeper *keeper);
+
 /* Returns when all is cleared away. Accepts a zeroed struct, and one that failed to start. */
 void keeper_stop(struct keeper *keeper);

@@ -112,10 +112,8 @@ static bool find_preload(struct layer *layer)
 
 bool layer_init(struct layer *layer, const struct request *request)
 {
-    bool preloads = request->settings.deterministic || request->settings.seed >= 0;
-
     *layer = (struct layer){0};
-    return find_files(layer) && vendors_load(layer) && (!preloads || find_preload(layer)) &&
+    return find_files(layer) && vendors_load(layer) && (!request->settings.deterministic || find_preload(layer)) &&
            (!request->settings.driver || driver_may_exist(request->settings.driver));
 }
 
@@ -193,9 +191,13 @@ void layer_select(const struct layer *layer, variable_setter *set)
 {
     const char *earlier = getenv(EGL_VENDOR_VARIABLE);
     const char *driver = getenv("QUADBUF_DRIVER");
+    const char *glx_vendor = getenv(GLX_VENDOR_VARIABLE);
 
     if (earlier && (!driver || qb_text_of(driver).length == 0)) {
         set_and_free(set, "QUADBUF_DRIVER", driver_list(earlier));
+    }
+    if (glx_vendor && glx_vendor[0] && strcmp(glx_vendor, "quadbuf") != 0) {
+        set("QUADBUF_GLX_VENDOR", glx_vendor);
     }
     set(GLX_VENDOR_VARIABLE, "quadbuf");
     set_and_free(set, EGL_VENDOR_VARIABLE, vendor_files(layer));
@@ -245,6 +247,7 @@ void layer_preload(const struct layer *layer, const struct request *request, var
     }
     char *others = other_preloads();
 
+    set("QUADBUF_DETERMINISTIC", "1");
     set_and_free(set, "LD_PRELOAD", formatted("%s%s%s", others ? others : "", others ? ":" : "", layer->preload));
     free(others);
 }

@@ -10,11 +10,12 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { TICK = 250, SIGNALLED = 128 };
+enum { TICK = 250, SIGNALLED = 128, MAX_ROOTS = 256 };
 
 static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGCONT};
 
@@ -26,7 +27,7 @@ void program_prepare(void)
 }
 
 /* Gives the process id, or -1 with errno set. */
-static pid_t start(char *const *arguments, const sigset_t *mask)
+static pid_t start(const struct program *program, const sigset_t *mask)
 {
     int ends[2];
 
@@ -37,7 +38,10 @@ static pid_t start(char *const *arguments, const sigset_t *mask)
     if (pid == 0) {
         signal(SIGCHLD, inherited_child_handler);
         sigprocmask(SIG_SETMASK, mask, NULL);
-        execvp(arguments[0], arguments);
+        if (program->fixed_addresses) {
+            personality((unsigned)personality(0xffffffff) | ADDR_NO_RANDOMIZE);
+        }
+        execvp(program->arguments[0], program->arguments);
         _exit(write(ends[1], &errno, sizeof(errno)) > 0 ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN);
     }
     int error = errno;
@@ -71,24 +75,29 @@ static void pass_on_a_signal(pid_t pid, const sigset_t *signals, int64_t patienc
     }
 }
 
-static struct program_end await_end(pid_t pid, const sigset_t *signals, int timeout, program_tick *tick, void *data)
+static struct program_end end_early(const struct program *program, pid_t pid, bool timed_out)
 {
-    int64_t deadline = timeout > 0 ? qb_milliseconds() + timeout : INT64_MAX;
+    pid_t roots[MAX_ROOTS] = {pid};
+
+    family_end(roots, 1 + program->before_ending(program->data, timed_out, roots + 1, MAX_ROOTS - 1));
+    waitpid(pid, NULL, 0);
+    return (struct program_end){timed_out ? STATUS_TIMEOUT : 0, .started = true, .timed_out = timed_out};
+}
+
+static struct program_end await_end(const struct program *program, pid_t pid, const sigset_t *signals)
+{
+    int64_t deadline = program->timeout > 0 ? qb_milliseconds() + program->timeout : INT64_MAX;
     int status = 0;
 
     while (waitpid(pid, &status, WNOHANG) == 0) {
         int64_t left = deadline - qb_milliseconds();
-        int64_t longest = tick ? TICK : INT32_MAX;
+        int64_t longest = program->ticks ? TICK : INT32_MAX;
+        bool done = program->tick(program->data);
 
-        if (left <= 0) {
-            family_end(pid);
-            waitpid(pid, NULL, 0);
-            return (struct program_end){STATUS_TIMEOUT, .started = true, .timed_out = true};
+        if (done || left <= 0) {
+            return end_early(program, pid, !done);
         }
         pass_on_a_signal(pid, signals, left < longest ? left : longest);
-        if (tick) {
-            tick(data);
-        }
     }
     if (WIFSIGNALED(status)) {
         return (struct program_end){SIGNALLED + WTERMSIG(status), WTERMSIG(status), .started = true};
@@ -96,7 +105,7 @@ static struct program_end await_end(pid_t pid, const sigset_t *signals, int time
     return (struct program_end){WEXITSTATUS(status), .started = true};
 }
 
-struct program_end program_run(char *const *arguments, int timeout, program_tick *tick, void *data)
+struct program_end program_run(const struct program *program)
 {
     sigset_t signals;
     sigset_t inherited;
@@ -108,16 +117,16 @@ struct program_end program_run(char *const *arguments, int timeout, program_tick
     }
     pthread_sigmask(SIG_BLOCK, &signals, &inherited);
 
-    pid_t pid = start(arguments, &inherited);
+    pid_t pid = start(program, &inherited);
     struct program_end end = {.status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN};
     if (pid < 0) {
-        qb_say("cannot run %s: %s", arguments[0], errno == ENOENT ? "no such program" : strerror(errno));
+        qb_say("cannot run %s: %s", program->arguments[0], errno == ENOENT ? "no such program" : strerror(errno));
     }
     /* If the reader of our messages has gone, we still have to clear up and give the program's status. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     if (pid > 0) {
-        end = await_end(pid, &signals, timeout, tick, data);
+        end = await_end(program, pid, &signals);
     }
     /* A signal that ended the program may still be pending here, and must not cut off the queued pictures. */
     while (sigtimedwait(&signals, NULL, &(struct timespec){0}) > 0) {

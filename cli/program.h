@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdbool.h>
+#include <sys/types.h>
 
 struct program_end {
     int status;        /* as a shell would give it */
@@ -9,14 +10,25 @@ struct program_end {
     bool started, timed_out;
 };
 
-/* Called a few times a second while the program runs. */
-typedef void program_tick(void *data);
+struct program {
+    char *const *arguments;
+    int timeout;          /* in milliseconds, or 0 */
+    bool fixed_addresses; /* no address space randomisation, where the system allows that */
+    bool ticks;           /* call `tick` a few times a second, and not only after each signal */
+
+    /* True ends the program with status 0. */
+    bool (*tick)(void *data);
+
+    /* Called before we end it. Gives up to `room` further processes to end, which may have lost their parents. */
+    size_t (*before_ending)(void *data, bool timed_out, pid_t *others, size_t room);
+    void *data;
+};
 
 /* Makes children waitable, whatever we inherited. Call it before the first fork. */
 void program_prepare(void);
 
-/* Runs it to its end, or for `timeout` milliseconds if that is not 0. `tick` may be NULL. */
-struct program_end program_run(char *const *arguments, int timeout, program_tick *tick, void *data);
+/* Runs it to its end. */
+struct program_end program_run(const struct program *program);
 
 /* Ends this process by a signal, as the program ended, but with no core file. */
 void program_mimic_signal(int signal_number);

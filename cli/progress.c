@@ -22,10 +22,10 @@ bool progress_init(struct progress *progress, struct qb_collector *collector,
     return collector && isatty(STDERR_FILENO) && terminal && strcmp(terminal, "dumb") != 0;
 }
 
-void progress_update(void *data)
+void progress_update(struct progress *progress)
 {
-    struct progress *progress = data;
     struct qb_tally tally = qb_collector_tally(progress->collector);
+    int last_frame = progress->settings->stop_after ? progress->settings->stop_after : progress->settings->exit_after;
     pid_t foreground = tcgetpgrp(STDERR_FILENO);
     char line[QB_REASON_SIZE] = "";
 
@@ -39,9 +39,8 @@ void progress_update(void *data)
     if (progress->settings->video) {
         qb_text_append(line, sizeof(line), ", %" PRIu64 " recorded", tally.video_frames);
     }
-    if (progress->settings->exit_after > 0) {
-        qb_text_append(line, sizeof(line), " (%" PRIu64 "%%)",
-                       100 * tally.last_frame / (uint64_t)progress->settings->exit_after);
+    if (last_frame > 0) {
+        qb_text_append(line, sizeof(line), " (%" PRIu64 "%%)", 100 * tally.last_frame / (uint64_t)last_frame);
     }
     fprintf(stderr, CLEAR_LINE "quadbuf: frame %" PRIu64 "%s\r", tally.last_frame, line);
     progress->next_time = qb_milliseconds() + INTERVAL;

@@ -14,8 +14,7 @@ struct progress {
 bool progress_init(struct progress *progress, struct qb_collector *collector,
                    const struct qb_capture_settings *settings);
 
-/* A program_tick, whose data is the struct. */
-void progress_update(void *data);
+void progress_update(struct progress *progress);
 
 /* Clears the line. Accepts a zeroed struct. */
 void progress_finish(struct progress *progress);

@@ -18,14 +18,14 @@ struct parser {
 /* Options that do nothing without one of some others. */
 static const struct {
     const char *name;
-    const char *needs[5];
+    const char *needs[7];
 } dependencies[] = {
     {"size", {"headless"}},
     {"frames", {"capture", "expect"}},
     {"buffers", {"capture", "expect"}},
     {"alpha", {"capture", "expect"}},
-    {"windows", {"capture", "expect", "record", "exit-after"}},
-    {"fps", {"record", "deterministic"}},
+    {"windows", {"capture", "expect", "record", "exit-after", "stop-after", "settle"}},
+    {"fps", {"record", "deterministic", "seed"}},
     {"update", {"expect"}},
     {"tolerance", {"expect"}},
     {"max-pixels", {"expect"}},
@@ -181,11 +181,22 @@ static bool check_dependency(struct parser *parser, const char *name, const char
     return !choices[0] || refuse(parser, "--%s does nothing without %s", name, choices);
 }
 
+static bool check_last_frame(struct parser *parser, const char *name, int last)
+{
+    const struct request *request = parser->request;
+    uint64_t missed = qb_ranges_first_missed(request->settings.capture.frames, (uint64_t)last);
+
+    if ((request->settings.capture.directory || request->expect) && last > 0 && missed > 0) {
+        return refuse(parser, "--frames asks for frame %" PRIu64 ", but --%s ends the program at frame %d", missed,
+                      name, last);
+    }
+    return true;
+}
+
 static bool check_request(struct parser *parser)
 {
     const struct request *request = parser->request;
     const struct command *command = request->command;
-    const struct qb_capture_settings *capture = &request->settings.capture;
 
     if (request->operand_count < command->min_operands || request->operand_count > command->max_operands) {
         return refuse(parser, "usage: quadbuf %s [OPTIONS]%s%s", command->name, command->operands[0] ? " " : "",
@@ -196,12 +207,8 @@ static bool check_request(struct parser *parser)
             return false;
         }
     }
-    uint64_t missed = qb_ranges_first_missed(capture->frames, (uint64_t)capture->exit_after);
-    if ((capture->directory || request->expect) && capture->exit_after > 0 && missed > 0) {
-        return refuse(parser, "--frames asks for frame %" PRIu64 ", but --exit-after ends the program at frame %d",
-                      missed, capture->exit_after);
-    }
-    return true;
+    return check_last_frame(parser, "exit-after", request->settings.capture.exit_after) &&
+           check_last_frame(parser, "stop-after", request->settings.capture.stop_after);
 }
 
 static bool take_command(struct parser *parser)
@@ -246,8 +253,12 @@ bool request_init(struct request *request, char *const *arguments, char *reason,
     if (!take_command(&parser) || (request->command && !take_arguments(&parser))) {
         return false;
     }
-    return !request->command || request->help || request->version ||
-           (take_variables(&parser) && check_request(&parser));
+    if (!request->command || request->help || request->version) {
+        return true;
+    }
+    bool valid = take_variables(&parser) && check_request(&parser);
+    request->settings.deterministic |= request->settings.seed >= 0;
+    return valid;
 }
 
 void request_finish(struct request *request)

@@ -5,6 +5,8 @@ _quadbuf_values() {
     case $1 in
     --stereo) echo {red-cyan,green-magenta,amber-blue}{,-gray,-dubois} side-by-side top-bottom rows columns checkerboard left right ;;
     --buffers) echo screen left right aux{0..3} depth stencil pair all ;;
+    --windows) echo main all title: ;;
+    --frames) echo all none ;;
     --headless) echo x11 wayland ;;
     --storage) echo auto portable ;;
     --present) echo auto dmabuf shm ;;

@@ -2,7 +2,8 @@
 #include "core/capture/capture.h"
 
 #include "core/capture/collector.h"
-#include "core/capture/protocol.h"
+#include "core/capture/handover.h"
+#include "core/capture/responder.h"
 #include "core/settings/address.h"
 #include "core/settings/log.h"
 
@@ -12,15 +13,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 /* Set once. Capture variables that the program has been given itself come before the launcher's collector. */
 static struct {
-    bool active, has_launcher;
+    bool active, has_launcher, has_own;
     struct qb_address launcher;
-    uint64_t exit_after;
+    uint64_t exit_after, duties;
 } plan;
 
 /* The collector inside the program, which the first frame starts. */
@@ -49,16 +48,19 @@ static void make_plan(void)
     const char *variable = secure_getenv(QB_COLLECTOR_VARIABLE);
 
     if (qb_capture_wanted(settings)) {
-        plan.active = true;
+        plan.has_own = true;
+        plan.duties = qb_collector_duties(settings);
         plan.exit_after = (uint64_t)settings->exit_after;
         pthread_atfork(NULL, NULL, forget_parents_collector);
     } else if (variable) {
         struct qb_text rest = qb_text_of(variable);
-        struct qb_text name;
+        struct qb_text piece;
 
-        plan.active = plan.has_launcher = qb_text_next(&rest, ',', &name) && qb_text_number(rest, &plan.exit_after);
-        snprintf(plan.launcher.name, sizeof(plan.launcher.name), "%.*s", (int)name.length, name.start);
+        plan.has_launcher = qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &plan.exit_after) &&
+                            qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &plan.duties) && rest.start;
+        snprintf(plan.launcher.text, sizeof(plan.launcher.text), "%s", plan.has_launcher ? rest.start : "");
     }
+    plan.active = plan.has_own || plan.has_launcher || qb_settings_get()->log;
 }
 
 bool qb_capture_active(void)
@@ -91,7 +93,7 @@ static const char *own_address(void)
         }
         pthread_mutex_unlock(&own.lock);
     }
-    return own.address.name;
+    return own.address.text;
 }
 
 /* False if something that was asked for is not written. */
@@ -118,99 +120,118 @@ __attribute__((destructor)) static void save_at_exit(void)
     end_own_collector();
 }
 
-/* Each worker's memory stays mapped, since faulting its pages in would cost more than encoding the frame. */
-static uint8_t *map_memory(uint32_t worker, int shared)
+static const char *collector_address(void)
 {
-    static struct mapping {
-        uint8_t *_Atomic data;
-        _Atomic size_t size;
-        _Atomic ino_t inode;
-    } mappings[QB_CAPTURE_MAX_WORKERS];
-    struct stat status;
-
-    if (worker >= QB_COUNT(mappings) || fstat(shared, &status) != 0) {
-        return NULL;
-    }
-    struct mapping *mapping = &mappings[worker];
-    if (!mapping->data || mapping->inode != status.st_ino) {
-        uint8_t *old = atomic_exchange(&mapping->data, NULL);
-
-        if (old) {
-            munmap(old, mapping->size);
-        }
-        mapping->size = (size_t)status.st_size;
-        mapping->inode = status.st_ino;
-
-        void *data = mmap(NULL, mapping->size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, shared, 0);
-        mapping->data = data == MAP_FAILED ? NULL : data;
-    }
-    return mapping->data;
+    return plan.has_launcher ? plan.launcher.text : own_address();
 }
 
-static bool fill(uint8_t *memory, const struct qb_offer *offer, unsigned sources, const struct qb_capture_frame *frame)
+static struct qb_order send_offer(const struct qb_offer *offer, const struct qb_capture_frame *frame)
 {
-    bool filled = memory;
+    struct qb_order order = {offer->window, .last = plan.exit_after > 0 && offer->frame >= plan.exit_after};
+    int connection = qb_address_connect(collector_address(), SOCK_SEQPACKET);
 
-    for (unsigned source = 0; filled && source < QB_CAPTURE_SOURCE_COUNT; source++) {
-        if (sources & 1U << source) {
-            struct qb_source_layout layout = qb_source_layout_of(offer, sources, source);
-
-            filled = frame->read(frame->data, (enum qb_capture_source)source, memory + layout.offset, layout.stride);
-        }
-    }
-    return filled;
-}
-
-static bool hand_over(int connection, const struct qb_offer *offer, const struct qb_capture_frame *frame,
-                      struct qb_order *order)
-{
-    int shared;
-
-    if (!qb_message_send(connection, offer, sizeof(*offer), -1) ||
-        !qb_message_receive(connection, order, sizeof(*order), &shared)) {
-        return false;
-    }
-    if (!order->sources) {
-        return true;
-    }
-    uint8_t filled = shared >= 0 && fill(map_memory(order->worker, shared), offer, order->sources, frame);
-    if (shared >= 0) {
-        close(shared);
-    }
-    return qb_message_send(connection, &filled, sizeof(filled), -1) &&
-           qb_message_receive(connection, order, sizeof(*order), NULL);
-}
-
-bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame)
-{
-    if (!qb_capture_active() || frame->width <= 0 || frame->height <= 0) {
-        return false;
-    }
-    struct qb_offer offer = {QB_CAPTURE_VERSION, window->number, ++window->frames,
-                             frame->width,       frame->height,  .sources = frame->sources};
-    struct qb_order order = {window->number, .last = plan.exit_after > 0 && offer.frame >= plan.exit_after};
-    int connection = qb_address_connect(plan.has_launcher ? plan.launcher.name : own_address(), SOCK_SEQPACKET);
-
-    if ((connection < 0 || !hand_over(connection, &offer, frame, &order)) && !atomic_exchange(&quiet, true)) {
-        qb_complain("cannot hand frame %" PRIu64 " over to be saved: %s", offer.frame, strerror(errno));
+    if ((connection < 0 || !qb_hand_over(connection, offer, frame, &order)) && offer->kind == QB_OFFER_FRAME &&
+        plan.duties & QB_DUTY_FRAMES && !atomic_exchange(&quiet, true)) {
+        qb_complain("cannot hand frame %" PRIu64 " over to be saved: %s", offer->frame,
+                    errno == EPERM ? "another user has taken the collector's address" : strerror(errno));
     }
     if (connection >= 0) {
         close(connection);
     }
-    window->number = order.window;
-    return order.last;
+    return order;
 }
 
-/* No collector asks for pictures between frames yet. */
+static struct qb_offer offer_of(const struct qb_capture_window *window, const struct qb_capture_frame *frame,
+                                enum qb_offer_kind kind, uint32_t process)
+{
+    return (struct qb_offer){.version = QB_CAPTURE_VERSION,
+                             .width = frame->width,
+                             .height = frame->height,
+                             .sources = frame->sources,
+                             .kind = kind,
+                             .target = window->target,
+                             .process = process,
+                             .serial = window->serial};
+}
+
+/* The window is locked. */
+static struct qb_order offer_picture(struct qb_capture_window *window, const struct qb_capture_frame *frame,
+                                     enum qb_offer_kind kind)
+{
+    uint32_t process = plan.duties & QB_DUTY_LINK ? qb_responder_add(window, collector_address()) : 0;
+    struct qb_offer offer = offer_of(window, frame, kind, process);
+
+    offer.window = window->number;
+    offer.frame = window->frames;
+    if (plan.duties & QB_DUTY_TITLE || (plan.duties & QB_DUTY_VISIBILITY && !window->seen_visible)) {
+        offer.state = qb_window_state_of(window);
+        window->seen_visible = offer.state.visibility == QB_VISIBILITY_SHOWN;
+    }
+    return send_offer(&offer, frame);
+}
+
+static void log_number(const struct qb_capture_window *window, const struct qb_capture_frame *frame)
+{
+    char name[32] = "pbuffer";
+
+    if (window->target != QB_CAPTURE_OFFSCREEN) {
+        snprintf(name, sizeof(name), window->target == QB_CAPTURE_X11 ? "X window 0x%x" : "Wayland window",
+                 window->x11_window);
+    }
+    qb_log("the %dx%d %s of %s is window %u in captures", frame->width, frame->height, name,
+           program_invocation_short_name, window->number);
+}
+
+bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame)
+{
+    static atomic_uint last_number; /* for --log, where there is no collector */
+
+    if (!qb_capture_active() || frame->width <= 0 || frame->height <= 0) {
+        return false;
+    }
+    pthread_mutex_lock(&window->lock);
+    struct qb_order order = {.window = window->number};
+    bool first = ++window->frames == 1;
+
+    if (!plan.has_own && !plan.has_launcher) {
+        order.window = first ? ++last_number : order.window;
+    } else if (first || plan.duties & QB_DUTY_FRAMES) {
+        order = offer_picture(window, frame, QB_OFFER_FRAME);
+    }
+    if (!window->number && order.window) {
+        window->number = order.window;
+        log_number(window, frame);
+    }
+    pthread_mutex_unlock(&window->lock);
+    return order.last && plan.exit_after > 0;
+}
+
+/* A repeat takes no lock: it is not ordered against the frames, and the collector lets any frame replace it. */
 void qb_capture_update(struct qb_capture_window *window, const struct qb_capture_frame *frame)
 {
-    (void)window;
-    (void)frame;
+    if (!qb_capture_active() || !(plan.duties & QB_DUTY_LINK) || frame->width <= 0 || frame->height <= 0) {
+        return;
+    }
+    if (qb_responder_calling()) {
+        struct qb_offer offer = offer_of(window, frame, QB_OFFER_REPEAT, qb_responder_calling());
+
+        send_offer(&offer, frame);
+        return;
+    }
+    pthread_mutex_lock(&window->lock);
+    offer_picture(window, frame, QB_OFFER_UPDATE);
+    pthread_mutex_unlock(&window->lock);
 }
 
 void qb_capture_window_finish(struct qb_capture_window *window)
 {
-    window->repeat = NULL;
+    uint32_t process = qb_responder_remove(window);
+
+    if (process) {
+        struct qb_offer offer = offer_of(window, &(struct qb_capture_frame){0}, QB_OFFER_END, process);
+
+        send_offer(&offer, NULL);
+    }
 }
 
 /* Exit handlers are left out: the program is in the middle of a GL call, which they do not expect. */

@@ -1,6 +1,7 @@
 /* The program's side of capture: what a swapchain calls, so that its frames can be saved, recorded and counted. */
 #pragma once
 
+#include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -40,8 +41,11 @@ struct qb_capture_window {
     void (*repeat)(void *data);
     void *data;
 
-    _Atomic unsigned number; /* given at the first frame */
-    _Atomic uint64_t frames;
+    pthread_mutex_t lock; /* guards the next three, and keeps the pictures in order */
+    unsigned number;      /* given at the first frame */
+    uint64_t frames;
+    bool seen_visible;
+    _Atomic uint32_t serial; /* tells it from the process's other windows; 0 until a collector may ask about it */
 };
 
 /* Whether anything was asked for that needs frames to be submitted. */

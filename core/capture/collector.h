@@ -6,7 +6,8 @@
  */
 #pragma once
 
-#include "core/capture/ledger.h"
+#include "core/capture/intake.h"
+#include "core/capture/tally.h"
 #include "core/settings/address.h"
 
 struct qb_collector;
@@ -14,21 +15,21 @@ struct qb_collector;
 struct qb_collector_request {
     const struct qb_capture_settings *settings; /* must outlive the collector */
     bool inside_program;
-    qb_picture_listener *listener; /* or NULL */
+    qb_picture_listener *listener; /* or NULL; it is called at the end, for each picture that remains */
     void *listener_data;
+    const char *folder; /* for its socket file, or NULL */
+    struct qb_observer observer;
 };
 
-struct qb_tally {
-    uint64_t pictures, video_frames;
-    uint64_t last_frame; /* the highest of any window */
-    int videos;          /* that were completed; known at the end */
-    bool complete;       /* all that was asked for is written; known at the end */
-};
+/* The bits of enum qb_duty that these settings need. */
+unsigned qb_collector_duties(const struct qb_capture_settings *settings);
 
 /* Makes the folders and starts the threads. NULL after saying why not. */
 struct qb_collector *qb_collector_create(const struct qb_collector_request *request);
 
 const struct qb_address *qb_collector_address(const struct qb_collector *collector);
+
+struct qb_intake *qb_collector_intake(struct qb_collector *collector);
 
 struct qb_tally qb_collector_tally(struct qb_collector *collector);
 
@@ -37,6 +38,3 @@ struct qb_tally qb_collector_destroy(struct qb_collector *collector, bool audit)
 
 /* In the child of a fork, where its threads do not exist: closes the descriptors that would mislead others. */
 void qb_collector_abandon(struct qb_collector *collector);
-
-/* Says in one line what was saved, unless nothing was to be. */
-void qb_tally_say(const struct qb_tally *tally, const struct qb_capture_settings *settings);

@@ -1,12 +1,15 @@
 #include "core/capture/ledger.h"
 
+#include "core/capture/picture_name.h"
 #include "core/settings/message.h"
 #include "core/settings/ranges.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -26,6 +29,10 @@ void qb_ledger_finish(struct qb_ledger *ledger)
         close(ledger->claims);
     }
     qb_map_finish(&ledger->reached);
+    for (size_t i = 0; i < ledger->name_count; i++) {
+        free(ledger->names[i]);
+    }
+    free(ledger->names);
 }
 
 /* A folder takes only shared locks, so this takes one and then looks whether it is the only one. */
@@ -72,13 +79,89 @@ void qb_ledger_note_frame(struct qb_ledger *ledger, unsigned window, uint64_t fr
     }
 }
 
-void qb_ledger_note_picture(struct qb_ledger *ledger, const char *name)
+uint64_t qb_ledger_reached(struct qb_ledger *ledger, unsigned window)
 {
     pthread_mutex_lock(&ledger->lock);
-    ledger->pictures++;
-    if (ledger->listener) {
-        ledger->listener(ledger->listener_data, name);
+    uint64_t frame = window ? qb_map_get(&ledger->reached, window) : 0;
+    pthread_mutex_unlock(&ledger->lock);
+    return frame;
+}
+
+static bool is_listed(const struct qb_ledger *ledger, const char *name)
+{
+    for (size_t i = 0; i < ledger->name_count; i++) {
+        if (strcmp(ledger->names[i], name) == 0) {
+            return true;
+        }
     }
+    return false;
+}
+
+static bool add_name(struct qb_ledger *ledger, const char *name)
+{
+    char **names = reallocarray(ledger->names, ledger->name_count + 1, sizeof(*names));
+
+    if (!names) {
+        return false;
+    }
+    ledger->names = names;
+    names[ledger->name_count] = strdup(name);
+    return names[ledger->name_count] && ++ledger->name_count;
+}
+
+/* A shot may be taken again under the same name. */
+void qb_ledger_note_picture(struct qb_ledger *ledger, const char *name)
+{
+    bool is_frame = qb_picture_kind_of(name) == QB_PICTURE_FRAME;
+    bool noted = true;
+
+    pthread_mutex_lock(&ledger->lock);
+    if (is_frame || !is_listed(ledger, name)) {
+        ledger->pictures++;
+        noted = (is_frame && !ledger->lists_frames) || add_name(ledger, name);
+    }
+    pthread_mutex_unlock(&ledger->lock);
+    if (!noted) {
+        qb_ledger_note_fault(ledger, "cannot list %s: out of memory", name);
+    }
+}
+
+void qb_ledger_change_main(struct qb_ledger *ledger, unsigned window, uint64_t frame)
+{
+    char path[PATH_MAX + NAME_MAX];
+    size_t kept = 0;
+
+    pthread_mutex_lock(&ledger->lock);
+    for (size_t i = 0; i < ledger->name_count; i++) {
+        if (qb_picture_kind_of(ledger->names[i]) == QB_PICTURE_FRAME) {
+            snprintf(path, sizeof(path), "%s/%s", ledger->settings->directory, ledger->names[i]);
+            unlink(path);
+            free(ledger->names[i]);
+        } else {
+            ledger->names[kept++] = ledger->names[i];
+        }
+    }
+    ledger->pictures = ledger->name_count = kept;
+    ledger->last_frame = ledger->video_frames = 0;
+    ledger->main_since = frame;
+    ledger->main_fault[0] = '\0';
+    qb_map_finish(&ledger->reached);
+    ledger->reached = (struct qb_map){0};
+    qb_map_set(&ledger->reached, window, frame - 1);
+    pthread_mutex_unlock(&ledger->lock);
+}
+
+void qb_ledger_note_main_fault(struct qb_ledger *ledger, const char *fault)
+{
+    pthread_mutex_lock(&ledger->lock);
+    snprintf(ledger->main_fault, sizeof(ledger->main_fault), "%s", fault);
+    pthread_mutex_unlock(&ledger->lock);
+}
+
+void qb_ledger_count_fault(struct qb_ledger *ledger)
+{
+    pthread_mutex_lock(&ledger->lock);
+    ledger->faults++;
     pthread_mutex_unlock(&ledger->lock);
 }
 
@@ -103,44 +186,4 @@ void qb_ledger_note_fault(struct qb_ledger *ledger, const char *format, ...)
     }
     memcpy(ledger->last_fault, fault, strlen(fault) + 1);
     pthread_mutex_unlock(&ledger->lock);
-}
-
-static void audit_frames(struct qb_ledger *ledger, uint64_t window, uint64_t reached)
-{
-    uint64_t missed = ledger->settings->directory ? qb_ranges_first_missed(ledger->settings->frames, reached) : 0;
-
-    if (missed > 0) {
-        qb_ledger_note_fault(ledger, "frame %" PRIu64 " never came: window %" PRIu64 " ended at frame %" PRIu64, missed,
-                             window, reached);
-    }
-}
-
-/* Windows that the user has listed must each reach the frames. Otherwise one is enough: programs have helper windows.
- */
-void qb_ledger_audit(struct qb_ledger *ledger)
-{
-    const struct qb_capture_settings *settings = ledger->settings;
-    uint64_t missed_window = qb_ranges_first_missed(settings->windows, ledger->last_window);
-    bool listed = qb_ranges_have_end(settings->windows);
-    struct qb_map_entry longest = {0};
-
-    if (!settings->directory && !settings->video) {
-        return;
-    }
-    QB_MAP_FOR_EACH (entry, &ledger->reached) {
-        if (listed) {
-            audit_frames(ledger, entry->key, entry->value);
-        } else if (entry->value > longest.value) {
-            longest = *entry;
-        }
-    }
-    if (ledger->last_window > 0 && missed_window > 0) {
-        qb_ledger_note_fault(ledger, "window %" PRIu64 " never came: the program drew in %u window%s", missed_window,
-                             ledger->last_window, qb_plural(ledger->last_window));
-    } else if (ledger->reached.count == 0) {
-        qb_ledger_note_fault(ledger, "frame %" PRIu64 " never came: the program presented no frame through the layer",
-                             qb_ranges_first_missed(settings->frames, 0));
-    } else if (!listed) {
-        audit_frames(ledger, longest.key, longest.value);
-    }
 }

@@ -1,13 +1,10 @@
 #include "core/capture/pictures.h"
 
-#include "core/settings/ranges.h"
-
 #include <errno.h>
-#include <inttypes.h>
 #include <limits.h>
 #include <string.h>
 
-enum { BOTH_EYES = 1 << QB_CAPTURE_LEFT | 1 << QB_CAPTURE_RIGHT, NAME_SIZE = 64 };
+enum { BOTH_EYES = 1 << QB_CAPTURE_LEFT | 1 << QB_CAPTURE_RIGHT, NAME_SIZE = QB_STEM_SIZE + 16 };
 
 _Static_assert((int)QB_PICTURE_PAIR == (int)QB_CAPTURE_SOURCE_COUNT, "pictures begin with the sources");
 
@@ -23,23 +20,20 @@ static void describe(unsigned pictures, const char *last_joint, char *text, size
     }
 }
 
-unsigned qb_pictures_choose(struct qb_ledger *ledger, const struct qb_offer *offer)
+unsigned qb_pictures_choose(unsigned wanted, const struct qb_offer *offer, char lack[QB_REASON_SIZE])
 {
-    const struct qb_capture_settings *settings = ledger->settings;
     unsigned possible = offer->sources | ((offer->sources & BOTH_EYES) == BOTH_EYES ? 1U << QB_PICTURE_PAIR : 0);
-    unsigned lacking = settings->buffers & ~possible & ~(1U << QB_PICTURE_ALL);
+    unsigned lacking = wanted & ~possible & ~(1U << QB_PICTURE_ALL);
     char lacks[QB_REASON_SIZE / 4];
     char has[QB_REASON_SIZE / 4];
 
-    if (!settings->directory || !qb_ranges_contain(settings->frames, offer->frame)) {
-        return 0;
-    }
+    lack[0] = '\0';
     if (lacking) {
         describe(lacking, " or ", lacks, sizeof(lacks));
         describe(possible, " and ", has, sizeof(has));
-        qb_ledger_note_fault(ledger, "cannot save %s of window %u, which has only %s", lacks, offer->window, has);
+        snprintf(lack, QB_REASON_SIZE, "cannot save %s of window %u, which has only %s", lacks, offer->window, has);
     }
-    return settings->buffers & 1U << QB_PICTURE_ALL ? possible : settings->buffers & possible;
+    return wanted & 1U << QB_PICTURE_ALL ? possible : wanted & possible;
 }
 
 unsigned qb_pictures_sources(unsigned pictures)
@@ -59,7 +53,8 @@ struct qb_raster qb_received_image(const struct qb_received_frame *frame, unsign
     return image;
 }
 
-static void save_picture(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned picture)
+static bool save_picture(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned picture,
+                         const char *stem)
 {
     int count = picture == QB_PICTURE_PAIR ? 2 : 1;
     struct qb_raster parts[2];
@@ -72,30 +67,25 @@ static void save_picture(struct qb_ledger *ledger, const struct qb_received_fram
             parts[i].format = QB_RASTER_RGBA8;
         }
     }
-    snprintf(name, sizeof(name), "window%u-frame%06" PRIu64 "-%s.png", frame->offer.window, frame->offer.frame,
-             qb_picture_names[picture]);
+    snprintf(name, sizeof(name), "%s-%s.png", stem, qb_picture_names[picture]);
     snprintf(path, sizeof(path), "%s/%s", ledger->settings->directory, name);
-    if (qb_png_save(path, parts, count)) {
-        qb_ledger_note_picture(ledger, name);
-    } else {
+    if (!qb_png_save(path, parts, count)) {
         qb_ledger_note_fault(ledger, "cannot write %s: %s", path, strerror(errno));
+        return false;
     }
+    qb_ledger_note_picture(ledger, name);
+    return true;
 }
 
-void qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures)
+bool qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures,
+                      const char *stem)
 {
+    bool saved = true;
+
     for (unsigned picture = 0; picture < QB_PICTURE_ALL; picture++) {
         if (pictures & 1U << picture) {
-            save_picture(ledger, frame, picture);
+            saved &= save_picture(ledger, frame, picture, stem);
         }
     }
-}
-
-bool qb_is_picture_name(const char *name)
-{
-    char buffer[16];
-    int end = 0;
-
-    return sscanf(name, "window%*[0-9]-frame%*[0-9]-%15[a-z0-9].png%n", buffer, &end) == 1 && end > 0 &&
-           name[end] == '\0' && qb_text_find(qb_text_of(buffer), qb_picture_names) >= 0;
+    return saved;
 }

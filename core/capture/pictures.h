@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/capture/ledger.h"
+#include "core/capture/picture_name.h"
 #include "core/capture/protocol.h"
 #include "core/png/raster.h"
 
@@ -12,16 +13,16 @@ struct qb_received_frame {
     uint8_t *data;
 };
 
-/* The pictures to make of an offered frame. Asking for a buffer that it lacks is a fault. */
-unsigned qb_pictures_choose(struct qb_ledger *ledger, const struct qb_offer *offer);
+/* The pictures among `wanted` that the offer can give. If one that is named cannot be, `lack` says so; else it is
+ * empty. */
+unsigned qb_pictures_choose(unsigned wanted, const struct qb_offer *offer, char lack[QB_REASON_SIZE]);
 
 /* The sources that they are made from. */
 unsigned qb_pictures_sources(unsigned pictures);
 
-void qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures);
+/* Saves them as "STEM-NAME.png". A failure is a fault in the ledger, and gives false. */
+bool qb_pictures_save(struct qb_ledger *ledger, const struct qb_received_frame *frame, unsigned pictures,
+                      const char *stem);
 
 /* One of the frame's sources, without alpha. */
 struct qb_raster qb_received_image(const struct qb_received_frame *frame, unsigned source);
-
-/* Whether a file has a name that qb_pictures_save could have given it. */
-bool qb_is_picture_name(const char *name);

@@ -105,3 +105,12 @@ int qb_recorder_finish(struct qb_recorder *recorder)
     }
     return complete;
 }
+
+void qb_recorder_discard(struct qb_recorder *recorder)
+{
+    for (int i = 0; i < recorder->count; i++) {
+        snprintf(recorder->recordings[i].video.fault, QB_REASON_SIZE, "discarded");
+    }
+    qb_recorder_finish(recorder);
+    recorder->count = 0;
+}

@@ -35,3 +35,6 @@ void qb_recorder_add(struct qb_recorder *recorder, struct qb_turn turn, const st
 
 /* Completes the files, and gives how many there are. */
 int qb_recorder_finish(struct qb_recorder *recorder);
+
+/* Throws the videos away, and starts afresh. No turn may be open. */
+void qb_recorder_discard(struct qb_recorder *recorder);

@@ -1,49 +1,64 @@
 #include "core/settings/address.h"
 
 #include <errno.h>
-#include <inttypes.h>
-#include <stdbool.h>
+#include <fcntl.h>
 #include <stddef.h>
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
-#include <sys/un.h>
 #include <unistd.h>
 
-static int open_socket(const char *name, int type, bool own)
+socklen_t qb_address_resolve(const char *address, enum qb_route route, struct sockaddr_un *result)
 {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    size_t length = name ? strlen(name) : 0;
+    const char *colon = address ? strchr(address, ':') : NULL;
+    const char *slash = colon ? strrchr(colon, '/') : NULL;
 
-    if (length == 0 || length >= sizeof(address.sun_path)) {
-        errno = EINVAL;
-        return -1;
+    if (!colon || (route == QB_ROUTE_FILE && colon[1] != '/')) {
+        return 0;
     }
-    memcpy(address.sun_path + 1, name, length);
+    const char *name = (route == QB_ROUTE_ABSTRACT && slash ? slash : colon) + 1;
+    size_t length = strlen(name);
 
-    socklen_t size = (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + length);
-    int fd = socket(AF_UNIX, type | SOCK_CLOEXEC, 0);
-    while (fd >= 0 && (own ? bind : connect)(fd, (struct sockaddr *)&address, size) != 0) {
-        if (errno != EINTR) {
-            close(fd);
-            return -1;
-        }
+    if (length == 0 || length >= sizeof(result->sun_path)) {
+        return 0;
+    }
+    *result = (struct sockaddr_un){.sun_family = AF_UNIX};
+    memcpy(result->sun_path + (route == QB_ROUTE_ABSTRACT), name, length);
+    return (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + length);
+}
+
+/* A user namespace renumbers the launcher's user, usually to the caller or root. A datagram socket has no peer. */
+static bool peer_is_trusted(int fd, const char *address, int type)
+{
+    struct ucred peer;
+    socklen_t size = sizeof(peer);
+
+    if (type == SOCK_DGRAM || (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+                               (peer.uid == geteuid() || peer.uid == 0 || peer.uid == strtoul(address, NULL, 10)))) {
+        return true;
+    }
+    errno = EPERM;
+    return false;
+}
+
+/* It connects without blocking, or a stranger's full backlog would hold the program for ever. */
+static int connect_by(const char *address, enum qb_route route, int type)
+{
+    struct sockaddr_un target;
+    socklen_t size = qb_address_resolve(address, route, &target);
+
+    errno = EINVAL;
+    int fd = size ? socket(AF_UNIX, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0) : -1;
+    if (fd >= 0 && (connect(fd, (struct sockaddr *)&target, size) != 0 || !peer_is_trusted(fd, address, type) ||
+                    fcntl(fd, F_SETFL, 0) != 0)) {
+        close(fd);
+        return -1;
     }
     return fd;
 }
 
-int qb_address_bind(struct qb_address *address, int type)
+int qb_address_connect(const char *address, int type)
 {
-    uint64_t random;
+    int fd = connect_by(address, QB_ROUTE_FILE, type);
 
-    if (getrandom(&random, sizeof(random), 0) != sizeof(random)) {
-        return -1;
-    }
-    snprintf(address->name, sizeof(address->name), "quadbuf-%016" PRIx64, random);
-    return open_socket(address->name, type, true);
-}
-
-int qb_address_connect(const char *name, int type)
-{
-    return open_socket(name, type, false);
+    return fd >= 0 ? fd : connect_by(address, QB_ROUTE_ABSTRACT, type);
 }

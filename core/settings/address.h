@@ -1,18 +1,25 @@
-/* How a program reaches its launcher: Unix sockets with abstract names, which leave no file behind. */
+/*
+ * How a program reaches its launcher. Each socket has an abstract name and, if there is a folder for it, a file too.
+ * The name reaches into a sandbox with its own /tmp, and the file into one with its own network namespace.
+ */
 #pragma once
 
+#include <stdbool.h>
 #include <sys/socket.h>
+#include <sys/un.h>
 
-/* The launcher names its sockets in these. The collector's is followed by a comma and --exit-after's frame, or 0. */
-#define QB_LAUNCHER_VARIABLE "QUADBUF_INTERNAL_LAUNCHER"
-#define QB_COLLECTOR_VARIABLE "QUADBUF_INTERNAL_COLLECTOR"
-
+/* "USER:NAME" or "USER:/FOLDER/NAME", where USER is the number of the user who listens. */
 struct qb_address {
-    char name[48];
+    char text[128];
 };
 
-/* A new close-on-exec socket under a random name, or -1 with errno set. */
-int qb_address_bind(struct qb_address *address, int type);
+enum qb_route { QB_ROUTE_FILE, QB_ROUTE_ABSTRACT, QB_ROUTE_COUNT };
 
-/* A close-on-exec socket connected to `name`, which may be NULL, or -1 with errno set. */
-int qb_address_connect(const char *name, int type);
+/* Gives the size of `result`, or 0 if the address has no such route. */
+socklen_t qb_address_resolve(const char *address, enum qb_route route, struct sockaddr_un *result);
+
+/*
+ * A close-on-exec socket connected to `address`, which may be NULL, or -1 with errno set. Anyone can take a name once
+ * its launcher is gone, so it refuses with EPERM to be connected to any other user but the caller and root.
+ */
+int qb_address_connect(const char *address, int type);

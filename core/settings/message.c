@@ -1,12 +1,11 @@
 #include "core/settings/message.h"
 
-#include "core/settings/address.h"
+#include "core/settings/notice.h"
 #include "core/settings/text.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -25,18 +24,6 @@ __attribute__((format(printf, 1, 0))) static void write_line(const char *format,
     errno = saved_errno;
 }
 
-static void alert_launcher(void)
-{
-    int saved_errno = errno;
-    int fd = qb_address_connect(secure_getenv(QB_LAUNCHER_VARIABLE), SOCK_DGRAM);
-
-    if (fd >= 0) {
-        send(fd, "!", 1, MSG_DONTWAIT | MSG_NOSIGNAL);
-        close(fd);
-    }
-    errno = saved_errno;
-}
-
 void qb_complain(const char *format, ...)
 {
     va_list arguments;
@@ -44,7 +31,7 @@ void qb_complain(const char *format, ...)
     va_start(arguments, format);
     write_line(format, arguments);
     va_end(arguments);
-    alert_launcher();
+    qb_notice_send(QB_NOTICE_FAILED);
 }
 
 void qb_say(const char *format, ...)

@@ -2,11 +2,14 @@
 
 #include "core/settings/areas.h"
 #include "core/settings/ranges.h"
+#include "core/settings/window_choice.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define NUMBER_LIST "a comma-separated list of numbers from 1 and ranges, such as 5, 1-100, 1-100:10 or 50-"
 
 enum { MAX_QUOTED = 80, MAX_SECONDS = 2000000, MILLISECONDS = 1000 };
 
@@ -171,10 +174,15 @@ static bool keep_text(struct reading *reading)
 static bool parse_ranges(struct reading *reading)
 {
     if (!qb_ranges_valid(reading->text)) {
-        return want(reading, "a comma-separated list of numbers from 1 and ranges, such as 5, 1-100, 1-100:10 or 50-",
-                    NULL);
+        return want(reading, "all, none, or " NUMBER_LIST, NULL);
     }
     return keep_text(reading);
+}
+
+static bool parse_windows(struct reading *reading)
+{
+    return qb_window_choice_valid(reading->text) ? keep_text(reading)
+                                                 : want(reading, "main, title:TEXT, all, or " NUMBER_LIST, NULL);
 }
 
 static bool parse_path(struct reading *reading)
@@ -192,12 +200,12 @@ static const struct {
     bool (*parse)(struct reading *reading);
     bool owned;
 } kinds[] = {
-    [QB_OPTION_FLAG] = {parse_flag, false},    [QB_OPTION_CHOICE] = {parse_choice, false},
-    [QB_OPTION_SET] = {parse_set, false},      [QB_OPTION_NUMBER] = {parse_number, false},
-    [QB_OPTION_SIZE] = {parse_size, false},    [QB_OPTION_SECONDS] = {parse_seconds, false},
-    [QB_OPTION_RANGES] = {parse_ranges, true}, [QB_OPTION_PATH] = {parse_path, true},
-    [QB_OPTION_PATHS] = {parse_path, true},    [QB_OPTION_WIDE] = {parse_wide, false},
-    [QB_OPTION_AREAS] = {parse_area, false},
+    [QB_OPTION_FLAG] = {parse_flag, false},      [QB_OPTION_CHOICE] = {parse_choice, false},
+    [QB_OPTION_SET] = {parse_set, false},        [QB_OPTION_NUMBER] = {parse_number, false},
+    [QB_OPTION_SIZE] = {parse_size, false},      [QB_OPTION_SECONDS] = {parse_seconds, false},
+    [QB_OPTION_RANGES] = {parse_ranges, true},   [QB_OPTION_PATH] = {parse_path, true},
+    [QB_OPTION_WINDOWS] = {parse_windows, true}, [QB_OPTION_PATHS] = {parse_path, true},
+    [QB_OPTION_WIDE] = {parse_wide, false},      [QB_OPTION_AREAS] = {parse_area, false},
 };
 
 bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE])

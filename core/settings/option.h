@@ -16,6 +16,7 @@ enum qb_option_kind {
     QB_OPTION_AREAS,   /* struct qb_areas: each value adds one, with numbers up to `max` */
     QB_OPTION_SECONDS, /* int, in milliseconds */
     QB_OPTION_RANGES,  /* const char *, owned; see ranges.h */
+    QB_OPTION_WINDOWS, /* const char *, owned; see window_choice.h */
     QB_OPTION_PATH,    /* const char *, owned; with `words`, it must end in one of them */
     QB_OPTION_PATHS,   /* const char *, owned; colon-separated, and a name without a slash is a library's */
 };

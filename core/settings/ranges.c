@@ -18,6 +18,10 @@ static bool parse_range(struct qb_text text, struct range *range)
     if (qb_text_is(span, "all")) {
         return true;
     }
+    if (qb_text_is(span, "none")) {
+        range->last = 0;
+        return true;
+    }
     if (!qb_text_next(&span, '-', &first) || !qb_text_number(first, &range->first) || range->first == 0) {
         return false;
     }

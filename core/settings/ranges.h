@@ -1,4 +1,4 @@
-/* Lists of frame or window numbers, such as "5, 10-100:10, 200-". They stay text; NULL stands for "1-". */
+/* Lists of frame or window numbers, such as "5, 10-100:10, 200-" or "none". They stay text; NULL stands for "1-". */
 #pragma once
 
 #include "core/settings/text.h"

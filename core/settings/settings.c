@@ -1,6 +1,7 @@
 #include "core/settings/settings.h"
 
 #include "core/settings/message.h"
+#include "core/settings/notice.h"
 
 #include <limits.h>
 #include <pthread.h>
@@ -59,7 +60,7 @@ const struct qb_option qb_layer_options[] = {
 const struct qb_option qb_repeat_options[] = {
     {"deterministic", "QUADBUF_DETERMINISTIC", NULL, "give the program a virtual clock and fixed randomness",
      FIELD(deterministic), .implied = "1"},
-    {"seed", "QUADBUF_SEED", "N", "fix the program's random numbers; unsafe for keys", FIELD(seed),
+    {"seed", "QUADBUF_SEED", "N", "the same, with this seed; both are unsafe for keys", FIELD(seed),
      .kind = QB_OPTION_WIDE},
     {0},
 };
@@ -67,12 +68,12 @@ const struct qb_option qb_repeat_options[] = {
 const struct qb_option qb_capture_options[] = {
     {"capture", "QUADBUF_CAPTURE", "DIR", "save frames in DIR as PNG files", FIELD(capture.directory),
      .kind = QB_OPTION_PATH},
-    {"frames", "QUADBUF_FRAMES", "LIST", "which frames: 5, 1-100, 1-100:10, 50- (default all)", FIELD(capture.frames),
-     .kind = QB_OPTION_RANGES},
+    {"frames", "QUADBUF_FRAMES", "LIST", "which frames: 5, 1-100, 1-100:10, 50-, none (default all)",
+     FIELD(capture.frames), .kind = QB_OPTION_RANGES},
     {"buffers", "QUADBUF_BUFFERS", "LIST", "which buffers (default screen)", FIELD(capture.buffers),
      .kind = QB_OPTION_SET, .words = qb_picture_names},
-    {"windows", "QUADBUF_WINDOWS", "LIST", "which windows to save, record and count (default all)",
-     FIELD(capture.windows), .kind = QB_OPTION_RANGES},
+    {"windows", "QUADBUF_WINDOWS", "LIST", "which windows: 1, 2-3, main, title:TEXT (default all)",
+     FIELD(capture.windows), .kind = QB_OPTION_WINDOWS},
     {"alpha", "QUADBUF_ALPHA", NULL, "keep the alpha channel in pictures", FIELD(capture.alpha), .implied = "1"},
     {"record", "QUADBUF_RECORD", "FILE", "write every frame to a video", FIELD(capture.video), .kind = QB_OPTION_PATH,
      .words = qb_video_endings},
@@ -113,6 +114,7 @@ void qb_settings_init(struct qb_settings *settings)
     read_variables(qb_layer_options, settings);
     read_variables(qb_repeat_options, settings);
     read_variables(qb_capture_options, settings);
+    settings->deterministic |= settings->seed >= 0;
     make_absolute(&settings->capture.directory);
     make_absolute(&settings->capture.video);
 }
@@ -127,6 +129,7 @@ static struct qb_settings process_settings;
 
 static void read_process_settings(void)
 {
+    qb_notice_send(QB_NOTICE_USED);
     qb_settings_init(&process_settings);
 }
 

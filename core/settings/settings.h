@@ -23,12 +23,13 @@ enum qb_video_format {
 
 struct qb_capture_settings {
     const char *directory;        /* or NULL */
-    const char *frames, *windows; /* see ranges.h */
+    const char *frames, *windows; /* see ranges.h and window_choice.h */
     unsigned buffers;
     bool alpha;
     const char *video; /* or NULL */
     int fps;
-    int exit_after; /* or 0 */
+    int exit_after;         /* or 0 */
+    int stop_after, settle; /* a frame, and milliseconds; or 0. Only the launcher has these. */
 };
 
 struct qb_settings {
@@ -41,7 +42,7 @@ struct qb_settings {
     bool force_stereo;
     int aux; /* every drawable gets at least this many aux buffers */
     bool log;
-    bool deterministic; /* the program has a virtual clock */
+    bool deterministic; /* the program has a virtual clock; a seed implies it */
     int64_t seed;       /* -1: none was given */
     struct qb_capture_settings capture;
 };
@@ -53,7 +54,10 @@ extern const struct qb_settings qb_default_settings;
 /* Lists that end with NULL. */
 extern const char *const qb_stereo_names[], *const qb_picture_names[], *const qb_video_endings[];
 
-/* Read once, on first use. A wrong value is reported in one line and leaves the default. Never NULL. */
+/*
+ * Read once, on first use, which tells the launcher that the layer is in use.
+ * A wrong value is reported in one line and leaves the default. Never NULL.
+ */
 const struct qb_settings *qb_settings_get(void);
 
 /* What qb_settings_get does once. Paths of files to write become absolute. */
@@ -63,5 +67,6 @@ void qb_settings_finish(struct qb_settings *settings);
 /* Whether frames have to be counted. */
 static inline bool qb_capture_wanted(const struct qb_capture_settings *capture)
 {
-    return capture->directory || capture->video || capture->exit_after > 0;
+    return capture->directory || capture->video || capture->exit_after > 0 || capture->stop_after > 0 ||
+           capture->settle > 0;
 }

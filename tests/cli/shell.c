@@ -69,11 +69,22 @@ struct child shell_start(const char *line)
     return child_start(&(struct child_spec){.arguments = WORDS("sh", "-c", line)});
 }
 
+/* Many lines run a program with no OpenGL. Tests of the notice send it to standard output. */
+static void drop_notice_of_no_use(char *text)
+{
+    for (char *line; (line = strstr(text, "quadbuf: no process of this run used the layer"));) {
+        char *next = line + strcspn(line, "\n") + 1;
+
+        memmove(line, next, strlen(next) + 1);
+    }
+}
+
 void shell_check(struct shell_case expected)
 {
     struct child child = shell_start(expected.line);
 
     child_wait(&child, PATIENCE_SECONDS);
+    drop_notice_of_no_use(child.err);
     REQUIRE(child.status == expected.status, "status %d, not %d; it says: %.1500s", child.status, expected.status,
             child.err);
     REQUIRE(fnmatch(expected.says ? expected.says : "", child.err, 0) == 0, "it says: %.1500s", child.err);

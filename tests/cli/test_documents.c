@@ -98,9 +98,10 @@ END_TEST
 
 START_TEST(no_document_names_an_option_or_variable_that_does_not_exist)
 {
-    SHELL("for c in run diff info check env; do quadbuf $c --help; done >known; quadbuf --help >>known\n"
+    SHELL("for c in run shot diff info check env; do quadbuf $c --help; done >known; quadbuf --help >>known\n"
           "cat \"$BUILD/bin/quadbuf\" | grep -ao 'QUADBUF_[A-Z_]*' >>known\n"
-          "cat \"$SOURCE\"/packaging/quadbuf.1 \"$SOURCE\"/docs/command.md \"$SOURCE\"/docs/variables.md | tr -d "
+          "cat \"$SOURCE\"/packaging/quadbuf.1 \"$SOURCE\"/docs/command.md \"$SOURCE\"/docs/variables.md | sed "
+          "'s/.f[BIRP]/ /g' | tr -d "
           "'\\\\' |\n"
           "grep -oE -e '--[a-z][a-z-]*|QUADBUF_[A-Z_]*[A-Z]' | grep -v INTERNAL | sort -u |\n"
           "while read -r word; do grep -qw -e \"$word\" known || echo \"$word\"; done");
@@ -145,8 +146,8 @@ static void require_completion(const struct command *command, const struct qb_op
 START_TEST(bash_completes_commands_options_and_values)
 {
     visit_options(require_completion, NULL);
-    check_completion("\"\"", "--help --version run diff info check env");
-    check_completion("run --log --s", "--size --stereo --swap-eyes --storage --seed");
+    check_completion("\"\"", "--help --version run shot diff info check env");
+    check_completion("run --log --s", "--size --stereo --swap-eyes --storage --seed --settle --stop-after");
     check_completion("diff a --", "--help --tolerance --max-pixels --ignore --output --report --junit");
     check_completion("run --size = 8x8 --aux 2 --buffers left,p", "left,pair");
     check_completion("run --stereo rows --headless print_set", "print_settings");

@@ -1,6 +1,5 @@
 #include "core/capture/collector.h"
 #include "core/capture/protocol.h"
-#include "core/settings/address.h"
 #include "tests/cli/shell.h"
 
 #include <X11/Xlib.h>
@@ -166,7 +165,7 @@ static bool wayland_admits(void)
 
 static bool collector_admits(void)
 {
-    struct qb_offer offer = {QB_CAPTURE_VERSION, .frame = 1, 1, 1, 1};
+    struct qb_offer offer = {QB_CAPTURE_VERSION, .frame = 1, .width = 1, .height = 1, .sources = 1};
     struct qb_order order;
     int fd = qb_address_connect(getenv("COLLECTOR"), SOCK_SEQPACKET);
 
@@ -207,7 +206,7 @@ START_TEST(the_collector_takes_no_frame_from_another_user)
     const struct qb_capture_settings settings = {.exit_after = 5};
     struct qb_collector *collector = qb_collector_create(&(struct qb_collector_request){.settings = &settings});
 
-    setenv("COLLECTOR", qb_collector_address(collector)->name, true);
+    setenv("COLLECTOR", qb_collector_address(collector)->text, true);
     ck_assert(try_as(0, collector_admits) && !try_as(NOBODY, collector_admits));
     qb_collector_destroy(collector, false);
 }
@@ -216,7 +215,7 @@ END_TEST
 START_TEST(a_privileged_program_ignores_the_variables)
 {
     SHELL("export QUADBUF_STEREO=rows QUADBUF_AUX=2 QUADBUF_LOG=1 QUADBUF_DRIVER=x.so QUADBUF_CAPTURE=o "
-          "QUADBUF_INTERNAL_COLLECTOR=x,0; print_settings; setpriv --egid 65534 --keep-groups print_settings",
+          "QUADBUF_INTERNAL_COLLECTOR=0,1,0:x; print_settings; setpriv --egid 65534 --keep-groups print_settings",
           .prints =
               "stereo=rows aux=2 log=1 driver=x.so capture=1\nstereo=red-cyan aux=0 log=0 driver=none capture=0\n");
 }

@@ -62,7 +62,7 @@ END_TEST
 START_TEST(a_mistake_gives_one_line_and_status_2)
 {
     static const char *const mistakes[][2] = {
-        {"", "name a command (run, diff, info, check, env)*"},
+        {"", "name a command (run, shot, diff, info, check, env)*"},
         {"glxgears", "\"glxgears\" is not a command*"},
         {"run", "usage: quadbuf run *PROGRAM*"},
         {"diff a", "usage: quadbuf diff *"},
@@ -92,6 +92,14 @@ START_TEST(a_mistake_gives_one_line_and_status_2)
         {"diff --ignore 0x8+1+1 a b", "--ignore: *"},
         {"diff --ignore 8x8+1+1+1 a b", "--ignore: *"},
         {"diff $(seq -f --ignore=1x1+0+%g 65) a b", "--ignore: *at most 64 areas"},
+        {"run --capture o --windows biggest true", "--windows: \"biggest\" is not main, title:TEXT, all, or *"},
+        {"run --capture o --windows title: true", "--windows: *"},
+        {"run --capture o --windows none true", "--windows: *"},
+        {"run --settle soon true", "--settle: *seconds from 0.001*"},
+        {"run --stop-after 0 true", "--stop-after: *from 1 to*"},
+        {"run --capture o --frames 7 --stop-after 6 true", "--frames asks for frame 7, but --stop-after *"},
+        {"shot", "usage: quadbuf shot *NAME"},
+        {"shot a --buffers top", "--buffers: \"top\" is not screen, *"},
         {"run --frames 5 true", "--frames does nothing without --capture or --expect"},
         {"run --size 8x8 true", "--size does nothing without --headless"},
         {"run --update true", "--update does nothing without --expect"},
@@ -154,7 +162,7 @@ START_TEST(the_layer_reports_a_wrong_variable_and_goes_on)
 {
     SHELL("QUADBUF_STEREO=' ROWS ' QUADBUF_AUX=9 QUADBUF_LOG=True print_settings", 0,
           "quadbuf: ignoring QUADBUF_AUX: \"9\" is not a whole number from 0 to 4\n",
-          "stereo=rows aux=0 log=1 driver=none capture=0\n");
+          "stereo=rows aux=0 log=1 driver=none capture=1\n");
 }
 END_TEST
 

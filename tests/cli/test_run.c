@@ -98,6 +98,7 @@ START_TEST(the_users_own_vendor_list_becomes_the_driver)
     SHELL("__EGL_VENDOR_LIBRARY_FILENAMES=/a.json:b.json quadbuf run printenv QUADBUF_DRIVER",
           .prints = "/a.json:/*/b.json\n");
     SHELL("quadbuf run quadbuf run printenv QUADBUF_DRIVER", 1);
+    SHELL("__GLX_VENDOR_LIBRARY_NAME=mesa quadbuf run quadbuf run printenv QUADBUF_GLX_VENDOR", .prints = "mesa\n");
     SHELL("__EGL_VENDOR_LIBRARY_FILENAMES=/a.json quadbuf run --driver libb.so printenv QUADBUF_DRIVER",
           .prints = "libb.so\n");
     SHELL("LD_LIBRARY_PATH=/mine quadbuf run quadbuf run printenv LD_LIBRARY_PATH | tr : '\\n' | grep -c .",

@@ -28,8 +28,8 @@ static const char *const ending_names[] = {"return", "quickly", "killed", "hang"
 struct script {
     unsigned platform;
     struct drawable_spec spec;
-    bool pbuffer, single, alpha, deep, show, wander, refuse;
-    int frames, pause;
+    bool pbuffer, single, alpha, deep, show, wander;
+    int frames, pause, refuse;
     struct qb_size size, later_size, later_place; /* the later ones hold from frame 2 on */
     enum ending ending;
 };
@@ -48,8 +48,8 @@ static const struct qb_option options[] = {
     {"size", FIELD(size), SIZE},
     {"resize", FIELD(later_size), SIZE},
     {"move", FIELD(later_place), SIZE},
-    {"wander", FIELD(wander)}, /* changes directory before it draws */
-    {"refuse", FIELD(refuse)}, /* selects GL_BACK_RIGHT for reading */
+    {"wander", FIELD(wander)},         /* changes directory before it draws */
+    {"refuse", FIELD(refuse), NUMBER}, /* how often to select GL_BACK_RIGHT for reading */
     {"show", FIELD(show)},
     {"end", FIELD(ending), .kind = QB_OPTION_CHOICE, .words = ending_names},
     {0},
@@ -226,7 +226,7 @@ int main(int argc, char **argv)
 
     struct fixture fixture = fixture_open(platforms[script.platform], &script.spec, API_COMPAT);
     REQUIRE(!script.wander || chdir("/") == 0, "cannot change directory");
-    if (script.refuse) {
+    for (int i = 0; i < script.refuse; i++) {
         glReadBuffer(GL_BACK_RIGHT);
         REQUIRE(glGetError() == GL_INVALID_OPERATION, "GL_BACK_RIGHT was accepted");
     }

@@ -1,0 +1,74 @@
+#include "core/capture/window_state.h"
+
+#include "core/capture/capture.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <xcb/xcb.h>
+
+static void read_title(xcb_connection_t *connection, xcb_window_t window, xcb_atom_t property,
+                       char title[QB_TITLE_SIZE])
+{
+    xcb_get_property_reply_t *reply = xcb_get_property_reply(
+        connection, xcb_get_property(connection, 0, window, property, XCB_ATOM_ANY, 0, QB_TITLE_SIZE / 4), NULL);
+
+    if (reply && reply->format == 8 && xcb_get_property_value_length(reply) > 0) {
+        snprintf(title, QB_TITLE_SIZE, "%.*s", xcb_get_property_value_length(reply),
+                 (const char *)xcb_get_property_value(reply));
+    }
+    free(reply);
+}
+
+/* Toolkits often draw into a child of the window that has the title, so the outermost title counts. */
+static void find_title(xcb_connection_t *connection, xcb_window_t window, char title[QB_TITLE_SIZE])
+{
+    static const char name[] = "_NET_WM_NAME";
+    xcb_intern_atom_reply_t *utf8_title =
+        xcb_intern_atom_reply(connection, xcb_intern_atom(connection, true, sizeof(name) - 1, name), NULL);
+
+    while (window) {
+        xcb_query_tree_reply_t *tree = xcb_query_tree_reply(connection, xcb_query_tree(connection, window), NULL);
+
+        read_title(connection, window, XCB_ATOM_WM_NAME, title);
+        if (utf8_title && utf8_title->atom) {
+            read_title(connection, window, utf8_title->atom, title);
+        }
+        window = tree && tree->parent != tree->root ? tree->parent : XCB_WINDOW_NONE;
+        free(tree);
+    }
+    free(utf8_title);
+}
+
+/* If the server cannot be reached, the window is taken to be visible. */
+static struct qb_window_state state_on_x11(xcb_window_t window)
+{
+    struct qb_window_state state = {.visibility = QB_VISIBILITY_SHOWN};
+    xcb_connection_t *connection = xcb_connect(NULL, NULL);
+
+    if (!xcb_connection_has_error(connection)) {
+        xcb_get_window_attributes_reply_t *attributes =
+            xcb_get_window_attributes_reply(connection, xcb_get_window_attributes(connection, window), NULL);
+
+        if (!attributes) {
+            state.visibility = QB_VISIBILITY_GONE;
+        } else if (attributes->map_state != XCB_MAP_STATE_VIEWABLE) {
+            state.visibility = QB_VISIBILITY_HIDDEN;
+        }
+        find_title(connection, window, state.title);
+        free(attributes);
+    }
+    xcb_disconnect(connection);
+    return state;
+}
+
+struct qb_window_state qb_window_state_of(const struct qb_capture_window *window)
+{
+    if (window->target == QB_CAPTURE_X11) {
+        return state_on_x11(window->x11_window);
+    }
+    /* Where there is no display, a pbuffer is all that a program can show. */
+    bool shown = window->target == QB_CAPTURE_WAYLAND || (!getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY"));
+
+    return (struct qb_window_state){.visibility = shown ? QB_VISIBILITY_SHOWN : QB_VISIBILITY_HIDDEN};
+}

@@ -1,0 +1,82 @@
+#include "tests/cli/flat.h"
+#include "tests/cli/shell.h"
+
+/* Writes a script in which `act STEP...` has a running actor do those steps. */
+#define SCRIPT(lines)                                                                                                  \
+    "cat >script <<'E'\n"                                                                                              \
+    "set -e; rm -f to from; mkfifo to from; actor obey <to >from & exec 3>to 4<from\n"                                 \
+    "act() { for step; do echo $step >&3; read -r _ <&4; done; }\n" lines "\nE\n"
+
+START_TEST(an_idle_program_gives_its_front_buffers)
+{
+    SHELL(SCRIPT("act $1=20x16 draw=111111 $2; quadbuf shot 'one %s'\n"
+                 "act draw=222222; quadbuf shot two --settle .05 --buffers left"));
+    SHELL(path_format("quadbuf run --capture o --frames none %s && ls o",
+                      (const char *[]){"sh script window begin=ff", "--storage portable sh script wayland begin=ff",
+                                       "env -u DISPLAY -u WAYLAND_DISPLAY sh script pbuffer"}[_i])
+              .text,
+          0, "quadbuf: saved 2 pictures in o\n", "one %s-screen.png\ntwo-left.png\n");
+    check_flat("o/one %s-screen.png", 20, 16, 0x111111);
+    check_flat("o/two-left.png", 20, 16, 0x222222);
+}
+END_TEST
+
+START_TEST(a_shot_waits_for_a_visible_window_and_takes_the_largest)
+{
+    SHELL(
+        SCRIPT(
+            "act pbuffer=70x70 draw=1 window=60x60 mapped=0 draw=2; quadbuf shot a & sleep .1\n"
+            "act window=20x16 draw=3; wait $!\n"
+            "act choose=2 mapped=1; quadbuf shot b; act close; quadbuf shot c; quadbuf shot c") "quadbuf run --capture "
+                                                                                                "o sh script",
+        0, "quadbuf: saved 6 pictures in o\n");
+    check_flat("o/a-screen.png", 20, 16, 3);
+    check_flat("o/b-screen.png", 60, 60, 2);
+    check_flat("o/c-screen.png", 20, 16, 3);
+}
+END_TEST
+
+START_TEST(expect_compares_the_shots_and_not_the_frames)
+{
+    static const char run[] =
+        "quadbuf run --expect g %s sh -c 'actor window=20x16 repeat=%d & quadbuf shot %s; kill $!'";
+
+    SHELL(path_format(run, "--update", 1, "a").text, 0, "*updated g: 1 picture written*");
+    SHELL(path_format(run, "--capture o", 1, "a").text, 0, "*quadbuf: 1 picture matches\n");
+    SHELL(path_format(run, "", 1, "b").text, 1, "*a-screen.png: expected, but missing*");
+    /* Without shots, such a name is not the command's. */
+    SHELL("quadbuf run --expect g --update painter && ls g", 0, "*", "a-screen.png\nwindow1-frame000001-screen.png\n");
+}
+END_TEST
+
+START_TEST(a_shot_that_fails_fails_the_run)
+{
+    SHELL(SCRIPT("act window=9x9 draw=1; quadbuf shot a --buffers depth || echo $?") "quadbuf run --capture o --frames "
+                                                                                     "none sh script",
+          1, "quadbuf: cannot take the shot a: cannot save depth of window 1, which has only screen and left\n*",
+          "1\n");
+    SHELL("for t in .2 1 4 16; do quadbuf run --capture o --timeout $t quadbuf shot a 2>&1 | grep vain && break; done",
+          .prints = "quadbuf: the shot a waited in vain: no window *\n");
+}
+END_TEST
+
+START_TEST(only_a_plain_name_inside_a_run_is_taken)
+{
+    SHELL("quadbuf run --capture o sh -c 'for name in \"\" . .. .a ../a a/b /a \"a\nb\" main-final window2-frame7 "
+          "$(printf %0201d 0); do quadbuf shot \"$name\"; echo $?; done' 2>said | uniq -c; grep -c 'not a plain' said; "
+          "ls o",
+          .prints = "     11 2\n11\n");
+    SHELL("quadbuf shot a", 2, "quadbuf: shot works only inside quadbuf run with --capture or --expect\n");
+    SHELL("quadbuf run --capture o quadbuf run --stop-after 1 quadbuf shot a", 2, "quadbuf: shot works only *");
+}
+END_TEST
+
+TEST_CASE(shot)
+{
+    use_servers(tests);
+    tcase_add_loop_test(tests, an_idle_program_gives_its_front_buffers, 0, 2);
+    tcase_add_test(tests, a_shot_waits_for_a_visible_window_and_takes_the_largest);
+    tcase_add_test(tests, expect_compares_the_shots_and_not_the_frames);
+    tcase_add_test(tests, a_shot_that_fails_fails_the_run);
+    tcase_add_test(tests, only_a_plain_name_inside_a_run_is_taken);
+}
