@@ -1,29 +1,25 @@
 #include "core/context/attach.h"
 
 #include "core/context/binding.h"
+#include "core/context/encoding.h"
 #include "core/context/errors.h"
 #include "core/context/view.h"
 #include "core/driver/functions.h"
 #include "core/driver/renderer.h"
+#include "core/surface/gain.h"
 #include "core/surface/size.h"
 
-/* The first context decides an open encoding, and each limits the storage to what it can use. */
+/* Each context adds the buffers that it needs, and limits the images to the kinds that it can use. */
 static bool suit_context(struct qb_context *context, struct qb_surface *surface)
 {
+    if (surface->gains_buffers && context->has_config && !qb_surface_gain(surface, &context->config)) {
+        return false;
+    }
     struct qb_image_shape shape = surface->shape;
     bool is_es = qb_api_is_es(context->rules.api);
 
-    if (!surface->has_had_context) {
-        enum qb_encoding encoding = surface->config.encoding;
-
-        surface->is_srgb = qb_image_formats[qb_color_format_for(surface->config.color, true)].srgb &&
-                           (encoding == QB_ENCODING_SRGB || (encoding == QB_ENCODING_SRGB_ON_DESKTOP && !is_es));
-        surface->has_had_context = true;
-    }
     context->uses_srgb |= is_es;
-    if (context->uses_srgb && surface->is_srgb) {
-        shape.format = qb_color_format_for(surface->config.color, true);
-    }
+    shape.format = qb_context_color_format(context, surface);
     shape.flipped = shape.flipped && context->caps.flip;
     /* ES cannot render to an SRGB8 texture, but can to a renderbuffer made from an image of one. */
     shape.portable |= !context->caps.map || (shape.format == QB_FORMAT_SRGB8 && is_es);
@@ -31,18 +27,20 @@ static bool suit_context(struct qb_context *context, struct qb_surface *surface)
         (shape.portable == surface->shape.portable || !qb_renderer_get()->mapped)) {
         return true;
     }
-    return qb_surface_reshape(surface, &shape);
+    return qb_surface_reshape(surface, &shape, qb_depth_format_for(surface->config));
 }
 
 static EGLint attach_surface(struct qb_context *context, struct qb_surface *surface, struct qb_rect *bounds)
 {
-    if (surface->config.samples && !context->caps.separate_read_draw) {
+    if (surface->config->samples && !context->caps.separate_read_draw) {
         return EGL_BAD_MATCH;
     }
     if (!qb_surface_is_alive(surface)) {
         return EGL_BAD_SURFACE;
     }
-    qb_swapchain_update_size(surface->swapchain, true);
+    if (!surface->size_is_fresh) {
+        qb_swapchain_update_size(surface->swapchain, true);
+    }
     qb_surface_lock(surface);
     qb_surface_resize(surface);
     bool done = suit_context(context, surface) && qb_view_update(context, surface);

@@ -20,9 +20,19 @@ static void release_current(void)
     qb_make_current(NULL, NULL, NULL);
 }
 
+static struct qb_context *context_of(struct qb_producer *producer)
+{
+    return (struct qb_context *)((char *)producer - offsetof(struct qb_context, producer));
+}
+
 static void finish_producer(struct qb_producer *producer)
 {
-    qb_context_finish_drawing((struct qb_context *)((char *)producer - offsetof(struct qb_context, producer)));
+    qb_context_finish_drawing(context_of(producer));
+}
+
+static void flush_producer(struct qb_producer *producer, struct qb_fence *fence)
+{
+    qb_context_fence_drawing(context_of(producer), fence);
 }
 
 static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
@@ -58,7 +68,7 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
         return EGL_BAD_ALLOC;
     }
     context->handle = handle;
-    context->producer = (struct qb_producer){{&context->group->meta, handle}, finish_producer};
+    context->producer = (struct qb_producer){{&context->group->meta, handle}, finish_producer, flush_producer};
     context->epoch = qb_driver_epoch();
     context->caps.no_error = attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
     context->caps.flush_on_release =
@@ -91,8 +101,8 @@ static void destroy_claimed(struct qb_context *context)
         qb_driver_bind(previous);
     }
     qb_egl.DestroyContext(qb_driver_get()->display, context->handle);
+    qb_recording_abandon(&context->recording);
     qb_group_leave(context->group);
-    qb_list_unref(context->recording.list);
     qb_names_finish(&context->own_framebuffer_names);
     qb_map_finish(&context->views);
     qb_map_finish(&context->query_offsets);
@@ -211,6 +221,7 @@ static EGLint copy_claimed(struct qb_context *source, struct qb_context *target,
         qb_copy_attributes(source, target, mask);
         copy_selection(source, target, mask);
         target->uses_srgb |= source->uses_srgb;
+        target->spreading = QB_SPREADING_UNKNOWN;
     }
     for (size_t i = 0; i < QB_COUNT(both); i++) {
         qb_driver_bind(both[i]->handle);

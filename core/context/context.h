@@ -12,9 +12,23 @@
 struct qb_pushed_selection {
     GLbitfield mask;
     bool drew_to_default, read_from_default;
+    GLuint draw_framebuffer, read_framebuffer; /* the context's, and its count of changes, at the push */
+    unsigned framebuffer_changes;
     struct qb_selection read;
     struct qb_draw_selection draw;
 };
+
+enum { QB_MAX_BROADCAST = QB_MAX_SPARE_DEPTHS + 1 };
+
+/* When one name such as GL_BACK reaches several images: a framebuffer for each. Otherwise `count` is 0. */
+struct qb_broadcast {
+    int count;
+    GLuint framebuffers[QB_MAX_BROADCAST];
+    GLuint with_own_depth[QB_MAX_BROADCAST]; /* the same, but all after the first have a spare depth image; or 0 */
+};
+
+/* Whether one draw reaches all the images of a broadcast as it should. */
+enum qb_spreading { QB_SPREADING_UNKNOWN, QB_SPREADING_WORKS, QB_SPREADING_FAILS };
 
 enum qb_context_use { QB_CONTEXT_IDLE, QB_CONTEXT_CLAIMED, QB_CONTEXT_BORROWED };
 
@@ -47,14 +61,25 @@ struct qb_context {
     struct qb_map views;                       /* by surface */
     GLuint draw_binding, read_binding;         /* the driver's names for what the program has bound; 0: the default */
     GLuint draw_framebuffer, read_framebuffer; /* ours, which stand for the default; 0 without a surface */
+    unsigned framebuffer_changes;              /* counts each change of the draw buffers or the names of ours */
     GLuint unresolved_framebuffer;             /* during a resolved read */
     bool has_draw_selection, has_read_selection, has_viewport, has_scissor; /* else the first surface sets them */
     struct qb_selection read_selection;
     struct qb_draw_selection draw_selection;
     unsigned drawn; /* the buffers of `draw` that it has written since its last flush */
     bool busy;      /* it has used a surface since it last finished */
-    bool uses_srgb; /* it is ES, or has once enabled GL_FRAMEBUFFER_SRGB: so it needs sRGB surfaces stored as such */
+    bool uses_srgb; /* it is ES, or has once enabled GL_FRAMEBUFFER_SRGB */
     bool in_begin;  /* may be wrongly true after a glBegin that failed */
+
+    /* What the last prepare for drawing found. It holds while `draw_prepared` is the surface's stamp. */
+    unsigned draw_prepared;
+    GLuint selected_framebuffer;
+    unsigned prepared_buffers;
+    bool copies_in_place; /* that framebuffer is one linear single-sample image, which the driver can copy within */
+    struct qb_broadcast broadcast;
+    enum qb_spreading spreading;
+    int spreading_draws; /* in a row, since the last draw that had to be repeated */
+    int last_pass;       /* the index in `broadcast` at which that one ended */
 
     GLenum error; /* the program's, taken from the driver while the layer was at work */
     int private_depth;
@@ -67,7 +92,7 @@ struct qb_context {
     GLuint scratch_framebuffer, idle_framebuffer;
     GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
     struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */
-    uint8_t *strip;                         /* for reading portable storage */
+    uint8_t *strip;                         /* for reading portable images */
     struct qb_rect odd_viewports[4];        /* the latest that were found not to mean a resize */
     const struct qb_extensions *extensions; /* as the program is shown them; made on first use */
 };
@@ -75,7 +100,7 @@ struct qb_context {
 /* Makes the next draw look at the selection, the bindings and the surface again. */
 static inline void qb_context_invalidate(struct qb_context *context)
 {
-    context->draw_seen = 0;
+    context->draw_seen = context->draw_prepared = 0;
 }
 
 /* The rules for one of the context's surfaces, which may be NULL. */

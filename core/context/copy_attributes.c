@@ -5,10 +5,9 @@
 #include "core/context/copy_attributes.h"
 
 #include "core/context/pixel_state.h"
-#include "core/driver/driver.h"
+#include "core/context/rare_gl.h"
 #include "core/driver/functions.h"
 
-#define GL(name) ((__typeof__(gl##name) *)qb_driver_function("gl" #name))
 #define QB_FOR_EACH_ENUM(item, ...)                                                                                    \
     for (const GLenum *(item) = (const GLenum[]){__VA_ARGS__, GL_NONE}; *(item) != GL_NONE; (item)++)
 
@@ -116,7 +115,7 @@ static void copy_accum(const struct copy *copy)
 {
     struct floats color = floats(copy, GL_ACCUM_CLEAR_VALUE);
 
-    GL(ClearAccum)(color.at[0], color.at[1], color.at[2], color.at[3]);
+    QB_RARE_GL(ClearAccum)(color.at[0], color.at[1], color.at[2], color.at[3]);
 }
 
 static void copy_color(const struct copy *copy)
@@ -126,14 +125,14 @@ static void copy_color(const struct copy *copy)
     struct integers mask = integers(copy, GL_COLOR_WRITEMASK);
 
     qb_gl.ClearColor(clear.at[0], clear.at[1], clear.at[2], clear.at[3]);
-    GL(BlendColor)(blend.at[0], blend.at[1], blend.at[2], blend.at[3]);
-    GL(ColorMask)(mask.at[0] != 0, mask.at[1] != 0, mask.at[2] != 0, mask.at[3] != 0);
-    GL(AlphaFunc)(word(copy, GL_ALPHA_TEST_FUNC), number(copy, GL_ALPHA_TEST_REF));
-    GL(BlendEquationSeparate)(word(copy, GL_BLEND_EQUATION_RGB), word(copy, GL_BLEND_EQUATION_ALPHA));
-    GL(BlendFuncSeparate)
+    QB_RARE_GL(BlendColor)(blend.at[0], blend.at[1], blend.at[2], blend.at[3]);
+    QB_RARE_GL(ColorMask)(mask.at[0] != 0, mask.at[1] != 0, mask.at[2] != 0, mask.at[3] != 0);
+    QB_RARE_GL(AlphaFunc)(word(copy, GL_ALPHA_TEST_FUNC), number(copy, GL_ALPHA_TEST_REF));
+    QB_RARE_GL(BlendEquationSeparate)(word(copy, GL_BLEND_EQUATION_RGB), word(copy, GL_BLEND_EQUATION_ALPHA));
+    QB_RARE_GL(BlendFuncSeparate)
     (word(copy, GL_BLEND_SRC_RGB), word(copy, GL_BLEND_DST_RGB), word(copy, GL_BLEND_SRC_ALPHA),
      word(copy, GL_BLEND_DST_ALPHA));
-    GL(LogicOp)(word(copy, GL_LOGIC_OP_MODE));
+    QB_RARE_GL(LogicOp)(word(copy, GL_LOGIC_OP_MODE));
 }
 
 static void copy_current(const struct copy *copy)
@@ -141,20 +140,20 @@ static void copy_current(const struct copy *copy)
     struct floats raster = floats(copy, GL_CURRENT_RASTER_POSITION);
 
     /* The raster position takes its colour from the current one. */
-    GL(Color4fv)(floats(copy, GL_CURRENT_RASTER_COLOR).at);
-    GL(WindowPos3fv)(raster.at);
-    GL(Color4fv)(floats(copy, GL_CURRENT_COLOR).at);
-    GL(SecondaryColor3fv)(floats(copy, GL_CURRENT_SECONDARY_COLOR).at);
-    GL(Normal3fv)(floats(copy, GL_CURRENT_NORMAL).at);
-    GL(FogCoordf)(number(copy, GL_CURRENT_FOG_COORD));
-    GL(EdgeFlag)(integer(copy, GL_EDGE_FLAG) != 0);
+    QB_RARE_GL(Color4fv)(floats(copy, GL_CURRENT_RASTER_COLOR).at);
+    QB_RARE_GL(WindowPos3fv)(raster.at);
+    QB_RARE_GL(Color4fv)(floats(copy, GL_CURRENT_COLOR).at);
+    QB_RARE_GL(SecondaryColor3fv)(floats(copy, GL_CURRENT_SECONDARY_COLOR).at);
+    QB_RARE_GL(Normal3fv)(floats(copy, GL_CURRENT_NORMAL).at);
+    QB_RARE_GL(FogCoordf)(number(copy, GL_CURRENT_FOG_COORD));
+    QB_RARE_GL(EdgeFlag)(integer(copy, GL_EDGE_FLAG) != 0);
 }
 
 static void copy_depth(const struct copy *copy)
 {
     qb_gl.ClearDepth(number(copy, GL_DEPTH_CLEAR_VALUE));
     qb_gl.DepthFunc(word(copy, GL_DEPTH_FUNC));
-    GL(DepthMask)(integer(copy, GL_DEPTH_WRITEMASK) != 0);
+    QB_RARE_GL(DepthMask)(integer(copy, GL_DEPTH_WRITEMASK) != 0);
 }
 
 static void copy_evaluators(const struct copy *copy)
@@ -163,14 +162,14 @@ static void copy_evaluators(const struct copy *copy)
     struct floats grid = floats(copy, GL_MAP2_GRID_DOMAIN);
     struct integers steps = integers(copy, GL_MAP2_GRID_SEGMENTS);
 
-    GL(MapGrid1f)(integer(copy, GL_MAP1_GRID_SEGMENTS), line.at[0], line.at[1]);
-    GL(MapGrid2f)(steps.at[0], grid.at[0], grid.at[1], steps.at[1], grid.at[2], grid.at[3]);
+    QB_RARE_GL(MapGrid1f)(integer(copy, GL_MAP1_GRID_SEGMENTS), line.at[0], line.at[1]);
+    QB_RARE_GL(MapGrid2f)(steps.at[0], grid.at[0], grid.at[1], steps.at[1], grid.at[2], grid.at[3]);
 }
 
 static void copy_fog(const struct copy *copy)
 {
     QB_FOR_EACH_ENUM (name, GL_FOG_MODE, GL_FOG_COLOR, GL_FOG_DENSITY, GL_FOG_START, GL_FOG_END, GL_FOG_COORD_SRC) {
-        GL(Fogfv)(*name, floats(copy, *name).at);
+        QB_RARE_GL(Fogfv)(*name, floats(copy, *name).at);
     }
 }
 
@@ -179,43 +178,43 @@ static void copy_hints(const struct copy *copy)
     QB_FOR_EACH_ENUM (name, GL_PERSPECTIVE_CORRECTION_HINT, GL_POINT_SMOOTH_HINT, GL_LINE_SMOOTH_HINT,
                       GL_POLYGON_SMOOTH_HINT, GL_FOG_HINT, GL_GENERATE_MIPMAP_HINT, GL_TEXTURE_COMPRESSION_HINT,
                       GL_FRAGMENT_SHADER_DERIVATIVE_HINT) {
-        GL(Hint)(*name, word(copy, *name));
+        QB_RARE_GL(Hint)(*name, word(copy, *name));
     }
 }
 
 static void copy_lighting(const struct copy *copy)
 {
-    GL(ShadeModel)(word(copy, GL_SHADE_MODEL));
-    GL(ColorMaterial)(word(copy, GL_COLOR_MATERIAL_FACE), word(copy, GL_COLOR_MATERIAL_PARAMETER));
+    QB_RARE_GL(ShadeModel)(word(copy, GL_SHADE_MODEL));
+    QB_RARE_GL(ColorMaterial)(word(copy, GL_COLOR_MATERIAL_FACE), word(copy, GL_COLOR_MATERIAL_PARAMETER));
     QB_FOR_EACH_ENUM (name, GL_LIGHT_MODEL_AMBIENT, GL_LIGHT_MODEL_LOCAL_VIEWER, GL_LIGHT_MODEL_TWO_SIDE,
                       GL_LIGHT_MODEL_COLOR_CONTROL) {
-        GL(LightModelfv)(*name, floats(copy, *name).at);
+        QB_RARE_GL(LightModelfv)(*name, floats(copy, *name).at);
     }
     QB_FOR_EACH_ENUM (name, GL_AMBIENT, GL_DIFFUSE, GL_SPECULAR, GL_EMISSION, GL_SHININESS) {
-        copy_parameter(copy, GL(GetMaterialfv), GL(Materialfv), GL_FRONT, *name);
-        copy_parameter(copy, GL(GetMaterialfv), GL(Materialfv), GL_BACK, *name);
+        copy_parameter(copy, QB_RARE_GL(GetMaterialfv), QB_RARE_GL(Materialfv), GL_FRONT, *name);
+        copy_parameter(copy, QB_RARE_GL(GetMaterialfv), QB_RARE_GL(Materialfv), GL_BACK, *name);
     }
     for (GLenum light = GL_LIGHT0; light < GL_LIGHT0 + LIGHTS; light++) {
         for (GLenum name = GL_AMBIENT; name <= GL_QUADRATIC_ATTENUATION; name++) {
-            copy_parameter(copy, GL(GetLightfv), GL(Lightfv), light, name);
+            copy_parameter(copy, QB_RARE_GL(GetLightfv), QB_RARE_GL(Lightfv), light, name);
         }
     }
 }
 
 static void copy_lines(const struct copy *copy)
 {
-    GL(LineWidth)(number(copy, GL_LINE_WIDTH));
-    GL(LineStipple)(integer(copy, GL_LINE_STIPPLE_REPEAT), (GLushort)integer(copy, GL_LINE_STIPPLE_PATTERN));
+    QB_RARE_GL(LineWidth)(number(copy, GL_LINE_WIDTH));
+    QB_RARE_GL(LineStipple)(integer(copy, GL_LINE_STIPPLE_REPEAT), (GLushort)integer(copy, GL_LINE_STIPPLE_PATTERN));
 }
 
 static void copy_list_base(const struct copy *copy)
 {
-    GL(ListBase)(word(copy, GL_LIST_BASE));
+    QB_RARE_GL(ListBase)(word(copy, GL_LIST_BASE));
 }
 
 static void copy_multisample(const struct copy *copy)
 {
-    GL(SampleCoverage)(number(copy, GL_SAMPLE_COVERAGE_VALUE), integer(copy, GL_SAMPLE_COVERAGE_INVERT) != 0);
+    QB_RARE_GL(SampleCoverage)(number(copy, GL_SAMPLE_COVERAGE_VALUE), integer(copy, GL_SAMPLE_COVERAGE_INVERT) != 0);
 }
 
 static void copy_pixel_mode(const struct copy *copy)
@@ -228,15 +227,15 @@ static void copy_pixel_mode(const struct copy *copy)
     if (transfers) {
         copy->target->group->uses_pixel_transfer = true;
     }
-    GL(PixelZoom)(number(copy, GL_ZOOM_X), number(copy, GL_ZOOM_Y));
+    QB_RARE_GL(PixelZoom)(number(copy, GL_ZOOM_X), number(copy, GL_ZOOM_Y));
 }
 
 static void copy_points(const struct copy *copy)
 {
-    GL(PointSize)(number(copy, GL_POINT_SIZE));
+    QB_RARE_GL(PointSize)(number(copy, GL_POINT_SIZE));
     QB_FOR_EACH_ENUM (name, GL_POINT_SIZE_MIN, GL_POINT_SIZE_MAX, GL_POINT_FADE_THRESHOLD_SIZE,
                       GL_POINT_DISTANCE_ATTENUATION, GL_POINT_SPRITE_COORD_ORIGIN) {
-        GL(PointParameterfv)(*name, floats(copy, *name).at);
+        QB_RARE_GL(PointParameterfv)(*name, floats(copy, *name).at);
     }
 }
 
@@ -244,11 +243,11 @@ static void copy_polygons(const struct copy *copy)
 {
     struct integers modes = integers(copy, GL_POLYGON_MODE);
 
-    GL(PolygonMode)(GL_FRONT, (GLenum)modes.at[0]);
-    GL(PolygonMode)(GL_BACK, (GLenum)modes.at[1]);
-    GL(CullFace)(word(copy, GL_CULL_FACE_MODE));
-    GL(FrontFace)(word(copy, GL_FRONT_FACE));
-    GL(PolygonOffset)(number(copy, GL_POLYGON_OFFSET_FACTOR), number(copy, GL_POLYGON_OFFSET_UNITS));
+    QB_RARE_GL(PolygonMode)(GL_FRONT, (GLenum)modes.at[0]);
+    QB_RARE_GL(PolygonMode)(GL_BACK, (GLenum)modes.at[1]);
+    QB_RARE_GL(CullFace)(word(copy, GL_CULL_FACE_MODE));
+    QB_RARE_GL(FrontFace)(word(copy, GL_FRONT_FACE));
+    QB_RARE_GL(PolygonOffset)(number(copy, GL_POLYGON_OFFSET_FACTOR), number(copy, GL_POLYGON_OFFSET_UNITS));
 }
 
 static void read_stipple(const struct qb_context *context, GLubyte *pattern)
@@ -256,7 +255,7 @@ static void read_stipple(const struct qb_context *context, GLubyte *pattern)
     struct qb_pixel_store store;
 
     qb_pixel_store_reset(context, true, &store);
-    GL(GetPolygonStipple)(pattern);
+    QB_RARE_GL(GetPolygonStipple)(pattern);
     qb_pixel_store_restore(&store);
 }
 
@@ -267,7 +266,7 @@ static void copy_stipple(const struct copy *copy)
 
     FROM_SOURCE(copy, read_stipple(copy->source, pattern));
     qb_pixel_store_reset(copy->target, false, &store);
-    GL(PolygonStipple)(pattern);
+    QB_RARE_GL(PolygonStipple)(pattern);
     qb_pixel_store_restore(&store);
 }
 
@@ -291,22 +290,22 @@ static void copy_stencil(const struct copy *copy)
 
     qb_gl.ClearStencil(integer(copy, GL_STENCIL_CLEAR_VALUE));
     for (size_t i = 0; i < QB_COUNT(faces); i++) {
-        GL(StencilFuncSeparate)
+        QB_RARE_GL(StencilFuncSeparate)
         (faces[i].face, word(copy, faces[i].function), integer(copy, faces[i].reference),
          word(copy, faces[i].value_mask));
-        GL(StencilOpSeparate)
+        QB_RARE_GL(StencilOpSeparate)
         (faces[i].face, word(copy, faces[i].fail), word(copy, faces[i].depth_fail), word(copy, faces[i].pass));
-        GL(StencilMaskSeparate)(faces[i].face, word(copy, faces[i].write_mask));
+        QB_RARE_GL(StencilMaskSeparate)(faces[i].face, word(copy, faces[i].write_mask));
     }
 }
 
 static void copy_clip_planes(const struct copy *copy)
 {
-    for (GLenum image = GL_CLIP_PLANE0; image < GL_CLIP_PLANE0 + CLIP_PLANES; image++) {
+    for (GLenum plane = GL_CLIP_PLANE0; plane < GL_CLIP_PLANE0 + CLIP_PLANES; plane++) {
         GLdouble equation[4] = {0};
 
-        FROM_SOURCE(copy, GL(GetClipPlane)(image, equation));
-        GL(ClipPlane)(image, equation);
+        FROM_SOURCE(copy, QB_RARE_GL(GetClipPlane)(plane, equation));
+        QB_RARE_GL(ClipPlane)(plane, equation);
     }
 }
 
@@ -316,7 +315,7 @@ static void copy_viewport(const struct copy *copy)
     struct floats range = floats(copy, GL_DEPTH_RANGE);
 
     qb_gl.Viewport(box.at[0], box.at[1], box.at[2], box.at[3]);
-    GL(DepthRange)(range.at[0], range.at[1]);
+    QB_RARE_GL(DepthRange)(range.at[0], range.at[1]);
 }
 
 static void copy_texturing(const struct copy *copy)
@@ -337,11 +336,11 @@ static void copy_texturing(const struct copy *copy)
                       GL_ALPHA_SCALE, GL_SRC0_RGB, GL_SRC1_RGB, GL_SRC2_RGB, GL_SRC0_ALPHA, GL_SRC1_ALPHA,
                       GL_SRC2_ALPHA, GL_OPERAND0_RGB, GL_OPERAND1_RGB, GL_OPERAND2_RGB, GL_OPERAND0_ALPHA,
                       GL_OPERAND1_ALPHA, GL_OPERAND2_ALPHA) {
-        copy_parameter(copy, GL(GetTexEnvfv), GL(TexEnvfv), GL_TEXTURE_ENV, *name);
+        copy_parameter(copy, QB_RARE_GL(GetTexEnvfv), QB_RARE_GL(TexEnvfv), GL_TEXTURE_ENV, *name);
     }
     for (GLenum coordinate = GL_S; coordinate <= GL_Q; coordinate++) {
         QB_FOR_EACH_ENUM (name, GL_TEXTURE_GEN_MODE, GL_OBJECT_PLANE, GL_EYE_PLANE) {
-            copy_parameter(copy, GL(GetTexGenfv), GL(TexGenfv), coordinate, *name);
+            copy_parameter(copy, QB_RARE_GL(GetTexGenfv), QB_RARE_GL(TexGenfv), coordinate, *name);
         }
     }
 }
@@ -352,10 +351,10 @@ static void copy_texture_units(const struct copy *copy, GLbitfield mask)
     GLenum target_unit = (GLenum)qb_gl_integer(GL_ACTIVE_TEXTURE);
 
     for (GLenum unit = GL_TEXTURE0; unit < GL_TEXTURE0 + (GLenum)qb_gl_integer(GL_MAX_TEXTURE_UNITS); unit++) {
-        FROM_SOURCE(copy, GL(ActiveTexture)(unit));
-        GL(ActiveTexture)(unit);
+        FROM_SOURCE(copy, QB_RARE_GL(ActiveTexture)(unit));
+        QB_RARE_GL(ActiveTexture)(unit);
         if (mask & GL_CURRENT_BIT) {
-            GL(MultiTexCoord4fv)(unit, floats(copy, GL_CURRENT_TEXTURE_COORDS).at);
+            QB_RARE_GL(MultiTexCoord4fv)(unit, floats(copy, GL_CURRENT_TEXTURE_COORDS).at);
         }
         if (mask & GL_TEXTURE_BIT) {
             copy_texturing(copy);
@@ -367,8 +366,8 @@ static void copy_texture_units(const struct copy *copy, GLbitfield mask)
             }
         }
     }
-    FROM_SOURCE(copy, GL(ActiveTexture)(source_unit));
-    GL(ActiveTexture)(mask & GL_TEXTURE_BIT ? source_unit : target_unit);
+    FROM_SOURCE(copy, QB_RARE_GL(ActiveTexture)(source_unit));
+    QB_RARE_GL(ActiveTexture)(mask & GL_TEXTURE_BIT ? source_unit : target_unit);
 }
 
 static const struct {
@@ -390,10 +389,10 @@ void qb_copy_attributes(struct qb_context *source, struct qb_context *target, GL
     GLenum matrix_mode = mask & GL_TRANSFORM_BIT ? word(copy, GL_MATRIX_MODE) : (GLenum)qb_gl_integer(GL_MATRIX_MODE);
     struct floats modelview;
 
-    /* Lights and images are read in eye coordinates, and must not be transformed again. */
+    /* Lights and planes are read in eye coordinates, and must not be transformed again. */
     qb_gl.GetFloatv(GL_MODELVIEW_MATRIX, modelview.at);
     qb_gl.MatrixMode(GL_MODELVIEW);
-    GL(LoadIdentity)();
+    QB_RARE_GL(LoadIdentity)();
     for (size_t i = 0; i < QB_COUNT(groups); i++) {
         if (mask & groups[i].group) {
             groups[i].copy(copy);

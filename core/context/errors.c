@@ -34,8 +34,8 @@ void qb_private_end(struct qb_context *context)
     if (context->debug_was_on) {
         qb_gl.Enable(GL_DEBUG_OUTPUT);
     }
-    if (context->resumes_recording && !qb_recording_resume(&context->recording, &context->group->lists)) {
-        keep_error(context, GL_OUT_OF_MEMORY);
+    if (context->resumes_recording) {
+        qb_recording_resume(&context->recording, &context->group->lists);
     }
     qb_gl.GetError();
 }

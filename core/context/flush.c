@@ -6,6 +6,7 @@
 #include "core/context/pixel_state.h"
 #include "core/driver/functions.h"
 #include "core/driver/quirks.h"
+#include "core/surface/late_drawing.h"
 #include "core/surface/present.h"
 
 void qb_context_disown_drawing(struct qb_context *context)
@@ -48,6 +49,19 @@ void qb_context_finish_drawing(struct qb_context *context)
     }
 }
 
+void qb_context_fence_drawing(struct qb_context *context, struct qb_fence *fence)
+{
+    if (!context->busy) {
+        return;
+    }
+    let_go(context);
+    if (qb_fence_advance(fence)) {
+        qb_gl.Flush();
+    } else {
+        finish(context);
+    }
+}
+
 /* Lets other contexts and threads wait for what this one has flushed. */
 static void leave_fence(struct qb_context *context, struct qb_surface *surface)
 {
@@ -63,6 +77,11 @@ EGLint qb_context_flush(struct qb_context *context)
     bool presents = context->draw && context->drawn & QB_SET_FRONT;
 
     context->drawn = 0;
+    if (context->draw && context->draw->late_drawing) {
+        qb_surface_lock(context->draw);
+        qb_late_drawing_collect(context->draw);
+        qb_surface_unlock(context->draw);
+    }
     let_go(context);
     if (context->busy && context->draw) {
         leave_fence(context, context->draw);
@@ -106,20 +125,47 @@ void qb_wait_native(void)
     }
 }
 
+/* Whatever the context drew to the front buffers is about to be replaced or presented. */
+static EGLint flush_for_swap(const struct qb_surface *surface)
+{
+    struct qb_context *context = qb_current;
+
+    if (context && context->draw == surface && surface->kind != QB_SURFACE_PIXMAP) {
+        context->drawn = 0;
+    }
+    return context ? qb_context_flush(context) : EGL_SUCCESS;
+}
+
+EGLint qb_swap_single_buffer(struct qb_surface *surface, int interval)
+{
+    flush_for_swap(surface);
+    return qb_surface_is_alive(surface) ? qb_surface_swap_front(surface, interval) : EGL_BAD_SURFACE;
+}
+
+/* A single-buffered context may be on a window that has gained back buffers for another. Its picture is in front. */
+static bool is_single_buffered(const struct qb_context *context)
+{
+    struct qb_selection selection = context->draw_selection.slots[0];
+
+    return context->has_config && !context->config.double_buffered &&
+           (!(selection.named & QB_SET_BACK) || selection.name == GL_FRONT_AND_BACK) &&
+           (selection.is_initial || context->draw->gains_buffers);
+}
+
 EGLint qb_swap_buffers(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count)
 {
     struct qb_context *context = qb_current;
     bool is_current = context && context->draw == surface;
-    bool swaps = surface->config.double_buffered && surface->kind != QB_SURFACE_PIXMAP;
 
-    if (swaps && is_current) {
-        context->drawn = 0; /* whatever it drew in front is about to be replaced */
-    }
-    EGLint status = context ? qb_context_flush(context) : EGL_SUCCESS;
+    if (!surface->config->double_buffered) {
+        EGLint status = context ? qb_context_flush(context) : EGL_SUCCESS;
 
-    if (!swaps) {
         return is_current ? status : EGL_SUCCESS;
     }
+    if (is_current && surface->kind != QB_SURFACE_PIXMAP && is_single_buffered(context)) {
+        return qb_swap_single_buffer(surface, interval);
+    }
+    flush_for_swap(surface);
     return qb_surface_is_alive(surface) ? qb_surface_swap(surface, interval, rects, count) : EGL_BAD_SURFACE;
 }
 
@@ -128,6 +174,6 @@ EGLint qb_copy_sub_buffer(struct qb_surface *surface, struct qb_rect area)
     if (qb_current) {
         qb_context_flush(qb_current);
     }
-    return surface->config.double_buffered && qb_surface_is_alive(surface) ? qb_surface_copy_to_front(surface, area)
-                                                                           : EGL_SUCCESS;
+    return surface->config->double_buffered && qb_surface_is_alive(surface) ? qb_surface_copy_to_front(surface, area)
+                                                                            : EGL_SUCCESS;
 }

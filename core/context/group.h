@@ -9,7 +9,7 @@ struct qb_group {
     struct qb_meta meta;
     struct qb_lists lists;
     /* Set for good at the first such call, so that other programs never pay for asking about the state. */
-    atomic_bool uses_pixel_transfer, uses_conditional_render;
+    atomic_bool uses_pixel_transfer, uses_conditional_render, uses_indexed_color_state, uses_advanced_blending;
     struct qb_group *next_ended;
 };
 

@@ -1,18 +1,59 @@
 #include "core/context/lists.h"
 
+#include "core/context/current.h"
 #include "core/driver/functions.h"
 
 #include <stdlib.h>
 
-static void generate_list(GLsizei count, GLuint *name)
+/*
+ * A cut call follows any redefinition of its callee exactly, but costs a list of the driver's. So only this many are
+ * cut, in one list and in a share group.
+ */
+enum { EARLY_CUTS_IN_LIST = 16, EARLY_CUTS_IN_GROUP = 512 };
+
+static void note_unusual(struct qb_lists *lists, GLuint name)
 {
+    lists->unusual[name / 32 % QB_LIST_FILTER_WORDS] |= 1U << name % 32;
+}
+
+static bool may_be_callee(const struct qb_lists *lists, GLuint driver_name)
+{
+    return driver_name >= lists->lowest_callee && driver_name <= lists->highest_callee;
+}
+
+void qb_lists_note_callee(struct qb_lists *lists, GLuint driver_name)
+{
+    if (may_be_callee(lists, driver_name)) {
+        return;
+    }
+    for (GLuint low = lists->lowest_callee;
+         driver_name < low && !atomic_compare_exchange_weak(&lists->lowest_callee, &low, driver_name);) {
+    }
+    for (GLuint high = lists->highest_callee;
+         driver_name > high && !atomic_compare_exchange_weak(&lists->highest_callee, &high, driver_name);) {
+    }
+}
+
+/* A free name may still be called by the driver's lists, which would then run the hidden list. So it is passed over. */
+static void generate_hidden(GLsizei count, GLuint *name)
+{
+    struct qb_lists *lists = &qb_current->group->lists;
+
     *name = qb_gl.GenLists(count);
+    if (*name && (may_be_callee(lists, *name) || qb_map_get(&lists->names.hidden, *name))) {
+        qb_gl.DeleteLists(*name, count);
+        *name = lists->last_hidden > lists->highest_callee ? lists->last_hidden : lists->highest_callee;
+        while (qb_gl.IsList(++*name) || qb_map_get(&lists->names.hidden, *name)) {
+        }
+        lists->last_hidden = *name;
+    }
+    note_unusual(lists, *name);
 }
 
 void qb_lists_init(struct qb_lists *lists)
 {
-    *lists = (struct qb_lists){.lock = PTHREAD_MUTEX_INITIALIZER};
-    qb_names_init(&lists->names, generate_list);
+    *lists = (struct qb_lists){.lock = PTHREAD_MUTEX_INITIALIZER, .lowest_callee = UINT32_MAX};
+    qb_names_init(&lists->names, generate_hidden);
 }
 
 void qb_lists_finish(struct qb_lists *lists)
@@ -41,58 +82,149 @@ void qb_list_unref(struct qb_list *list)
         for (size_t i = 0; i < list->count; i++) {
             free(list->steps[i].command);
         }
+        free(list->names);
         free(list);
     }
 }
 
-static void delete_list(struct qb_lists *lists, struct qb_list *list)
+GLuint qb_lists_whole_name(struct qb_lists *lists, GLuint name)
 {
-    for (size_t i = 1; list && i < list->count; i++) {
-        if (list->steps[i].kind == QB_STEP_SEGMENT) {
+    if (qb_lists_is_ordinary(lists, name)) {
+        return name;
+    }
+    pthread_mutex_lock(&lists->lock);
+    const struct qb_list *list = qb_map_get_pointer(&lists->by_name, name);
+    GLuint driver_name = list && list->is_whole && list->driver_name <= INT32_MAX ? list->driver_name : 0;
+    pthread_mutex_unlock(&lists->lock);
+    return driver_name;
+}
+
+/* Deletes its hidden segments. */
+static void retire(struct qb_lists *lists, struct qb_list *list)
+{
+    if (!list) {
+        return;
+    }
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->steps[i].kind == QB_STEP_SEGMENT && list->steps[i].name != list->driver_name) {
             qb_names_forget(&lists->names, list->steps[i].name);
             qb_gl.DeleteLists(list->steps[i].name, 1);
         }
     }
+    if (list->early_cuts) {
+        lists->early_cuts -= list->early_cuts;
+    }
     qb_list_unref(list);
 }
 
-void qb_lists_remove(struct qb_lists *lists, GLuint name)
+static GLuint translate(struct qb_lists *lists, GLuint name, bool create)
 {
+    return qb_lists_is_ordinary(lists, name) ? name : qb_names_to_driver(&lists->names, name, create);
+}
+
+void qb_lists_delete(struct qb_lists *lists, GLuint name)
+{
+    GLuint driver_name = translate(lists, name, false);
+
     pthread_mutex_lock(&lists->lock);
     struct qb_list *list = qb_map_get_pointer(&lists->by_name, name);
     qb_map_remove(&lists->by_name, name);
     pthread_mutex_unlock(&lists->lock);
-    delete_list(lists, list);
+    /* A stand-in that may have callers is kept, so that they find the list if it is defined again. */
+    if (driver_name != name && !may_be_callee(lists, driver_name)) {
+        qb_names_release(&lists->names, name);
+    }
+    qb_gl.DeleteLists(driver_name, 1);
+    retire(lists, list);
 }
 
-bool qb_recording_start(struct qb_recording *recording, GLuint name, GLuint driver_name, GLenum mode)
+bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, GLuint name, GLenum mode,
+                        bool keeps_former)
 {
     struct qb_list *list = malloc(sizeof(*list) + sizeof(list->steps[0]));
 
     if (!list) {
         return false;
     }
-    atomic_init(&list->references, 1);
-    list->count = list->capacity = 1;
-    list->steps[0] = (struct qb_step){.kind = QB_STEP_SEGMENT, .name = driver_name};
-    *recording = (struct qb_recording){.list = list, .name = name, .mode = mode};
+    GLuint driver_name = translate(lists, name, true);
+    bool may_have_callers = may_be_callee(lists, driver_name);
+    struct qb_list *former = keeps_former && !may_have_callers ? qb_lists_find(lists, name) : NULL;
+    /* The first cut would replace the former contents, and leave callers with just the first segment. */
+    GLuint segment = may_have_callers || former ? qb_names_generate(&lists->names) : driver_name;
+
+    qb_list_unref(former);
+    if (!segment) {
+        free(list);
+        return false;
+    }
+    *list = (struct qb_list){.references = 1, .driver_name = driver_name, .is_whole = true, .count = 1, .capacity = 1};
+    list->steps[0] = (struct qb_step){.kind = QB_STEP_SEGMENT, .name = segment};
+    *recording = (struct qb_recording){.list = list, .name = name, .mode = mode, .may_have_callers = may_have_callers};
+    qb_gl.NewList(segment, mode);
     return true;
+}
+
+static void close_segment(struct qb_recording *recording)
+{
+    recording->list->is_whole &= !recording->in_begin;
+    recording->knows_base = false;
+    for (int i = 0; i < recording->open_push_count; i++) {
+        qb_recording_add(recording, QB_STEP_PUSHED, recording->open_pushes[i], NULL);
+    }
+    recording->open_push_count = 0;
+}
+
+/* Makes the list's own name call its steps, as far as the driver can. */
+static void write_calls(struct qb_lists *lists, const struct qb_list *list)
+{
+    qb_gl.NewList(list->driver_name, GL_COMPILE);
+    for (const struct qb_step *step = list->steps; step < list->steps + list->count; step++) {
+        if (step->kind == QB_STEP_SEGMENT) {
+            qb_gl.CallList(step->name);
+        } else if (step->kind == QB_STEP_CALL && list->is_whole) {
+            qb_gl.CallList(translate(lists, step->name, false));
+        }
+    }
+    qb_gl.EndList();
 }
 
 bool qb_recording_end(struct qb_recording *recording, struct qb_lists *lists)
 {
+    close_segment(recording);
     struct qb_list *list = recording->list;
 
     if (recording->in_begin) {
         lists->has_half_primitives = true;
     }
+    if (list->is_whole && list->count > 1 && list->steps[0].name == list->driver_name) {
+        GLuint stand_in = qb_names_take_over(&lists->names, recording->name);
+
+        list->is_whole = stand_in != 0;
+        list->driver_name = stand_in ? stand_in : list->driver_name;
+    }
+    if (list->steps[0].name != list->driver_name) {
+        write_calls(lists, list);
+    }
+    if (list->count > 1 || !list->is_whole) {
+        note_unusual(lists, recording->name);
+    }
+    if (!list->is_whole && recording->may_have_callers) {
+        lists->has_cut_callee = true;
+    }
     pthread_mutex_lock(&lists->lock);
     struct qb_list *former = qb_map_get_pointer(&lists->by_name, recording->name);
     bool kept = qb_map_set(&lists->by_name, recording->name, (uintptr_t)list);
     pthread_mutex_unlock(&lists->lock);
-    delete_list(lists, kept ? former : list);
+    retire(lists, kept ? former : list);
+    kept = kept && !recording->is_incomplete;
     *recording = (struct qb_recording){0};
     return kept;
+}
+
+void qb_recording_abandon(struct qb_recording *recording)
+{
+    qb_list_unref(recording->list);
+    *recording = (struct qb_recording){0};
 }
 
 void qb_recording_pause(struct qb_recording *recording)
@@ -100,47 +232,84 @@ void qb_recording_pause(struct qb_recording *recording)
     if (qb_is_compiling(recording)) {
         qb_gl.EndList();
         recording->paused = true;
+        close_segment(recording);
     }
 }
 
-bool qb_recording_add(struct qb_recording *recording, enum qb_step_kind kind, GLuint name,
-                      const struct qb_command *command)
+static bool add_step(struct qb_recording *recording, struct qb_step step)
 {
     struct qb_list *list = recording->list;
-    struct qb_step step = {.kind = (uint8_t)kind, .name = name};
 
     if (list->count == list->capacity) {
         list = realloc(list, sizeof(*list) + list->capacity * 2 * sizeof(step));
         if (!list) {
+            recording->is_incomplete = true;
             return false;
         }
         list->capacity *= 2;
         recording->list = list;
     }
-    if (command) {
-        step.command = malloc(sizeof(*command));
-        if (!step.command) {
-            return false;
-        }
-        *step.command = *command;
-    }
+    step.first_name = list->name_count;
     list->steps[list->count++] = step;
     return true;
 }
 
-bool qb_recording_resume(struct qb_recording *recording, struct qb_lists *lists)
+void qb_recording_add(struct qb_recording *recording, enum qb_step_kind kind, GLuint name,
+                      const struct qb_command *command)
+{
+    struct qb_step step = {.kind = (uint8_t)kind, .name = name, .command = command ? malloc(sizeof(*command)) : NULL};
+
+    recording->list->is_whole &= kind == QB_STEP_CALL;
+    if (step.command) {
+        *step.command = *command;
+    }
+    if ((command && !step.command) || !add_step(recording, step)) {
+        free(step.command);
+        recording->is_incomplete = true;
+    }
+}
+
+void qb_recording_add_name(struct qb_recording *recording, GLuint name)
+{
+    struct qb_list *list = recording->list;
+
+    if (list->name_count == list->name_capacity) {
+        GLuint *names = realloc(list->names, (list->name_capacity * 2 + 8) * sizeof(*names));
+
+        if (!names) {
+            recording->is_incomplete = true;
+            return;
+        }
+        list->names = names;
+        list->name_capacity = list->name_capacity * 2 + 8;
+    }
+    list->names[list->name_count++] = name;
+    list->steps[list->count - 1].name_count++;
+}
+
+bool qb_recording_cuts_early(struct qb_recording *recording, struct qb_lists *lists)
+{
+    if (recording->list->early_cuts >= EARLY_CUTS_IN_LIST || lists->early_cuts >= EARLY_CUTS_IN_GROUP) {
+        return false;
+    }
+    recording->list->early_cuts++;
+    lists->early_cuts++;
+    return true;
+}
+
+void qb_recording_resume(struct qb_recording *recording, struct qb_lists *lists)
 {
     if (!recording->list || !recording->paused) {
-        return true;
+        return;
     }
     GLuint name = qb_names_generate(&lists->names);
-    bool added = name && qb_recording_add(recording, QB_STEP_SEGMENT, name, NULL);
 
     /* Without memory the rest overwrites the last segment: a wrong list, but nothing runs that should not. */
-    if (added) {
+    if (name && add_step(recording, (struct qb_step){.kind = QB_STEP_SEGMENT, .name = name})) {
         recording->segment = recording->list->count - 1;
+    } else {
+        recording->is_incomplete = true;
     }
     recording->paused = false;
     qb_gl.NewList(qb_recording_segment(recording)->name, recording->mode);
-    return added;
 }

@@ -56,7 +56,8 @@ void qb_pixel_store_reset(const struct qb_context *context, bool packs, struct q
         }
     }
     if (context->caps.pack_buffers) {
-        saved->buffer = (GLuint)qb_gl_integer(packs ? GL_PIXEL_PACK_BUFFER_BINDING : GL_PIXEL_UNPACK_BUFFER_BINDING);
+        saved->buffer = qb_gl_pixel_buffer(packs ? GL_PIXEL_PACK_BUFFER_BINDING : GL_PIXEL_UNPACK_BUFFER_BINDING,
+                                           context->rules.api == QB_API_COMPAT);
     }
     if (saved->buffer) {
         qb_gl.BindBuffer(buffer_target(packs), 0);

@@ -1,12 +1,14 @@
 #include "core/context/validate.h"
 
 #include "core/context/binding.h"
+#include "core/context/encoding.h"
 #include "core/context/errors.h"
 #include "core/context/flush.h"
 #include "core/context/view.h"
 #include "core/driver/functions.h"
 #include "core/driver/quirks.h"
 #include "core/surface/images.h"
+#include "core/surface/late_drawing.h"
 #include "core/surface/pixmap.h"
 #include "core/surface/size.h"
 
@@ -23,13 +25,13 @@ static bool reaches_beyond(struct qb_rect area, struct qb_extent size)
     return (int64_t)area.x + area.width > size.width || (int64_t)area.y + area.height > size.height;
 }
 
-/* Colour is stored as linear, which is faster to present and to copy, until a context encodes or decodes it. */
-static bool store_as_srgb(struct qb_surface *surface)
+static bool suit_encoding(const struct qb_context *context, struct qb_surface *surface)
 {
     struct qb_image_shape shape = surface->shape;
 
-    shape.format = qb_color_format_for(surface->config.color, true);
-    return shape.format == surface->shape.format || qb_surface_reshape(surface, &shape);
+    shape.format = qb_context_color_format(context, surface);
+    return shape.format == surface->shape.format ||
+           qb_surface_reshape(surface, &shape, qb_depth_format_for(surface->config));
 }
 
 bool qb_context_validate(struct qb_context *context, struct qb_surface *surface, unsigned buffers,
@@ -44,8 +46,11 @@ bool qb_context_validate(struct qb_context *context, struct qb_surface *surface,
     }
     qb_surface_lock(surface);
     qb_fence_wait_in_context(&surface->fence);
+    if (surface->late_drawing) {
+        qb_late_drawing_collect(surface);
+    }
     qb_surface_resize(surface); /* without memory for a new size, the old one serves */
-    bool done = !context->uses_srgb || !surface->is_srgb || store_as_srgb(surface);
+    bool done = suit_encoding(context, surface);
     qb_surface_unlock(surface);
     return qb_context_check_memory(context,
                                    done && (!(buffers & 1 << QB_FRONT_LEFT) || qb_surface_fetch(surface, area)));
@@ -64,6 +69,7 @@ void qb_context_note_drawing(struct qb_context *context, unsigned set)
 
     context->drawn |= set;
     surface->drawn_buffers |= set;
+    surface->drawn_since_swap |= set;
     qb_surface_advance_frame(surface, set & QB_SET_FRONT ? QB_FRAME_FRONT_DRAWN : QB_FRAME_DRAWN);
 }
 
@@ -104,8 +110,9 @@ static bool own_selected(struct qb_context *context, enum qb_write write, GLenum
     return true;
 }
 
-static bool bind_selected(struct qb_context *context, enum qb_write write, struct qb_broadcast *broadcast)
+static bool bind_selected(struct qb_context *context, enum qb_write write)
 {
+    struct qb_broadcast *broadcast = &context->broadcast;
     GLenum attachments[QB_MAX_DRAW_SLOTS] = {GL_NONE};
     int count = 0;
     struct qb_view *view =
@@ -114,48 +121,82 @@ static bool bind_selected(struct qb_context *context, enum qb_write write, struc
     if (!view) {
         return false;
     }
-    if (count == 1) {
-        qb_context_draw_into(context, view->framebuffers[attachments[0] - GL_COLOR_ATTACHMENT0]);
-        return true;
+    if (count != 1) {
+        qb_view_set_draw_buffers(context, view, attachments);
     }
-    qb_view_set_draw_buffers(context, view, attachments);
-    qb_context_draw_into(context, view->framebuffers[QB_VIEW_ALL]);
-    if (__builtin_popcount(context->draw_selection.slots[0].named) > 1) {
-        broadcast->count = count;
-        for (int i = 0; i < count; i++) {
-            broadcast->framebuffers[i] = view->framebuffers[attachments[i] - GL_COLOR_ATTACHMENT0];
-        }
+    context->selected_framebuffer =
+        view->framebuffers[count == 1 ? attachments[0] - GL_COLOR_ATTACHMENT0 : QB_VIEW_ALL];
+    context->copies_in_place = count == 1 && !context->draw->shape.samples &&
+                               !qb_image_formats[context->draw->shape.format].srgb &&
+                               !qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS);
+    qb_context_draw_into(context, context->selected_framebuffer);
+
+    int images = count > 1 && __builtin_popcount(context->draw_selection.slots[0].named) > 1 ? count : 0;
+    if (images != broadcast->count) {
+        context->spreading = QB_SPREADING_UNKNOWN;
+    }
+    broadcast->count = images;
+    for (int i = 0; i < images; i++) {
+        GLenum index = attachments[i] - GL_COLOR_ATTACHMENT0;
+
+        broadcast->framebuffers[i] = view->framebuffers[index];
+        broadcast->with_own_depth[i] =
+            i == 0 || !context->draw->depth ? view->framebuffers[index] : view->spare_framebuffers[i - 1][index];
     }
     return true;
 }
 
-bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write, struct qb_broadcast *broadcast)
+bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write)
 {
     struct qb_surface *surface = context->draw;
-    unsigned set = write == QB_WRITE_NO_COLOR ? 0 : qb_context_draw_set(context);
     unsigned stamp = surface->stamp;
     bool done;
 
-    broadcast->count = 0;
+    if (qb_context_is_prepared(context) && !qb_swapchain_has_events(surface->swapchain)) {
+        context->draw_seen = context->broadcast.count ? 0 : context->draw_seen; /* the caller may bind another */
+        qb_context_draw_into(context, context->selected_framebuffer);
+        return true;
+    }
+    unsigned set = write == QB_WRITE_NO_COLOR ? 0 : qb_context_draw_set(context);
+
+    qb_context_invalidate(context);
     if (!qb_context_validate(context, surface, write == QB_WRITE_COLOR ? set : 0, NULL)) {
         return false;
     }
     qb_surface_lock(surface);
     bool is_valid = stamp == surface->stamp; /* else another thread may have had news since the validation */
     if (write == QB_WRITE_NO_COLOR) {
-        done = qb_view_update(context, surface) != NULL;
-        qb_context_draw_into(context, context->draw_framebuffer);
+        struct qb_view *view = qb_view_update(context, surface);
+
+        done = view != NULL;
+        qb_context_draw_into(context, done ? qb_view_with_real_depth(view, context->draw_framebuffer) : 0);
     } else {
-        done = bind_selected(context, write, broadcast);
+        done = bind_selected(context, write);
     }
     if (done) {
         qb_context_note_drawing(context, set);
+        context->prepared_buffers = set;
         surface->unflushed = &context->producer;
         context->busy = true;
-        if (is_valid && write != QB_WRITE_NO_COLOR && !broadcast->count && !context->recording.list) {
-            context->draw_seen = surface->stamp;
-        }
+        context->draw_prepared = is_valid && write != QB_WRITE_NO_COLOR ? surface->stamp : 0;
     }
+    qb_surface_unlock(surface);
+    return qb_context_check_memory(context, done);
+}
+
+bool qb_context_prepare_spare_depths(struct qb_context *context)
+{
+    struct qb_surface *surface = context->draw;
+    int count = context->broadcast.count - 1;
+
+    if (surface->spare_depths_in_step >= count && context->broadcast.with_own_depth[count]) {
+        surface->spare_depths_in_step = count; /* any further ones are about to miss a draw */
+        return true;
+    }
+    qb_surface_lock(surface);
+    bool done = qb_images_copy_to_spare_depths(surface, count) && bind_selected(context, QB_WRITE_COLOR);
+    surface->spare_depths_in_step = qb_min(surface->spare_depths_in_step, count);
+    surface->unflushed = &context->producer;
     qb_surface_unlock(surface);
     return qb_context_check_memory(context, done);
 }
@@ -165,10 +206,11 @@ static bool resolve(struct qb_surface *surface, int buffer, struct qb_rect area,
     struct qb_rect inside = qb_rect_clip(area, qb_surface_bounds(surface));
     struct qb_rect nothing = {0};
 
-    return (buffer == QB_NO_BUFFER || qb_images_resolve(surface, qb_surface_image(surface, buffer),
-                                                        aspects & GL_COLOR_BUFFER_BIT ? inside : nothing)) &&
+    return (buffer == QB_NO_BUFFER ||
+            qb_images_resolve_for_context(surface, qb_surface_image(surface, buffer),
+                                          aspects & GL_COLOR_BUFFER_BIT ? inside : nothing)) &&
            (!surface->depth || !(aspects & ~(GLbitfield)GL_COLOR_BUFFER_BIT) ||
-            qb_images_resolve(surface, surface->depth, inside));
+            qb_images_resolve_for_context(surface, surface->depth, inside));
 }
 
 static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
@@ -181,7 +223,7 @@ static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitf
     struct qb_view *view = done ? qb_view_update(context, surface) : NULL;
     int index = buffer == QB_NO_BUFFER ? QB_VIEW_ALL : surface->image_of[buffer];
 
-    if (view && aspects && surface->config.samples) {
+    if (view && aspects && surface->config->samples) {
         context->unresolved_framebuffer = view->framebuffers[index];
         view = resolve(surface, buffer, area, aspects) ? qb_view_update(context, surface) : NULL;
         index = buffer != QB_NO_BUFFER ? QB_VIEW_RESOLVED : surface->resolved_depth ? QB_VIEW_RESOLVED_DEPTH : index;
@@ -211,7 +253,8 @@ bool qb_context_begin_resolved_read(struct qb_context *context, struct qb_rect a
 
 void qb_context_end_resolved_read(struct qb_context *context)
 {
-    if (context->read->config.samples) {
+    if (context->unresolved_framebuffer) {
         qb_context_read_from(context, context->unresolved_framebuffer);
+        context->unresolved_framebuffer = 0;
     }
 }

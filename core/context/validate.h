@@ -12,12 +12,6 @@ enum qb_write {
     QB_WRITE_NO_COLOR,
 };
 
-/* When one name such as GL_BACK reaches several images: a framebuffer for each. Otherwise `count` is 0. */
-struct qb_broadcast {
-    int count;
-    GLuint framebuffers[4];
-};
-
 /*
  * Brings a surface of the context up to date with its window or pixmap, and with the context's encoding. `buffers` is
  * the set whose contents the call depends on, and a read gives its `area`. The surface must not be locked.
@@ -31,8 +25,20 @@ bool qb_context_validate_read(struct qb_context *context, struct qb_rect area);
 /* Gives the program GL_OUT_OF_MEMORY unless `done`, which it returns. No surface may be locked. */
 bool qb_context_check_memory(struct qb_context *context, bool done);
 
-/* Validates, and points `draw_framebuffer` at the selected buffers; in a broadcast, one draw buffer for each image. */
-bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write, struct qb_broadcast *broadcast);
+/*
+ * Validates, points `draw_framebuffer` at the selected buffers, and fills in the context's `broadcast`. A caller that
+ * then writes the depth or the stencil does so in the spare depth images too, or resets `spare_depths_in_step`.
+ */
+bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write);
+
+/* Whether that has been done for writing colour, and nothing has changed since. */
+static inline bool qb_context_is_prepared(const struct qb_context *context)
+{
+    return context->draw_prepared == context->draw->stamp;
+}
+
+/* After a prepare that found a broadcast: fills in its `with_own_depth`, and brings those depth images into step. */
+bool qb_context_prepare_spare_depths(struct qb_context *context);
 
 /* With the draw surface locked: notes that a set of its buffers is being written. */
 void qb_context_note_drawing(struct qb_context *context, unsigned set);

@@ -18,16 +18,26 @@ static void release_import(struct qb_context *context, struct qb_import *import)
     import->serial = 0;
 }
 
-static void empty_view(struct qb_context *context, struct qb_view *view)
+static void delete_framebuffers(struct qb_context *context, GLuint *framebuffers, int count)
 {
-    for (int i = 0; i < QB_VIEW_FRAMEBUFFERS; i++) {
-        if (view->framebuffers[i] == context->draw_framebuffer) {
+    for (int i = 0; i < count; i++) {
+        if (framebuffers[i] == context->draw_framebuffer) {
             context->draw_framebuffer = 0;
         }
-        if (view->framebuffers[i] == context->read_framebuffer) {
+        if (framebuffers[i] == context->read_framebuffer) {
             context->read_framebuffer = 0;
         }
-        qb_framebuffer_delete(context->framebuffer_names, &view->framebuffers[i]);
+        qb_framebuffer_delete(context->framebuffer_names, &framebuffers[i]);
+    }
+}
+
+static void empty_view(struct qb_context *context, struct qb_view *view)
+{
+    context->framebuffer_changes++;
+    delete_framebuffers(context, view->framebuffers, QB_VIEW_FRAMEBUFFERS);
+    for (int spare = 0; spare < QB_MAX_SPARE_DEPTHS; spare++) {
+        delete_framebuffers(context, view->spare_framebuffers[spare], QB_BUFFER_COUNT);
+        release_import(context, &view->spare_depths[spare]);
     }
     for (int i = 0; i < QB_BUFFER_COUNT; i++) {
         release_import(context, &view->images[i]);
@@ -41,7 +51,7 @@ static void empty_view(struct qb_context *context, struct qb_view *view)
 static bool make_framebuffers(struct qb_context *context, struct qb_view *view)
 {
     const struct qb_surface *surface = view->surface;
-    int end = surface->config.samples ? QB_VIEW_FRAMEBUFFERS : context->caps.selects ? QB_VIEW_ALL + 1 : QB_VIEW_ALL;
+    int end = surface->config->samples ? QB_VIEW_FRAMEBUFFERS : context->caps.selects ? QB_VIEW_ALL + 1 : QB_VIEW_ALL;
 
     for (int i = 0; i < end; i++) {
         if (i >= surface->image_count && i < QB_VIEW_ALL) {
@@ -54,6 +64,15 @@ static bool make_framebuffers(struct qb_context *context, struct qb_view *view)
         if (i == QB_VIEW_ALL || i == QB_VIEW_RESOLVED_DEPTH) {
             qb_gl.DrawBuffers(1, (const GLenum[]){GL_NONE});
             qb_gl.ReadBuffer(GL_NONE);
+        }
+    }
+    for (int spare = 0; spare < QB_MAX_SPARE_DEPTHS && surface->spare_depths[spare]; spare++) {
+        for (int i = 0; i < surface->image_count; i++) {
+            view->spare_framebuffers[spare][i] =
+                qb_framebuffer_create(context->framebuffer_names, surface->shape.flipped);
+            if (!view->spare_framebuffers[spare][i]) {
+                return false;
+            }
         }
     }
     view->generation = surface->generation;
@@ -80,40 +99,55 @@ static bool attach(struct qb_context *context, struct qb_import *import, const s
 }
 
 /* Depth and stencil are attached separately: ES 1 has no joint point, and a config may have the stencil alone. */
-static bool attach_depth(struct qb_context *context, struct qb_view *view, bool resolved)
+static bool attach_depth(struct qb_context *context, const struct qb_config *config, struct qb_import *import,
+                         const struct qb_image *image, const GLuint *framebuffers, int framebuffer_count)
 {
-    const struct qb_surface *surface = view->surface;
-    const struct qb_image *image = resolved ? surface->resolved_depth : surface->depth;
-    struct qb_import *import = resolved ? &view->resolved_depth : &view->depth;
     struct qb_attachment places[2 * QB_VIEW_FRAMEBUFFERS];
     int count = 0;
 
-    for (int i = resolved ? QB_VIEW_RESOLVED : 0; i < (resolved ? QB_VIEW_FRAMEBUFFERS : QB_VIEW_RESOLVED); i++) {
-        if (view->framebuffers[i] && surface->config.depth_bits) {
-            places[count++] = (struct qb_attachment){view->framebuffers[i], GL_DEPTH_ATTACHMENT};
+    for (int i = 0; i < framebuffer_count; i++) {
+        if (framebuffers[i] && config->depth_bits) {
+            places[count++] = (struct qb_attachment){framebuffers[i], GL_DEPTH_ATTACHMENT};
         }
-        if (view->framebuffers[i] && surface->config.stencil_bits) {
-            places[count++] = (struct qb_attachment){view->framebuffers[i], GL_STENCIL_ATTACHMENT};
+        if (framebuffers[i] && config->stencil_bits) {
+            places[count++] = (struct qb_attachment){framebuffers[i], GL_STENCIL_ATTACHMENT};
         }
     }
     return is_attached(import, image) || attach(context, import, image, places, count);
 }
 
+static bool attach_color(struct qb_context *context, struct qb_view *view, int index)
+{
+    const struct qb_image *image = view->surface->images[index];
+    struct qb_attachment places[2 + QB_MAX_SPARE_DEPTHS] = {{view->framebuffers[index], GL_COLOR_ATTACHMENT0}};
+    int count = 1;
+
+    if (view->framebuffers[QB_VIEW_ALL]) {
+        places[count++] = (struct qb_attachment){view->framebuffers[QB_VIEW_ALL], GL_COLOR_ATTACHMENT0 + (GLenum)index};
+    }
+    for (int spare = 0; spare < QB_MAX_SPARE_DEPTHS && view->spare_framebuffers[spare][index]; spare++) {
+        places[count++] = (struct qb_attachment){view->spare_framebuffers[spare][index], GL_COLOR_ATTACHMENT0};
+    }
+    return is_attached(&view->images[index], image) || attach(context, &view->images[index], image, places, count);
+}
+
 static bool attach_all(struct qb_context *context, struct qb_view *view)
 {
     const struct qb_surface *surface = view->surface;
+    const struct qb_config *config = surface->config;
     struct qb_attachment resolved = {view->framebuffers[QB_VIEW_RESOLVED], GL_COLOR_ATTACHMENT0};
+    bool done = true;
 
-    for (int i = 0; i < surface->image_count; i++) {
-        struct qb_attachment places[] = {{view->framebuffers[i], GL_COLOR_ATTACHMENT0},
-                                         {view->framebuffers[QB_VIEW_ALL], GL_COLOR_ATTACHMENT0 + (GLenum)i}};
-
-        if (!is_attached(&view->images[i], surface->images[i]) &&
-            !attach(context, &view->images[i], surface->images[i], places, places[1].framebuffer ? 2 : 1)) {
-            return false;
-        }
+    for (int i = 0; done && i < surface->image_count; i++) {
+        done = attach_color(context, view, i);
     }
-    return attach_depth(context, view, false) && attach_depth(context, view, true) &&
+    for (int spare = 0; done && spare < QB_MAX_SPARE_DEPTHS; spare++) {
+        done = attach_depth(context, config, &view->spare_depths[spare], surface->spare_depths[spare],
+                            view->spare_framebuffers[spare], QB_BUFFER_COUNT);
+    }
+    return done && attach_depth(context, config, &view->depth, surface->depth, view->framebuffers, QB_VIEW_RESOLVED) &&
+           attach_depth(context, config, &view->resolved_depth, surface->resolved_depth,
+                        view->framebuffers + QB_VIEW_RESOLVED, QB_VIEW_FRAMEBUFFERS - QB_VIEW_RESOLVED) &&
            (is_attached(&view->resolved_color, surface->resolved_color) ||
             attach(context, &view->resolved_color, surface->resolved_color, &resolved, 1));
 }
@@ -181,8 +215,8 @@ static bool go_portable(struct qb_surface *surface)
     struct qb_image_shape shape = surface->shape;
 
     shape.portable = true;
-    return qb_renderer_get()->mapped && !surface->shape.portable && qb_surface_reshape(surface, &shape) &&
-           qb_images_reserve(surface);
+    return qb_renderer_get()->mapped && !surface->shape.portable &&
+           qb_surface_reshape(surface, &shape, qb_depth_format_for(surface->config)) && qb_images_reserve(surface);
 }
 
 struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *surface)
@@ -207,6 +241,18 @@ struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *su
     return done ? view : NULL;
 }
 
+GLuint qb_view_with_real_depth(const struct qb_view *view, GLuint framebuffer)
+{
+    for (int spare = 0; spare < QB_MAX_SPARE_DEPTHS && view->spare_framebuffers[spare][0]; spare++) {
+        for (int i = 0; i < QB_BUFFER_COUNT; i++) {
+            if (view->spare_framebuffers[spare][i] == framebuffer) {
+                return view->framebuffers[i];
+            }
+        }
+    }
+    return framebuffer;
+}
+
 void qb_view_set_draw_buffers(struct qb_context *context, struct qb_view *view, const GLenum *buffers)
 {
     GLsizei count = QB_MAX_DRAW_SLOTS;
@@ -214,6 +260,7 @@ void qb_view_set_draw_buffers(struct qb_context *context, struct qb_view *view, 
     if (memcmp(view->draw_buffers, buffers, sizeof(view->draw_buffers)) == 0) {
         return;
     }
+    context->framebuffer_changes++;
     memcpy(view->draw_buffers, buffers, sizeof(view->draw_buffers));
     while (count > 1 && buffers[count - 1] == GL_NONE) {
         count--;

@@ -1,6 +1,6 @@
 /*
  * A view is one context's framebuffer objects over one surface. Each image has a framebuffer of its own, so that
- * selecting a buffer is just a bind, in ES too; and storage is attached once, so that a swap costs no import.
+ * selecting a buffer is just a bind, in ES too; and an image is attached once, so that a swap costs no import.
  */
 #pragma once
 
@@ -15,7 +15,7 @@ enum {
 };
 
 struct qb_import {
-    uint64_t serial; /* of the storage that is attached */
+    uint64_t serial; /* of the image that is attached */
     GLuint memory_object;
 };
 
@@ -24,11 +24,17 @@ struct qb_view {
     unsigned generation;
     GLuint framebuffers[QB_VIEW_FRAMEBUFFERS];
     struct qb_import images[QB_BUFFER_COUNT], depth, resolved_color, resolved_depth;
+    /* By spare depth image, once the surface has it: each colour image with that in place of the real one. */
+    GLuint spare_framebuffers[QB_MAX_SPARE_DEPTHS][QB_BUFFER_COUNT];
+    struct qb_import spare_depths[QB_MAX_SPARE_DEPTHS];
     GLenum draw_buffers[QB_MAX_DRAW_SLOTS]; /* of QB_VIEW_ALL */
 };
 
-/* The current context's view, with all of the locked surface's storage attached. NULL when memory runs out. */
+/* The current context's view, with all of the locked surface's images attached. NULL when memory runs out. */
 struct qb_view *qb_view_update(struct qb_context *context, struct qb_surface *surface);
+
+/* `framebuffer` itself, or its twin if it is one that has a spare depth image. */
+GLuint qb_view_with_real_depth(const struct qb_view *view, GLuint framebuffer);
 
 /* Sets the draw buffers of QB_VIEW_ALL: QB_MAX_DRAW_SLOTS of them. */
 void qb_view_set_draw_buffers(struct qb_context *context, struct qb_view *view, const GLenum *buffers);

@@ -9,7 +9,7 @@ void qb_clear_accum(struct qb_context *context)
     struct qb_surface *surface = context->draw;
     GLfloat color[4] = {0};
 
-    if (!surface->config.accum || !qb_writes_pixels(context)) {
+    if (!surface->config->accum || !qb_writes_pixels(context)) {
         return;
     }
     qb_gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color);
@@ -26,7 +26,7 @@ static bool return_accum(struct qb_context *context, struct qb_rect area, GLfloa
     struct qb_accum_output output = {.factor = factor};
     bool done = true;
 
-    output.encode_srgb = surface->is_srgb && qb_gl.IsEnabled(GL_FRAMEBUFFER_SRGB);
+    output.encode_srgb = qb_context_sees_srgb(context, surface) && qb_gl.IsEnabled(GL_FRAMEBUFFER_SRGB);
     for (int slot = 0; done && slot < rules.max_draw_slots; slot++) {
         unsigned set = qb_selected_set(&rules, context->draw_selection.slots[slot]);
         GLint mask[4] = {0};
@@ -79,7 +79,7 @@ static void run_accum(struct qb_context *context, const struct qb_command *comma
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: only the compatibility profile has it");
     } else if (operation < GL_ACCUM || operation > GL_ADD) {
         qb_context_raise(context, GL_INVALID_ENUM, "glAccum: unknown operation");
-    } else if (!qb_draws_to_surface(context) || !surface->config.accum) {
+    } else if (!qb_draws_to_surface(context) || !surface->config->accum) {
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: there is no accumulation buffer");
     } else if (context->read_binding || context->read != surface) {
         qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: the read and draw framebuffers differ");
@@ -93,7 +93,7 @@ static void run_accum(struct qb_context *context, const struct qb_command *comma
 
 QB_WRAP(void, Accum, (GLenum operation, GLfloat value))
 {
-    struct qb_command command = {run_accum, .words = {operation}};
+    struct qb_command command = {run_accum, .words = {operation}, .kind = QB_COMMAND_ACCUM};
 
     command.floats[1] = value;
     qb_submit(&command);

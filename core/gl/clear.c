@@ -3,6 +3,7 @@
 #include "core/gl/accum.h"
 #include "core/gl/fragments.h"
 #include "core/gl/wrapper.h"
+#include "core/surface/images.h"
 
 #include <string.h>
 
@@ -13,7 +14,7 @@ static bool replaces_everything(struct qb_context *context)
     GLint box[4] = {0};
 
     qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
-    if (!mask[0] || !mask[1] || !mask[2] || (!mask[3] && context->draw->config.color != QB_COLOR_RGB8) ||
+    if (!mask[0] || !mask[1] || !mask[2] || (!mask[3] && context->draw->config->color != QB_COLOR_RGB8) ||
         context->group->uses_conditional_render || !qb_writes_pixels(context)) {
         return false;
     }
@@ -36,16 +37,45 @@ static bool replaces_everything(struct qb_context *context)
     return (int64_t)box[0] + box[2] >= bounds.width && (int64_t)box[1] + box[3] >= bounds.height;
 }
 
-/* Gives the framebuffers to clear, one after another. A clear can be repeated as it is. */
-static struct qb_broadcast prepare_clear(struct qb_context *context, bool color, bool whole_slot)
-{
-    struct qb_broadcast targets = {0};
-    enum qb_write write = !color                                       ? QB_WRITE_NO_COLOR
-                          : whole_slot && replaces_everything(context) ? QB_WRITE_ALL_COLOR
-                                                                       : QB_WRITE_COLOR;
+/* The framebuffers to clear, one after another. A clear can be repeated as it is. */
+struct targets {
+    int count;
+    GLuint framebuffers[QB_MAX_BROADCAST];
+    bool have_own_depth; /* else the depth and stencil are cleared with the first alone */
+};
 
-    if (qb_context_prepare_draw(context, write, &targets) && targets.count == 0) {
-        targets = (struct qb_broadcast){1, {context->draw_framebuffer}};
+/* `whole_slot`: the call clears every buffer of the first draw slot to one colour. */
+static struct targets prepare_clear(struct qb_context *context, GLbitfield aspects, bool whole_slot)
+{
+    struct qb_surface *surface = context->draw;
+    const struct qb_broadcast *broadcast = &context->broadcast;
+    bool color = aspects & GL_COLOR_BUFFER_BIT;
+    bool is_whole =
+        color && whole_slot && (!qb_context_is_prepared(context) || broadcast->count) && replaces_everything(context);
+    struct targets targets = {0};
+
+    if (!qb_context_prepare_draw(context, is_whole ? QB_WRITE_ALL_COLOR : color ? QB_WRITE_COLOR : QB_WRITE_NO_COLOR)) {
+        return targets;
+    }
+    int images = color || qb_context_is_prepared(context) ? broadcast->count : 0;
+
+    /* Between repeated draws, clearing the spare depth images too is cheaper than copying into them afterwards. */
+    if (aspects & (GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT) && surface->spare_depths_in_step) {
+        targets.have_own_depth = surface->spare_depths_in_step == images - 1 && broadcast->with_own_depth[images - 1];
+        if (!targets.have_own_depth) {
+            surface->spare_depths_in_step = 0;
+        }
+    }
+    if (!images || (!color && !targets.have_own_depth)) {
+        return (struct targets){.count = 1, .framebuffers = {context->draw_framebuffer}};
+    }
+    targets.count = images;
+    memcpy(targets.framebuffers, targets.have_own_depth ? broadcast->with_own_depth : broadcast->framebuffers,
+           sizeof(targets.framebuffers));
+    if (is_whole) {
+        qb_surface_lock(surface);
+        qb_images_note_equal(surface, qb_context_draw_set(context));
+        qb_surface_unlock(surface);
     }
     return targets;
 }
@@ -67,7 +97,7 @@ static int count_parts(const struct qb_context *context)
 
 /* The passes of one clear: each part of each target. */
 struct clearing {
-    struct qb_broadcast targets;
+    struct targets targets;
     int parts, done;
 };
 
@@ -98,9 +128,12 @@ static void run_clear(struct qb_context *context, const struct qb_command *comma
         qb_gl.Clear(mask);
         return;
     }
-    struct clearing clearing = {prepare_clear(context, mask & GL_COLOR_BUFFER_BIT, true), count_parts(context), 0};
+    struct clearing clearing = {prepare_clear(context, mask, true), count_parts(context), 0};
     while (next_pass(context, &clearing)) {
-        qb_gl.Clear(clearing.done == 1 ? mask : mask & GL_COLOR_BUFFER_BIT);
+        bool is_first_part = (clearing.done - 1) % clearing.parts == 0;
+
+        qb_gl.Clear(
+            (clearing.targets.have_own_depth ? is_first_part : clearing.done == 1) ? mask : mask & GL_COLOR_BUFFER_BIT);
     }
     if (mask & accum) {
         qb_clear_accum(context);
@@ -113,9 +146,9 @@ QB_WRAP(void, Clear, (GLbitfield mask))
 }
 
 /* glClearBuffer names one slot. Only slot 0 can be a broadcast, and then the others have no buffer. */
-static struct qb_broadcast prepare_clear_buffer(struct qb_context *context, GLenum buffer, GLint slot, bool is_float)
+static struct targets prepare_clear_buffer(struct qb_context *context, GLenum buffer, GLint slot, bool is_float)
 {
-    struct qb_broadcast targets = prepare_clear(context, buffer == GL_COLOR, is_float && slot == 0);
+    struct targets targets = prepare_clear(context, qb_aspects_of(buffer), is_float && slot == 0 && buffer == GL_COLOR);
 
     targets.count = slot == 0 ? targets.count : qb_min(targets.count, 1);
     return targets;
@@ -164,7 +197,7 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
         struct qb_context *context = qb_context_for_call();                                                            \
                                                                                                                        \
         if (context) {                                                                                                 \
-            struct qb_broadcast targets = named_targets(context, name, buffer, slot, is_float);                        \
+            struct targets targets = named_targets(context, name, buffer, slot, is_float);                             \
                                                                                                                        \
             for (int i = 0; i < targets.count; i++) {                                                                  \
                 real_ClearNamedFramebuffer##suffix(targets.framebuffers[i], buffer, slot, QB_EXPAND arguments);        \
@@ -174,11 +207,10 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
 
 // NOLINTEND(bugprone-macro-parentheses)
 
-static struct qb_broadcast named_targets(struct qb_context *context, GLuint name, GLenum buffer, GLint slot,
-                                         bool is_float)
+static struct targets named_targets(struct qb_context *context, GLuint name, GLenum buffer, GLint slot, bool is_float)
 {
     if (name || !context->draw || qb_api_is_es(context->rules.api)) {
-        return (struct qb_broadcast){1, {qb_framebuffer_name(context, name, false)}};
+        return (struct targets){.count = 1, .framebuffers = {qb_framebuffer_name(context, name, false)}};
     }
     return prepare_clear_buffer(context, buffer, slot, is_float);
 }

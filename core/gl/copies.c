@@ -142,10 +142,12 @@ static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_
                          GLbitfield mask)
 {
     enum qb_write write = mask & GL_COLOR_BUFFER_BIT ? QB_WRITE_COLOR : QB_WRITE_NO_COLOR;
-    struct qb_broadcast broadcast;
 
+    if (to_surface && mask & ~(GLbitfield)GL_COLOR_BUFFER_BIT) {
+        context->draw->spare_depths_in_step = 0;
+    }
     return (!from_surface || qb_context_validate_read(context, (struct qb_rect){0, 0, right, top})) &&
-           (!to_surface || qb_context_prepare_draw(context, write, &broadcast)) &&
+           (!to_surface || qb_context_prepare_draw(context, write)) &&
            (!from_surface || qb_context_prepare_read(context));
 }
 
@@ -164,7 +166,7 @@ QB_WRAP(void, BlitFramebuffer, (BLIT_PARAMETERS))
         real_BlitFramebuffer(BLIT_ARGUMENTS);
     }
     if (compiling) {
-        qb_resume_recording(context, true);
+        qb_resume_recording(context);
     }
 }
 

@@ -28,7 +28,7 @@ static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLs
     GLfloat zoom[2] = {0};
     struct qb_rect area;
 
-    if (aspects & GL_COLOR_BUFFER_BIT || !qb_draws_to_surface(context) || !surface->config.samples ||
+    if (aspects & GL_COLOR_BUFFER_BIT || !qb_draws_to_surface(context) || !surface->config->samples ||
         !qb_has_quirk(QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE) || context->rules.api != QB_API_COMPAT ||
         context->in_begin || qb_is_only_compiling(&context->recording) ||
         !qb_gl_integer(GL_CURRENT_RASTER_POSITION_VALID)) {
@@ -43,9 +43,16 @@ static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLs
     area = qb_rect_clip(area, qb_scissored_area(surface));
     struct qb_image *first = surface->depth ? qb_images_resolve(surface, surface->depth, area) : NULL;
     if (first) {
+        surface->spare_depths_in_step = 0;
         qb_image_blit(surface->depth, first, area, aspects);
     }
     qb_surface_unlock(surface);
+}
+
+/* A stencil image is written whatever the tests say. */
+static enum qb_pass_kind pass_kind(GLenum format)
+{
+    return qb_aspects_of(format) == GL_COLOR_BUFFER_BIT ? QB_PASS_DRAW : QB_PASS_LIST;
 }
 
 QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels))
@@ -53,7 +60,7 @@ QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum 
     struct qb_context *context = qb_current;
     struct qb_passes passes;
 
-    for (qb_passes_begin(&passes, context, QB_PASS_DRAW); qb_passes_next(&passes);) {
+    for (qb_passes_begin(&passes, context, pass_kind(format)); qb_passes_next(&passes);) {
         real_DrawPixels(width, height, format, type, pixels);
     }
     if (context) {
@@ -68,14 +75,14 @@ QB_WRAP(void, CopyPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLen
     qb_submit(&(struct qb_command){run_copy_pixels, .integers = {x, y, width, height, (GLint)type}});
 }
 
-/* The last pass goes to the first framebuffer. */
-static void write_source_last(struct qb_broadcast *broadcast, GLuint source)
+/* The pass that overwrites the source has to be the last. The depth is read from that of the first framebuffer. */
+static void write_source_last(struct qb_passes *passes, GLenum type)
 {
-    for (int i = 1; i < broadcast->count; i++) {
-        if (broadcast->framebuffers[i] == source) {
-            broadcast->framebuffers[i] = broadcast->framebuffers[0];
-            broadcast->framebuffers[0] = source;
-        }
+    const struct qb_context *context = passes->context;
+
+    passes->last = 0;
+    for (int i = 1; type == GL_COLOR && i < passes->count; i++) {
+        passes->last = context->broadcast.framebuffers[i] == context->read_framebuffer ? i : passes->last;
     }
 }
 
@@ -83,9 +90,9 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
 {
     struct qb_passes passes;
 
-    qb_passes_begin(&passes, context, QB_PASS_DRAW);
+    qb_passes_begin(&passes, context, pass_kind(type));
     bool ready = qb_begin_read(context, area, qb_aspects_of(type));
-    write_source_last(&passes.broadcast, context->read_framebuffer);
+    write_source_last(&passes, type);
     while (qb_passes_next(&passes)) {
         if (ready) {
             real_CopyPixels(area.x, area.y, area.width, area.height, type);
@@ -155,7 +162,7 @@ static void copy_through_memory(struct qb_context *context, struct qb_rect area)
         qb_surface_lock(context->read);
         bounds = qb_surface_bounds(context->read);
         qb_surface_unlock(context->read);
-        type = context->read->is_srgb ? GL_UNSIGNED_BYTE : GL_FLOAT;
+        type = qb_context_sees_srgb(context, context->read) ? GL_UNSIGNED_BYTE : GL_FLOAT;
     }
     struct qb_rect inside = qb_rect_clip(area, bounds);
     void *pixels = calloc((size_t)inside.width * (size_t)inside.height + 1, type == GL_FLOAT ? 4 * sizeof(GLfloat) : 4);
@@ -174,11 +181,35 @@ static void copy_through_memory(struct qb_context *context, struct qb_rect area)
     free(pixels);
 }
 
+/*
+ * Whether it copies within the one framebuffer that is bound for both, and that needs no preparing. A driver always
+ * waits for the drawing to its bound framebuffer, so QB_QUIRK_READ_OVERTAKES_DRAWING cannot strike.
+ */
+static bool is_ready_to_copy(const struct qb_context *context, struct qb_rect area)
+{
+    const struct qb_surface *surface = context->draw;
+
+    if (!qb_draw_is_ready(context) || !qb_draws_to_surface(context) || !qb_reads_from_surface(context)) {
+        return false;
+    }
+    struct qb_extent size = qb_swapchain_size(surface->swapchain);
+    int buffer = qb_context_read_buffer(context);
+
+    return context->read == surface && context->read_framebuffer == context->draw_framebuffer &&
+           buffer != QB_NO_BUFFER && context->prepared_buffers & 1U << buffer && context->copies_in_place &&
+           (surface->kind != QB_SURFACE_WINDOW ||
+            ((int64_t)area.x + area.width <= size.width && (int64_t)area.y + area.height <= size.height));
+}
+
 static void run_copy_pixels(struct qb_context *context, const struct qb_command *command)
 {
     struct qb_rect area = {command->integers[0], command->integers[1], command->integers[2], command->integers[3]};
     GLenum type = command->words[4];
 
+    if (is_ready_to_copy(context, area)) {
+        real_CopyPixels(area.x, area.y, area.width, area.height, type);
+        return;
+    }
     if (!qb_validate_source(context, area) ||
         (qb_draws_to_surface(context) && !qb_context_validate(context, context->draw, 0, NULL))) {
         return;
@@ -188,7 +219,7 @@ static void run_copy_pixels(struct qb_context *context, const struct qb_command 
                  (qb_draws_to_surface(context) && is_stored_as_srgb(context->draw)));
 
     if (srgb && type == GL_COLOR && !qb_rect_empty(area) && context->rules.api == QB_API_COMPAT &&
-        qb_gl_integer(GL_RENDER_MODE) == GL_RENDER) {
+        qb_is_rendering(context)) {
         copy_through_memory(context, area);
     } else {
         copy_in_driver(context, area, type);

@@ -1,4 +1,5 @@
 /* Every call that draws primitives or pixels. */
+#include "core/gl/list_run.h"
 #include "core/gl/passes.h"
 
 // clang-format off
@@ -116,12 +117,8 @@ QB_WRAP(void, BitmapxOES,
 
 static bool must_repeat_primitive(struct qb_context *context)
 {
-    struct qb_broadcast broadcast;
-
     return !qb_is_only_compiling(&context->recording) && !context->in_begin && qb_draws_to_surface(context) &&
-           __builtin_popcount(qb_context_draw_set(context)) > 1 &&
-           qb_context_prepare_draw(context, QB_WRITE_COLOR, &broadcast) &&
-           !qb_broadcast_is_automatic(context, &broadcast);
+           qb_context_prepare_draw(context, QB_WRITE_COLOR) && qb_passes_are_needed(context, QB_PASS_DRAW);
 }
 
 /*
@@ -138,7 +135,7 @@ static bool start_primitive_list(struct qb_context *context)
     if (recording->list) {
         qb_recording_pause(recording);
         recording->mode = GL_COMPILE;
-        qb_resume_recording(context, true);
+        qb_resume_recording(context);
         context->primitive_list = qb_recording_segment(recording)->name;
         qb_recording_segment(recording)->draws = true;
     } else if ((context->primitive_list = qb_names_generate(&context->group->lists.names))) {
@@ -151,7 +148,6 @@ static void draw_primitive_list(struct qb_context *context)
 {
     struct qb_recording *recording = &context->recording;
     GLuint list = context->primitive_list;
-    struct qb_passes passes;
 
     if (recording->list) {
         qb_recording_pause(recording);
@@ -159,12 +155,10 @@ static void draw_primitive_list(struct qb_context *context)
         qb_gl.EndList();
     }
     context->primitive_list = 0;
-    for (qb_passes_begin(&passes, context, QB_PASS_LIST); qb_passes_next(&passes);) {
-        qb_gl.CallList(list);
-    }
+    qb_run_primitive(context, list);
     if (recording->list) {
         recording->mode = GL_COMPILE_AND_EXECUTE;
-        qb_resume_recording(context, true);
+        qb_resume_recording(context);
     } else {
         qb_names_forget(&context->group->lists.names, list);
         qb_gl.DeleteLists(list, 1);

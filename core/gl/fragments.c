@@ -12,10 +12,14 @@ struct qb_rect qb_scissored_area(const struct qb_surface *surface)
     return qb_rect_clip((struct qb_rect){box[0], box[1], box[2], box[3]}, qb_surface_bounds(surface));
 }
 
+bool qb_is_rendering(const struct qb_context *context)
+{
+    return context->rules.api != QB_API_COMPAT || qb_gl_integer(GL_RENDER_MODE) == GL_RENDER;
+}
+
 bool qb_writes_pixels(const struct qb_context *context)
 {
-    return !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) &&
-           (context->rules.api != QB_API_COMPAT || qb_gl_integer(GL_RENDER_MODE) == GL_RENDER);
+    return !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) && qb_is_rendering(context);
 }
 
 GLbitfield qb_aspects_of(GLenum format)

@@ -6,7 +6,10 @@
 /* The part of the locked draw surface that the scissor test lets through. */
 struct qb_rect qb_scissored_area(const struct qb_surface *surface);
 
-/* False while rasterisation is discarded, and in selection and feedback mode. */
+/* False in selection and feedback mode. */
+bool qb_is_rendering(const struct qb_context *context);
+
+/* Also false while rasterisation is discarded. */
 bool qb_writes_pixels(const struct qb_context *context);
 
 /* The buffers that a pixel format, or a type of glCopyPixels, is about. */

@@ -16,7 +16,7 @@ static bool find_attachment(const struct qb_context *context, const struct qb_su
 
     *found = (struct attachment){.is_color = named != 0, .is_depth = name == GL_DEPTH};
     if (name == GL_DEPTH || name == GL_STENCIL) {
-        found->exists = surface && (name == GL_DEPTH ? surface->config.depth_bits : surface->config.stencil_bits);
+        found->exists = surface && (name == GL_DEPTH ? surface->config->depth_bits : surface->config->stencil_bits);
         return true;
     }
     /* As in glDrawBuffers, GL_BACK is the only buffer where there is no back one (GL_ARB_ES3_1_compatibility). */
@@ -24,10 +24,10 @@ static bool find_attachment(const struct qb_context *context, const struct qb_su
     return named && name != GL_LEFT && name != GL_RIGHT && name != GL_FRONT_AND_BACK;
 }
 
-static GLenum describe_attachment(const struct qb_surface *surface, struct attachment attachment, GLenum parameter,
-                                  GLint *value)
+static GLenum describe_attachment(const struct qb_context *context, const struct qb_surface *surface,
+                                  struct attachment attachment, GLenum parameter, GLint *value)
 {
-    const struct qb_config *config = &surface->config;
+    const struct qb_config *config = surface->config;
     struct qb_color_bits bits = attachment.is_color ? qb_config_color_bits(config) : (struct qb_color_bits){0};
     bool is_stencil = !attachment.is_color && !attachment.is_depth;
     const struct {
@@ -45,7 +45,8 @@ static GLenum describe_attachment(const struct qb_surface *surface, struct attac
                                                    : attachment.is_color && config->color == QB_COLOR_RGBA16F
                                                        ? GL_FLOAT
                                                        : GL_UNSIGNED_NORMALIZED},
-        {GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING, attachment.is_color && surface->is_srgb ? GL_SRGB : GL_LINEAR},
+        {GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING,
+         attachment.is_color && qb_context_sees_srgb(context, surface) ? GL_SRGB : GL_LINEAR},
     };
 
     for (size_t i = 0; i < QB_COUNT(answers); i++) {
@@ -67,7 +68,7 @@ static void query_default_attachment(struct qb_context *context, const struct qb
     if (context->caps.separate_read_draw && !find_attachment(context, surface, name, &attachment)) {
         error = GL_INVALID_ENUM;
     } else if (surface && attachment.exists) {
-        error = describe_attachment(surface, attachment, parameter, value);
+        error = describe_attachment(context, surface, attachment, parameter, value);
     } else if (context->caps.separate_read_draw && (parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE ||
                                                     parameter == GL_FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)) {
         *value = GL_NONE;

@@ -18,7 +18,7 @@ bool qb_query_selection(const struct qb_context *context, GLenum name, GLint *va
 void qb_query_config(const struct qb_context *context, const struct qb_surface *surface, GLenum name, GLint *value)
 {
     static const struct qb_config none;
-    const struct qb_config *config = surface ? &surface->config : &none;
+    const struct qb_config *config = surface ? surface->config : &none;
     bool compat = context->rules.api == QB_API_COMPAT;
 
     switch (name) {
@@ -44,7 +44,7 @@ void qb_query_config(const struct qb_context *context, const struct qb_surface *
         *value = config->samples;
         break;
     case GL_FRAMEBUFFER_SRGB_CAPABLE_EXT:
-        *value = surface && surface->is_srgb;
+        *value = qb_context_sees_srgb(context, surface);
         break;
     case GL_SAMPLE_BUFFERS:
         *value = config->samples > 0;
@@ -120,7 +120,7 @@ static bool query(GLenum name, GLint *value)
         return false;
     }
     if (name == GL_MAX_MULTIVIEW_BUFFERS_EXT && has_multiview(context)) {
-        *value = !context->draw ? 0 : context->draw->config.stereo ? 2 : 1;
+        *value = !context->draw ? 0 : context->draw->config->stereo ? 2 : 1;
         return true;
     }
     if (qb_is_read_format_query(name) && qb_reads_from_surface(context) && !qb_context_prepare_read(context)) {

@@ -1,63 +1,7 @@
 /* Compiling and calling display lists. core/context/lists.h says how they are kept. */
-#include "core/gl/passes.h"
+#include "core/gl/list_run.h"
 
 #include <math.h>
-
-/* GL_MAX_LIST_NESTING, at the least that the spec allows. */
-enum { MAX_NESTING = 64 };
-
-static void run_segment(struct qb_context *context, const struct qb_step *segment)
-{
-    struct qb_passes passes;
-
-    if (!segment->draws || context->in_begin || qb_draw_is_ready(context)) {
-        qb_gl.CallList(segment->name);
-    } else {
-        enum qb_pass_kind kind = segment->begins            ? QB_PASS_UNREPEATABLE
-                                 : segment->changes_program ? QB_PASS_PROGRAM_LIST
-                                                            : QB_PASS_LIST;
-
-        for (qb_passes_begin(&passes, context, kind); qb_passes_next(&passes);) {
-            qb_gl.CallList(segment->name);
-        }
-    }
-    context->in_begin = segment->begins || (context->in_begin && !segment->ends);
-}
-
-/* The base cannot be asked for inside a primitive, where the one last seen has to do. */
-static GLuint read_base(struct qb_context *context)
-{
-    if (!context->in_begin) {
-        context->list_base = (GLuint)qb_gl_integer(GL_LIST_BASE);
-    }
-    return context->list_base;
-}
-
-static void run_list(struct qb_context *context, GLuint name, int depth)
-{
-    struct qb_list *list = depth < MAX_NESTING ? qb_lists_find(&context->group->lists, name) : NULL;
-    GLuint base = 0;
-
-    for (size_t i = 0; list && i < list->count; i++) {
-        const struct qb_step *step = &list->steps[i];
-
-        switch (step->kind) {
-        case QB_STEP_SEGMENT:
-            run_segment(context, step);
-            break;
-        case QB_STEP_COMMAND:
-            qb_run_command(context, step->command);
-            break;
-        case QB_STEP_READ_BASE:
-            base = read_base(context);
-            break;
-        default:
-            run_list(context, step->name + (step->kind == QB_STEP_CALL_FROM_BASE ? base : 0), depth + 1);
-            break;
-        }
-    }
-    qb_list_unref(list);
-}
 
 /* Whether running the list would leave a primitive open, so that a recording could not be resumed after it. */
 static bool opens_primitive(struct qb_context *context, GLuint name)
@@ -73,42 +17,97 @@ static bool opens_primitive(struct qb_context *context, GLuint name)
     return opens;
 }
 
-static void compile_segment_call(struct qb_context *context, const struct qb_step *segment)
+/* Notes that the segment being compiled calls the program's list `name` by itself. */
+static void note_callee(struct qb_context *context, GLuint name, GLuint driver_name)
+{
+    struct qb_recording *recording = &context->recording;
+    struct qb_step *segment = qb_recording_segment(recording);
+
+    if (segment->name_count == 0 || recording->list->names[recording->list->name_count - 1] != name) {
+        qb_lists_note_callee(&context->group->lists, driver_name);
+        qb_recording_add_name(recording, name);
+        segment->draws = true;
+    }
+    recording->knows_base = false;
+}
+
+/* Before the driver compiles a call, and maybe runs it: readies the default framebuffer for that. */
+static bool prepare_call(struct qb_context *context)
 {
     struct qb_passes passes;
 
-    if (context->in_begin || !segment->draws) {
-        qb_gl.CallList(segment->name);
-    } else {
-        for (qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE); qb_passes_next(&passes);) {
-            qb_gl.CallList(segment->name);
-        }
+    if (context->in_begin || context->recording.mode == GL_COMPILE) {
+        return true;
     }
-    if (segment->begins || segment->ends) {
-        qb_note_primitive(context, segment->begins);
-    }
+    qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE);
+    return qb_passes_next(&passes);
 }
 
-/* Where the recording cannot be cut, it gets calls of the pieces that the list consists of now. */
+/* Where the recording cannot be cut, it gets calls of the pieces that a list which is not whole consists of now. */
 static void compile_pieces(struct qb_context *context, GLuint name, int depth)
 {
-    struct qb_list *list = depth < MAX_NESTING ? qb_lists_find(&context->group->lists, name) : NULL;
+    struct qb_lists *lists = &context->group->lists;
+    GLuint whole_name = depth < QB_MAX_LIST_NESTING ? qb_lists_whole_name(lists, name) : 0;
+    struct qb_list *list = depth < QB_MAX_LIST_NESTING && !whole_name ? qb_lists_find(lists, name) : NULL;
 
-    if (!list) {
-        qb_gl.CallList(qb_names_to_driver(&context->group->lists.names, name, false));
+    if (whole_name && prepare_call(context)) {
+        qb_gl.CallList(whole_name);
+        note_callee(context, name, whole_name);
     }
     for (size_t i = 0; list && i < list->count; i++) {
         const struct qb_step *step = &list->steps[i];
 
-        if (step->kind == QB_STEP_SEGMENT) {
-            compile_segment_call(context, step);
+        if (step->kind == QB_STEP_SEGMENT && prepare_call(context)) {
+            qb_gl.CallList(step->name);
+            qb_recording_segment(&context->recording)->draws |= step->draws;
         } else if (step->kind == QB_STEP_COMMAND) {
             qb_submit(step->command);
-        } else if (step->kind != QB_STEP_READ_BASE) {
-            compile_pieces(context, step->name + (step->kind == QB_STEP_CALL ? 0 : read_base(context)), depth + 1);
+        } else if (step->kind == QB_STEP_CALL) {
+            compile_pieces(context, step->name, depth + 1);
+        }
+        for (size_t j = 0; step->kind == QB_STEP_CALL_FROM_BASE && j < step->name_count; j++) {
+            compile_pieces(context, qb_list_base(context) + list->names[step->first_name + j], depth + 1);
+        }
+        if (step->begins || step->ends) {
+            qb_note_primitive(context, step->begins);
         }
     }
     qb_list_unref(list);
+}
+
+/* In GL_COMPILE_AND_EXECUTE the driver would run a call at once, and could neither repeat nor flatten it. */
+static bool driver_can_compile_calls(struct qb_context *context)
+{
+    return context->recording.mode == GL_COMPILE ||
+           (!context->group->lists.has_cut_callee &&
+            (!qb_draws_to_surface(context) ||
+             (qb_context_prepare_draw(context, QB_WRITE_COLOR) && context->broadcast.count == 0)));
+}
+
+static void compile_call(struct qb_context *context, GLuint name)
+{
+    struct qb_recording *recording = &context->recording;
+    struct qb_lists *lists = &context->group->lists;
+    GLuint whole_name = name != recording->name ? qb_lists_whole_name(lists, name) : 0;
+
+    if (!qb_can_cut_list(context) || (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
+        compile_pieces(context, name, 0);
+    } else if (whole_name && (recording->in_begin || !qb_recording_cuts_early(recording, lists)) &&
+               driver_can_compile_calls(context) && prepare_call(context)) {
+        qb_gl.CallList(whole_name);
+        note_callee(context, name, whole_name);
+    } else {
+        qb_recording_pause(recording);
+        qb_recording_add(recording, QB_STEP_CALL, name, NULL);
+        recording->list->is_whole &= whole_name != 0;
+        if (whole_name) {
+            qb_lists_note_callee(lists, whole_name);
+        }
+        if (recording->mode == GL_COMPILE_AND_EXECUTE) {
+            qb_run_list(context, name);
+        }
+        qb_resume_recording(context);
+    }
 }
 
 QB_WRAP(void, CallList, (GLuint name))
@@ -118,22 +117,12 @@ QB_WRAP(void, CallList, (GLuint name))
     if (!context) {
         return;
     }
-    struct qb_recording *recording = &context->recording;
-
     if (name == 0 || context->rules.api != QB_API_COMPAT) {
         real_CallList(name);
-    } else if (!qb_is_compiling(recording)) {
-        run_list(context, name, 0);
-    } else if (!qb_can_cut_list(context) ||
-               (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
-        compile_pieces(context, name, 0);
+    } else if (qb_is_compiling(&context->recording)) {
+        compile_call(context, name);
     } else {
-        qb_recording_pause(recording);
-        bool added = qb_recording_add(recording, QB_STEP_CALL, name, NULL);
-        if (recording->mode == GL_COMPILE_AND_EXECUTE) {
-            run_list(context, name, 0);
-        }
-        qb_resume_recording(context, added);
+        qb_run_list(context, name);
     }
 }
 
@@ -165,46 +154,96 @@ static GLuint offset_at(GLenum type, const void *offsets, GLsizei i)
     }
 }
 
-static void run_lists(struct qb_context *context, GLsizei count, GLenum type, const void *offsets)
-{
-    GLuint base = read_base(context);
+struct offsets {
+    GLsizei count;
+    GLenum type;
+    const void *data;
+};
 
-    for (GLsizei i = 0; i < count; i++) {
-        run_list(context, base + offset_at(type, offsets, i), 0);
+static bool are_ordinary(const struct qb_context *context, GLuint base, const struct offsets *offsets)
+{
+    for (GLsizei i = 0; i < offsets->count; i++) {
+        GLuint name = base + offset_at(offsets->type, offsets->data, i);
+
+        if (!qb_lists_is_ordinary(&context->group->lists, name) || name == context->recording.name) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void run_lists(struct qb_context *context, const struct offsets *offsets)
+{
+    GLuint base = qb_list_base(context);
+
+    for (GLsizei i = 0; i < offsets->count; i++) {
+        qb_run_list(context, base + offset_at(offsets->type, offsets->data, i));
     }
 }
 
-QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *offsets))
+/* True if the call is left to the driver. The base is that of the moment when the list runs, unless the list sets it.
+ */
+static bool compile_calls(struct qb_context *context, const struct offsets *offsets)
+{
+    struct qb_recording *recording = &context->recording;
+    GLuint base = recording->base;
+
+    if (!qb_can_cut_list(context)) {
+        return true;
+    }
+    if (recording->knows_base && recording->mode == GL_COMPILE && are_ordinary(context, base, offsets) &&
+        !qb_recording_cuts_early(recording, &context->group->lists)) {
+        for (GLsizei i = 0; i < offsets->count; i++) {
+            GLuint name = base + offset_at(offsets->type, offsets->data, i);
+
+            note_callee(context, name, name);
+        }
+        return true;
+    }
+    qb_recording_pause(recording);
+    qb_recording_add(recording, QB_STEP_CALL_FROM_BASE, 0, NULL);
+    for (GLsizei i = 0; !recording->is_incomplete && i < offsets->count; i++) {
+        qb_recording_add_name(recording, offset_at(offsets->type, offsets->data, i));
+    }
+    if (recording->mode == GL_COMPILE_AND_EXECUTE) {
+        run_lists(context, offsets);
+    }
+    qb_resume_recording(context);
+    return false;
+}
+
+QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *data))
 {
     struct qb_context *context = qb_current;
+    struct offsets offsets = {count, type, data};
 
     if (!context) {
         return;
     }
-    struct qb_recording *recording = &context->recording;
-    struct qb_lists *lists = &context->group->lists;
-    bool compiling = qb_is_compiling(recording);
-    bool valid = count > 0 && offsets && type >= GL_BYTE && type <= GL_4_BYTES && context->rules.api == QB_API_COMPAT;
+    bool valid = count > 0 && data && type >= GL_BYTE && type <= GL_4_BYTES && context->rules.api == QB_API_COMPAT;
 
-    /* Where no list has been cut, the driver can run them all: it draws text faster that way. */
-    bool uncut =
-        !compiling && !lists->has_half_primitives && qb_draw_is_ready(context) && qb_names_are_plain(&lists->names);
-    if (!valid || uncut ||
-        (compiling ? !qb_can_cut_list(context) : context->in_begin && qb_names_are_plain(&lists->names))) {
-        real_CallLists(count, type, offsets);
-    } else if (!compiling) {
-        run_lists(context, count, type, offsets);
-    } else {
-        qb_recording_pause(recording);
-        bool added = qb_recording_add(recording, QB_STEP_READ_BASE, 0, NULL);
-        for (GLsizei i = 0; added && i < count; i++) {
-            added = qb_recording_add(recording, QB_STEP_CALL_FROM_BASE, offset_at(type, offsets, i), NULL);
-        }
-        if (recording->mode == GL_COMPILE_AND_EXECUTE) {
-            run_lists(context, count, type, offsets);
-        }
-        qb_resume_recording(context, added);
+    /* The driver draws text faster when it is given a whole string. */
+    if (!valid || (qb_is_compiling(&context->recording)
+                       ? compile_calls(context, &offsets)
+                       : qb_driver_can_run_lists(context) && are_ordinary(context, qb_list_base(context), &offsets))) {
+        real_CallLists(count, type, data);
+    } else if (!qb_is_compiling(&context->recording)) {
+        run_lists(context, &offsets);
     }
+}
+
+QB_WRAP(void, ListBase, (GLuint base))
+{
+    struct qb_context *context = qb_current;
+
+    if (context && qb_is_compiling(&context->recording) && !context->recording.in_begin) {
+        context->recording.knows_base = true;
+        context->recording.base = base;
+    }
+    if (context && !context->in_begin && !qb_is_only_compiling(&context->recording)) {
+        context->list_base = base;
+    }
+    real_ListBase(base);
 }
 
 QB_WRAP(void, NewList, (GLuint name, GLenum mode))
@@ -214,16 +253,16 @@ QB_WRAP(void, NewList, (GLuint name, GLenum mode))
     if (!context) {
         return;
     }
-    bool valid = name && (mode == GL_COMPILE || mode == GL_COMPILE_AND_EXECUTE) && !context->recording.list &&
-                 context->rules.api == QB_API_COMPAT;
-    GLuint driver_name = qb_names_to_driver(&context->group->lists.names, name, valid);
-
-    if (valid && !qb_recording_start(&context->recording, name, driver_name, mode)) {
-        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    if (!name || (mode != GL_COMPILE && mode != GL_COMPILE_AND_EXECUTE) || context->recording.list ||
+        context->rules.api != QB_API_COMPAT) {
+        real_NewList(name, mode); /* for its error */
         return;
     }
-    qb_context_invalidate(context);
-    real_NewList(driver_name, mode);
+    bool keeps_former = mode == GL_COMPILE_AND_EXECUTE || context->group->members > 1;
+
+    context->draw_seen = 0;
+    qb_context_check_memory(context,
+                            qb_recording_start(&context->recording, &context->group->lists, name, mode, keeps_former));
 }
 
 QB_WRAP(void, EndList, (void))
@@ -235,11 +274,11 @@ QB_WRAP(void, EndList, (void))
     }
     if (context->primitive_list) {
         qb_is_inside_begin(context);
-        return;
-    }
-    real_EndList();
-    if (context->recording.list && !qb_recording_end(&context->recording, &context->group->lists)) {
-        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
+    } else if (!context->recording.list) {
+        real_EndList();
+    } else if (qb_context_for_call()) {
+        real_EndList();
+        qb_context_check_memory(context, qb_recording_end(&context->recording, &context->group->lists));
     }
 }
 
@@ -252,8 +291,7 @@ QB_WRAP(void, DeleteLists, (GLuint first, GLsizei count))
         return;
     }
     for (GLuint name = first; context && name - first < (GLuint)count && name >= first; name++) {
-        qb_lists_remove(&context->group->lists, name);
-        real_DeleteLists(qb_names_release(&context->group->lists.names, name), 1);
+        qb_lists_delete(&context->group->lists, name);
     }
 }
 
@@ -264,31 +302,13 @@ QB_WRAP(GLuint, GenLists, (GLsizei count))
     GLuint first = context ? real_GenLists(count) : 0;
 
     for (GLsizei i = 0; first && i < count; i++) {
-        if (qb_names_is_taken(&context->group->lists.names, first + (GLuint)i)) {
+        if (!qb_lists_is_ordinary(&context->group->lists, first + (GLuint)i) &&
+            qb_names_is_taken(&context->group->lists.names, first + (GLuint)i)) {
             first = real_GenLists(count);
             i = -1;
         }
     }
     return first;
-}
-
-static void note_program_change(void)
-{
-    if (qb_current && qb_is_compiling(&qb_current->recording)) {
-        qb_recording_segment(&qb_current->recording)->changes_program = true;
-    }
-}
-
-QB_WRAP(void, UseProgram, (GLuint program))
-{
-    note_program_change();
-    real_UseProgram(program);
-}
-
-QB_WRAP(void, UseProgramObjectARB, (GLhandleARB program))
-{
-    note_program_change();
-    real_UseProgramObjectARB(program);
 }
 
 // clang-format off
@@ -299,8 +319,7 @@ const struct qb_wrapper qb_list_wrappers[] = {
     QB_ROW(CallLists, "")
     QB_ROW(DeleteLists, "")
     QB_ROW(GenLists, "")
-    QB_ROW(UseProgram, "")
-    QB_ROW(UseProgramObjectARB, "")
+    QB_ROW(ListBase, "")
     {0},
 };
 // clang-format on

@@ -6,16 +6,17 @@
 #include <stdio.h>
 #include <string.h>
 
-extern const struct qb_wrapper qb_accum_wrappers[], qb_attrib_wrappers[], qb_clear_wrappers[], qb_copy_wrappers[],
-    qb_draw_pixels_wrappers[], qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[],
+extern const struct qb_wrapper qb_accum_wrappers[], qb_attrib_wrappers[], qb_broadcast_wrappers[], qb_clear_wrappers[],
+    qb_copy_wrappers[], qb_draw_pixels_wrappers[], qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[],
     qb_framebuffer_wrappers[], qb_framebuffer_query_wrappers[], qb_get_wrappers[], qb_list_wrappers[],
     qb_name_wrappers[], qb_read_pixels_wrappers[], qb_selection_wrappers[], qb_srgb_wrappers[], qb_string_wrappers[];
 
 static const struct qb_wrapper *const tables[] = {
-    qb_accum_wrappers,    qb_attrib_wrappers, qb_clear_wrappers, qb_copy_wrappers,        qb_draw_pixels_wrappers,
-    qb_counting_wrappers, qb_draw_wrappers,   qb_flush_wrappers, qb_framebuffer_wrappers, qb_framebuffer_query_wrappers,
-    qb_get_wrappers,      qb_list_wrappers,   qb_name_wrappers,  qb_read_pixels_wrappers, qb_selection_wrappers,
-    qb_srgb_wrappers,     qb_string_wrappers,
+    qb_accum_wrappers, qb_attrib_wrappers,      qb_broadcast_wrappers,         qb_clear_wrappers,
+    qb_copy_wrappers,  qb_draw_pixels_wrappers, qb_counting_wrappers,          qb_draw_wrappers,
+    qb_flush_wrappers, qb_framebuffer_wrappers, qb_framebuffer_query_wrappers, qb_get_wrappers,
+    qb_list_wrappers,  qb_name_wrappers,        qb_read_pixels_wrappers,       qb_selection_wrappers,
+    qb_srgb_wrappers,  qb_string_wrappers,
 };
 
 /* Rows by their first letters, since libglvnd asks for over 3,000 names at start-up. */

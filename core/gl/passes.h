@@ -1,7 +1,7 @@
 /*
- * Carries out one drawing call. Nearly always that is one pass. But a name such as GL_BACK may reach several images,
- * and a framebuffer object spreads only fixed-function colour and gl_FragColor over its draw buffers. Any other call
- * is then repeated for each image, with its side effects undone for all passes but the last:
+ * Carries out one drawing call. Nearly always that is one pass. But where one draw would not reach all the images of a
+ * broadcast, the call is repeated for each. Every image then has a depth buffer of its own, and only the last pass
+ * counts in queries and transform feedback:
  *
  *     for (qb_passes_begin(&passes, context, kind); qb_passes_next(&passes);) { the driver's call }
  */
@@ -12,21 +12,19 @@
 
 enum qb_pass_kind {
     QB_PASS_DRAW,
-    QB_PASS_LIST,         /* a display list's segment, which may change state too */
-    QB_PASS_PROGRAM_LIST, /* one that changes the program, so that the present one says nothing */
+    QB_PASS_LIST,          /* a display list's segment, which may turn depth writes on */
+    QB_PASS_REPEATED_LIST, /* one that changes whether colour spreads, so that the present state says nothing */
     QB_PASS_UNREPEATABLE,
 };
 
 struct qb_passes {
     struct qb_context *context;
-    enum qb_pass_kind kind;
-    struct qb_broadcast broadcast;
+    int count; /* of the framebuffers; 0 if the call is not repeated */
+    GLuint framebuffers[QB_MAX_BROADCAST];
+    int last; /* the index of the last pass's framebuffer */
     int left; /* passes after this one */
-    bool started, saved_depth, paused_feedback;
+    bool paused_feedback;
     struct qb_paused_queries queries;
-    GLfloat matrices[2][16];
-    GLint matrix_depths[2];
-    GLuint program;
 };
 
 /* Whether a draw can go straight to the driver. */
@@ -38,5 +36,5 @@ static inline bool qb_draw_is_ready(const struct qb_context *context)
 void qb_passes_begin(struct qb_passes *passes, struct qb_context *context, enum qb_pass_kind kind);
 bool qb_passes_next(struct qb_passes *passes);
 
-/* After a prepare that gave `broadcast`: whether one draw would reach all of its images as it should. */
-bool qb_broadcast_is_automatic(struct qb_context *context, const struct qb_broadcast *broadcast);
+/* After a prepare: whether a call of this kind is to be repeated. */
+bool qb_passes_are_needed(struct qb_context *context, enum qb_pass_kind kind);

@@ -96,7 +96,7 @@ static void read_through_driver(const struct read *read)
 static bool is_ordinary(const struct read *read)
 {
     const struct qb_context *context = read->context;
-    const struct qb_config *config = &context->read->config;
+    const struct qb_config *config = context->read->config;
     GLbitfield aspects = qb_aspects_of(read->format);
     struct qb_pixel_transfer transfer;
 
@@ -181,7 +181,7 @@ struct strip_form {
 
 static struct strip_form strip_form_for(const struct read *read)
 {
-    const struct qb_config *config = &read->context->read->config;
+    const struct qb_config *config = read->context->read->config;
 
     if (qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT) {
         return (struct strip_form){GL_RGBA, GL_UNSIGNED_BYTE, QB_LAYOUT_RGBA8};
@@ -285,7 +285,8 @@ static bool read_surface(struct read *read, size_t room)
         return true;
     }
     read->state = get_pack_state(context);
-    read->into_buffer = context->caps.pack_buffers && qb_gl_integer(GL_PIXEL_PACK_BUFFER_BINDING);
+    read->into_buffer = context->caps.pack_buffers &&
+                        qb_gl_pixel_buffer(GL_PIXEL_PACK_BUFFER_BINDING, context->rules.api == QB_API_COMPAT);
     enum qb_pack_result result = qb_pack_layout_init(&read->layout, read->format, read->type, &read->state,
                                                      read->asked.width, read->asked.height);
     if (result == QB_PACK_UNKNOWN_PAIR) {

@@ -31,7 +31,7 @@ static void refuse(struct qb_context *context, const struct qb_surface *surface,
                  : error == GL_INVALID_ENUM ? "that is not a buffer name that this call takes"
                                             : "the context has no drawable");
     } else {
-        const struct qb_config *config = &surface->config;
+        const struct qb_config *config = surface->config;
         const char *lack = missing >> QB_AUX0 ? (config->aux_count ? "has fewer aux buffers" : "has no aux buffers")
                            : missing && !(missing & QB_SET_LEFT) && !config->stereo ? "is mono"
                            : missing                                                ? "is single buffered"
@@ -67,13 +67,28 @@ static void select_read(struct qb_context *context, const char *function, GLenum
     }
 }
 
+static bool is_selected(const struct qb_context *context, const struct qb_draw_selection *selection)
+{
+    bool same = selection->slots[0].is_initial == context->draw_selection.slots[0].is_initial;
+
+    for (int slot = 0; same && slot < context->rules.max_draw_slots; slot++) {
+        same = selection->slots[slot].name == context->draw_selection.slots[slot].name;
+    }
+    return same;
+}
+
 /* GL 4.6 section 17.4.1. */
 static void select_draw(struct qb_context *context, const char *function, GLenum name)
 {
     struct qb_rules rules = qb_context_rules(context, context->draw);
+    struct qb_selection before = context->draw_selection.slots[0];
     GLenum error = qb_select_draw(&rules, name, &context->draw_selection);
 
-    qb_context_invalidate(context);
+    /* Some programs select the same buffer before every draw. */
+    if (before.name != name || before.is_initial ||
+        context->prepared_buffers != qb_selected_set(&rules, context->draw_selection.slots[0])) {
+        qb_context_invalidate(context);
+    }
     if (error != GL_NO_ERROR) {
         refuse(context, context->draw, error, function, &name, 1);
     }
@@ -94,7 +109,8 @@ void qb_restore_read_selection(struct qb_context *context, struct qb_selection s
 {
     struct qb_rules rules = qb_context_rules(context, context->read);
 
-    if (selection.name != GL_NONE && !qb_selected_set(&rules, selection)) {
+    if (selection.name != GL_NONE && selection.name != context->read_selection.name &&
+        !qb_selected_set(&rules, selection)) {
         refuse(context, context->read, GL_INVALID_OPERATION, "glPopAttrib", &selection.name, 1);
     } else {
         context->read_selection = selection;
@@ -105,6 +121,9 @@ void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_
 {
     struct qb_rules rules = qb_context_rules(context, context->draw);
 
+    if (is_selected(context, selection)) {
+        return;
+    }
     for (int slot = 0; slot < rules.max_draw_slots; slot++) {
         if (selection->slots[slot].name != GL_NONE && !qb_selected_set(&rules, selection->slots[slot])) {
             refuse(context, context->draw, GL_INVALID_OPERATION, "glPopAttrib", &selection->slots[slot].name, 1);
@@ -169,7 +188,7 @@ static void run_draw_buffers(struct qb_context *context, const struct qb_command
 
 QB_WRAP(void, ReadBuffer, (GLenum name))
 {
-    qb_submit(&(struct qb_command){run_read_buffer, .words = {name}});
+    qb_submit(&(struct qb_command){run_read_buffer, .words = {name}, .kind = QB_COMMAND_READ_SELECTION});
 }
 
 QB_WRAP(void, ReadBufferNV, (GLenum name))
@@ -190,12 +209,12 @@ QB_WRAP(void, ReadBufferNV, (GLenum name))
 
 QB_WRAP(void, DrawBuffer, (GLenum name))
 {
-    qb_submit(&(struct qb_command){run_draw_buffer, .words = {name}});
+    qb_submit(&(struct qb_command){run_draw_buffer, .words = {name}, .kind = QB_COMMAND_DRAW_SELECTION});
 }
 
 QB_WRAP(void, DrawBuffers, (GLsizei count, const GLenum *names))
 {
-    struct qb_command command = {run_draw_buffers, .integers = {count}};
+    struct qb_command command = {run_draw_buffers, .integers = {count}, .kind = QB_COMMAND_DRAW_SELECTION};
 
     if (count > 0 && count <= QB_MAX_DRAW_SLOTS) {
         memcpy(command.words + 1, names, (size_t)count * sizeof(*names));

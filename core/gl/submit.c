@@ -24,6 +24,7 @@ void qb_note_primitive(struct qb_context *context, bool begins)
     if (qb_is_compiling(recording)) {
         if (!begins && !recording->in_begin) {
             context->group->lists.has_half_primitives = true;
+            recording->list->is_whole = false;
         }
         recording->in_begin = begins;
         qb_recording_segment(recording)->begins = begins;
@@ -47,13 +48,6 @@ static void compile_illegal_command(void)
     qb_gl.ReadBuffer(GL_NONE);
 }
 
-void qb_resume_recording(struct qb_context *context, bool added)
-{
-    if (!qb_recording_resume(&context->recording, &context->group->lists) || !added) {
-        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
-    }
-}
-
 void qb_submit(const struct qb_command *command)
 {
     struct qb_context *context = qb_current;
@@ -67,10 +61,10 @@ void qb_submit(const struct qb_command *command)
         compile_illegal_command();
     } else {
         qb_recording_pause(&context->recording);
-        bool added = qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);
+        qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);
         if (context->recording.mode == GL_COMPILE_AND_EXECUTE) {
             qb_run_command(context, command);
         }
-        qb_resume_recording(context, added);
+        qb_resume_recording(context);
     }
 }

@@ -29,5 +29,7 @@ void qb_submit(const struct qb_command *command);
 /* Runs it, unless that is illegal now. */
 void qb_run_command(struct qb_context *context, const struct qb_command *command);
 
-/* Resumes a paused recording, and reports a lack of memory; also if the caller's step was not `added`. */
-void qb_resume_recording(struct qb_context *context, bool added);
+static inline void qb_resume_recording(struct qb_context *context)
+{
+    qb_recording_resume(&context->recording, &context->group->lists);
+}

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/context/binding.h"
+#include "core/context/encoding.h"
 #include "core/context/errors.h"
 #include "core/context/validate.h"
 #include "core/driver/functions.h"

@@ -3,6 +3,8 @@
 #include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
 
+#include <stdlib.h>
+
 /* The frames that the server may still be reading, beside the one in the front buffer. */
 enum { LENT_IMAGES = 2 };
 
@@ -27,7 +29,31 @@ void qb_images_wait_for_rendering(struct qb_surface *surface)
     qb_fence_wait(&surface->fence);
 }
 
-static unsigned buffers_at(const struct qb_surface *surface, int place)
+/* Before a fenced copy or clear. On a GPU that only flushes this thread's drawing. */
+static void fence_rendering(struct qb_surface *surface)
+{
+    if (qb_thread_producer && !qb_renderer_get()->software) {
+        qb_thread_producer->flush(qb_thread_producer, &surface->fence);
+    } else {
+        qb_images_wait_for_rendering(surface);
+    }
+}
+
+/* Copies `source`, or zeros for NULL, after the rendering so far and before this thread's next. */
+static bool fill_in_order(struct qb_surface *surface, struct qb_image *target, struct qb_image *source,
+                          struct qb_rect area)
+{
+    fence_rendering(surface);
+    bool done = source ? qb_image_copy_fenced(target, source, area, &surface->fence)
+                       : qb_image_clear_fenced(target, &surface->fence);
+
+    if (qb_thread_producer) {
+        qb_fence_wait_in_context(&surface->fence);
+    }
+    return done;
+}
+
+unsigned qb_images_buffers_at(const struct qb_surface *surface, int place)
 {
     unsigned set = 0;
 
@@ -60,7 +86,7 @@ static int find_unused(struct qb_surface *surface)
     int lent = 0;
 
     for (int index = surface->image_count - 1; index >= 0; index--) {
-        if (buffers_at(surface, index)) {
+        if (qb_images_buffers_at(surface, index)) {
             continue;
         }
         if (surface->images[index] && !is_lent(surface, index)) {
@@ -81,6 +107,7 @@ static bool restore_front(struct qb_surface *surface, struct qb_image *image, bo
     bool whole = kept.width == surface->width && kept.height == surface->height;
 
     surface->restored_buffers |= QB_SET_FRONT;
+    qb_images_wait_for_rendering(surface);
     return (whole || zeroed || qb_image_clear(image)) &&
            qb_swapchain_restore(surface->swapchain, surface->front_copy, image, kept);
 }
@@ -97,12 +124,12 @@ static bool move_out(struct qb_surface *surface, unsigned set, int place, bool k
     bool zeroed = !image->used;
 
     image->used = true;
+    surface->equal_images &= ~(1U << index);
     if (keep_contents && !(zeroed && place == QB_ALL_ZEROS)) {
-        qb_images_wait_for_rendering(surface);
-        bool filled = place == QB_ALL_ZEROS ? qb_image_clear(image)
-                      : place == QB_IN_PRESENT_BUFFER
+        bool filled = place == QB_IN_PRESENT_BUFFER
                           ? restore_front(surface, image, zeroed)
-                          : qb_image_copy(image, surface->images[place], qb_surface_bounds(surface));
+                          : fill_in_order(surface, image, place == QB_ALL_ZEROS ? NULL : surface->images[place],
+                                          qb_surface_bounds(surface));
         if (!filled) {
             return false;
         }
@@ -113,8 +140,8 @@ static bool move_out(struct qb_surface *surface, unsigned set, int place, bool k
 
 static bool provide(struct qb_surface *surface, unsigned set, bool keep_contents)
 {
-    unsigned zeros = buffers_at(surface, QB_ALL_ZEROS) & set;
-    unsigned shown = buffers_at(surface, QB_IN_PRESENT_BUFFER);
+    unsigned zeros = qb_images_buffers_at(surface, QB_ALL_ZEROS) & set;
+    unsigned shown = qb_images_buffers_at(surface, QB_IN_PRESENT_BUFFER);
 
     /* Both eyes leave the present buffer together, so that no buffer depends on it once a front buffer is written. */
     return (!zeros || move_out(surface, zeros, QB_ALL_ZEROS, keep_contents)) &&
@@ -137,17 +164,47 @@ bool qb_images_provide(struct qb_surface *surface, unsigned set)
     return provide(surface, set, true);
 }
 
+/* The indices of the images that a set of buffers is in, as bits. */
+static unsigned images_of(const struct qb_surface *surface, unsigned set)
+{
+    unsigned images = 0;
+
+    for (; set; set &= set - 1) {
+        int place = surface->image_of[__builtin_ctz(set)];
+
+        images |= place >= 0 ? 1U << place : 0;
+    }
+    return images;
+}
+
+/* Not done at the clear itself: a stereo frame goes on to draw each eye, and would have to copy the image for that. */
+static void merge_equal(struct qb_surface *surface, unsigned set)
+{
+    unsigned equal = surface->equal_images ? images_of(surface, set) & surface->equal_images : 0;
+
+    for (unsigned rest = equal & (equal - 1); rest; rest &= rest - 1) {
+        assign(surface, qb_images_buffers_at(surface, __builtin_ctz(rest)) & set, __builtin_ctz(equal));
+    }
+}
+
+void qb_images_note_equal(struct qb_surface *surface, unsigned set)
+{
+    surface->equal_images = images_of(surface, set);
+    qb_surface_invalidate(surface);
+}
+
 bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten)
 {
     if (!provide(surface, set, !overwritten)) {
         return false;
     }
+    merge_equal(surface, set);
     if (set & QB_SET_FRONT) {
         surface->front_copy = 0;
     }
     for (unsigned rest = set; rest;) {
         int place = surface->image_of[__builtin_ctz(rest)];
-        unsigned sharers = buffers_at(surface, place);
+        unsigned sharers = qb_images_buffers_at(surface, place);
         unsigned others = sharers & ~set;
 
         if (others && (others & QB_SET_FRONT) == others && !surface->restored_buffers &&
@@ -158,12 +215,13 @@ bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten)
         }
         rest &= ~sharers;
     }
+    surface->equal_images &= ~images_of(surface, set);
     return true;
 }
 
 void qb_images_leave_present_buffer(struct qb_surface *surface)
 {
-    unsigned shown = buffers_at(surface, QB_IN_PRESENT_BUFFER);
+    unsigned shown = qb_images_buffers_at(surface, QB_IN_PRESENT_BUFFER);
 
     if (shown && !provide(surface, shown, true)) {
         assign(surface, shown, QB_ALL_ZEROS);
@@ -176,40 +234,66 @@ void qb_images_place(struct qb_surface *surface, int buffer, int index)
     int former = surface->image_of[buffer];
 
     if (former != index) {
-        unsigned displaced = buffers_at(surface, index);
+        unsigned displaced = qb_images_buffers_at(surface, index);
         struct qb_image *image = surface->images[index];
 
         surface->images[index] = surface->images[former];
         surface->images[former] = image;
-        assign(surface, buffers_at(surface, former), index);
+        surface->equal_images = 0;
+        assign(surface, qb_images_buffers_at(surface, former), index);
         assign(surface, displaced, former);
     }
 }
 
 bool qb_images_provide_depth(struct qb_surface *surface)
 {
-    if (surface->depth || (!surface->config.depth_bits && !surface->config.stencil_bits)) {
+    if (surface->depth || (!surface->config->depth_bits && !surface->config->stencil_bits)) {
         return true;
     }
     struct qb_image_shape shape = surface->shape;
 
-    shape.format = qb_depth_format_for(&surface->config);
+    shape.format = qb_depth_format_for(surface->config);
     surface->depth = qb_image_create(&shape, qb_thread_home());
     return surface->depth != NULL;
 }
 
-struct qb_image *qb_images_resolve(struct qb_surface *surface, struct qb_image *image, struct qb_rect area)
+bool qb_images_copy_to_spare_depths(struct qb_surface *surface, int count)
+{
+    for (int i = surface->spare_depths_in_step; i < count; i++) {
+        struct qb_image **spare = &surface->spare_depths[i];
+
+        if (!*spare) {
+            *spare = qb_image_create_beside(surface->depth, surface->shape.samples);
+            surface->generation++;
+        }
+        if (!*spare || !fill_in_order(surface, *spare, surface->depth, qb_surface_bounds(surface))) {
+            return false;
+        }
+        surface->spare_depths_in_step = i + 1;
+        qb_surface_invalidate(surface); /* so that other contexts tell of their writes to the depth */
+    }
+    return true;
+}
+
+struct qb_image *qb_images_resolve_for_context(struct qb_surface *surface, struct qb_image *image, struct qb_rect area)
 {
     struct qb_image **resolved = image == surface->depth ? &surface->resolved_depth : &surface->resolved_color;
 
-    qb_images_wait_for_rendering(surface);
     if (!image->shape.samples) {
         return image;
     }
     if (!*resolved) {
         *resolved = qb_image_create_beside(image, 0);
     }
-    return *resolved && qb_image_copy(*resolved, image, area) ? *resolved : NULL;
+    return *resolved && fill_in_order(surface, *resolved, image, area) ? *resolved : NULL;
+}
+
+struct qb_image *qb_images_resolve(struct qb_surface *surface, struct qb_image *image, struct qb_rect area)
+{
+    struct qb_image *resolved = qb_images_resolve_for_context(surface, image, area);
+
+    qb_images_wait_for_rendering(surface);
+    return resolved;
 }
 
 static void destroy(struct qb_image **image)
@@ -218,20 +302,39 @@ static void destroy(struct qb_image **image)
     *image = NULL;
 }
 
+/* Whether the bytes can be copied as they are: the formats are the same, or linear and sRGB twins. */
+static bool has_same_pixels(const struct qb_image_shape *a, const struct qb_image_shape *b)
+{
+    const struct qb_format_info *first = &qb_image_formats[a->format];
+    const struct qb_format_info *second = &qb_image_formats[b->format];
+
+    return a->samples == b->samples && first->type == second->type && first->opaque == second->opaque;
+}
+
+/* Into more bits, more channels or more samples. */
+static bool convert(struct qb_image *target, struct qb_image *source, struct qb_rect area)
+{
+    const struct qb_format_info *format = &qb_image_formats[source->shape.format];
+    void *pixels = calloc((size_t)area.width * (size_t)area.height + 1, (size_t)format->pixel_size);
+    bool done = pixels && qb_image_download(source, area, format->format, format->type, pixels) &&
+                qb_image_upload(target, area, format->format, format->type, pixels);
+
+    free(pixels);
+    return done;
+}
+
 /*
- * A new image of another shape, with a corner of the contents of `old`; depth keeps its format. The contents of one
- * that is bound to a share group are given up at exit, when Mesa would crash on reading them.
+ * A new image of another shape, with a corner of the contents of `old`. The contents of one that is bound to a share
+ * group are given up at exit, when Mesa would crash on reading them.
  */
-static struct qb_image *duplicate(struct qb_image *old, struct qb_image_shape shape, struct qb_extent kept,
+static struct qb_image *duplicate(struct qb_image *old, const struct qb_image_shape *shape, struct qb_extent kept,
                                   struct qb_home home)
 {
-    if (qb_image_formats[old->shape.format].aspects != GL_COLOR_BUFFER_BIT) {
-        shape.format = old->shape.format;
-    }
-    struct qb_image *image = qb_image_create(&shape, home);
+    struct qb_image *image = qb_image_create(shape, home);
+
     if (image && old->used && (old->kind != QB_IMAGE_BOUND || !qb_driver_is_exiting())) {
         image->used = true;
-        if (!qb_image_copy(image, old, qb_extent_rect(kept))) {
+        if (!(has_same_pixels(shape, &old->shape) ? qb_image_copy : convert)(image, old, qb_extent_rect(kept))) {
             destroy(&image);
         }
     }
@@ -247,12 +350,13 @@ static bool move(struct qb_surface *surface, struct qb_image **image, const stru
     }
     qb_images_wait_for_rendering(surface);
     struct qb_image *moved =
-        keep ? duplicate(*image, surface->shape, (struct qb_extent){surface->width, surface->height}, home) : NULL;
+        keep ? duplicate(*image, &(*image)->shape, (struct qb_extent){surface->width, surface->height}, home) : NULL;
     if (keep && !moved) {
         return false;
     }
     qb_image_destroy(*image);
     *image = moved;
+    surface->spare_depths_in_step = 0;
     qb_surface_invalidate(surface);
     return true;
 }
@@ -260,54 +364,88 @@ static bool move(struct qb_surface *surface, struct qb_image **image, const stru
 bool qb_images_move(struct qb_surface *surface, const struct qb_meta *from, struct qb_home home)
 {
     for (int index = 0; index < surface->image_count; index++) {
-        if (surface->images[index] && !move(surface, &surface->images[index], from, home, buffers_at(surface, index))) {
+        if (surface->images[index] &&
+            !move(surface, &surface->images[index], from, home, qb_images_buffers_at(surface, index))) {
             return false;
         }
     }
+    for (int i = 0; i < QB_MAX_SPARE_DEPTHS; i++) {
+        move(surface, &surface->spare_depths[i], from, home, false); /* only frees it, which cannot fail */
+    }
     return move(surface, &surface->depth, from, home, true) &&
-           move(surface, &surface->saved_depth, from, home, false) &&
            move(surface, &surface->resolved_color, from, home, false) &&
            move(surface, &surface->resolved_depth, from, home, false);
 }
 
-static void free_images(struct qb_surface *surface)
+void qb_image_set_finish(struct qb_image_set *set)
 {
-    for (int index = 0; index < surface->image_count; index++) {
-        destroy(&surface->images[index]);
+    for (int index = 0; index < QB_BUFFER_COUNT; index++) {
+        destroy(&set->colors[index]);
     }
-    destroy(&surface->depth);
-    destroy(&surface->saved_depth);
+    destroy(&set->depth);
+}
+
+/* For a change of the images that hold the contents: frees those that are derived from them. */
+static void start_generation(struct qb_surface *surface)
+{
+    for (int i = 0; i < QB_MAX_SPARE_DEPTHS; i++) {
+        destroy(&surface->spare_depths[i]);
+    }
     destroy(&surface->resolved_color);
     destroy(&surface->resolved_depth);
+    surface->spare_depths_in_step = 0;
+    surface->equal_images = 0;
     surface->generation++;
     qb_surface_invalidate(surface);
 }
 
-bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *shape)
+static void exchange(struct qb_image **a, struct qb_image **b)
 {
-    struct qb_image *images[QB_BUFFER_COUNT] = {0};
-    struct qb_image *depth = NULL;
-    struct qb_extent kept = qb_extent_min(surface->kept, (struct qb_extent){shape->width, shape->height});
+    struct qb_image *first = *a;
 
+    *a = *b;
+    *b = first;
+}
+
+static bool must_replace(const struct qb_image *image, const struct qb_image_shape *shape, struct qb_extent kept)
+{
+    const struct qb_image_shape *old = image ? &image->shape : NULL;
+
+    return old && (old->format != shape->format || old->samples != shape->samples || old->flipped != shape->flipped ||
+                   old->portable != shape->portable || old->width != shape->width || old->height != shape->height ||
+                   kept.width < shape->width || kept.height < shape->height);
+}
+
+bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *shape,
+                       enum qb_image_format depth_format, struct qb_image_set *replaced)
+{
+    struct qb_extent kept = qb_extent_min(surface->kept, (struct qb_extent){shape->width, shape->height});
+    struct qb_image_shape depth_shape = *shape;
+    struct qb_image_set fresh = {0};
+
+    depth_shape.format = depth_format;
     qb_images_wait_for_rendering(surface);
-    bool made = !surface->depth || (depth = duplicate(surface->depth, *shape, kept, qb_thread_home()));
+    bool made = !must_replace(surface->depth, &depth_shape, kept) ||
+                (fresh.depth = duplicate(surface->depth, &depth_shape, kept, qb_thread_home()));
     for (int index = 0; made && index < surface->image_count; index++) {
-        if (buffers_at(surface, index)) {
-            made = (images[index] = duplicate(surface->images[index], *shape, kept, qb_thread_home())) != NULL;
+        if (qb_images_buffers_at(surface, index) && must_replace(surface->images[index], shape, kept)) {
+            made = (fresh.colors[index] = duplicate(surface->images[index], shape, kept, qb_thread_home())) != NULL;
         }
     }
     if (!made) {
-        for (int index = 0; index < surface->image_count; index++) {
-            qb_image_destroy(images[index]);
-        }
-        qb_image_destroy(depth);
+        qb_image_set_finish(&fresh);
         return false;
     }
-    free_images(surface);
     for (int index = 0; index < surface->image_count; index++) {
-        surface->images[index] = images[index];
+        if (must_replace(surface->images[index], shape, kept)) {
+            exchange(&surface->images[index], &fresh.colors[index]);
+        }
     }
-    surface->depth = depth;
+    if (fresh.depth) {
+        exchange(&surface->depth, &fresh.depth);
+    }
+    *replaced = fresh;
+    start_generation(surface);
     surface->shape = *shape;
     surface->front_copy_size = qb_extent_min(surface->front_copy_size, kept);
     return true;
@@ -316,7 +454,11 @@ bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *
 void qb_images_discard(struct qb_surface *surface)
 {
     qb_fence_wait(&surface->fence);
-    free_images(surface);
+    for (int index = 0; index < surface->image_count; index++) {
+        destroy(&surface->images[index]);
+    }
+    destroy(&surface->depth);
+    start_generation(surface);
     assign(surface, surface->buffers, QB_ALL_ZEROS);
     surface->front_copy = 0;
 }

@@ -14,6 +14,16 @@ enum {
     QB_IN_PRESENT_BUFFER = -2, /* a front buffer of which only the swapchain has a copy */
 };
 
+/* The images that hold a surface's contents; NULL where there is none. */
+struct qb_image_set {
+    struct qb_image *colors[QB_BUFFER_COUNT], *depth;
+};
+
+void qb_image_set_finish(struct qb_image_set *set);
+
+/* The set of buffers whose `image_of` is `place`. */
+unsigned qb_images_buffers_at(const struct qb_surface *surface, int place);
+
 /* How many images a surface can have: one for each buffer, and for a window some to lend to the server. */
 int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers);
 
@@ -33,6 +43,9 @@ bool qb_images_provide(struct qb_surface *surface, unsigned set);
  * replaced. */
 bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten);
 
+/* One clear has filled all buffers of the set. If they are next written together, they share one image again. */
+void qb_images_note_equal(struct qb_surface *surface, unsigned set);
+
 /* The swapchain's copy is about to go: front buffers that are only there move to an image, or else become zeros. */
 void qb_images_leave_present_buffer(struct qb_surface *surface);
 
@@ -47,14 +60,21 @@ static inline struct qb_image *qb_surface_image(const struct qb_surface *surface
 
 bool qb_images_provide_depth(struct qb_surface *surface);
 
+/* Makes the first `count` spare depth images copies of the depth image, unless they are still in step with it. */
+bool qb_images_copy_to_spare_depths(struct qb_surface *surface, int count);
+
 /* Waits for rendering, and gives a single-sample image that holds `area` of a colour image or of the depth; or NULL. */
 struct qb_image *qb_images_resolve(struct qb_surface *surface, struct qb_image *image, struct qb_rect area);
+
+/* The same for an image that only this thread's context will read, so that a GPU need not be waited for. */
+struct qb_image *qb_images_resolve_for_context(struct qb_surface *surface, struct qb_image *image, struct qb_rect area);
 
 /* Moves all images that are bound to a share group (only `from`'s, unless that is NULL) to `home`. */
 bool qb_images_move(struct qb_surface *surface, const struct qb_meta *from, struct qb_home home);
 
-/* The images' part of qb_surface_reshape. */
-bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *shape);
+/* The images' part of qb_surface_reshape. On success the caller owns those that were replaced. */
+bool qb_images_reshape(struct qb_surface *surface, const struct qb_image_shape *shape,
+                       enum qb_image_format depth_format, struct qb_image_set *replaced);
 
 /* Frees all images; the buffers read as zeros afterwards. */
 void qb_images_discard(struct qb_surface *surface);

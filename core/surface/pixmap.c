@@ -8,12 +8,14 @@
 #include <stdlib.h>
 
 /* The pixmap has no alpha of its own, so the buffer keeps what GL drew. */
-static bool write_keeping_alpha(struct qb_image *image, struct qb_rect area, const struct qb_pixels *native)
+static bool write_keeping_alpha(struct qb_surface *surface, struct qb_image *image, struct qb_rect area,
+                                const struct qb_pixels *native)
 {
     size_t size = (size_t)area.width * (size_t)area.height * 4;
     struct qb_pixels drawn = {malloc(size * 2), (ptrdiff_t)area.width * 4, area.width, area.height, QB_LAYOUT_RGBA8};
     struct qb_pixels merged = drawn;
-    bool done = drawn.data && qb_image_read(image, area, &drawn);
+    struct qb_image *resolved = qb_images_resolve(surface, image, area);
+    bool done = drawn.data && resolved && qb_image_read(resolved, area, &drawn);
 
     if (done) {
         merged.data += size;
@@ -36,10 +38,10 @@ static bool take_over(struct qb_surface *surface, struct qb_rect area, const str
     struct qb_image *image = qb_surface_image(surface, QB_FRONT_LEFT);
 
     qb_images_wait_for_rendering(surface);
-    if (surface->config.color == QB_COLOR_RGB8 || qb_layout_has_alpha(native->layout)) {
+    if (surface->config->color == QB_COLOR_RGB8 || qb_layout_has_alpha(native->layout)) {
         return qb_image_write(image, area, native);
     }
-    return write_keeping_alpha(image, area, native);
+    return write_keeping_alpha(surface, image, area, native);
 }
 
 bool qb_surface_fetch(struct qb_surface *surface, const struct qb_rect *area)
@@ -69,7 +71,7 @@ bool qb_surface_fetch(struct qb_surface *surface, const struct qb_rect *area)
 
 static EGLint submit_copy(struct qb_surface *surface, struct qb_swapchain *target)
 {
-    int buffer = surface->config.double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT;
+    int buffer = surface->config->double_buffered ? QB_BACK_LEFT : QB_FRONT_LEFT;
     uint64_t copy = 0;
 
     if (!qb_surface_resize(surface) || !qb_images_provide(surface, 1U << buffer)) {

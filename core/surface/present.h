@@ -9,6 +9,9 @@
 /* Makes the back buffers the front ones first. The damaged `rects` need no clipping; a count of 0 means everything. */
 EGLint qb_surface_swap(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count);
 
+/* A swap for a program that draws to the front buffers: shows them again when `interval` says. */
+EGLint qb_surface_swap_front(struct qb_surface *surface, int interval);
+
 /* After drawing into a front buffer. */
 EGLint qb_surface_present_front(struct qb_surface *surface);
 

@@ -1,11 +1,13 @@
 /* The context that this thread has current, as far as a surface needs to know it. core/context fills it in. */
 #pragma once
 
+#include "core/driver/fence.h"
 #include "core/driver/image.h"
 
 struct qb_producer {
     struct qb_home home;                          /* for images that are bound to a share group */
     void (*finish)(struct qb_producer *producer); /* waits for its rendering; a surface may be locked */
+    void (*flush)(struct qb_producer *producer, struct qb_fence *fence); /* only moves `fence` behind it */
 };
 
 /* NULL while the thread has no context. */

@@ -38,9 +38,14 @@ void qb_surfaces_remove(struct qb_surface *surface)
 
 void qb_surface_drop_hold(struct qb_surface *surface)
 {
-    if (--surface->holds == 0) {
-        free(surface);
+    if (--surface->holds > 0) {
+        return;
     }
+    for (struct qb_config_version *version = surface->first_config.next, *next; version; version = next) {
+        next = version->next;
+        free(version);
+    }
+    free(surface);
 }
 
 void qb_surfaces_visit(void (*visit)(struct qb_surface *surface, void *data), void *data)

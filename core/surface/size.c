@@ -3,6 +3,7 @@
 #include "core/driver/renderer.h"
 #include "core/surface/accum.h"
 #include "core/surface/images.h"
+#include "core/surface/late_drawing.h"
 
 #include <stdlib.h>
 
@@ -79,14 +80,22 @@ bool qb_surface_suspect_resize(struct qb_surface *surface)
     return true;
 }
 
-bool qb_surface_reshape(struct qb_surface *surface, const struct qb_image_shape *shape)
+bool qb_surface_reshape(struct qb_surface *surface, const struct qb_image_shape *shape,
+                        enum qb_image_format depth_format)
 {
     int16_t *accum = qb_accum_copy(surface, shape->width, shape->height);
+    struct qb_late_drawing *late = qb_late_drawing_expect(surface);
+    struct qb_image_set old;
 
-    if ((surface->accum && !accum) || !qb_images_reshape(surface, shape)) {
+    if ((surface->accum && !accum) || !qb_images_reshape(surface, shape, depth_format, &old)) {
+        qb_late_drawing_destroy(late);
         free(accum);
         return false;
     }
+    if (late) {
+        qb_late_drawing_keep(surface, late, &old);
+    }
+    qb_image_set_finish(&old);
     free(surface->accum);
     surface->accum = accum;
     return true;
@@ -105,7 +114,7 @@ bool qb_surface_resize(struct qb_surface *surface)
     }
     shape.width = surface->next_size.width;
     shape.height = surface->next_size.height;
-    if (!qb_surface_reshape(surface, &shape)) {
+    if (!qb_surface_reshape(surface, &shape, qb_depth_format_for(surface->config))) {
         return false;
     }
     surface->width = shape.width;

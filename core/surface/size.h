@@ -30,5 +30,6 @@ bool qb_surface_suspect_resize(struct qb_surface *surface);
 /* Gives the buffers the window's size, as last seen, where a resize is allowed now. */
 bool qb_surface_resize(struct qb_surface *surface);
 
-/* Changes the size, the colour format or the kind of all buffers, keeping what overlaps at the lower left. */
-bool qb_surface_reshape(struct qb_surface *surface, const struct qb_image_shape *shape);
+/* Changes the size, format, samples or kind of all buffers, keeping what overlaps at the lower left. */
+bool qb_surface_reshape(struct qb_surface *surface, const struct qb_image_shape *shape,
+                        enum qb_image_format depth_format);

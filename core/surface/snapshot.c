@@ -10,7 +10,7 @@
 /* An ES program that was forced into stereo draws the left eye alone; it should look as it did. */
 static bool shows_two_eyes(const struct qb_surface *surface)
 {
-    return surface->config.stereo && surface->kind != QB_SURFACE_PIXMAP &&
+    return surface->config->stereo && surface->kind != QB_SURFACE_PIXMAP &&
            (surface->drawn_buffers & QB_SET_RIGHT || !qb_settings_get()->force_stereo);
 }
 
@@ -134,7 +134,7 @@ static bool read_offer(void *data, enum qb_capture_source source, uint8_t *targe
 
 void qb_surface_capture(struct qb_surface *surface, bool is_frame)
 {
-    if (!qb_capture_active() || (!is_frame && surface->kind != QB_SURFACE_WINDOW)) {
+    if (!qb_capture_active() || surface->kind == QB_SURFACE_PIXMAP) {
         return;
     }
     qb_surface_lock(surface);
@@ -144,8 +144,8 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
     for (enum qb_capture_source source = QB_CAPTURE_LEFT; source <= QB_CAPTURE_AUX3; source++) {
         frame.sources |= (surface->buffers >> buffer_of(source) & 1) << source;
     }
-    frame.sources |= (surface->config.depth_bits ? 1U << QB_CAPTURE_DEPTH : 0) |
-                     (surface->config.stencil_bits ? 1U << QB_CAPTURE_STENCIL : 0);
+    frame.sources |= (surface->config->depth_bits ? 1U << QB_CAPTURE_DEPTH : 0) |
+                     (surface->config->stencil_bits ? 1U << QB_CAPTURE_STENCIL : 0);
     qb_surface_unlock(surface);
     if (frame.width > 0 && frame.height > 0) {
         qb_swapchain_capture(surface->swapchain, &frame, is_frame);

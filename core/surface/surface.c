@@ -3,6 +3,7 @@
 #include "core/driver/renderer.h"
 #include "core/settings/log.h"
 #include "core/surface/images.h"
+#include "core/surface/late_drawing.h"
 #include "core/surface/registry.h"
 #include "core/surface/snapshot.h"
 
@@ -28,7 +29,7 @@ static void log_surface(const struct qb_surface *surface)
     char config[160];
     char buffers[160];
 
-    qb_config_describe(&surface->config, config, sizeof(config));
+    qb_config_describe(surface->config, config, sizeof(config));
     qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
     qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, qb_surface_kind_name(surface), config,
            buffers);
@@ -52,11 +53,14 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
     }
     *surface = (struct qb_surface){
         .kind = request->kind,
-        .config = *config,
+        .first_config = {.config = *config},
+        .config = &surface->first_config.config,
         .buffers = qb_config_buffers(config),
         .epoch = qb_driver_epoch(),
         .image_count = qb_images_count_for(request->kind, qb_config_buffers(config)),
         .back_names_front = request->back_names_front,
+        .size_is_fresh = request->size_is_fresh,
+        .gains_buffers = request->gains_buffers,
         .references = 1,
         .holds = 1,
         .stamp = 1,
@@ -92,6 +96,18 @@ static bool is_allowed(struct qb_extent size)
     return renderer != NULL;
 }
 
+/* A window that is too large, such as a scrolled canvas, gets the largest buffers that the driver has. */
+static struct qb_extent first_size(const struct qb_surface_request *request, const struct qb_swapchain *swapchain)
+{
+    const struct qb_renderer *renderer = qb_renderer_get();
+    struct qb_extent size =
+        request->presenter ? qb_swapchain_size(swapchain) : (struct qb_extent){request->width, request->height};
+
+    return renderer && request->kind == QB_SURFACE_WINDOW
+               ? qb_extent_min(size, (struct qb_extent){renderer->max_size, renderer->max_size})
+               : size;
+}
+
 EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result)
 {
     struct qb_swapchain *swapchain = NULL;
@@ -100,8 +116,7 @@ EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_sur
     if (status != EGL_SUCCESS) {
         return status;
     }
-    struct qb_extent size =
-        request->presenter ? qb_swapchain_size(swapchain) : (struct qb_extent){request->width, request->height};
+    struct qb_extent size = first_size(request, swapchain);
     struct qb_surface *surface = is_allowed(size) ? new_surface(request, swapchain, size) : NULL;
 
     if (!surface) {
@@ -136,6 +151,7 @@ void qb_surface_unref(struct qb_surface *surface)
     }
     qb_swapchain_stop_capture(surface->swapchain);
     qb_surface_lock(surface);
+    qb_late_drawing_destroy(surface->late_drawing);
     qb_images_discard(surface);
     free(surface->accum);
     qb_surface_unlock(surface);

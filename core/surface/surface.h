@@ -17,7 +17,7 @@
 enum qb_surface_kind {
     QB_SURFACE_WINDOW,
     QB_SURFACE_PBUFFER,
-    QB_SURFACE_PIXMAP, /* its front left buffer is the native pixmap; 8-bit and single-sample configs only */
+    QB_SURFACE_PIXMAP, /* its front left buffer is the native pixmap; 8-bit configs only */
 };
 
 struct qb_surface_request {
@@ -26,6 +26,7 @@ struct qb_surface_request {
     struct qb_presenter *presenter; /* NULL for a pbuffer; the surface owns it, even if creation fails */
     int width, height;              /* of a pbuffer; may be 0 */
     bool back_names_front;          /* an EGL pbuffer: GL_BACK, too, names its only buffer */
+    bool size_is_fresh;             /* the caller asks the server for its size just before each qb_make_current */
     bool gains_buffers;             /* a window without a config of its own: it gains what each context's config has */
 };
 
@@ -37,13 +38,20 @@ enum qb_frame_state {
     QB_FRAME_FRONT_DRAWN, /* a front buffer has drawing that the server has not been sent */
 };
 
+/* One draw reaches four images at most, and all but one of them get a spare depth image. */
+enum { QB_MAX_SPARE_DEPTHS = 3 };
+
+/* Each config that a surface has had lasts as long as the surface, so that it can be read without the lock. */
+struct qb_config_version {
+    struct qb_config config;
+    struct qb_config_version *next;
+};
+
 struct qb_surface {
     /* Fixed. */
     enum qb_surface_kind kind;
-    struct qb_config config;
-    unsigned buffers, epoch;
-    int image_count;
-    bool back_names_front;
+    unsigned epoch;
+    bool back_names_front, size_is_fresh, gains_buffers;
     struct qb_swapchain *swapchain;
 
     /* Guarded by the registry's lock. */
@@ -59,18 +67,25 @@ struct qb_surface {
     /* Written under the lock, and read without it. */
     atomic_uint stamp; /* changes whenever a context has to look at the surface again before using it; never 0 */
     _Atomic enum qb_frame_state frame;
+    const struct qb_config *_Atomic config;
+    atomic_uint buffers;             /* the set that it has */
+    atomic_int spare_depths_in_step; /* how many of `spare_depths` equal `depth`; any thread may reset it to 0 */
+    struct qb_late_drawing *_Atomic late_drawing;
 
     /* Guarded by the lock. */
     pthread_mutex_t lock;
     int width, height;
     struct qb_extent next_size; /* what the buffers get when a drawing thread next uses them */
     struct qb_extent kept; /* the corner of their contents that every size since the last resize has had room for */
-    struct qb_image_shape shape;   /* of the colour images; at least 1 by 1 */
-    unsigned generation;           /* changes with the shape */
-    bool has_had_context, is_srgb; /* both unchanging from the first context on; `shape` may be linear all the same */
-    int image_of[QB_BUFFER_COUNT]; /* see images.h */
+    struct qb_config_version first_config;
+    struct qb_image_shape shape; /* of the colour images; at least 1 by 1. Linear until a context needs sRGB */
+    unsigned generation;         /* changes when contexts have to make their framebuffers anew */
+    int image_count;
+    int image_of[QB_BUFFER_COUNT];            /* see images.h */
     struct qb_image *images[QB_BUFFER_COUNT]; /* one that no buffer names is a spare */
-    struct qb_image *depth, *saved_depth;     /* with the stencil */
+    unsigned equal_images;                    /* by index: those that one clear has filled, and nothing since */
+    struct qb_image *depth;                   /* with the stencil */
+    struct qb_image *spare_depths[QB_MAX_SPARE_DEPTHS]; /* for the extra passes of a repeated draw */
     struct qb_image *resolved_color, *resolved_depth;
     int16_t *accum;        /* RGBA, bottom row first; NULL while it is all zeros */
     struct qb_fence fence; /* behind all work that contexts have flushed */
@@ -78,11 +93,12 @@ struct qb_surface {
     uint64_t front_copy;              /* the swapchain's copy of the front buffers, while it equals them; or 0 */
     struct qb_extent front_copy_size; /* the lower left corner of that copy which resizing has left */
     unsigned drawn_buffers;           /* the set that has ever been drawn to */
+    unsigned drawn_since_swap;        /* the same, since the last swap */
     unsigned restored_buffers;        /* the set that has ever been needed back from the swapchain's copy */
     int buffer_age;
 };
 
-/* The caller gets the first reference. EGL_BAD_ALLOC if it is larger than the driver or the memory allows. */
+/* The caller gets the first reference. EGL_BAD_ALLOC for a pbuffer or pixmap that is too large. */
 EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result);
 
 /* A context holds a reference while it is current on the surface. Both accept NULL. No lock may be held. */
@@ -97,6 +113,12 @@ void qb_surface_set_end_hook(void (*hook)(struct qb_surface *surface));
  * before the presenter's connection closes, since a context may hold the surface for longer.
  */
 void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *presenter);
+
+/* What it has now. That is the config of its request, unless it has gained buffers. */
+static inline struct qb_config qb_surface_config(const struct qb_surface *surface)
+{
+    return *surface->config;
+}
 
 /* "window", "pbuffer" or "pixmap". */
 const char *qb_surface_kind_name(const struct qb_surface *surface);
