@@ -208,7 +208,7 @@ $(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(O
 	$(LINK) $(call libs,$(TEST_PACKAGES))
 $(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a protocols.a)
 	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
-$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a
+$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
 # There is no driver for AArch64 here, and qemu-user cannot start a thread in the child of a threaded process.
 $(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c, \
@@ -233,8 +233,8 @@ soak: tests
 	@scripts/run-tests $(BUILD) soak $(ONLY)
 neon: $(BUILD)/tests/neon
 	@scripts/run-tests $(BUILD) neon
-bench: all $(BUILD)/tests/bench
-	$(BUILD)/tests/bench $(ONLY)
+bench: all $(BUILD)/tests/bench $(BUILD)/tests/shims/swap_timer.so
+	@$(BUILD)/tests/bench $(ONLY)
 conformance: all
 	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf --results $(RESULTS) \
 	    $(if $(FILTER),--filter '$(FILTER)') $(if $(LIST),--list '$(LIST)') $(if $(QUICK),--quick $(QUICK))

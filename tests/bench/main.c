@@ -1,5 +1,6 @@
 /* bench [SECTION...] compares the layer with the driver's own window-system code. See docs/performance.md. */
 #include "tests/bench/probe.h"
+#include "tests/bench/race.h"
 #include "tests/bench/report.h"
 #include "tests/bench/sections.h"
 #include "tests/support/files.h"
@@ -14,9 +15,10 @@ static const struct section {
     const char *name;
     void (*run)(void);
 } sections[] = {
-    {"read", bench_read},       {"pixel", bench_pixel},     {"gears", bench_gears},
-    {"glmark2", bench_glmark2}, {"wayland", bench_wayland}, {"stereo", bench_stereo},
-    {"start", bench_start},     {"memory", bench_memory},   {"scale", bench_scale},
+    {"read", bench_read},       {"pixel", bench_pixel},   {"gears", bench_gears}, {"glmark2", bench_glmark2},
+    {"wayland", bench_wayland}, {"stereo", bench_stereo}, {"start", bench_start}, {"memory", bench_memory},
+    {"scale", bench_scale},     {"calls", bench_calls},   {"lists", bench_lists}, {"draws", bench_draws},
+    {"diff", bench_diff},
 };
 
 /* The set of sections that the words name, with bit i for section i. No words name them all. */
@@ -60,6 +62,16 @@ static _Noreturn void restart_on_servers(unsigned chosen)
     exit(EXIT_FAILURE);
 }
 
+static void print_heading(void)
+{
+    struct runner runner = probe_runner(false, "driver", "64x64", "mono");
+    struct child child = child_start(&(struct child_spec){.arguments = runner.arguments});
+
+    wait_for_success(&child);
+    fputs(child.out, stdout);
+    child_finish(&child);
+}
+
 int main(int argc, char **argv)
 {
     if (argc == 6 && strcmp(argv[1], "--probe") == 0) {
@@ -75,11 +87,14 @@ int main(int argc, char **argv)
     unsetenv("__EGL_VENDOR_LIBRARY_FILENAMES");
     for (size_t i = 0; i < QB_COUNT(sections); i++) {
         if (chosen >> i & 1) {
-            fprintf(stderr, "bench: %s\n", sections[i].name);
+            double start = milliseconds();
+
             sections[i].run();
             fflush(stdout);
+            fprintf(stderr, "bench: %s took %.0f s\n", sections[i].name, (milliseconds() - start) / 1000);
         }
     }
+    print_heading();
     report_print();
     return EXIT_SUCCESS;
 }

@@ -5,11 +5,9 @@
 #include "tests/support/files.h"
 #include "tests/support/require.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MESA, LAYER };
 
@@ -22,40 +20,43 @@ static const char *const scenes[] = {
     "effect2d",
 };
 
-static void race_rates(const char *work, struct runner runner, size_t rounds, size_t figure_count)
+static void collect_gears(struct child *child, double start, double figures[MAX_FIGURES])
 {
+    (void)start;
+    wait_for_success(child);
+    char *rest = strstr(child->out, "swaps: ");
+
+    REQUIRE(rest, "glxgears gave no rate:\n%s%s", child->out, child->err);
+    figures[0] = strtod(rest + strlen("swaps: "), &rest);
+    figures[1] = strtod(rest, NULL);
+}
+
+static void add_rates(const char *work, const struct runner runners[2], size_t figure_count)
+{
+    report_add((struct result){work, "fps", SPEEDUP_OF_RATE, series_geometric_mean(runners[MESA].figures, figure_count),
+                               series_geometric_mean(runners[LAYER].figures, figure_count), NULL});
+}
+
+/* glxgears prints its rate only every five seconds, which is too slow for many rounds, so a shim counts its swaps. */
+static void race_gears(const char *work, const char *size)
+{
+    enum { RATE, IS_ON_LAYER };
+    struct path preload = path_format("LD_PRELOAD=%s", build_path("tests/shims/swap_timer.so").text);
+    struct runner runner = {
+        .variable = preload.text, .arguments = {"glxgears", "-geometry", size}, .collect = collect_gears};
     struct runner runners[] = {[MESA] = runner, [LAYER] = runner};
 
     runners[LAYER].layer = true;
-    race(runners, QB_COUNT(runners), rounds);
-    report_add((struct result){work, "fps", NULL, geometric_mean(runners[MESA].figures, figure_count),
-                               geometric_mean(runners[LAYER].figures, figure_count), SPEEDUP_OF_RATE, 1});
-}
-
-/* glxgears never ends, and prints its rate every five seconds. */
-static void collect_gears(struct child *child, double start, double figures[MAX_FIGURES])
-{
-    static const char marker[] = "seconds = ";
-
-    sleep(5);
-    while (figures[0] == 0 && milliseconds() < start + 30000) {
-        usleep(100000);
-        char *output = file_contents(child->out_fd, NULL);
-        const char *rate = strstr(output, marker);
-
-        figures[0] = rate ? strtod(rate + strlen(marker), NULL) : 0;
-        free(output);
-    }
-    kill(child->pid, SIGTERM);
-    child_wait(child, 10);
-    REQUIRE(figures[0] > 0, "glxgears printed no rate:\n%s%s", child->out, child->err);
+    race(runners, QB_COUNT(runners), 13);
+    REQUIRE(runner_median(&runners[LAYER], IS_ON_LAYER) == 1 && runner_median(&runners[MESA], IS_ON_LAYER) == 0,
+            "glxgears had the wrong vendor");
+    add_rates(work, runners, RATE + 1);
 }
 
 void bench_gears(void)
 {
-    race_rates("glxgears at 1080p",
-               (struct runner){.arguments = {"glxgears", "-geometry", FULL_HD}, .collect = collect_gears}, 3, 1);
-    race_rates("glxgears at 300x300", (struct runner){.arguments = {"glxgears"}, .collect = collect_gears}, 3, 1);
+    race_gears("glxgears at 1080p", FULL_HD);
+    race_gears("glxgears at 300x300", "300x300");
 }
 
 static void collect_glmark2(struct child *child, double start, double figures[MAX_FIGURES])
@@ -76,13 +77,17 @@ static void collect_glmark2(struct child *child, double start, double figures[MA
 static void race_glmark2(const char *work, const char *program)
 {
     /* A scene without a name sets an option for those that follow. */
-    struct runner runner = {.arguments = {program, "-b", ":duration=0.4"}, .collect = collect_glmark2};
+    struct runner runner = {.arguments = {program, "-b", ":duration=0.2"}, .collect = collect_glmark2};
 
     for (size_t i = 0, word = 3; i < QB_COUNT(scenes); i++) {
         runner.arguments[word++] = "-b";
         runner.arguments[word++] = scenes[i];
     }
-    race_rates(work, runner, 5, QB_COUNT(scenes));
+    struct runner runners[] = {[MESA] = runner, [LAYER] = runner};
+
+    runners[LAYER].layer = true;
+    race(runners, QB_COUNT(runners), 8);
+    add_rates(work, runners, QB_COUNT(scenes));
 }
 
 void bench_glmark2(void)
@@ -102,7 +107,7 @@ void bench_stereo(void)
         "QUADBUF_STEREO=side-by-side", "QUADBUF_STEREO=top-bottom",    "QUADBUF_STEREO=rows",
         "QUADBUF_STEREO=checkerboard",
     };
-    enum { MESA_MONO = QB_COUNT(modes), MONO };
+    enum { RED_CYAN = 0, DUBOIS = 2, MESA_MONO = QB_COUNT(modes), MONO };
     struct runner runners[] = {[MESA_MONO] = probe_runner(false, "present", FULL_HD, "mono"),
                                [MONO] = probe_runner(true, "present", FULL_HD, "mono")};
 
@@ -110,15 +115,17 @@ void bench_stereo(void)
         runners[i] = probe_runner(true, "present", FULL_HD, "stereo");
         runners[i].variable = modes[i];
     }
-    race(runners, QB_COUNT(runners), 7);
+    race(runners, QB_COUNT(runners), 5);
     printf("| Presenting at 1080p | ms |\n|---|---|\n| mono, Mesa | %.2f |\n| mono | %.2f |\n",
-           runners[MESA_MONO].figures[0], runners[MONO].figures[0]);
+           runner_median(&runners[MESA_MONO], 0), runner_median(&runners[MONO], 0));
     for (size_t i = 0; i < QB_COUNT(modes); i++) {
-        printf("| `%s` | %.2f |\n", strchr(modes[i], '=') + 1, runners[i].figures[0]);
+        printf("| `%s` | %.2f |\n", strchr(modes[i], '=') + 1, runner_median(&runners[i], 0));
     }
     puts("");
-    report_add((struct result){"presenting a stereo frame", "ms", "our mono", runners[MONO].figures[0],
-                               runners[0].figures[0], TIME_AT_MOST, 1.5});
+    report_add((struct result){"presenting a red-cyan frame", "ms", COST, runners[MONO].figures[0],
+                               runners[RED_CYAN].figures[0], "our mono"});
+    report_add((struct result){"presenting a Dubois frame", "ms", COST, runners[RED_CYAN].figures[0],
+                               runners[DUBOIS].figures[0], "red-cyan"});
 }
 
 static void collect_start(struct child *child, double start, double figures[MAX_FIGURES])
@@ -133,9 +140,9 @@ void bench_start(void)
                                [LAYER] = probe_runner(true, "start", "300x300", "mono")};
 
     runners[MESA].collect = runners[LAYER].collect = collect_start;
-    race(runners, QB_COUNT(runners), 21);
-    report_add((struct result){"start to first frame", "ms", NULL, runners[MESA].figures[0], runners[LAYER].figures[0],
-                               TIME_AT_MOST, 1.2});
+    race(runners, QB_COUNT(runners), 15);
+    report_add(
+        (struct result){"start to first frame", "ms", COST, runners[MESA].figures[0], runners[LAYER].figures[0], NULL});
 }
 
 void bench_memory(void)
@@ -145,9 +152,9 @@ void bench_memory(void)
                                [LAYER] = probe_runner(true, "memory", FULL_HD, "mono"),
                                [WITH_AUX] = probe_runner(true, "memory", FULL_HD, "aux")};
 
-    race(runners, QB_COUNT(runners), 3);
-    report_add((struct result){"peak memory, mono 1080p window", "MB", NULL, runners[MESA].figures[0],
-                               runners[LAYER].figures[0], EXCESS_AT_MOST, 25});
-    report_add((struct result){"the same with four unused aux buffers", "MB", "without them", runners[LAYER].figures[0],
-                               runners[WITH_AUX].figures[0], EXCESS_AT_MOST, 1});
+    race(runners, QB_COUNT(runners), 5);
+    report_add((struct result){"peak memory, mono 1080p window", "MB", EXCESS, runners[MESA].figures[0],
+                               runners[LAYER].figures[0], NULL});
+    report_add((struct result){"the same with four unused aux buffers", "MB", EXCESS, runners[LAYER].figures[0],
+                               runners[WITH_AUX].figures[0], "without them"});
 }

@@ -1,5 +1,6 @@
 #include "tests/bench/probe.h"
 
+#include "tests/bench/probe_calls.h"
 #include "tests/bench/statistics.h"
 #include "tests/support/require.h"
 #include "tests/support/x11.h"
@@ -12,7 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WARM_UPS = 2, REPEATS = 11, LARGEST_PIXEL = 16 };
+enum { WARM_UPS = 2, REPEATS = 7, LARGEST_PIXEL = 16 };
 
 static int to_rgba16(const uint8_t *source, int source_stride, uint8_t *target, int target_stride, int width,
                      int height)
@@ -223,14 +224,23 @@ static void task_memory(void)
     fclose(status);
 }
 
+static void task_driver(void)
+{
+    const char *version = (const char *)glGetString(GL_VERSION);
+    const char *mesa = strstr(version, "Mesa");
+
+    printf("### %s, %s\n\n", mesa ? mesa : version, glGetString(GL_RENDERER));
+}
+
 int probe_main(char *const arguments[4])
 {
     static const struct {
         const char *name;
         void (*run)(void);
-    } tasks[] = {{"read", task_read},    {"yardsticks", task_yardsticks}, {"scale", task_scale},
-                 {"pixel", task_pixel},  {"present", task_present},       {"start", task_start},
-                 {"memory", task_memory}};
+    } tasks[] = {{"read", task_read},     {"yardsticks", task_yardsticks}, {"scale", task_scale},
+                 {"pixel", task_pixel},   {"present", task_present},       {"start", task_start},
+                 {"memory", task_memory}, {"calls", task_calls},           {"list", task_list},
+                 {"draws", task_draws},   {"driver", task_driver}};
     size_t task = 0;
 
     while (task < QB_COUNT(tasks) && strcmp(tasks[task].name, arguments[1]) != 0) {

@@ -29,5 +29,9 @@ extern const struct read_kind read_kinds[READ_COUNT];
  *   present     milliseconds from a swap until the server has drawn the frame
  *   start       the monotonic clock, in milliseconds, when the server has drawn the first frame
  *   memory      peak resident megabytes after some frames
+ *   calls       microseconds for a draw: alone, after glViewport, and with pushed attributes; and for a small copy
+ *   list        milliseconds to compile a list of nested calls
+ *   draws       milliseconds for a mono frame; for draws to each eye, and to both at once; for a mono frame again
+ *   driver      the driver's name, as a heading
  */
 int probe_main(char *const arguments[4]);

@@ -23,28 +23,36 @@ static void run_once(const struct runner *runner, double figures[MAX_FIGURES])
     child_finish(&child);
 }
 
+static size_t chosen_rounds(size_t usual)
+{
+    const char *text = getenv("ROUNDS");
+    char *end = "";
+    size_t rounds = text && *text ? strtoul(text, &end, 10) : usual;
+
+    REQUIRE(!*end && rounds >= 1 && rounds <= MAX_ROUNDS, "ROUNDS is a number from 1 to %d", MAX_ROUNDS);
+    return rounds;
+}
+
 void race(struct runner *runners, size_t count, size_t rounds)
 {
-    double(*figures)[MAX_FIGURES] = require_memory(count * rounds, sizeof(*figures));
-    double *series = require_memory(rounds, sizeof(*series));
-
+    rounds = chosen_rounds(rounds);
     for (size_t round = 0; round < rounds; round++) {
         for (size_t turn = 0; turn < count; turn++) {
-            size_t i = (turn + round) % count;
+            struct runner *runner = &runners[(turn + round) % count];
+            double figures[MAX_FIGURES] = {0};
 
-            run_once(&runners[i], figures[i * rounds + round]);
-        }
-    }
-    for (size_t i = 0; i < count; i++) {
-        for (size_t figure = 0; figure < MAX_FIGURES; figure++) {
-            for (size_t round = 0; round < rounds; round++) {
-                series[round] = figures[i * rounds + round][figure];
+            run_once(runner, figures);
+            for (size_t i = 0; i < MAX_FIGURES; i++) {
+                runner->figures[i].values[round] = figures[i];
+                runner->figures[i].count = round + 1;
             }
-            runners[i].figures[figure] = median(series, rounds);
         }
     }
-    free(series);
-    free(figures);
+}
+
+double runner_median(const struct runner *runner, size_t figure)
+{
+    return series_estimate(runner->figures[figure]).median;
 }
 
 void wait_for_success(struct child *child)

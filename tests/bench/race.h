@@ -1,6 +1,7 @@
 /* Runs programs in turn, round after round, so that a change in the machine's load reaches them all alike. */
 #pragma once
 
+#include "tests/bench/statistics.h"
 #include "tests/support/child.h"
 
 #include <stdbool.h>
@@ -14,10 +15,14 @@ struct runner {
     const char *arguments[MAX_WORDS]; /* ends with NULL */
     /* Waits for the program, which began at `start` on the monotonic clock, and stores what it measured. */
     void (*collect)(struct child *child, double start, double figures[MAX_FIGURES]);
-    double figures[MAX_FIGURES]; /* the medians over the rounds, after `race` */
+    struct series figures[MAX_FIGURES]; /* set by `race` */
 };
 
+/* The variable ROUNDS overrides `rounds`. */
 void race(struct runner *runners, size_t count, size_t rounds);
+
+/* The median of one of its figures. */
+double runner_median(const struct runner *runner, size_t figure);
 
 /* A runner for a task of probe.h. Its figures are the numbers that the task prints. */
 struct runner probe_runner(bool layer, const char *task, const char *size, const char *buffers);

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-static struct result results[32];
+static struct result results[48];
 static size_t result_count;
 
 void report_add(struct result result)
@@ -18,27 +18,40 @@ static int decimals_for(double value)
     return value < 10 ? 2 : value < 100 ? 1 : 0;
 }
 
+static void print_ratio(const struct series *dividend, const struct series *divisor, const char *meaning)
+{
+    struct estimate ratio = series_estimate(series_quotient(dividend, divisor));
+    int decimals = decimals_for(ratio.median);
+
+    printf(" %.*fx%s (%.*f to %.*f) |", decimals, ratio.median, meaning, decimals, ratio.low, decimals, ratio.high);
+}
+
+void report_print_ratio(const struct series *dividend, const struct series *divisor)
+{
+    print_ratio(dividend, divisor, "");
+}
+
 static void print_row(const struct result *result)
 {
-    bool at_least = result->goal == SPEEDUP_OF_TIME || result->goal == SPEEDUP_OF_RATE;
-    double score = result->goal == EXCESS_AT_MOST    ? result->ours - result->peer
-                   : result->goal == SPEEDUP_OF_TIME ? result->peer / result->ours
-                                                     : result->ours / result->peer;
+    double peer = series_estimate(result->peer).median;
+    double ours = series_estimate(result->ours).median;
+    struct estimate excess = series_estimate(series_difference(&result->ours, &result->peer));
 
-    printf("| %s | %.*f %s (%s) | %.*f %s | ", result->work, decimals_for(result->peer), result->peer, result->unit,
-           result->peer_name ? result->peer_name : "Mesa", decimals_for(result->ours), result->ours, result->unit);
-    if (result->goal == EXCESS_AT_MOST) {
-        printf("%+.1f %s | at most %+.0f %s", score, result->unit, result->target, result->unit);
+    printf("| %s | %.*f %s (%s) | %.*f %s |", result->work, decimals_for(peer), peer, result->unit,
+           result->peer_name ? result->peer_name : "Mesa", decimals_for(ours), ours, result->unit);
+    if (result->kind == EXCESS) {
+        printf(" %+.1f %s (%+.1f to %+.1f) |", excess.median, result->unit, excess.low, excess.high);
+    } else if (result->kind == SPEEDUP_OF_TIME) {
+        print_ratio(&result->peer, &result->ours, " as fast");
     } else {
-        printf("%.2fx %s | %s %.1fx", score, at_least ? "as fast" : "the time", at_least ? "at least" : "at most",
-               result->target);
+        print_ratio(&result->ours, &result->peer, result->kind == COST ? " the time" : " as fast");
     }
-    printf(" | %s |\n", (at_least ? score >= result->target : score <= result->target) ? "yes" : "**no**");
+    putchar('\n');
 }
 
 void report_print(void)
 {
-    puts("| Work | Peer | quadbuf | Result | Target | Met |\n|---|---|---|---|---|---|");
+    puts("| Work | Peer | quadbuf | Result (spread) |\n|---|---|---|---|");
     for (size_t i = 0; i < result_count; i++) {
         print_row(&results[i]);
     }

@@ -1,22 +1,26 @@
-/* The table of targets, in the Markdown of docs/performance.md. */
+/* The table of results, in the Markdown of docs/performance.md. */
 #pragma once
 
-enum goal {
-    SPEEDUP_OF_TIME, /* peer / ours is at least the target */
-    SPEEDUP_OF_RATE, /* ours / peer is at least the target */
-    TIME_AT_MOST,    /* ours / peer is at most the target */
-    EXCESS_AT_MOST,  /* ours - peer is at most the target */
+#include "tests/bench/statistics.h"
+
+enum result_kind {
+    SPEEDUP_OF_TIME, /* peer / ours */
+    SPEEDUP_OF_RATE, /* ours / peer */
+    COST,            /* ours / peer */
+    EXCESS,          /* ours - peer */
 };
 
 struct result {
     const char *work, *unit;
+    enum result_kind kind;
+    struct series peer, ours;
     const char *peer_name; /* NULL: Mesa */
-    double peer, ours;
-    enum goal goal;
-    double target;
 };
 
 void report_add(struct result result);
 
 /* Prints all that was added. */
 void report_print(void);
+
+/* Prints a cell for the ratio of two series, with its spread. */
+void report_print_ratio(const struct series *dividend, const struct series *divisor);

@@ -8,6 +8,14 @@ void bench_read(void);
 void bench_pixel(void);
 void bench_scale(void);
 
+/* calls.c */
+void bench_calls(void);
+void bench_lists(void);
+void bench_draws(void);
+
+/* comparing.c */
+void bench_diff(void);
+
 /* presenting.c */
 void bench_gears(void);
 void bench_glmark2(void);

@@ -1,0 +1,185 @@
+#include "tests/bench/probe_calls.h"
+
+#include "tests/bench/probe.h"
+#include "tests/bench/statistics.h"
+#include "tests/support/require.h"
+
+#include <GL/glx.h>
+#include <stdio.h>
+
+enum { WARM_UPS = 2, REPEATS = 5, CALLS = 4000, COPIES = 200, NESTED_CALLS = 100000, LABELS = 300 };
+
+/* Prints the median processor time of `work`, with the rendering that it causes, times `scale`. `prepare` is untimed.
+ */
+static void print_cost(void (*prepare)(void), void (*work)(void), double scale)
+{
+    double times[WARM_UPS + REPEATS];
+
+    for (size_t i = 0; i < QB_COUNT(times); i++) {
+        if (prepare) {
+            prepare();
+        }
+        glFinish();
+        double start = processor_milliseconds();
+
+        work();
+        glFinish();
+        times[i] = processor_milliseconds() - start;
+    }
+    printf("%.6f\n", scale * median(times + WARM_UPS, REPEATS));
+}
+
+/* It is clipped away, so that the time is that of the calls. */
+static void draw_point(void)
+{
+    glBegin(GL_POINTS);
+    glVertex2f(2, 2);
+    glEnd();
+}
+
+static void draw_points(void)
+{
+    for (int i = 0; i < CALLS; i++) {
+        draw_point();
+    }
+}
+
+/* Every other viewport reaches beyond the window, as one does after a resize. */
+static void draw_in_viewports(void)
+{
+    for (int i = 0; i < CALLS; i++) {
+        glViewport(i % 2 * 740 + i % 16, 0, 100, 100);
+        draw_point();
+    }
+}
+
+static void draw_with_pushed_attributes(void)
+{
+    for (int i = 0; i < CALLS; i++) {
+        glPushAttrib(GL_COLOR_BUFFER_BIT);
+        draw_point();
+        glPopAttrib();
+    }
+}
+
+static void copy_tiles(void)
+{
+    for (int i = 0; i < COPIES; i++) {
+        glCopyPixels(64, 64, 16, 16, GL_COLOR);
+    }
+}
+
+void task_calls(void)
+{
+    glDisable(GL_DEPTH_TEST);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glWindowPos2i(8, 8);
+    print_cost(NULL, draw_points, 1e3 / CALLS);
+    print_cost(NULL, draw_in_viewports, 1e3 / CALLS);
+    glViewport(0, 0, 800, 600);
+    print_cost(NULL, draw_with_pushed_attributes, 1e3 / CALLS);
+    print_cost(NULL, copy_tiles, 1e3 / COPIES);
+}
+
+enum { ATOM_LIST = 1, MOLECULE_LIST };
+
+static void delete_molecule(void)
+{
+    glDeleteLists(MOLECULE_LIST, 1);
+}
+
+static void compile_molecule(void)
+{
+    glNewList(MOLECULE_LIST, GL_COMPILE);
+    for (int i = 0; i < NESTED_CALLS; i++) {
+        glPushMatrix();
+        glTranslatef((float)i, 0, 0);
+        glCallList(ATOM_LIST);
+        glPopMatrix();
+    }
+    glEndList();
+}
+
+void task_list(void)
+{
+    glNewList(ATOM_LIST, GL_COMPILE);
+    draw_point();
+    glEndList();
+    print_cost(delete_molecule, compile_molecule, 1);
+}
+
+/* An output of the shader's own goes to one draw buffer only, unlike gl_FragColor. */
+static void use_shader_with_own_output(void)
+{
+    const char *source = "#version 130\nout vec4 color;\nvoid main() { color = gl_Color; }\n";
+    GLuint shader = glCreateShader(GL_FRAGMENT_SHADER);
+    GLuint program = glCreateProgram();
+
+    glShaderSource(shader, 1, &source, NULL);
+    glCompileShader(shader);
+    glAttachShader(program, shader);
+    glLinkProgram(program);
+    glUseProgram(program);
+}
+
+static void draw_labels(GLenum buffer)
+{
+    glDrawBuffer(buffer);
+    for (int i = 0; i < LABELS; i++) {
+        int column = i % 20, row = i / 20;
+        float x = 0.09F * (float)column - 0.9F, y = 0.12F * (float)row - 0.9F;
+        float corners[] = {x, y, x + 0.02F, y, x, y + 0.02F};
+
+        glVertexPointer(2, GL_FLOAT, 0, corners);
+        glDrawArrays(GL_TRIANGLES, 0, 3);
+    }
+}
+
+static void clear(GLenum buffer, float red)
+{
+    glDrawBuffer(buffer);
+    glClearColor(red, 0.2F, 0.2F, 1);
+    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+}
+
+static void swap(void)
+{
+    glXSwapBuffers(glXGetCurrentDisplay(), glXGetCurrentDrawable());
+}
+
+static void mono_frame(void)
+{
+    clear(GL_BACK, 0);
+    draw_labels(GL_BACK);
+    swap();
+}
+
+static void begin_stereo_frame(void)
+{
+    swap();
+    clear(GL_BACK_LEFT, 0);
+    clear(GL_BACK_RIGHT, 1);
+}
+
+static void label_each_eye(void)
+{
+    draw_labels(GL_BACK_LEFT);
+    draw_labels(GL_BACK_RIGHT);
+}
+
+static void label_both_eyes(void)
+{
+    draw_labels(GL_BACK);
+}
+
+void task_draws(void)
+{
+    use_shader_with_own_output();
+    glDepthFunc(GL_LEQUAL);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    print_cost(NULL, mono_frame, 1);
+    print_cost(begin_stereo_frame, label_each_eye, 1);
+    print_cost(begin_stereo_frame, label_both_eyes, 1);
+    swap();
+    print_cost(NULL, mono_frame, 1);
+}
