@@ -54,7 +54,7 @@ USES_ISAL = $(filter yes,$(ISAL))
 # Only the headers of these are used.
 HEADER_PACKAGES := libdrm gbm
 CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
-GLX_PACKAGES := x11 x11-xcb xcb xcb-glx
+GLX_PACKAGES := x11 x11-xcb xcb xcb-glx xcb-randr
 EGL_PACKAGES := x11 x11-xcb xcb xcb-dri3 wayland-client
 CLI_PACKAGES := libpng zlib xau
 INFO_PACKAGES := gl egl x11 wayland-client
