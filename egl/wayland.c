@@ -1,62 +1,22 @@
-/* The Wayland platform: a connection's wl_shm. */
+/* The Wayland platform: a connection to a compositor. */
 #include "egl/wayland.h"
-#include "core/base/clock.h"
 
+#include "core/driver/driver.h"
 #include "core/swapchain/wayland/presenter.h"
-#include "core/swapchain/wayland/queue.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* How long eglInitialize waits for a compositor that does not answer. */
-enum { CONNECT_MS = 10000 };
 
 struct connection {
     struct wl_display *display;
     bool owned;
-    struct wayland_queue queue;
-    struct wl_shm *shm;
+    struct wayland_globals globals;
 };
-
-static void on_global(void *data, struct wl_registry *registry, uint32_t name, const char *interface, uint32_t version)
-{
-    struct connection *connection = data;
-
-    (void)version;
-    if (!connection->shm && strcmp(interface, wl_shm_interface.name) == 0) {
-        connection->shm = wl_registry_bind(registry, name, &wl_shm_interface, 1);
-    }
-}
-
-static void on_global_remove(void *data, struct wl_registry *registry, uint32_t name)
-{
-    (void)data, (void)registry, (void)name;
-}
-
-static bool bind_shm(struct connection *connection)
-{
-    static const struct wl_registry_listener listener = {on_global, on_global_remove};
-    struct wl_registry *registry = wl_display_get_registry(connection->queue.wrapper);
-    int64_t deadline = qb_milliseconds() + CONNECT_MS;
-
-    if (!registry) {
-        return false;
-    }
-    wl_registry_add_listener(registry, &listener, connection);
-
-    bool bound = wayland_queue_roundtrip(&connection->queue, deadline) && connection->shm;
-    wl_registry_destroy(registry);
-    return bound;
-}
 
 static void disconnect(void *data)
 {
     struct connection *connection = data;
 
-    if (connection->shm) {
-        wl_shm_destroy(connection->shm);
-    }
-    wayland_queue_finish(&connection->queue);
+    wayland_globals_finish(&connection->globals);
     if (connection->owned && connection->display) {
         wl_display_disconnect(connection->display);
     }
@@ -77,10 +37,11 @@ static EGLint connect(void *native, int screen, void **result, struct egl_featur
         .display = native ? native : wl_display_connect(NULL),
         .owned = !native,
     };
-    if (!connection->display || !wayland_queue_init(&connection->queue, connection->display) || !bind_shm(connection)) {
+    if (!connection->display || !wayland_globals_init(&connection->globals, connection->display)) {
         disconnect(connection);
         return EGL_NOT_INITIALIZED;
     }
+    qb_driver_prefer_device(connection->globals.device);
     features->surface_types = EGL_WINDOW_BIT;
     *result = connection;
     return EGL_SUCCESS;
@@ -95,9 +56,7 @@ static EGLint open_window(void *data, uintptr_t window, bool opaque, struct qb_p
 {
     const struct connection *connection = data;
 
-    return wayland_presenter_create(connection->display, connection->shm,
-                                    opaque ? WL_SHM_FORMAT_XRGB8888 : WL_SHM_FORMAT_ARGB8888,
-                                    (struct wl_egl_window *)window, presenter);
+    return wayland_presenter_open(&connection->globals, opaque, (struct wl_egl_window *)window, presenter);
 }
 
 const struct egl_platform egl_platform_wayland = {

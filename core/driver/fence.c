@@ -1,7 +1,10 @@
 #include "core/driver/fence.h"
 
+#include "core/base/util.h"
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
+#include "core/driver/renderer.h"
 
 #include <stddef.h>
 
@@ -17,8 +20,8 @@ bool qb_fence_advance(struct qb_fence *fence)
 {
     qb_fence_wait_in_context(fence);
     forget(fence);
-    *fence = (struct qb_fence){qb_egl.CreateSync(qb_driver_get()->display, EGL_SYNC_FENCE, NULL),
-                               qb_egl.GetCurrentContext()};
+    *fence = (struct qb_fence){.sync = qb_egl.CreateSync(qb_driver_get()->display, EGL_SYNC_FENCE, NULL),
+                               .context = qb_egl.GetCurrentContext()};
     return fence->sync != EGL_NO_SYNC;
 }
 
@@ -30,9 +33,25 @@ void qb_fence_wait(struct qb_fence *fence)
     }
 }
 
+/* A software renderer takes a wait in the context for nothing to do, since it has no queue that could wait. */
+static bool waits_on_gpu(void)
+{
+    return !qb_renderer_get()->software && !qb_has_quirk(QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY) &&
+           qb_has_word(qb_driver_get()->egl_extensions, "EGL_KHR_wait_sync");
+}
+
 void qb_fence_wait_in_context(struct qb_fence *fence)
 {
-    if (fence->sync && fence->context != qb_egl.GetCurrentContext()) {
+    EGLContext current = fence->sync ? qb_egl.GetCurrentContext() : EGL_NO_CONTEXT;
+
+    if (!fence->sync || current == fence->context || current == fence->waiter) {
+        return;
+    }
+    PFNEGLWAITSYNCKHRPROC wait = waits_on_gpu() ? (PFNEGLWAITSYNCKHRPROC)qb_driver_function("eglWaitSyncKHR") : NULL;
+
+    if (wait && wait(qb_driver_get()->display, fence->sync, 0)) {
+        fence->waiter = current;
+    } else {
         qb_fence_wait(fence);
     }
 }

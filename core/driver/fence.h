@@ -9,6 +9,7 @@
 struct qb_fence {
     EGLSync sync;
     EGLContext context; /* the driver's context whose commands it follows */
+    EGLContext waiter;  /* the last other one that has been made to wait for it */
 };
 
 /* Moves the fence behind the current context's commands, and all that it marked before. False if the driver refuses. */

@@ -12,6 +12,7 @@ enum driver {
     NEWER_MESA = 1 << 5, /* the same, after Mesa 25.0 */
     /* Seen in Mesa, but the work-around is right and cheap on any driver, so its code does not ask. */
     ALWAYS = 1 << 6,
+    NOT_MESA = 1 << 15,
 };
 
 /*
@@ -64,6 +65,8 @@ static const struct {
     [QB_QUIRK_CLAIMS_MISSING_ES1] = {ALWAYS, "25.0", "configs have EGL_OPENGL_ES_BIT in a build without ES 1"},
     [QB_QUIRK_SRGB_RENDERBUFFER_COPIES_ZEROS] =
         {NEWER_MESA, "26.2", "a copy from an sRGB EGLImage renderbuffer gives zeros until the context has drawn to it"},
+    [QB_QUIRK_NO_IMPLICIT_SYNC] = {NOT_MESA, "not seen: a precaution",
+                                   "a server may read a dma-buf before the rendering into it is finished"},
 };
 
 _Static_assert(QB_QUIRK_COUNT <= 32, "qb_quirks has a bit for each quirk");
@@ -82,7 +85,7 @@ static unsigned if_mesa(const char *version)
     char *end = NULL;
 
     if (!name) {
-        return 0;
+        return NOT_MESA;
     }
     long major = strtol(name + strlen("Mesa "), &end, 10);
     long minor = *end == '.' ? strtol(end + 1, NULL, 10) : 0;

@@ -1,6 +1,10 @@
 #include "core/swapchain/composer.h"
 
+#include "core/driver/framebuffer.h"
+#include "core/driver/functions.h"
+#include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
+#include "core/swapchain/stereo_shader.h"
 
 #include <stdlib.h>
 
@@ -10,7 +14,22 @@ void qb_composer_finish(struct qb_composer *composer)
         qb_image_destroy(composer->resolved[eye]);
         free(composer->copies[eye]);
     }
+    qb_image_destroy(composer->composed);
     *composer = (struct qb_composer){.stereo = composer->stereo};
+}
+
+static void fit_size(struct qb_composer *composer, struct qb_extent size)
+{
+    if (!qb_extent_equal(composer->size, size)) {
+        qb_composer_finish(composer);
+        composer->size = size;
+    }
+}
+
+/* It is in none of the program's share groups, which may end before the window does. */
+static struct qb_image *create_scratch(const struct qb_image_shape *shape)
+{
+    return qb_image_create(shape, (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT});
 }
 
 bool qb_composer_is_mono(const struct qb_composer *composer, const struct qb_frame *frame)
@@ -35,11 +54,60 @@ static struct qb_image *resolve(struct qb_composer *composer, const struct qb_fr
         qb_image_destroy(*resolved);
         *resolved = NULL;
     }
-    /* It is in none of the program's share groups, which may end before the window does. */
     if (!*resolved) {
-        *resolved = qb_image_create(&shape, (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT});
+        *resolved = create_scratch(&shape);
     }
-    return *resolved && qb_image_copy(*resolved, image, area) ? *resolved : NULL;
+    return *resolved && qb_image_copy_fenced(*resolved, image, area, frame->fence) ? *resolved : NULL;
+}
+
+static bool blit_upside_down(struct qb_image *target, struct qb_image *source)
+{
+    int width = target->shape.width;
+    int height = target->shape.height;
+
+    /* The first use of an image rebinds both targets. */
+    if (!qb_image_bind(source, GL_READ_FRAMEBUFFER) || !qb_image_bind(target, GL_DRAW_FRAMEBUFFER)) {
+        return false;
+    }
+    qb_gl.BlitFramebuffer(0, 0, width, height, 0, height, width, 0, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+    return true;
+}
+
+bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame *frame, struct qb_image *target,
+                             bool opaque)
+{
+    static const struct qb_stereo left_only = {.mode = QB_STEREO_LEFT};
+    bool is_mono = qb_composer_is_mono(composer, frame);
+
+    fit_size(composer, frame->size);
+    struct qb_image *left = resolve(composer, frame, 0, qb_extent_rect(frame->size));
+    struct qb_image *right = is_mono ? left : resolve(composer, frame, 1, qb_extent_rect(frame->size));
+
+    if (!left || !right || left->kind != QB_IMAGE_SHARED || right->kind != QB_IMAGE_SHARED ||
+        !qb_meta_enter(target->meta)) {
+        return false;
+    }
+    qb_fence_wait_in_context(frame->fence);
+
+    bool blits = is_mono && (!opaque || qb_image_formats[left->shape.format].opaque);
+    bool done = qb_image_bind(target, GL_FRAMEBUFFER) &&
+                (blits ? blit_upside_down(target, left)
+                       : qb_stereo_shader_draw(left, right, is_mono ? &left_only : &composer->stereo, opaque));
+
+    return (qb_fence_advance(frame->fence) ? qb_meta_leave_flushed : qb_meta_leave)(target->meta) && done;
+}
+
+static bool compose_and_read_back(struct qb_composer *composer, const struct qb_frame *frame,
+                                  const struct qb_pixels *target, struct qb_rect area)
+{
+    struct qb_image_shape shape = {QB_FORMAT_RGBA8, frame->size.width, frame->size.height, .portable = true};
+    struct qb_pixels part = qb_pixels_part(*target, area);
+
+    if (!composer->composed) {
+        composer->composed = create_scratch(&shape);
+    }
+    return composer->composed && qb_composer_draw_on_gpu(composer, frame, composer->composed, false) &&
+           qb_image_read(composer->composed, area, &part);
 }
 
 static bool read_image(struct qb_image *image, const struct qb_pixels *target, struct qb_rect area)
@@ -69,25 +137,27 @@ static bool map_eye(struct qb_composer *composer, struct qb_image *image, int ey
 }
 
 bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame, const struct qb_pixels *target,
-                      struct qb_rect area)
+                      struct qb_rect area, bool is_exact)
 {
     struct qb_pixels eyes[2];
 
     if (qb_rect_empty(area)) {
         return true;
     }
-    if (!qb_extent_equal(composer->size, frame->size)) {
-        qb_composer_finish(composer);
-        composer->size = frame->size;
-    }
-    qb_fence_wait(frame->fence);
+    fit_size(composer, frame->size);
 
+    bool is_mono = qb_composer_is_mono(composer, frame);
+    if (!is_mono && !is_exact && !qb_renderer_get()->software && compose_and_read_back(composer, frame, target, area)) {
+        return true;
+    }
     struct qb_rect from_bottom = qb_rect_flip(area, frame->size.height);
     struct qb_image *left = resolve(composer, frame, 0, from_bottom);
-    if (!left || qb_composer_is_mono(composer, frame)) {
+    struct qb_image *right = is_mono ? left : resolve(composer, frame, 1, from_bottom);
+
+    qb_fence_wait(frame->fence);
+    if (!left || is_mono) {
         return left && read_image(left, target, area);
     }
-    struct qb_image *right = resolve(composer, frame, 1, from_bottom);
     /* The kernels need both eyes in one layout. */
     bool in_place = right && left->pixels.data && right->pixels.data && left->pixels.layout == right->pixels.layout;
     if (!right || !map_eye(composer, left, 0, in_place, area, &eyes[0]) ||

@@ -57,10 +57,9 @@ struct qb_presenter_ops {
     EGLint (*query_size)(struct qb_presenter *presenter, struct qb_extent *size);
     /*
      * Gives a buffer that the server is not reading. After `present`, its pixels stay unchanged and readable until the
-     * next `acquire` or `destroy`: they may be the only copy of the front buffer. With `locate`, it also finds the
-     * window's place on the screen.
+     * next `acquire` or `destroy`: they may be the only copy of the front buffer.
      */
-    EGLint (*acquire)(struct qb_presenter *presenter, struct qb_extent size, bool locate,
+    EGLint (*acquire)(struct qb_presenter *presenter, const struct qb_buffer_request *request,
                       struct qb_present_buffer *buffer);
     /* Does what an offer that was put off needs of the server. May be NULL. */
     void (*prepare_loan)(struct qb_presenter *presenter);
@@ -68,7 +67,7 @@ struct qb_presenter_ops {
      */
     EGLint (*query_msc)(struct qb_presenter *presenter, uint64_t target, struct qb_counters *counters);
     /* Sends the acquired or borrowed buffer to the server. `interval` is 0 for front-buffer drawing. */
-    EGLint (*present)(struct qb_presenter *presenter, const struct qb_damage *damage, int interval);
+    EGLint (*present)(struct qb_presenter *presenter, const struct qb_damage *damage, int interval, bool is_swap);
     /* Pixmaps only, else NULL: what `area` of the pixmap holds, top row first, readable until the next call. */
     EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_pixels *pixels);
 

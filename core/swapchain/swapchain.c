@@ -1,5 +1,7 @@
 #include "core/swapchain/swapchain.h"
 
+#include "core/driver/quirks.h"
+#include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
 #include "core/settings/frame_clock.h"
 #include "core/settings/settings.h"
@@ -31,11 +33,11 @@ struct qb_swapchain {
     struct qb_composer composer;
     enum buffer_state state;
     struct qb_present_buffer buffer;
-    struct qb_extent frame_size; /* of the frame that was submitted last */
-    bool frame_is_anchored;      /* its picture depends on the window's place on the screen */
-    struct qb_damage damage;     /* of the queued frame */
-    bool shows_last_swap;        /* so that the next swap may update just its damage */
-    bool server_is_behind;       /* something was sent since the last wait for the server */
+    struct qb_buffer_request request; /* for the frame that was submitted last */
+    bool is_swap;                     /* that frame */
+    struct qb_damage damage;          /* of the queued frame */
+    bool shows_last_swap;             /* so that the next swap may update just its damage */
+    bool server_is_behind;            /* something was sent since the last wait for the server */
     uint64_t frame_count;
     int64_t swap_count;
 
@@ -135,7 +137,7 @@ static EGLint send_queued(struct qb_swapchain *swapchain, struct qb_presenter *p
     if (swapchain->state != BUFFER_QUEUED) {
         return EGL_SUCCESS;
     }
-    EGLint status = presenter->ops->present(presenter, &swapchain->damage, interval);
+    EGLint status = presenter->ops->present(presenter, &swapchain->damage, interval, swapchain->is_swap);
 
     swapchain->state = BUFFER_NONE;
     swapchain->server_is_behind = true;
@@ -149,7 +151,7 @@ EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain)
     EGLint status = EGL_BAD_NATIVE_WINDOW;
 
     if (presenter) {
-        presenter->ops->wait_for_buffer(presenter, swapchain->frame_size, swapchain->state == BUFFER_LOAN_WANTED);
+        presenter->ops->wait_for_buffer(presenter, swapchain->request.size, swapchain->state == BUFFER_LOAN_WANTED);
     }
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
 
@@ -163,8 +165,7 @@ EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain)
     } else if (presenter) {
         send_queued(swapchain, presenter, 0);
         swapchain->copy = 0;
-        status =
-            presenter->ops->acquire(presenter, swapchain->frame_size, swapchain->frame_is_anchored, &swapchain->buffer);
+        status = presenter->ops->acquire(presenter, &swapchain->request, &swapchain->buffer);
         swapchain->state = status == EGL_SUCCESS ? BUFFER_ACQUIRED : BUFFER_NONE;
         swapchain->shows_last_swap &= status == EGL_SUCCESS;
     }
@@ -174,7 +175,7 @@ EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain)
 
 static void find_damage(struct qb_swapchain *swapchain, const struct qb_frame *frame)
 {
-    bool is_whole = swapchain->frame_is_anchored || (frame->cause == QB_CAUSE_SWAP && !swapchain->shows_last_swap) ||
+    bool is_whole = swapchain->request.locates || (frame->cause == QB_CAUSE_SWAP && !swapchain->shows_last_swap) ||
                     (frame->eyes[1] && qb_stereo_moves_pixels(swapchain->composer.stereo.mode));
 
     qb_damage_init(&swapchain->damage, frame->size, frame->damage, is_whole ? 0 : frame->damage_count);
@@ -188,25 +189,44 @@ static bool covers(struct qb_rect outer, struct qb_rect inner)
 }
 
 /* Draws the damage, and what the buffer has missed of earlier frames. */
-static bool fill_buffer(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+static bool fill_memory(struct qb_swapchain *swapchain, const struct qb_frame *frame)
 {
     const struct qb_damage *damage = &swapchain->damage;
-    const struct qb_present_buffer *buffer = &swapchain->buffer;
+    const struct qb_pixels *pixels = &swapchain->buffer.pixels;
     struct qb_composer *composer = &swapchain->composer;
-    struct qb_rect stale = qb_rect_clip(buffer->stale, qb_extent_rect(frame->size));
+    struct qb_rect stale = qb_rect_clip(swapchain->buffer.stale, qb_extent_rect(frame->size));
 
+    /* Each piece would cost a GPU a pass and a stall. */
+    if (!qb_renderer_get()->software) {
+        return qb_composer_draw(composer, frame, pixels, qb_rect_union(stale, qb_damage_bounds(damage)), false);
+    }
     if (damage->count > 0 && covers(damage->rects[0], stale)) {
         stale = (struct qb_rect){0};
     }
-    composer->stereo.screen_x = buffer->screen_x;
-    composer->stereo.screen_y = buffer->screen_y;
-
-    bool filled = qb_composer_draw(composer, frame, &buffer->pixels, stale);
+    bool filled = qb_composer_draw(composer, frame, pixels, stale, false);
     for (int i = 0; filled && i < damage->count; i++) {
-        filled =
-            covers(stale, damage->rects[i]) || qb_composer_draw(composer, frame, &buffer->pixels, damage->rects[i]);
+        filled = covers(stale, damage->rects[i]) || qb_composer_draw(composer, frame, pixels, damage->rects[i], false);
     }
     return filled;
+}
+
+static EGLint fill_buffer(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+{
+    const struct qb_present_buffer *buffer = &swapchain->buffer;
+
+    swapchain->composer.stereo.screen_x = buffer->screen_x;
+    swapchain->composer.stereo.screen_y = buffer->screen_y;
+    if (!buffer->image) {
+        return fill_memory(swapchain, frame) ? EGL_SUCCESS : EGL_BAD_ALLOC;
+    }
+    if (!qb_composer_draw_on_gpu(&swapchain->composer, frame, buffer->image, buffer->needs_opaque_alpha)) {
+        swapchain->request.dmabuf_obstacle = "the driver cannot draw the frame into a dma-buf";
+        return QB_NEEDS_BUFFER;
+    }
+    if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
+        qb_fence_wait(frame->fence);
+    }
+    return EGL_SUCCESS;
 }
 
 /* Whether the filled buffer holds every bit of the frame. */
@@ -215,8 +235,8 @@ static bool is_lossless(const struct qb_swapchain *swapchain, const struct qb_fr
     const struct qb_format_info *format = &qb_image_formats[frame->eyes[0]->shape.format];
     enum qb_layout layout = swapchain->buffer.pixels.layout;
 
-    return frame->cause != QB_CAUSE_SUB_BUFFER && qb_composer_is_mono(&swapchain->composer, frame) &&
-           format->type == GL_UNSIGNED_BYTE &&
+    return !swapchain->buffer.image && frame->cause != QB_CAUSE_SUB_BUFFER &&
+           qb_composer_is_mono(&swapchain->composer, frame) && format->type == GL_UNSIGNED_BYTE &&
            (qb_layout_has_alpha(layout) ||
             (format->opaque && (layout == QB_LAYOUT_RGBX8 || layout == QB_LAYOUT_BGRX8)));
 }
@@ -245,9 +265,9 @@ static EGLint queue_frame(struct qb_swapchain *swapchain, const struct qb_frame 
     if (!swapchain->slot.presenter) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    if (!qb_extent_equal(frame->size, swapchain->frame_size) || is_anchored != swapchain->frame_is_anchored) {
-        swapchain->frame_size = frame->size;
-        swapchain->frame_is_anchored = is_anchored;
+    if (!qb_extent_equal(frame->size, swapchain->request.size) || is_anchored != swapchain->request.locates) {
+        swapchain->request.size = frame->size;
+        swapchain->request.locates = is_anchored;
         swapchain->shows_last_swap = false;
         swapchain->state = swapchain->state == BUFFER_ACQUIRED ? BUFFER_NONE : swapchain->state;
     }
@@ -261,13 +281,15 @@ static EGLint queue_frame(struct qb_swapchain *swapchain, const struct qb_frame 
         swapchain->state = loan == QB_LOAN_LATER ? BUFFER_LOAN_WANTED : BUFFER_NONE;
         return QB_NEEDS_BUFFER;
     }
-    bool filled = loan == QB_LOAN_TAKEN || fill_buffer(swapchain, frame);
+    EGLint status = loan == QB_LOAN_TAKEN ? EGL_SUCCESS : fill_buffer(swapchain, frame);
+    bool filled = status == EGL_SUCCESS;
 
     swapchain->state = filled ? BUFFER_QUEUED : BUFFER_NONE;
-    swapchain->shows_last_swap = filled && frame->cause == QB_CAUSE_SWAP;
+    swapchain->is_swap = frame->cause == QB_CAUSE_SWAP;
+    swapchain->shows_last_swap = filled && swapchain->is_swap;
     swapchain->swap_count += swapchain->shows_last_swap;
     swapchain->copy = filled && loan != QB_LOAN_TAKEN && is_lossless(swapchain, frame) ? ++swapchain->frame_count : 0;
-    return filled ? EGL_SUCCESS : EGL_BAD_ALLOC;
+    return status;
 }
 
 EGLint qb_swapchain_submit(struct qb_swapchain *swapchain, const struct qb_frame *frame, uint64_t *copy)
@@ -277,8 +299,9 @@ EGLint qb_swapchain_submit(struct qb_swapchain *swapchain, const struct qb_frame
         return EGL_SUCCESS;
     }
     /* By the time that the frame is finished, the server has mostly released a buffer, so that none has to be added. */
-    qb_fence_wait(frame->fence);
-
+    if (qb_renderer_get()->software) {
+        qb_fence_wait(frame->fence);
+    }
     pthread_mutex_lock(&swapchain->slot.lock);
     EGLint status = queue_frame(swapchain, frame);
     *copy = status == EGL_SUCCESS ? swapchain->copy : 0;
@@ -288,11 +311,11 @@ EGLint qb_swapchain_submit(struct qb_swapchain *swapchain, const struct qb_frame
 
 EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval)
 {
-    struct qb_presenter *presenter = NULL;
-
     if (swapchain->is_offscreen) {
         return EGL_SUCCESS;
     }
+    struct qb_presenter *presenter = NULL;
+
     /* On a virtual clock, a frame takes no real time. */
     interval = qb_settings_get()->deterministic ? 0 : interval;
     if (interval != 0) {
@@ -421,7 +444,7 @@ bool qb_swapchain_restore(struct qb_swapchain *swapchain, uint64_t copy, struct 
 bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame *frame, const struct qb_pixels *target)
 {
     pthread_mutex_lock(&swapchain->slot.lock);
-    bool done = qb_composer_draw(&swapchain->composer, frame, target, qb_extent_rect(frame->size));
+    bool done = qb_composer_draw(&swapchain->composer, frame, target, qb_extent_rect(frame->size), true);
     pthread_mutex_unlock(&swapchain->slot.lock);
     return done;
 }

@@ -23,6 +23,7 @@ static void destroy(struct wayland_buffer *buffer)
     }
     wl_list_remove(&buffer->link);
     qb_shm_finish(&buffer->memory);
+    qb_dmabuf_destroy(buffer->dmabuf);
     free(buffer);
 }
 
@@ -45,7 +46,8 @@ struct wayland_buffer *wayland_buffers_find(struct wayland_buffers *buffers, int
     struct wayland_buffer *buffer;
 
     wl_list_for_each (buffer, &buffers->list, link) {
-        if (!buffer->busy && !buffer->lent_serial && has_size(buffer, width, height)) {
+        if (!buffer->busy && !buffer->lent_serial && (buffer->dmabuf != NULL) == buffers->are_dmabufs &&
+            has_size(buffer, width, height)) {
             return buffer;
         }
     }
@@ -121,10 +123,29 @@ static void on_release(void *data, struct wl_buffer *proxy)
     buffer->busy = false;
 }
 
+static const struct wl_buffer_listener listener = {on_release};
+
+struct wayland_buffer *wayland_buffers_add_dmabuf(struct wayland_buffers *buffers, struct qb_dmabuf *dmabuf,
+                                                  struct wl_buffer *proxy)
+{
+    struct wayland_buffer *buffer = calloc(1, sizeof(*buffer));
+
+    if (!buffer) {
+        wl_buffer_destroy(proxy);
+        qb_dmabuf_destroy(dmabuf);
+        return NULL;
+    }
+    buffer->dmabuf = dmabuf;
+    buffer->proxy = proxy;
+    buffer->pixels = (struct qb_pixels){.width = qb_dmabuf_size(dmabuf).width, .height = qb_dmabuf_size(dmabuf).height};
+    wl_buffer_add_listener(proxy, &listener, buffer);
+    wl_list_insert(buffers->list.prev, &buffer->link);
+    return buffer;
+}
+
 static bool create_proxy(const struct wayland_buffers *buffers, struct wayland_buffer *buffer, struct wl_shm *shm,
                          const struct qb_shm *memory, size_t offset)
 {
-    static const struct wl_buffer_listener listener = {on_release};
     const struct qb_pixels *pixels = &buffer->pixels;
     struct wl_shm_pool *pool = wl_shm_create_pool(shm, memory->fd, (int32_t)memory->size);
 

@@ -1,7 +1,7 @@
-/* The wl_shm buffers of one window: as few as the compositor lets us get by with. */
+/* The buffers of one window: as few as the compositor lets us get by with. */
 #pragma once
 
-#include "core/driver/image.h"
+#include "core/swapchain/dmabuf.h"
 
 #include <wayland-client.h>
 
@@ -9,16 +9,18 @@ struct wayland_buffer {
     struct wl_list link;
     struct qb_shm memory;
     struct qb_pixels pixels;
-    uint64_t lent_serial;    /* if it is one of the surface's images; `pixels` then gives only its size */
-    struct qb_rect stale;    /* where it differs from the newest picture */
-    struct wl_buffer *proxy; /* NULL until the compositor is first given it */
-    uint64_t last_frame;     /* that it held */
-    bool busy;               /* committed, and not yet released */
+    struct qb_dmabuf *dmabuf; /* if it is in the GPU's memory; `pixels` then gives only its size */
+    uint64_t lent_serial;     /* if it is one of the surface's images; likewise */
+    struct qb_rect stale;     /* where it differs from the newest picture */
+    struct wl_buffer *proxy;  /* NULL until the compositor is first given it */
+    uint64_t last_frame;      /* that it held */
+    bool busy;                /* committed, and not yet released */
 };
 
 struct wayland_buffers {
     struct wl_list list; /* the most recently filled first */
     enum wl_shm_format format;
+    bool are_dmabufs; /* the kind that is to be found */
     uint64_t frame;
 };
 
@@ -37,6 +39,10 @@ struct wayland_buffer *wayland_buffers_find(struct wayland_buffers *buffers, int
 
 /* NULL when memory runs out. */
 struct wayland_buffer *wayland_buffers_add(struct wayland_buffers *buffers, int width, int height);
+
+/* Takes over a dma-buf and its proxy, even when memory runs out and it gives NULL. */
+struct wayland_buffer *wayland_buffers_add_dmabuf(struct wayland_buffers *buffers, struct qb_dmabuf *dmabuf,
+                                                  struct wl_buffer *proxy);
 
 /* Frees the buffers that are not busy and either differ in size from `keep` or have long been idle. */
 void wayland_buffers_trim(struct wayland_buffers *buffers, const struct wayland_buffer *keep);

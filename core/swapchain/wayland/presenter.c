@@ -1,7 +1,9 @@
 #include "core/swapchain/wayland/presenter.h"
 
 #include "core/base/clock.h"
-#include "core/swapchain/wayland/queue.h"
+#include "core/swapchain/path.h"
+#include "core/swapchain/wayland/buffers.h"
+#include "core/swapchain/wayland/linux_dmabuf.h"
 
 #include <stdlib.h>
 
@@ -25,6 +27,8 @@ struct presenter {
     struct wayland_queue queue;
     struct wl_surface *surface; /* wrappers, on the queue */
     struct wl_shm *shm;
+    const struct wayland_globals *globals; /* until the first frame has chosen between the two */
+    struct wayland_dmabuf dmabuf;
     struct wayland_buffers buffers;
     struct wayland_buffer *acquired; /* the one acquired last */
     bool kept_back;                  /* that one holds a frame that the compositor has not been given */
@@ -99,6 +103,47 @@ static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bo
     }
 }
 
+static void choose_transport(struct presenter *presenter)
+{
+    if (presenter->globals) {
+        const char *obstacle = wayland_dmabuf_init(&presenter->dmabuf, presenter->globals, &presenter->queue,
+                                                   presenter->buffers.format == WL_SHM_FORMAT_XRGB8888);
+
+        presenter->globals = NULL;
+        presenter->buffers.are_dmabufs = !obstacle;
+        qb_path_note(obstacle ? "shm" : "linux-dmabuf", obstacle);
+    }
+}
+
+static struct wayland_buffer *fall_back(struct presenter *presenter, const char *obstacle)
+{
+    presenter->buffers.are_dmabufs = false;
+    qb_path_note("shm", obstacle);
+    return NULL;
+}
+
+/* NULL, and from then on none, if the driver or the compositor refuses. */
+static struct wayland_buffer *get_dmabuf(struct presenter *presenter, const struct qb_buffer_request *request)
+{
+    struct wayland_buffer *buffer =
+        wayland_buffers_find(&presenter->buffers, request->size.width, request->size.height);
+
+    if (request->dmabuf_obstacle || buffer) {
+        return request->dmabuf_obstacle ? fall_back(presenter, request->dmabuf_obstacle) : buffer;
+    }
+    struct qb_dmabuf *dmabuf = qb_dmabuf_create(request->size, &presenter->dmabuf.format);
+    if (!dmabuf) {
+        return fall_back(presenter, "the driver cannot make a buffer that the compositor takes");
+    }
+    struct wl_buffer *proxy = wayland_dmabuf_share(&presenter->dmabuf, &presenter->queue, dmabuf);
+    if (!proxy) {
+        qb_dmabuf_destroy(dmabuf);
+        return fall_back(presenter, "the compositor refuses the buffer");
+    }
+    buffer = wayland_buffers_add_dmabuf(&presenter->buffers, dmabuf, proxy);
+    return buffer ? buffer : fall_back(presenter, "out of memory");
+}
+
 static void choose_buffer(struct presenter *presenter, struct wayland_buffer *buffer)
 {
     const struct qb_pixels *last = presenter->acquired ? &presenter->acquired->pixels : NULL;
@@ -120,6 +165,7 @@ static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_ima
     if (status(presenter) != EGL_SUCCESS || busy > MAX_SUPERSEDED_LOANS || (buffer && buffer->busy)) {
         return QB_LOAN_REFUSED;
     }
+    choose_transport(presenter);
     buffer = buffer ? buffer : wayland_buffers_add_lent(&presenter->buffers, image, presenter->shm);
     if (!buffer || (busy > 1 && !is_last_offer)) {
         return buffer ? QB_LOAN_LATER : QB_LOAN_REFUSED;
@@ -137,23 +183,27 @@ static bool is_reading(struct qb_presenter *base, uint64_t serial)
     return buffer && (buffer->busy || (buffer == presenter->acquired && presenter->has_unsent_loan));
 }
 
-static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool locate, struct qb_present_buffer *result)
+static EGLint acquire(struct qb_presenter *base, const struct qb_buffer_request *request,
+                      struct qb_present_buffer *result)
 {
     struct presenter *presenter = (struct presenter *)base;
-    int width = size.width;
-    int height = size.height;
+    int width = request->size.width;
+    int height = request->size.height;
 
-    (void)locate;
     if (status(presenter) != EGL_SUCCESS) {
         return EGL_BAD_NATIVE_WINDOW;
     }
-    struct wayland_buffer *buffer = wayland_buffers_find(&presenter->buffers, width, height);
+    choose_transport(presenter);
+
+    struct wayland_buffer *buffer = presenter->buffers.are_dmabufs ? get_dmabuf(presenter, request) : NULL;
+    buffer = buffer ? buffer : wayland_buffers_find(&presenter->buffers, width, height);
     buffer = buffer ? buffer : wayland_buffers_add(&presenter->buffers, width, height);
     if (!buffer) {
         return EGL_BAD_ALLOC;
     }
     choose_buffer(presenter, buffer);
-    *result = (struct qb_present_buffer){.pixels = buffer->pixels, .stale = buffer->stale};
+    *result = (struct qb_present_buffer){
+        .image = buffer->dmabuf ? &buffer->dmabuf->image : NULL, .pixels = buffer->pixels, .stale = buffer->stale};
 
     /* The core may begin to write, and then fail. */
     buffer->stale = (struct qb_rect){0, 0, width, height};
@@ -253,10 +303,11 @@ static EGLint commit(struct presenter *presenter, const struct qb_damage *damage
     return status(presenter);
 }
 
-static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval)
+static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval, bool is_swap)
 {
     struct presenter *presenter = (struct presenter *)base;
 
+    (void)is_swap;
     presenter->has_unsent_loan = false;
     wayland_buffers_filled(&presenter->buffers, presenter->acquired, qb_damage_bounds(damage));
     return commit(presenter, damage, interval);
@@ -280,6 +331,7 @@ static void destroy(struct qb_presenter *base)
     wayland_native_finish(&presenter->native);
     wayland_callback_cancel(&presenter->frame);
     wayland_buffers_finish(&presenter->buffers);
+    wayland_dmabuf_finish(&presenter->dmabuf);
     if (presenter->surface) {
         wl_proxy_wrapper_destroy(presenter->surface);
     }
@@ -337,8 +389,8 @@ static EGLint join_queue(struct presenter *presenter, struct wl_display *display
     return presenter->surface && presenter->shm ? status(presenter) : EGL_BAD_ALLOC;
 }
 
-EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, enum wl_shm_format format,
-                                struct wl_egl_window *window, struct qb_presenter **result)
+EGLint wayland_presenter_open(const struct wayland_globals *globals, bool opaque, struct wl_egl_window *window,
+                              struct qb_presenter **result)
 {
     struct presenter *presenter = calloc(1, sizeof(*presenter));
     struct wl_surface *surface = NULL;
@@ -347,11 +399,12 @@ EGLint wayland_presenter_create(struct wl_display *display, struct wl_shm *shm, 
         return EGL_BAD_ALLOC;
     }
     presenter->base.ops = &ops;
-    wayland_buffers_init(&presenter->buffers, format);
+    wayland_buffers_init(&presenter->buffers, opaque ? WL_SHM_FORMAT_XRGB8888 : WL_SHM_FORMAT_ARGB8888);
+    presenter->globals = globals;
 
     EGLint error = wayland_native_init(&presenter->native, window, &surface);
     if (error == EGL_SUCCESS) {
-        error = join_queue(presenter, display, shm, surface);
+        error = join_queue(presenter, globals->queue.display, globals->shm, surface);
     }
     if (error != EGL_SUCCESS) {
         destroy(&presenter->base);

@@ -3,7 +3,6 @@
 #include "core/settings/log.h"
 #include "core/swapchain/x11/request.h"
 
-#include <sys/socket.h>
 #include <xcb/shm.h>
 
 enum {
@@ -15,12 +14,7 @@ enum {
 
 bool qb_x11_can_share(xcb_connection_t *connection)
 {
-    struct sockaddr_storage address = {0};
-    socklen_t length = sizeof address;
-
-    /* Sending a descriptor over TCP would break the connection. */
-    if (getsockname(xcb_get_file_descriptor(connection), (struct sockaddr *)&address, &length) != 0 ||
-        address.ss_family != AF_UNIX || !qb_x11_has_extension(connection, &xcb_shm_id)) {
+    if (!qb_x11_is_local(connection) || !qb_x11_has_extension(connection, &xcb_shm_id)) {
         return false;
     }
     xcb_shm_query_version_reply_t *version = qb_x11_reply(connection, xcb_shm_query_version(connection).sequence);

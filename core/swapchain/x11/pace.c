@@ -75,14 +75,15 @@ void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, stru
     pace->overdue = watch->awaits_refresh;
 }
 
-void qb_x11_pace_ask(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval)
+struct qb_x11_timing qb_x11_pace_plan(struct qb_x11_pace *pace, const struct qb_x11_watch *watch, int interval)
 {
-    if (watch->events && !watch->awaits_refresh) {
-        /* Until the server has told its count, there is no telling which refresh the answer is for. */
-        pace->asked_interval = watch->reports ? interval : 0;
-        pace->due_msc = watch->msc + (uint64_t)interval;
-        qb_x11_watch_ask_refresh(watch, pace->due_msc + pace->asks_ahead);
+    if (interval <= 0 || !watch->events || watch->awaits_refresh) {
+        return (struct qb_x11_timing){.waits_for_refresh = interval > 0};
     }
+    /* Until the server has told its count, there is no telling which refresh the answer is for. */
+    pace->asked_interval = watch->reports ? interval : 0;
+    pace->due_msc = watch->msc + (uint64_t)interval;
+    return (struct qb_x11_timing){.waits_for_refresh = true, .msc = pace->due_msc, .is_for_pacing = true};
 }
 
 void qb_x11_pace_query_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch, uint64_t target,

@@ -18,8 +18,8 @@ struct qb_x11_pace {
 /* Returns when the next swap is due, `interval` refreshes after the last. It sends nothing. */
 void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, struct qb_presenter *sleeper, int interval);
 
-/* With each such swap: queues the request for word of the refresh that the next one waits for. */
-void qb_x11_pace_ask(struct qb_x11_pace *pace, struct qb_x11_watch *watch, int interval);
+/* With each frame: the refresh that the server is to report, and that the next swap waits for. */
+struct qb_x11_timing qb_x11_pace_plan(struct qb_x11_pace *pace, const struct qb_x11_watch *watch, int interval);
 
 /* The presenter's `query_msc` and `wait_for_msc`. Without Present, the clock stands in for the display. */
 void qb_x11_pace_query_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch, uint64_t target,

@@ -1,5 +1,8 @@
 #include "core/swapchain/x11/presenter.h"
 
+#include "core/base/clock.h"
+#include "core/swapchain/path.h"
+#include "core/swapchain/x11/dri3.h"
 #include "core/swapchain/x11/image.h"
 #include "core/swapchain/x11/loans.h"
 #include "core/swapchain/x11/pace.h"
@@ -9,12 +12,19 @@
 #include <xcb/present.h>
 #include <xcb/shm.h>
 
+/* How long a frame that waits for its refresh is waited for. A hidden window may get one a second. */
+enum { COMPLETION_MS = 1200 };
+
+enum transport { TRANSPORT_UNDECIDED, TRANSPORT_DRI3, TRANSPORT_SHM };
+
 struct x11_presenter {
     struct qb_presenter base;
     struct qb_x11_connection connection;
     xcb_gcontext_t gc;
     struct qb_x11_watch watch;
     struct qb_x11_pace pace;
+    enum transport transport; /* the first frame decides, and DRI3 can fall back */
+    struct qb_dri3 dri3;
     struct qb_x11_image buffer;
     bool buffer_is_stale; /* frames have gone past it */
     struct qb_x11_loans loans;
@@ -76,21 +86,37 @@ static EGLint query_size(struct qb_presenter *base, struct qb_extent *size)
     return known_size(base, size);
 }
 
-static void finish(struct qb_presenter *base)
+/* Returns when the server has handled the requests of the last frame. */
+static void wait_for_server(struct x11_presenter *presenter)
 {
-    struct x11_presenter *presenter = from_base(base);
-
     if (presenter->server_is_reading && presenter->watch.asking) {
         qb_x11_watch_listen(&presenter->watch, true);
     }
     presenter->server_is_reading = false;
 }
 
+static void finish(struct qb_presenter *base)
+{
+    struct x11_presenter *presenter = from_base(base);
+    int64_t deadline = qb_milliseconds() + COMPLETION_MS;
+
+    wait_for_server(presenter);
+    while (presenter->watch.pending_pixmaps > 0 && !presenter->watch.gone && qb_milliseconds() < deadline) {
+        qb_x11_sleep(&presenter->watch, base);
+    }
+    presenter->watch.pending_pixmaps = 0;
+}
+
 /* Without shared memory too: this keeps the program from running more than a frame ahead of the server. */
 static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bool for_loan)
 {
+    struct x11_presenter *presenter = from_base(base);
+
     (void)size, (void)for_loan;
-    finish(base);
+    wait_for_server(presenter);
+    if (presenter->transport == TRANSPORT_DRI3) {
+        qb_dri3_wait_for_buffer(&presenter->dri3, base);
+    }
 }
 
 static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_image *image, bool is_last_offer)
@@ -107,11 +133,35 @@ static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_ima
     return QB_LOAN_TAKEN;
 }
 
+static void fall_back(struct x11_presenter *presenter, const char *obstacle)
+{
+    qb_dri3_finish(&presenter->dri3);
+    presenter->transport = TRANSPORT_SHM;
+    presenter->buffer_is_stale = true;
+    qb_path_note("shm", obstacle);
+}
+
+static void choose_transport(struct x11_presenter *presenter)
+{
+    if (presenter->transport != TRANSPORT_UNDECIDED) {
+        return;
+    }
+    const char *obstacle = qb_dri3_init(&presenter->dri3, &presenter->watch, &presenter->buffer.format);
+
+    if (obstacle) {
+        fall_back(presenter, obstacle);
+    } else {
+        presenter->transport = TRANSPORT_DRI3;
+        qb_path_note("DRI3", NULL);
+    }
+}
+
 static void prepare_loan(struct qb_presenter *base)
 {
     struct x11_presenter *presenter = from_base(base);
 
     if (!presenter->watch.gone) {
+        choose_transport(presenter);
         qb_x11_loans_attach(&presenter->loans, presenter->connection.xcb);
     }
 }
@@ -162,38 +212,63 @@ static void locate_window(const struct qb_x11_watch *watch, struct qb_present_bu
     free(place);
 }
 
-static EGLint acquire(struct qb_presenter *base, struct qb_extent size, bool locate, struct qb_present_buffer *buffer)
+static bool acquire_dmabuf(struct x11_presenter *presenter, const struct qb_buffer_request *request,
+                           struct qb_present_buffer *buffer)
 {
-    struct x11_presenter *presenter = from_base(base);
+    const struct qb_x11_format *format = &presenter->buffer.format;
+    const char *obstacle =
+        request->dmabuf_obstacle ? request->dmabuf_obstacle : qb_dri3_acquire(&presenter->dri3, request->size);
+
+    if (obstacle) {
+        fall_back(presenter, obstacle);
+        return false;
+    }
+    buffer->image = &presenter->dri3.acquired->dmabuf->image;
+    buffer->needs_opaque_alpha = format->depth == 32 && !qb_layout_has_alpha(format->layout);
+    return true;
+}
+
+static bool acquire_memory(struct x11_presenter *presenter, struct qb_extent size, struct qb_present_buffer *buffer)
+{
     const struct qb_pixels *pixels = &presenter->buffer.pixels;
 
-    *buffer = (struct qb_present_buffer){0};
-    finish(base);
-    if (presenter->watch.gone) {
-        return EGL_BAD_NATIVE_WINDOW;
-    }
     if (size.width != pixels->width || size.height != pixels->height) {
         if (!qb_x11_image_resize(&presenter->buffer, size.width, size.height)) {
-            return EGL_BAD_ALLOC;
+            return false;
         }
         presenter->buffer_is_stale = true;
     }
     buffer->stale = presenter->buffer_is_stale ? qb_extent_rect(size) : (struct qb_rect){0};
     buffer->pixels = *pixels;
-    if (locate) {
+    return true;
+}
+
+static EGLint acquire(struct qb_presenter *base, const struct qb_buffer_request *request,
+                      struct qb_present_buffer *buffer)
+{
+    struct x11_presenter *presenter = from_base(base);
+
+    *buffer = (struct qb_present_buffer){0};
+    wait_for_server(presenter);
+    if (presenter->watch.gone) {
+        return EGL_BAD_NATIVE_WINDOW;
+    }
+    choose_transport(presenter);
+    if (!(presenter->transport == TRANSPORT_DRI3 && acquire_dmabuf(presenter, request, buffer)) &&
+        !acquire_memory(presenter, request->size, buffer)) {
+        return EGL_BAD_ALLOC;
+    }
+    if (request->locates) {
         locate_window(&presenter->watch, buffer);
     }
     return EGL_SUCCESS;
 }
 
-static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval)
+static void put_frame(struct x11_presenter *presenter, const struct qb_damage *damage)
 {
     const struct qb_x11_loan *loan = presenter->borrowed;
     xcb_connection_t *connection = presenter->connection.xcb;
 
-    if (interval > 0) {
-        qb_x11_pace_ask(&presenter->pace, &presenter->watch, interval);
-    }
     if (loan) {
         qb_x11_loan_put(loan, connection, presenter->watch.drawable, presenter->gc, presenter->watch.depth);
     }
@@ -204,13 +279,28 @@ static void send_frame(struct x11_presenter *presenter, const struct qb_damage *
                       loan ? loan->height : presenter->buffer.pixels.height);
     presenter->lent_serial = loan ? loan->serial : 0;
     presenter->buffer_is_stale = loan != NULL;
+}
+
+static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval, bool is_swap)
+{
+    struct qb_x11_timing timing = qb_x11_pace_plan(&presenter->pace, &presenter->watch, interval);
+
+    if (presenter->dri3.acquired) {
+        qb_dri3_present(&presenter->dri3, damage, &timing, is_swap);
+    } else {
+        if (timing.is_for_pacing) {
+            qb_x11_watch_ask_refresh(&presenter->watch, timing.msc + presenter->pace.asks_ahead);
+        }
+        put_frame(presenter, damage);
+    }
     qb_x11_watch_ask(&presenter->watch);
     presenter->server_is_reading = true;
     xcb_flush(presenter->connection.xcb);
 }
 
 /* A server that dies in the middle of a write raises SIGPIPE, which must not end the program. */
-static void send_frame_without_sigpipe(struct x11_presenter *presenter, const struct qb_damage *damage, int interval)
+static void send_frame_without_sigpipe(struct x11_presenter *presenter, const struct qb_damage *damage, int interval,
+                                       bool is_swap)
 {
     sigset_t sigpipe;
     sigset_t before;
@@ -218,7 +308,7 @@ static void send_frame_without_sigpipe(struct x11_presenter *presenter, const st
     sigemptyset(&sigpipe);
     sigaddset(&sigpipe, SIGPIPE);
     pthread_sigmask(SIG_BLOCK, &sigpipe, &before);
-    send_frame(presenter, damage, interval);
+    send_frame(presenter, damage, interval, is_swap);
     if (xcb_connection_has_error(presenter->connection.xcb)) {
         presenter->watch.gone = true;
         if (!sigismember(&before, SIGPIPE)) {
@@ -228,13 +318,13 @@ static void send_frame_without_sigpipe(struct x11_presenter *presenter, const st
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }
 
-static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval)
+static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval, bool is_swap)
 {
     struct x11_presenter *presenter = from_base(base);
 
     qb_x11_watch_listen(&presenter->watch, false);
     if (!presenter->watch.gone) {
-        send_frame_without_sigpipe(presenter, damage, interval);
+        send_frame_without_sigpipe(presenter, damage, interval, is_swap);
     }
     presenter->borrowed = NULL;
     return status(presenter);
@@ -263,11 +353,12 @@ static void destroy(struct qb_presenter *base)
     xcb_connection_t *connection = presenter->connection.xcb;
 
     /* The next presenter may be on another connection, where its first frame could overtake our last. */
-    finish(base);
+    wait_for_server(presenter);
     lock_connection(base);
     qb_x11_watch_listen(&presenter->watch, false);
     qb_x11_image_finish(&presenter->buffer);
     qb_x11_image_finish(&presenter->fetched);
+    qb_dri3_finish(&presenter->dri3);
     qb_x11_loans_finish(&presenter->loans, connection);
     if (presenter->gc) {
         qb_x11_ignore(connection, xcb_free_gc_checked(connection, presenter->gc));
@@ -338,6 +429,7 @@ EGLint qb_x11_presenter_open(const struct qb_x11_connection *connection, xcb_dra
     }
     created->base.ops = target == QB_X11_PIXMAP ? &pixmap_ops : &window_ops;
     created->base.x11_window = target == QB_X11_PIXMAP ? 0 : drawable;
+    created->transport = target == QB_X11_PIXMAP ? TRANSPORT_SHM : TRANSPORT_UNDECIDED;
     created->connection = *connection;
 
     qb_x11_lock(connection);

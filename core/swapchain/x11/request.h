@@ -6,6 +6,7 @@
 
 #include <stdbool.h>
 #include <stdlib.h>
+#include <sys/socket.h>
 #include <xcb/xcb.h>
 #include <xcb/xcbext.h>
 
@@ -46,6 +47,16 @@ static inline bool qb_x11_collect(xcb_connection_t *connection, unsigned sequenc
     bool answered = xcb_poll_for_reply(connection, sequence, reply, &error);
     free(error);
     return answered;
+}
+
+/* Sending a descriptor over TCP would break the connection. */
+static inline bool qb_x11_is_local(xcb_connection_t *connection)
+{
+    struct sockaddr_storage address = {0};
+    socklen_t length = sizeof address;
+
+    return getsockname(xcb_get_file_descriptor(connection), (struct sockaddr *)&address, &length) == 0 &&
+           address.ss_family == AF_UNIX;
 }
 
 /* A request of an extension that the server lacks would close the connection. */

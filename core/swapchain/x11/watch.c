@@ -25,6 +25,7 @@ static uint32_t serial_of(const struct qb_x11_watch *watch, bool is_for_pacing)
 static void note_completion(struct qb_x11_watch *watch, const xcb_present_complete_notify_event_t *complete)
 {
     if (complete->serial == serial_of(watch, true) || complete->serial == serial_of(watch, false)) {
+        watch->pending_pixmaps -= complete->kind == XCB_PRESENT_COMPLETE_KIND_PIXMAP && watch->pending_pixmaps > 0;
         watch->awaits_refresh &= complete->serial != serial_of(watch, true);
         watch->answers_early |= complete->serial == serial_of(watch, false) && complete->msc + 1 == watch->asked_msc;
         watch->msc = complete->msc;
@@ -45,6 +46,8 @@ static void take_events(struct qb_x11_watch *watch)
             note_size(watch, event->full_sequence, true, configure->width, configure->height);
         } else if (complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY) {
             note_completion(watch, complete);
+        } else if (complete->event_type == XCB_PRESENT_IDLE_NOTIFY && watch->on_idle) {
+            watch->on_idle(watch->idle_data, ((const xcb_present_idle_notify_event_t *)(const void *)event)->pixmap);
         }
         watch->events_taken++;
         free(event);
@@ -126,7 +129,8 @@ void qb_x11_watch_update(struct qb_x11_watch *watch)
 static void select_events(struct qb_x11_watch *watch)
 {
     xcb_connection_t *connection = watch->connection;
-    uint32_t mask = XCB_PRESENT_EVENT_MASK_CONFIGURE_NOTIFY | XCB_PRESENT_EVENT_MASK_COMPLETE_NOTIFY;
+    uint32_t mask = XCB_PRESENT_EVENT_MASK_CONFIGURE_NOTIFY | XCB_PRESENT_EVENT_MASK_COMPLETE_NOTIFY |
+                    XCB_PRESENT_EVENT_MASK_IDLE_NOTIFY;
 
     watch->selection = xcb_generate_id(connection);
     watch->events = xcb_register_for_special_xge(connection, &xcb_present_id, watch->selection, &watch->events_queued);
@@ -173,4 +177,11 @@ void qb_x11_watch_ask_msc(struct qb_x11_watch *watch, uint64_t msc)
     watch->asked_msc = msc;
     qb_x11_ignore(watch->connection, xcb_present_notify_msc_checked(watch->connection, watch->drawable,
                                                                     serial_of(watch, false), msc, 0, 0));
+}
+
+uint32_t qb_x11_watch_expect_pixmap(struct qb_x11_watch *watch, bool is_for_pacing)
+{
+    watch->pending_pixmaps++;
+    watch->awaits_refresh |= is_for_pacing;
+    return serial_of(watch, is_for_pacing);
 }

@@ -8,6 +8,13 @@
 #include <stdint.h>
 #include <xcb/xcb.h>
 
+/* When a pixmap is to be presented. */
+struct qb_x11_timing {
+    bool waits_for_refresh;
+    uint64_t msc;       /* the earliest refresh; one that is past, such as 0, means the next */
+    bool is_for_pacing; /* its completion is what `awaits_refresh` waits for */
+};
+
 struct qb_x11_watch {
     xcb_connection_t *connection;
     xcb_drawable_t drawable;
@@ -25,6 +32,10 @@ struct qb_x11_watch {
     uint32_t events_queued, events_taken; /* xcb counts the first, in whichever thread reads the socket */
     uint32_t selection;
     bool selection_is_witness; /* the server can be asked whether it exists, and it dies with the window */
+
+    int pending_pixmaps;                              /* presented by us, and not yet complete */
+    void (*on_idle)(void *data, xcb_pixmap_t pixmap); /* may be NULL */
+    void *idle_data;
 
     bool awaits_refresh;
     uint64_t msc, ust;  /* the display's refresh count as last reported, and the time of that */
@@ -57,3 +68,6 @@ void qb_x11_watch_ask_refresh(struct qb_x11_watch *watch, uint64_t msc);
 
 /* The same without setting `awaits_refresh`. A count that is past, such as 0, is answered at once. */
 void qb_x11_watch_ask_msc(struct qb_x11_watch *watch, uint64_t msc);
+
+/* Gives the serial for a PresentPixmap request, whose completion is then expected. */
+uint32_t qb_x11_watch_expect_pixmap(struct qb_x11_watch *watch, bool is_for_pacing);

@@ -1,0 +1,51 @@
+/* Present buffers in the GPU's memory: allocated with GBM on the driver's device, and shared as dma-bufs. */
+#pragma once
+
+#include "core/base/extent.h"
+#include "core/driver/image.h"
+
+#include <sys/types.h>
+
+enum { QB_MAX_PLANES = 4, QB_MAX_MODIFIERS = 64 };
+
+/* A DRM format, and the layouts in which the server takes it. With none, it takes only the driver's implicit one. */
+struct qb_dmabuf_format {
+    uint32_t fourcc;
+    uint64_t modifiers[QB_MAX_MODIFIERS];
+    int modifier_count;
+    bool takes_implicit;
+};
+
+struct gbm_bo;
+
+struct qb_dmabuf {
+    struct gbm_bo *bo;
+    uint32_t fourcc;
+    uint64_t modifier; /* DRM_FORMAT_MOD_INVALID for the implicit one */
+    int plane_count;
+    uint32_t strides[QB_MAX_PLANES], offsets[QB_MAX_PLANES];
+    struct qb_image image; /* for drawing to it in the process's meta context; GL's row 0 is the top row */
+};
+
+/* Notes one modifier that the server offers, which may be DRM_FORMAT_MOD_INVALID. */
+void qb_dmabuf_format_add(struct qb_dmabuf_format *format, uint64_t modifier);
+
+/* Why this process presents through no dma-buf, whatever the server; or NULL. Loads libgbm if that is all it needs. */
+const char *qb_dmabuf_obstacle(void);
+
+/* Why not to a server on that DRM device, which is 0 if it is not known; or NULL. */
+const char *qb_dmabuf_device_obstacle(dev_t device);
+
+/* With a modifier that both sides offer. NULL if the driver cannot make one, or cannot draw to it. */
+struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format);
+
+/* Accepts NULL. */
+void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf);
+
+/* A new descriptor, which serves for all planes; or -1. */
+int qb_dmabuf_export(const struct qb_dmabuf *dmabuf);
+
+static inline struct qb_extent qb_dmabuf_size(const struct qb_dmabuf *dmabuf)
+{
+    return (struct qb_extent){dmabuf->image.shape.width, dmabuf->image.shape.height};
+}

@@ -1,0 +1,100 @@
+/* How long swaps wait, and what other threads can do meanwhile. */
+#include "core/base/clock.h"
+#include "tests/support/glx.h"
+#include "tests/swapchain/rig.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { SIDE = 32, AMBER = 0xe08010, TEAL = 0x1090a0 };
+
+static void set_interval(const struct fixture *fixture, int interval)
+{
+    PFNGLXSWAPINTERVALEXTPROC set = (PFNGLXSWAPINTERVALEXTPROC)glXGetProcAddress((const GLubyte *)"glXSwapIntervalEXT");
+
+    set(x11_display(), glx_drawable_of(fixture->drawable)->handle, interval);
+}
+
+/* No display here refreshes faster than 75 times a second. The first two swaps have nothing to wait for. */
+START_TEST(swaps_keep_to_the_interval_and_the_last_one_is_shown)
+{
+    enum { FRAMES = 14 };
+    struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
+
+    set_interval(&fixture, _i);
+    draw_marked(&fixture, TEAL);
+    fixture.platform->swap(fixture.drawable);
+
+    int64_t start = qb_milliseconds();
+    for (uint32_t i = 1; i <= FRAMES; i++) {
+        draw_marked(&fixture, AMBER + i);
+        fixture.platform->swap(fixture.drawable);
+    }
+    glXWaitGL();
+    ck_assert_int_ge(qb_milliseconds() - start, (FRAMES - 2) * _i * 1000 / 75);
+    expect_marked(&fixture, AMBER + FRAMES);
+    fixture_close(&fixture);
+}
+END_TEST
+
+static atomic_bool has_swapped;
+
+static void *swap_slowly(void *data)
+{
+    const struct fixture *fixture = data;
+
+    fixture->platform->swap(fixture->drawable);
+    has_swapped = true;
+    return NULL;
+}
+
+static uint32_t read_front(void)
+{
+    uint32_t pixel = 0;
+
+    glReadBuffer(GL_FRONT);
+    glReadPixels(0, 0, 1, 1, GL_BGRA, GL_UNSIGNED_INT_8_8_8_8_REV, &pixel);
+    return pixel & 0xffffff;
+}
+
+/* The swap would take a quarter of a minute. It is left waiting when the process ends. */
+START_TEST(a_window_can_be_used_while_its_swap_waits_for_a_refresh)
+{
+    static struct fixture fixture;
+    pthread_t thread;
+    unsigned width = 0;
+
+    fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
+    set_interval(&fixture, 1);
+    clear_to(TEAL);
+    fixture.platform->swap(fixture.drawable);
+    set_interval(&fixture, 1000);
+    clear_to(AMBER);
+    glFlush();
+    ck_assert_int_eq(pthread_create(&thread, NULL, swap_slowly, &fixture), 0);
+    pthread_detach(thread);
+    while (read_front() != AMBER) {
+        usleep(1000);
+    }
+    usleep(20000);
+    XLockDisplay(x11_display());
+    glXQueryDrawable(x11_display(), glx_drawable_of(fixture.drawable)->handle, GLX_WIDTH, &width);
+    XUnlockDisplay(x11_display());
+    clear_to(TEAL);
+    ck_assert_uint_eq(width, SIDE);
+    ck_assert_uint_eq(read_front(), AMBER);
+    ck_assert(!has_swapped);
+}
+END_TEST
+
+TEST_CASE(pacing)
+{
+    tcase_add_loop_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, 1, 3);
+}
+
+TEST_CASE(threads_waiting)
+{
+    tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_a_refresh);
+}
