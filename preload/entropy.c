@@ -42,8 +42,7 @@ static uint32_t word_for(const void *caller)
     if (preload_is_program(caller)) {
         return preload_stream_word();
     }
-    NEXT(getentropy)(&word, sizeof(word));
-    return word;
+    return NEXT(getentropy)(&word, sizeof(word)) == 0 ? word : preload_stream_word();
 }
 
 /* std::random_device, which would use the processor's own generator. */

@@ -11,7 +11,10 @@ struct preload_next {
     void *_Atomic address;
 };
 
-/* Looks in the libraries after this one, and then in `library`, which may be NULL and is not loaded for this. */
+/*
+ * Looks in the libraries after this one, and then in a loaded one whose file name starts with `library`, if that is not
+ * NULL. The start is enough because Python's wheels, for one, bring their own copies under longer names.
+ */
 void *preload_next_find(struct preload_next *next, const char *library);
 
 /* The C library's `function`. All uses are collected in one section, to be looked up before the program starts. */
@@ -27,3 +30,6 @@ void *preload_next_find(struct preload_next *next, const char *library);
         static struct preload_next next = {.name = #function};                                                         \
         (__typeof__(&(function)))preload_next_find(&next, library);                                                    \
     })
+
+/* How the C library ends a program whose buffer is too small, under _FORTIFY_SOURCE. */
+_Noreturn void report_overflow(void) __asm__("__chk_fail");

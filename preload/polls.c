@@ -1,6 +1,4 @@
 /* The functions that wait for descriptors. */
-#undef _FORTIFY_SOURCE /* or the headers define some of them */
-
 #include "preload/caller.h"
 #include "preload/next.h"
 #include "preload/timeline.h"
@@ -66,7 +64,7 @@ static int ppoll_for(const void *caller, struct pollfd *fds, nfds_t count, const
     return preload_descriptor_wait_finish(&wait, NEXT(ppoll)(fds, count, length, mask));
 }
 
-/* Under names of their own, as some C libraries' headers tell the compiler that `fds` is only written. */
+/* Under names of their own, as the C library's headers may define these two. */
 
 int plain_poll(struct pollfd *fds, nfds_t count, int milliseconds) __asm__("poll");
 int plain_poll(struct pollfd *fds, nfds_t count, int milliseconds)
@@ -81,8 +79,6 @@ int plain_ppoll(struct pollfd *fds, nfds_t count, const struct timespec *length,
 }
 
 /* What _FORTIFY_SOURCE makes of those two. */
-
-_Noreturn void report_overflow(void) __asm__("__chk_fail");
 
 int checked_poll(struct pollfd *fds, nfds_t count, int milliseconds, size_t size) __asm__("__poll_chk");
 int checked_poll(struct pollfd *fds, nfds_t count, int milliseconds, size_t size)

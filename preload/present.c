@@ -5,7 +5,7 @@
 
 #include <xcb/present.h>
 
-#define XCB(function) NEXT_IN("libxcb.so.1", function)
+#define XCB(function) NEXT_IN("libxcb", function)
 
 /* Known by its shape: to ask for the extension's number from inside Xlib's event loop would deadlock. */
 static bool is_completion(const xcb_present_complete_notify_event_t *event)

@@ -1,8 +1,4 @@
 /* Reads of /dev/random, /dev/urandom and timers. A device is known by its number, however it was opened. */
-#undef _FORTIFY_SOURCE   /* or the headers define read */
-#undef _FILE_OFFSET_BITS /* or they rename fopen */
-#undef _TIME_BITS
-
 #include "preload/caller.h"
 #include "preload/next.h"
 #include "preload/stream.h"
@@ -40,7 +36,10 @@ static ssize_t read_for(const void *caller, int fd, void *buffer, size_t size)
     return result;
 }
 
-ssize_t read(int fd, void *buffer, size_t size)
+/* The functions below have names of their own, as the C library's headers may define read and rename fopen. */
+
+ssize_t plain_read(int fd, void *buffer, size_t size) __asm__("read");
+ssize_t plain_read(int fd, void *buffer, size_t size)
 {
     return read_for(CALLER, fd, buffer, size);
 }
@@ -49,8 +48,6 @@ ssize_t read(int fd, void *buffer, size_t size)
 ssize_t checked_read(int fd, void *buffer, size_t size, size_t room) __asm__("__read_chk");
 ssize_t checked_read(int fd, void *buffer, size_t size, size_t room)
 {
-    extern _Noreturn void report_overflow(void) __asm__("__chk_fail");
-
     if (size > room) {
         report_overflow();
     }
@@ -85,12 +82,14 @@ static FILE *file_for(const void *caller, FILE *file, const char *mode)
     return stream;
 }
 
-FILE *fopen(const char *path, const char *mode)
+FILE *open_file(const char *path, const char *mode) __asm__("fopen");
+FILE *open_file(const char *path, const char *mode)
 {
     return file_for(CALLER, NEXT(fopen)(path, mode), mode);
 }
 
-FILE *fopen64(const char *path, const char *mode)
+FILE *open_large_file(const char *path, const char *mode) __asm__("fopen64");
+FILE *open_large_file(const char *path, const char *mode)
 {
     return file_for(CALLER, NEXT(fopen64)(path, mode), mode);
 }

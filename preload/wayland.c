@@ -8,7 +8,7 @@
 #include <string.h>
 #include <wayland-client.h>
 
-#define WAYLAND(function) NEXT_IN("libwayland-client.so.0", function)
+#define WAYLAND(function) NEXT_IN("libwayland-client", function)
 
 /* libwayland's limit for a request. Each argument is an integer or a pointer. */
 enum { MOST_ARGUMENTS = 20 };

@@ -129,6 +129,21 @@ static void present_events(void)
     }
 }
 
+static void sync_control(void)
+{
+    PFNGLXGETSYNCVALUESOMLPROC get =
+        (PFNGLXGETSYNCVALUESOMLPROC)glXGetProcAddress((const GLubyte *)"glXGetSyncValuesOML");
+    PFNGLXWAITFORMSCOMLPROC wait = (PFNGLXWAITFORMSCOMLPROC)glXGetProcAddress((const GLubyte *)"glXWaitForMscOML");
+    GLXDrawable window = glx_drawable_of(fixture.drawable)->handle;
+    int64_t ust = 0, msc = 0, sbc = 0;
+
+    present();
+    REQUIRE(get(x11_display(), window, &ust, &msc, &sbc), "no counters");
+    printf("%d at %g, ", (int)msc, (double)ust / 1e3 - ORIGIN_MS);
+    REQUIRE(wait(x11_display(), window, 30000, 0, 0, &ust, &msc, &sbc), "no wait");
+    printf("%d at %g = %g", (int)msc, (double)ust / 1e3 - ORIGIN_MS, elapsed_ms());
+}
+
 static void await(const bool *done)
 {
     while (!*done) {
@@ -223,6 +238,7 @@ int main(int count, char **arguments)
         {"other_thread", other_thread, &glx_platform, DRAWABLE_WINDOW},
         {"timer", timer, &glx_platform, DRAWABLE_WINDOW},
         {"present_events", present_events, &glx_platform, DRAWABLE_WINDOW},
+        {"sync_control", sync_control, &glx_platform, DRAWABLE_WINDOW},
         {"frame_callbacks", frame_callbacks, &egl_wayland_platform, DRAWABLE_WINDOW},
         {"feedback", feedback, &egl_wayland_platform, DRAWABLE_WINDOW},
     };
