@@ -3,10 +3,9 @@
 #include "core/base/clock.h"
 #include "core/swapchain/path.h"
 #include "core/swapchain/x11/dri3.h"
-#include "core/swapchain/x11/image.h"
-#include "core/swapchain/x11/loans.h"
 #include "core/swapchain/x11/pace.h"
 #include "core/swapchain/x11/request.h"
+#include "core/swapchain/x11/shm.h"
 
 #include <signal.h>
 #include <xcb/present.h>
@@ -20,17 +19,13 @@ enum transport { TRANSPORT_UNDECIDED, TRANSPORT_DRI3, TRANSPORT_SHM };
 struct x11_presenter {
     struct qb_presenter base;
     struct qb_x11_connection connection;
-    xcb_gcontext_t gc;
+    struct qb_x11_format format;
     struct qb_x11_watch watch;
     struct qb_x11_pace pace;
     enum transport transport; /* the first frame decides, and DRI3 can fall back */
     struct qb_dri3 dri3;
-    struct qb_x11_image buffer;
-    bool buffer_is_stale; /* frames have gone past it */
-    struct qb_x11_loans loans;
-    const struct qb_x11_loan *borrowed; /* holds the frame that is about to be presented, unless `buffer` does */
-    bool server_is_reading;             /* the last frame, in `buffer` or in this image: */
-    uint64_t lent_serial;
+    struct qb_x11_shm shm;
+    bool server_is_reading; /* it may not have handled the requests of the last frame yet */
     struct qb_x11_image fetched; /* pixmaps only */
 };
 
@@ -122,14 +117,12 @@ static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bo
 static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_image *image, bool is_last_offer)
 {
     struct x11_presenter *presenter = from_base(base);
-    bool suits =
-        presenter->buffer.may_share && !presenter->watch.gone && qb_x11_can_lend(&presenter->buffer.format, image);
-    const struct qb_x11_loan *loan = suits ? qb_x11_loans_get(&presenter->loans, image) : NULL;
+    const struct qb_x11_loan *loan = presenter->watch.gone ? NULL : qb_x11_shm_find_loan(&presenter->shm, image);
 
     if (!loan || !loan->segment || presenter->server_is_reading) {
         return loan && !is_last_offer ? QB_LOAN_LATER : QB_LOAN_REFUSED;
     }
-    presenter->borrowed = loan;
+    presenter->shm.borrowed = loan;
     return QB_LOAN_TAKEN;
 }
 
@@ -137,7 +130,6 @@ static void fall_back(struct x11_presenter *presenter, const char *obstacle)
 {
     qb_dri3_finish(&presenter->dri3);
     presenter->transport = TRANSPORT_SHM;
-    presenter->buffer_is_stale = true;
     qb_path_note("shm", obstacle);
 }
 
@@ -146,7 +138,7 @@ static void choose_transport(struct x11_presenter *presenter)
     if (presenter->transport != TRANSPORT_UNDECIDED) {
         return;
     }
-    const char *obstacle = qb_dri3_init(&presenter->dri3, &presenter->watch, &presenter->buffer.format);
+    const char *obstacle = qb_dri3_init(&presenter->dri3, &presenter->watch, &presenter->format);
 
     if (obstacle) {
         fall_back(presenter, obstacle);
@@ -162,7 +154,7 @@ static void prepare_loan(struct qb_presenter *base)
 
     if (!presenter->watch.gone) {
         choose_transport(presenter);
-        qb_x11_loans_attach(&presenter->loans, presenter->connection.xcb);
+        qb_x11_loans_attach(&presenter->shm.loans, presenter->connection.xcb);
     }
 }
 
@@ -170,8 +162,8 @@ static bool is_reading(struct qb_presenter *base, uint64_t serial)
 {
     const struct x11_presenter *presenter = from_base(base);
 
-    return (presenter->server_is_reading && presenter->lent_serial == serial) ||
-           (presenter->borrowed && presenter->borrowed->serial == serial);
+    return (presenter->server_is_reading && presenter->shm.last_serial == serial) ||
+           (presenter->shm.borrowed && presenter->shm.borrowed->serial == serial);
 }
 
 static EGLint query_msc(struct qb_presenter *base, uint64_t target, struct qb_counters *counters)
@@ -215,7 +207,7 @@ static void locate_window(const struct qb_x11_watch *watch, struct qb_present_bu
 static bool acquire_dmabuf(struct x11_presenter *presenter, const struct qb_buffer_request *request,
                            struct qb_present_buffer *buffer)
 {
-    const struct qb_x11_format *format = &presenter->buffer.format;
+    const struct qb_x11_format *format = &presenter->format;
     const char *obstacle =
         request->dmabuf_obstacle ? request->dmabuf_obstacle : qb_dri3_acquire(&presenter->dri3, request->size);
 
@@ -225,21 +217,6 @@ static bool acquire_dmabuf(struct x11_presenter *presenter, const struct qb_buff
     }
     buffer->image = &presenter->dri3.acquired->dmabuf->image;
     buffer->needs_opaque_alpha = format->depth == 32 && !qb_layout_has_alpha(format->layout);
-    return true;
-}
-
-static bool acquire_memory(struct x11_presenter *presenter, struct qb_extent size, struct qb_present_buffer *buffer)
-{
-    const struct qb_pixels *pixels = &presenter->buffer.pixels;
-
-    if (size.width != pixels->width || size.height != pixels->height) {
-        if (!qb_x11_image_resize(&presenter->buffer, size.width, size.height)) {
-            return false;
-        }
-        presenter->buffer_is_stale = true;
-    }
-    buffer->stale = presenter->buffer_is_stale ? qb_extent_rect(size) : (struct qb_rect){0};
-    buffer->pixels = *pixels;
     return true;
 }
 
@@ -255,30 +232,13 @@ static EGLint acquire(struct qb_presenter *base, const struct qb_buffer_request 
     }
     choose_transport(presenter);
     if (!(presenter->transport == TRANSPORT_DRI3 && acquire_dmabuf(presenter, request, buffer)) &&
-        !acquire_memory(presenter, request->size, buffer)) {
+        !qb_x11_shm_acquire(&presenter->shm, request->size, buffer)) {
         return EGL_BAD_ALLOC;
     }
     if (request->locates) {
         locate_window(&presenter->watch, buffer);
     }
     return EGL_SUCCESS;
-}
-
-static void put_frame(struct x11_presenter *presenter, const struct qb_damage *damage)
-{
-    const struct qb_x11_loan *loan = presenter->borrowed;
-    xcb_connection_t *connection = presenter->connection.xcb;
-
-    if (loan) {
-        qb_x11_loan_put(loan, connection, presenter->watch.drawable, presenter->gc, presenter->watch.depth);
-    }
-    for (int i = 0; !loan && i < damage->count; i++) {
-        qb_x11_image_put(&presenter->buffer, presenter->watch.drawable, presenter->gc, damage->rects[i]);
-    }
-    qb_x11_loans_trim(&presenter->loans, connection, loan, loan ? loan->width : presenter->buffer.pixels.width,
-                      loan ? loan->height : presenter->buffer.pixels.height);
-    presenter->lent_serial = loan ? loan->serial : 0;
-    presenter->buffer_is_stale = loan != NULL;
 }
 
 static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval, bool is_swap)
@@ -291,7 +251,7 @@ static void send_frame(struct x11_presenter *presenter, const struct qb_damage *
         if (timing.is_for_pacing) {
             qb_x11_watch_ask_refresh(&presenter->watch, timing.msc + presenter->pace.asks_ahead);
         }
-        put_frame(presenter, damage);
+        qb_x11_shm_put(&presenter->shm, damage);
     }
     qb_x11_watch_ask(&presenter->watch);
     presenter->server_is_reading = true;
@@ -326,7 +286,7 @@ static EGLint present(struct qb_presenter *base, const struct qb_damage *damage,
     if (!presenter->watch.gone) {
         send_frame_without_sigpipe(presenter, damage, interval, is_swap);
     }
-    presenter->borrowed = NULL;
+    presenter->shm.borrowed = NULL;
     return status(presenter);
 }
 
@@ -356,13 +316,9 @@ static void destroy(struct qb_presenter *base)
     wait_for_server(presenter);
     lock_connection(base);
     qb_x11_watch_listen(&presenter->watch, false);
-    qb_x11_image_finish(&presenter->buffer);
+    qb_x11_shm_finish(&presenter->shm);
     qb_x11_image_finish(&presenter->fetched);
     qb_dri3_finish(&presenter->dri3);
-    qb_x11_loans_finish(&presenter->loans, connection);
-    if (presenter->gc) {
-        qb_x11_ignore(connection, xcb_free_gc_checked(connection, presenter->gc));
-    }
     qb_x11_watch_finish(&presenter->watch);
     xcb_flush(connection);
     unlock_connection(base);
@@ -387,7 +343,6 @@ static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_
 {
     xcb_connection_t *connection = presenter->connection.xcb;
     bool wants_window = target != QB_X11_PIXMAP;
-    struct qb_x11_format format;
 
     xcb_prefetch_extension_data(connection, &xcb_present_id);
     xcb_prefetch_extension_data(connection, &xcb_shm_id);
@@ -404,17 +359,12 @@ static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_
     }
     /* An InputOnly window has a visual, but depth 0. */
     if (presenter->watch.depth == 0 ||
-        !qb_x11_format_init(&format, xcb_get_setup(connection), presenter->watch.depth, visual, target)) {
+        !qb_x11_format_init(&presenter->format, xcb_get_setup(connection), presenter->watch.depth, visual, target)) {
         return EGL_BAD_MATCH;
     }
-    bool may_share = qb_x11_can_share(connection);
-    qb_x11_image_init(&presenter->buffer, connection, &format, may_share);
-    qb_x11_image_init(&presenter->fetched, connection, &format, may_share);
+    qb_x11_shm_init(&presenter->shm, connection, drawable, &presenter->format);
+    qb_x11_image_init(&presenter->fetched, connection, &presenter->format, presenter->shm.buffer.may_share);
     presenter->fetched.never_shrinks = true;
-
-    presenter->gc = xcb_generate_id(connection);
-    qb_x11_ignore(connection, xcb_create_gc_checked(connection, presenter->gc, drawable, XCB_GC_GRAPHICS_EXPOSURES,
-                                                    (uint32_t[]){false}));
     return EGL_SUCCESS;
 }
 
