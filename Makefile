@@ -17,7 +17,7 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-.PHONY: all examples tests packages demo test test-debian apps soak bench conformance lint asan tsan neon fuzz fuzzers \
+.PHONY: all examples tests packages demo test test-debian test-gpu apps soak bench conformance lint asan tsan neon fuzz fuzzers \
         install uninstall deb dist clean
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -29,6 +29,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 needs.demo := run
 needs.test := run test
 needs.test-debian := debian
+needs.test-gpu := run test gpu
 needs.apps := run apps
 needs.soak := run test
 needs.bench := run test bench
@@ -68,8 +69,9 @@ libs = $(shell $(PKG_CONFIG) --libs $(1) $(if $(filter zlib,$(1)),$(if $(USES_IS
 INCLUDES = $(eval INCLUDES := $(if $(USES_ISAL),-DQB_HAVE_ISAL) $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags \
            $(LAYER_PACKAGES) $(INFO_PACKAGES) $(HEADER_PACKAGES) $(if $(USES_ISAL),libisal))))$(INCLUDES)
 
+# Named integers are enum constants here, and newer clangs would warn wherever one meets a float.
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
-            $(if $(WERROR)$(filter lint,$(MAKECMDGOALS)),-Werror)
+            -Wno-enum-float-conversion $(if $(WERROR)$(filter lint,$(MAKECMDGOALS)),-Werror)
 LANGUAGE := -std=c11 -I. -Iinclude -isystem $(BUILD)/gen -D_GNU_SOURCE -DQB_VERSION='"$(VERSION)"' $(WARNINGS)
 CODE := -pthread -fPIC -fno-semantic-interposition
 # nodelete: close hooks and thread destructors must outlive a dlclose.
@@ -226,6 +228,8 @@ test: tests $(INSTALLED:%=$(BUILD)/%)
 	@scripts/run-tests $(BUILD) plain $(ONLY)
 test-debian: packages
 	@scripts/test-debian $(BUILD) '$(SUITE)' $(if $(WERROR),WERROR=1) $(if $(ONLY),ONLY='$(ONLY)')
+test-gpu: tests
+	@scripts/run-tests $(BUILD) gpu $(ONLY)
 apps: all
 	@status=0; for list in $(wildcard tests/apps/animated tests/apps/still); do \
 	    $$list $(BUILD) $(ONLY) || status=1; done; exit $$status

@@ -35,6 +35,7 @@ jobs:
       matrix:
         include:
           - { suite: bookworm, target: demo test lint }
+          - { suite: bookworm, target: test-gpu, only: short }
           - { suite: trixie, target: demo test }
           - { suite: sid, target: demo test }
     runs-on: ubuntu-24.04
@@ -44,9 +45,9 @@ jobs:
     steps:
       - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates make
       - uses: actions/checkout@v4
-      - run: for goal in ${{ matrix.target }}; do make WERROR=1 "$goal"; done
+      - run: for goal in ${{ matrix.target }}; do make WERROR=1 ONLY=${{ matrix.only }} "$goal"; done
       - if: failure()
         uses: actions/upload-artifact@v4
         with:
-          name: logs-debian-${{ matrix.suite }}
+          name: logs-debian-${{ strategy.job-index }}
           path: build/logs

@@ -122,7 +122,7 @@ bool qb_png_read(const char *path, struct qb_raster *image, char *reason, size_t
 
     *image = (struct qb_raster){0};
     snprintf(reason, reason_size, "%s", fault ? fault : "out of memory");
-    if (!fault && qb_png_read_plain(fileno(decoder.file), image)) {
+    if (decoder.file && !fault && qb_png_read_plain(fileno(decoder.file), image)) {
         decoded = true;
     } else if (!fault) {
         decoder.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &decoder, give_up, ignore_warning);

@@ -3,6 +3,7 @@
 #include "tests/support/files.h"
 #include "tests/support/require.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -219,8 +220,18 @@ static bool supervise_workers(void)
     return passed > 0 && failed == 0;
 }
 
+/* A test that is forked after this need not load and relocate the driver and LLVM again. It still starts the driver. */
+static void load_driver_early(void)
+{
+    const char *library = getenv("TEST_DRIVER_LIBRARY");
+
+    REQUIRE(!library || !*library || dlopen(library, RTLD_NOW | RTLD_LOCAL), "%s", dlerror());
+}
+
 int main(void)
 {
+    load_driver_early();
+
     bool passed = shares_process && !getenv("CK_FORK") ? supervise_workers() : run_by_check();
 
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;
