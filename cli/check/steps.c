@@ -1,0 +1,272 @@
+#include "cli/check/steps.h"
+
+#include "cli/check/pattern.h"
+#include "core/base/clock.h"
+#include "core/driver/driver.h"
+#include "core/driver/renderer.h"
+#include "core/pixels/compose.h"
+#include "core/settings/settings.h"
+#include "core/swapchain/path.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* How long a server may take to show a frame. */
+enum { PATIENCE_MS = 3000 };
+
+/* A buffer's pattern has the number of its place here. A pbuffer lacks the first two. */
+static const struct {
+    GLenum name;
+    const char *words;
+} buffers[] = {
+    {GL_BACK_LEFT, "back left"},
+    {GL_BACK_RIGHT, "back right"},
+    {GL_FRONT_LEFT, "front left"},
+    {GL_FRONT_RIGHT, "front right"},
+    {GL_AUX0, "aux 0"},
+    {GL_AUX1, "aux 1"},
+    {GL_AUX2, "aux 2"},
+    {GL_AUX3, "aux 3"},
+};
+
+enum { BACK_LEFT, BACK_RIGHT, FRONT_LEFT, FRONT_RIGHT, AUX0 };
+
+static const struct check_target *target;
+static struct check_outcome *outcome;
+static struct check_picture found, wanted;
+
+static void draw(int buffer, int pattern)
+{
+    glDrawBuffer(buffers[buffer].name);
+    check_pattern_draw(pattern);
+}
+
+static bool holds(int buffer, int pattern)
+{
+    char difference[64];
+
+    glReadBuffer(buffers[buffer].name);
+    check_picture_read(&found);
+    check_pattern_get(pattern, &wanted);
+    return !check_pictures_differ(&found, &wanted, difference, sizeof(difference)) ||
+           check_fail(outcome, "%s reads %s", buffers[buffer].words, difference);
+}
+
+static void check_color(void)
+{
+    int first = target->has_window ? BACK_LEFT : FRONT_LEFT;
+
+    for (int i = first; i < (int)QB_COUNT(buffers); i++) {
+        draw(i, i);
+    }
+    for (int i = first; i < (int)QB_COUNT(buffers) && holds(i, i); i++) {
+    }
+}
+
+/* A polygon in front of the cleared depth covers the left half, and one behind it would cover everything. */
+static void check_depth(void)
+{
+    glDrawBuffer(GL_AUX0);
+    glClearDepth(0.5);
+    glClearStencil(0x35);
+    glClear(GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+    glEnable(GL_DEPTH_TEST);
+    glEnable(GL_STENCIL_TEST);
+    glStencilOp(GL_KEEP, GL_KEEP, GL_INCR);
+    glDepthRange(0.25, 0.25);
+    glRecti(-1, -1, 0, 1);
+    glDepthRange(0.75, 0.75);
+    glRecti(-1, -1, 1, 1);
+    glDisable(GL_DEPTH_TEST);
+    glDisable(GL_STENCIL_TEST);
+    for (int right = 0; right < 2; right++) {
+        GLint x = right ? CHECK_WIDTH - 1 : 0;
+        GLfloat depth = -1, due_depth = right ? 0.5F : 0.25F;
+        GLuint stencil = 0, due_stencil = right ? 0x35 : 0x36;
+
+        glReadPixels(x, 1, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth);
+        glReadPixels(x, 1, 1, 1, GL_STENCIL_INDEX, GL_UNSIGNED_INT, &stencil);
+        if (depth < due_depth - 0.001F || depth > due_depth + 0.001F || stencil != due_stencil) {
+            check_fail(outcome, "depth and stencil read %g and %u instead of %g and %u", (double)depth, stencil,
+                       (double)due_depth, due_stencil);
+        }
+    }
+}
+
+static void check_accum(void)
+{
+    draw(BACK_LEFT, 9);
+    glReadBuffer(GL_BACK_LEFT);
+    glAccum(GL_LOAD, 0.25F);
+    glAccum(GL_ACCUM, 0.75F);
+    glDrawBuffer(GL_AUX0);
+    glAccum(GL_RETURN, 1);
+    holds(AUX0, 9);
+}
+
+/* There are more frames than present buffers, so each buffer is used again. */
+static void check_swap(void)
+{
+    for (int frame = 0; frame < 6; frame++) {
+        int left = 10 + 2 * frame, right = frame % 3 == 2 ? left : left + 1;
+
+        draw(BACK_LEFT, left);
+        draw(BACK_RIGHT, right);
+        if (!target->swap(outcome)) {
+            return;
+        }
+        draw(BACK_LEFT, 0);
+        if (!holds(FRONT_LEFT, left) || !holds(FRONT_RIGHT, right) || !holds(BACK_RIGHT, right)) {
+            return;
+        }
+    }
+}
+
+static struct qb_pixels view_of(struct check_picture *picture)
+{
+    return (struct qb_pixels){**picture->rgba, sizeof(picture->rgba[0]), CHECK_WIDTH, CHECK_HEIGHT, QB_LAYOUT_RGBX8};
+}
+
+static bool shows(int left, int right, const char *frame)
+{
+    static struct check_picture eyes[2];
+    const struct qb_stereo stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes};
+    struct qb_pixels views[] = {view_of(&wanted), view_of(&eyes[0]), view_of(&eyes[1])};
+    int64_t deadline = qb_milliseconds() + PATIENCE_MS;
+    char difference[64];
+
+    check_pattern_get(left, &eyes[0]);
+    check_pattern_get(right, &eyes[1]);
+    qb_compose(&views[0], &views[1], &views[2], &stereo, (struct qb_rect){0, 0, CHECK_WIDTH, CHECK_HEIGHT});
+    for (bool late = false; target->look(outcome, &found); late = qb_milliseconds() > deadline) {
+        if (!check_pictures_differ(&found, &wanted, difference, sizeof(difference))) {
+            return true;
+        }
+        if (late) {
+            return check_fail(outcome, "for %s, the server shows %s", frame, difference);
+        }
+        usleep(20000);
+    }
+    return false;
+}
+
+static void check_shown(void)
+{
+    draw(BACK_LEFT, 30);
+    draw(BACK_RIGHT, 31);
+    if (!target->swap(outcome) || !shows(30, 31, "two eyes")) {
+        return;
+    }
+    glDrawBuffer(GL_BACK);
+    check_pattern_draw(32);
+    if (!target->swap(outcome) || !shows(32, 32, "equal eyes")) {
+        return;
+    }
+    draw(FRONT_LEFT, 33);
+    glFinish();
+    shows(33, 32, "front-buffer drawing");
+}
+
+/* A slanted edge has pixels that are partly covered. */
+static void check_samples(void)
+{
+    int partly_covered = 0;
+
+    glClearColor(0, 0, 0, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glColor3f(1, 1, 1);
+    glBegin(GL_TRIANGLES);
+    glVertex2i(-1, -1);
+    glVertex2i(1, -1);
+    glVertex2i(-1, 1);
+    glEnd();
+    if (target->has_window && target->swap(outcome)) {
+        glReadBuffer(GL_FRONT);
+    }
+    check_picture_read(&found);
+    for (int i = 0; i < CHECK_WIDTH * CHECK_HEIGHT; i++) {
+        partly_covered += found.rgba[i / CHECK_WIDTH][i % CHECK_WIDTH][0] % 255 != 0;
+    }
+    if (found.rgba[CHECK_HEIGHT - 1][0][0] != 255 || found.rgba[0][CHECK_WIDTH - 1][0] != 0 || partly_covered == 0) {
+        check_fail(outcome, "a white triangle reads %d inside and %d outside, with %d pixels in between",
+                   found.rgba[CHECK_HEIGHT - 1][0][0], found.rgba[0][CHECK_WIDTH - 1][0], partly_covered);
+    }
+}
+
+static void run(enum check_step step, void (*check)(void))
+{
+    outcome->step = (int)step;
+    glDisable(GL_DITHER);
+    check();
+    GLenum error = glGetError();
+
+    if (error != GL_NO_ERROR) {
+        check_fail(outcome, "GL error %#x", error);
+    }
+    if (outcome->verdicts[step] == VERDICT_NOT_RUN) {
+        outcome->verdicts[step] = VERDICT_PASSED;
+    }
+}
+
+static void describe_driver(void)
+{
+    const struct qb_renderer *renderer = qb_renderer_get();
+
+    snprintf(outcome->driver, sizeof(outcome->driver),
+             "Renderer: %.200s\nOpenGL:   %.200s\nStorage:  %s\nStereo:   %s\n", renderer->name, renderer->version,
+             renderer->mapped ? "mapped" : "portable", qb_stereo_names[qb_settings_get()->stereo]);
+}
+
+/* False if dma-bufs were wanted and shared memory is used. */
+static bool note_path(bool wants_dmabuf)
+{
+    struct qb_path path = qb_path_get();
+
+    snprintf(outcome->path, sizeof(outcome->path), "%s", path.name ? path.name : "none");
+    return !wants_dmabuf || strcmp(outcome->path, "shm") != 0;
+}
+
+static void check_first_frame(void)
+{
+    target->swap(outcome);
+}
+
+void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struct check_outcome *result)
+{
+    target = chosen;
+    outcome = result;
+    if (!target->connect(outcome) || !target->open(outcome, false)) {
+        return;
+    }
+    describe_driver();
+    if (target->has_window) {
+        run(STEP_SWAP, check_first_frame);
+        if (!note_path(wants_dmabuf)) {
+            check_unavailable(outcome, qb_path_get().obstacle ? qb_path_get().obstacle : "shared memory was used");
+            return;
+        }
+    }
+    run(STEP_COLOR, check_color);
+    run(STEP_DEPTH, check_depth);
+    if (target->has_accum) {
+        run(STEP_ACCUM, check_accum);
+    }
+    if (target->has_window) {
+        run(STEP_SWAP, check_swap);
+    }
+    if (target->look) {
+        run(STEP_SHOWN, check_shown);
+    }
+    target->close();
+    outcome->step = STEP_SAMPLES;
+    if (target->open(outcome, true)) {
+        run(STEP_SAMPLES, check_samples);
+        target->close();
+    }
+    outcome->step = STEP_COUNT;
+    if (target->has_window && wants_dmabuf && strcmp(qb_path_get().name, "shm") == 0) {
+        check_fail(outcome, "later frames fell back to shared memory: %s", qb_path_get().obstacle);
+    }
+}
