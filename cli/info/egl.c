@@ -1,12 +1,15 @@
+#include "cli/info/path.h"
 #include "cli/info/sections.h"
 #include "cli/info/table.h"
 #include "core/settings/log.h"
 
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
+#include <X11/Xlib.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <wayland-client.h>
 
 static const struct column columns[] = {
     {"depth", EGL_DEPTH_SIZE, NULL},
@@ -15,14 +18,37 @@ static const struct column columns[] = {
     {0},
 };
 
-static const struct platform {
+static void *open_x11(void)
+{
+    return XOpenDisplay(NULL);
+}
+
+static void close_x11(void *native)
+{
+    XCloseDisplay(native);
+}
+
+static void *open_wayland(void)
+{
+    return getenv("XDG_RUNTIME_DIR") ? wl_display_connect(NULL) : NULL;
+}
+
+static void close_wayland(void *native)
+{
+    wl_display_disconnect(native);
+}
+
+static const struct info_platform {
     const char *name;
     EGLenum token;
-    const char *variable; /* that must be set for there to be a server, or NULL */
+    /* All NULL for a platform without a server. */
+    void *(*open)(void);
+    void (*close)(void *native);
+    void (*print_path)(EGLDisplay display, void *native);
 } platforms[] = {
-    {"X11", EGL_PLATFORM_X11_KHR, "DISPLAY"},
-    {"Wayland", EGL_PLATFORM_WAYLAND_KHR, "XDG_RUNTIME_DIR"},
-    {"surfaceless", EGL_PLATFORM_SURFACELESS_MESA, NULL},
+    {"X11", EGL_PLATFORM_X11_KHR, open_x11, close_x11, print_x11_path},
+    {"Wayland", EGL_PLATFORM_WAYLAND_KHR, open_wayland, close_wayland, print_wayland_path},
+    {"surfaceless", EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL, NULL},
 };
 
 static int get_attribute(void *display, void *config, int attribute)
@@ -58,17 +84,25 @@ static bool print_display(EGLDisplay display, const char *name)
     return listed && count > 0;
 }
 
-static bool print_platform(const struct platform *platform)
+static bool print_platform(const struct info_platform *platform)
 {
-    bool possible = !platform->variable || getenv(platform->variable);
-    EGLDisplay display = possible ? eglGetPlatformDisplay(platform->token, NULL, NULL) : EGL_NO_DISPLAY;
+    void *native = platform->open ? platform->open() : NULL;
+    EGLDisplay display =
+        native || !platform->open ? eglGetPlatformDisplay(platform->token, native, NULL) : EGL_NO_DISPLAY;
+    bool answered = platform->open != NULL;
 
     if (display == EGL_NO_DISPLAY || !eglInitialize(display, NULL, NULL)) {
         printf("\nEGL on %s: no display\n", platform->name);
-        return platform->variable;
+    } else {
+        answered = print_display(display, platform->name);
+        if (answered && native) {
+            platform->print_path(display, native);
+        }
+        eglTerminate(display);
     }
-    bool answered = print_display(display, platform->name);
-    eglTerminate(display);
+    if (native) {
+        platform->close(native);
+    }
     return answered;
 }
 
