@@ -16,8 +16,8 @@ struct egl_features {
     EGLint visual, alpha_visual; /* X11: an opaque visual and a translucent one, or 0 */
     EGLint visual_type;          /* or EGL_NONE */
     EGLint max_swap_interval;
-    bool exports_pixmaps; /* as dma-bufs of the driver's device */
-    EGLint apis;          /* EGL_RENDERABLE_TYPE bits, as the driver claims them: see qb_driver_has_es1 */
+    dev_t device; /* a DRM node of the server's GPU, or 0 */
+    EGLint apis;  /* EGL_RENDERABLE_TYPE bits, as the driver claims them: see qb_driver_has_es1 */
     int sample_counts[QB_MAX_SAMPLE_COUNTS];
 };
 

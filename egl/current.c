@@ -99,31 +99,13 @@ static bool suits(const struct egl_context *context, const struct egl_surface *s
                         (context->config.id == 0 || egl_configs_compatible(&context->config, &surface->config)));
 }
 
+/* This round trip also gives the core the size that it binds with. */
 static bool window_exists(const struct egl_surface *surface)
 {
     int width = 0, height = 0;
 
     return !surface || surface->kind != QB_SURFACE_WINDOW ||
-           qb_surface_size(surface->core, false, &width, &height) != EGL_BAD_NATIVE_WINDOW;
-}
-
-static EGLint bind_in_core(struct egl_current binding)
-{
-    return qb_make_current(binding.context ? binding.context->core : NULL, binding.draw ? binding.draw->core : NULL,
-                           binding.read ? binding.read->core : NULL);
-}
-
-/* The core asks the server for the windows' sizes, so afterwards it knows whether they exist without asking again. */
-static bool bind_to_existing_windows(struct egl_call *call, struct egl_current next)
-{
-    if (!egl_call_check(call, bind_in_core(next), "cannot bind the context")) {
-        return false;
-    }
-    if (!egl_call_require(call, window_exists(next.draw) && (next.read == next.draw || window_exists(next.read)),
-                          EGL_BAD_NATIVE_WINDOW, "the window or its server has gone")) {
-        bind_in_core(current);
-    }
-    return egl_call_ok(call);
+           qb_surface_size(surface->core, true, &width, &height) != EGL_BAD_NATIVE_WINDOW;
 }
 
 static void bind(struct egl_call *call, struct egl_current next)
@@ -136,7 +118,12 @@ static void bind(struct egl_call *call, struct egl_current next)
     }
     if (egl_call_require(call, claim(next.draw) && claim(next.read), EGL_BAD_ACCESS,
                          "the surface is current in another thread") &&
-        bind_to_existing_windows(call, next)) {
+        egl_call_require(call, window_exists(next.draw) && (next.read == next.draw || window_exists(next.read)),
+                         EGL_BAD_NATIVE_WINDOW, "the window or its server has gone") &&
+        egl_call_check(
+            call,
+            qb_make_current(next.context->core, next.draw ? next.draw->core : NULL, next.read ? next.read->core : NULL),
+            "cannot bind the context")) {
         replace(next);
     } else {
         unclaim_if_unused(next.draw);

@@ -10,31 +10,45 @@
 #include <stdlib.h>
 #include <string.h>
 
-static struct egl_session *open_session(struct egl_call *call)
+/* The window system comes first, so that the driver is loaded for the GPU that it uses. */
+static bool start_session(struct egl_call *call, struct egl_session *session)
 {
     const struct egl_display_key *key = &call->display->key;
+    struct egl_features features = {.visual_type = EGL_NONE, .max_swap_interval = 1};
+
+    if (key->platform->connect &&
+        !egl_call_check(call, key->platform->connect(key->native, key->screen, &session->connection, &features),
+                        "cannot use the window system")) {
+        return false;
+    }
+    qb_driver_prefer_device(features.device);
     const struct egl_driver *driver = egl_driver();
 
     if (!egl_call_require(call, driver, EGL_NOT_INITIALIZED, "there is no working driver")) {
-        return NULL;
+        return false;
     }
-    struct egl_features features = {.visual_type = EGL_NONE, .max_swap_interval = 1, .apis = driver->apis};
+    features.apis = driver->apis;
+    memcpy(features.sample_counts, driver->core->sample_counts, sizeof(features.sample_counts));
+    egl_config_list_init(&session->configs, &features);
+    session->has_pixmap_images = key->platform->export_pixmap && features.device &&
+                                 qb_device_has_node(&driver->core->drm, features.device) &&
+                                 egl_has_extension("EGL_EXT_image_dma_buf_import");
+    return true;
+}
+
+static struct egl_session *open_session(struct egl_call *call)
+{
     struct egl_session *session = calloc(1, sizeof(*session));
 
     if (!egl_call_require(call, session, EGL_BAD_ALLOC, "out of memory")) {
         return NULL;
     }
-    if (key->platform->connect &&
-        !egl_call_check(call, key->platform->connect(key->native, key->screen, &session->connection, &features),
-                        "cannot use the window system")) {
-        free(session);
+    session->references = 1;
+    session->platform = call->display->key.platform;
+    if (!start_session(call, session)) {
+        egl_session_unref(session);
         return NULL;
     }
-    memcpy(features.sample_counts, driver->core->sample_counts, sizeof(features.sample_counts));
-    egl_config_list_init(&session->configs, &features);
-    session->has_pixmap_images = features.exports_pixmaps && egl_has_extension("EGL_EXT_image_dma_buf_import");
-    session->references = 1;
-    session->platform = key->platform;
     return session;
 }
 

@@ -22,6 +22,6 @@ struct egl_platform {
     uintptr_t (*from_pointer)(void *pointer);
     EGLint (*open_window)(void *connection, uintptr_t window, bool opaque, struct qb_presenter **presenter);
     EGLint (*open_pixmap)(void *connection, uintptr_t pixmap, struct qb_presenter **presenter);
-    /* Only if `connect` has said that the server exports pixmaps. */
+    /* Only for a server whose device `connect` has found. */
     bool (*export_pixmap)(void *connection, uintptr_t pixmap, struct egl_dmabuf *dmabuf);
 };

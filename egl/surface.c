@@ -95,7 +95,8 @@ static bool xid_is_taken(const struct egl_session *session, uintptr_t native)
 static void open_native(struct egl_call *call, struct egl_surface *surface, uintptr_t native)
 {
     const struct egl_session *session = call->session;
-    struct qb_surface_request request = {.kind = surface->kind, .config = surface->buffers};
+    struct qb_surface_request request = {
+        .kind = surface->kind, .config = surface->buffers, .size_is_fresh = surface->kind == QB_SURFACE_WINDOW};
     bool opaque = surface->attributes.present_opaque || qb_config_color_bits(&surface->buffers).alpha == 0;
 
     if (!egl_call_require(call, !xid_is_taken(session, native), EGL_BAD_ALLOC, "the drawable already has a surface")) {

@@ -15,8 +15,10 @@ static EGLBoolean swap(const char *name, EGLDisplay display, EGLSurface handle, 
 
     if (egl_call_require_draw_surface(&call, surface) && (!surface->native || egl_call_require_connection(&call)) &&
         egl_call_require(&call, count == 0 || (count > 0 && damage), EGL_BAD_PARAMETER, "the damage is not valid")) {
-        EGLint error =
-            qb_swap_buffers(surface->core, qb_swap_interval(surface->interval), (const struct qb_rect *)damage, count);
+        int interval = qb_swap_interval(surface->interval);
+        EGLint error = surface->kind == QB_SURFACE_WINDOW && !surface->buffers.double_buffered
+                           ? qb_swap_single_buffer(surface->core, interval)
+                           : qb_swap_buffers(surface->core, interval, (const struct qb_rect *)damage, count);
 
         egl_call_check(&call, error, error == EGL_BAD_ALLOC ? "out of memory" : "the window or its server has gone");
     }

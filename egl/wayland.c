@@ -1,12 +1,11 @@
 /* The Wayland platform: a connection to a compositor. */
 #include "egl/wayland.h"
 
-#include "core/driver/driver.h"
 #include "core/swapchain/wayland/presenter.h"
 
 #include <stdlib.h>
 
-struct connection {
+struct wayland_display {
     struct wl_display *display;
     bool owned;
     struct wayland_globals globals;
@@ -14,7 +13,7 @@ struct connection {
 
 static void disconnect(void *data)
 {
-    struct connection *connection = data;
+    struct wayland_display *connection = data;
 
     wayland_globals_finish(&connection->globals);
     if (connection->owned && connection->display) {
@@ -29,11 +28,11 @@ static EGLint connect(void *native, int screen, void **result, struct egl_featur
     if (native && !wayland_is_proxy(native, &wl_display_interface)) {
         return EGL_NOT_INITIALIZED;
     }
-    struct connection *connection = malloc(sizeof(*connection));
+    struct wayland_display *connection = malloc(sizeof(*connection));
     if (!connection) {
         return EGL_BAD_ALLOC;
     }
-    *connection = (struct connection){
+    *connection = (struct wayland_display){
         .display = native ? native : wl_display_connect(NULL),
         .owned = !native,
     };
@@ -41,7 +40,7 @@ static EGLint connect(void *native, int screen, void **result, struct egl_featur
         disconnect(connection);
         return EGL_NOT_INITIALIZED;
     }
-    qb_driver_prefer_device(connection->globals.device);
+    features->device = connection->globals.device;
     features->surface_types = EGL_WINDOW_BIT;
     *result = connection;
     return EGL_SUCCESS;
@@ -54,7 +53,7 @@ static uintptr_t from_pointer(void *pointer)
 
 static EGLint open_window(void *data, uintptr_t window, bool opaque, struct qb_presenter **presenter)
 {
-    const struct connection *connection = data;
+    const struct wayland_display *connection = data;
 
     return wayland_presenter_open(&connection->globals, opaque, (struct wl_egl_window *)window, presenter);
 }

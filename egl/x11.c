@@ -1,6 +1,7 @@
 #include "egl/x11.h"
 
 #include "core/base/map.h"
+#include "core/swapchain/x11/dri3.h"
 #include "core/swapchain/x11/presenter.h"
 #include "egl/initialize.h"
 #include "egl/lock.h"
@@ -10,7 +11,6 @@
 #include <X11/Xlibint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <xcb/dri3.h>
 
 struct x11_display {
     struct qb_x11_connection x11;
@@ -40,8 +40,10 @@ static EGLint true_color_visual(const xcb_screen_t *screen, int depth)
     return 0;
 }
 
-static bool describe_screen(xcb_connection_t *xcb, int number, struct egl_features *features)
+static bool describe_screen(const struct qb_x11_connection *connection, int number, struct egl_features *features)
 {
+    xcb_connection_t *xcb = connection->xcb;
+
     if (xcb_connection_has_error(xcb) || number >= xcb_setup_roots_length(xcb_get_setup(xcb))) {
         return false;
     }
@@ -51,6 +53,7 @@ static bool describe_screen(xcb_connection_t *xcb, int number, struct egl_featur
     }
     EGLint visual = true_color_visual(screens.data, screens.data->root_depth);
 
+    features->device = qb_x11_dri3_device(connection, screens.data->root);
     features->visual = visual ? visual : true_color_visual(screens.data, 24);
     if (features->visual) {
         features->surface_types = EGL_WINDOW_BIT | EGL_PIXMAP_BIT;
@@ -71,30 +74,18 @@ static void disconnect(void *data)
     free(connection);
 }
 
-static bool exports_pixmaps(const struct qb_x11_connection *connection)
-{
-    if (!qb_driver_get()->drm.render_node) {
-        return false;
-    }
-    qb_x11_lock(connection);
-    const xcb_query_extension_reply_t *dri3 = xcb_get_extension_data(connection->xcb, &xcb_dri3_id);
-    qb_x11_unlock(connection);
-    return dri3 && dri3->present;
-}
-
 static EGLint adopt(struct x11_display opened, int screen, void **result, struct egl_features *features)
 {
     struct x11_display *connection = malloc(sizeof(*connection));
     EGLint error = connection ? EGL_NOT_INITIALIZED : EGL_BAD_ALLOC;
 
-    if (!connection || !describe_screen(opened.x11.xcb, screen, features)) {
+    if (!connection || !describe_screen(&opened.x11, screen, features)) {
         if (opened.owned) {
             xcb_disconnect(opened.x11.xcb);
         }
         free(connection);
         return error;
     }
-    features->exports_pixmaps = exports_pixmaps(&opened.x11);
     *connection = opened;
     *result = connection;
     return EGL_SUCCESS;

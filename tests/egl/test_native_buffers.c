@@ -1,6 +1,7 @@
 /* Extensions that need a GPU or a newer Mesa. Each test checks the work where it is offered, and else the refusal. */
 #include "tests/egl/rig.h"
 
+#include <X11/Xlib-xcb.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,10 +9,28 @@
 #include <sys/socket.h>
 #include <unistd.h>
 #include <wayland-server.h>
+#include <xcb/dri3.h>
 
 static bool offers(EGLDisplay display, const char *extension)
 {
     return qb_has_word(eglQueryString(display, EGL_EXTENSIONS), extension);
+}
+
+/* Xwayland, unless it is rootless, shares no ordinary pixmap with any driver. */
+static bool server_shares(Pixmap pixmap)
+{
+    xcb_connection_t *xcb = XGetXCBConnection(x11_display());
+    xcb_generic_error_t *error = NULL;
+    xcb_dri3_buffer_from_pixmap_reply_t *reply =
+        xcb_dri3_buffer_from_pixmap_reply(xcb, xcb_dri3_buffer_from_pixmap(xcb, (xcb_pixmap_t)pixmap), &error);
+    bool shares = reply != NULL;
+
+    if (reply) {
+        close(xcb_dri3_buffer_from_pixmap_reply_fds(xcb, reply)[0]);
+    }
+    free(reply);
+    free(error);
+    return shares;
 }
 
 START_TEST(an_image_of_a_pixmap_shares_its_memory)
@@ -25,10 +44,11 @@ START_TEST(an_image_of_a_pixmap_shares_its_memory)
     EGLImage image;
 
     ck_assert(!offers(egl_display_of(&egl_surfaceless_platform), "EGL_KHR_image_pixmap"));
-    if (!offers(rig.display, "EGL_KHR_image_pixmap")) {
-        int unused = 0;
+    bool offered = offers(rig.display, "EGL_KHR_image_pixmap");
+    int unused = 0;
 
-        ck_assert(!XQueryExtension(x11, "DRI3", &unused, &unused, &unused) || getenv("LIBGL_ALWAYS_SOFTWARE"));
+    ck_assert(offered || !XQueryExtension(x11, "DRI3", &unused, &unused, &unused) || getenv("LIBGL_ALWAYS_SOFTWARE"));
+    if (!offered || !server_shares(pixmap)) {
         EXPECT_ERROR(eglCreateImage(rig.display, NULL, EGL_NATIVE_PIXMAP_KHR, buffer, NULL), EGL_BAD_PARAMETER);
         XFreeGC(x11, pen);
         rig_close(&rig);
