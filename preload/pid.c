@@ -35,19 +35,36 @@ static pid_t false_pid(void)
     return (pid_t)(FIRST_FALSE_PID + preload_seed() % (INT32_MAX - FIRST_FALSE_PID));
 }
 
+static bool wants_seed(const void *caller)
+{
+    if (!preload_is_program(caller)) {
+        return false;
+    }
+    if ((uintptr_t)caller - (uintptr_t)last_clock_caller < NEARBY) {
+        return true;
+    }
+    last_pid_caller = caller;
+    return false;
+}
+
 pid_t getpid(void)
 {
-    if (preload_is_program(CALLER)) {
-        if ((uintptr_t)CALLER - (uintptr_t)last_clock_caller < NEARBY) {
-            return false_pid();
-        }
-        last_pid_caller = CALLER;
-    }
-    return NEXT(getpid)();
+    return wants_seed(CALLER) ? false_pid() : NEXT(getpid)();
+}
+
+/* bash mixes this in too. */
+pid_t getppid(void)
+{
+    return wants_seed(CALLER) ? false_pid() + 1 : NEXT(getppid)();
 }
 
 /* In case the id was no seed after all. */
 int kill(pid_t pid, int signal)
 {
-    return NEXT(kill)(pid == false_pid() ? NEXT(getpid)() : pid, signal);
+    if (pid == false_pid()) {
+        pid = NEXT(getpid)();
+    } else if (pid == false_pid() + 1) {
+        pid = NEXT(getppid)();
+    }
+    return NEXT(kill)(pid, signal);
 }

@@ -4,6 +4,7 @@
 #include "preload/caller.h"
 #include "preload/next.h"
 #include "preload/timeline.h"
+#include "preload/wayland.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -193,7 +194,11 @@ struct descriptor_wait preload_descriptor_wait_begin(const void *caller, int64_t
 
     if ((length > 0 || count > 0) && preload_is_program(caller)) {
         int error = errno;
+        int compositor = preload_wayland_owing_socket();
 
+        if (length != 0 && compositor >= 0 && includes(set, compositor)) {
+            preload_wayland_await(compositor);
+        }
         if (count > 0) {
             pthread_mutex_lock(&lock);
             prepare_timers(&wait, length, includes, set);

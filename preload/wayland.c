@@ -1,9 +1,11 @@
-/* The times in Wayland's frame callbacks and presentation feedback. */
+#include "preload/wayland.h"
+
 #include "preload/caller.h"
 #include "preload/next.h"
 #include "preload/settings.h"
 #include "preload/timeline.h"
 
+#include <poll.h>
 #include <stdarg.h>
 #include <string.h>
 #include <wayland-client.h>
@@ -12,6 +14,9 @@
 
 /* libwayland's limit for a request. Each argument is an integer or a pointer. */
 enum { MOST_ARGUMENTS = 20 };
+
+/* A hidden window gets no frame callback at all. */
+enum { CALLBACK_PATIENCE_MS = 2000 };
 
 /* The listener of wp_presentation_feedback. */
 struct feedback_listener {
@@ -23,7 +28,31 @@ struct feedback_listener {
 
 /* The thread's newest frame callback, until it has a listener. */
 static THREAD_LOCAL struct wl_proxy *new_callback;
-static THREAD_LOCAL bool requested_since_callback;
+/* What has happened since the thread's last frame callback. */
+static THREAD_LOCAL enum { NOTHING, REQUESTED, COMMITTED, OVERDUE } progress;
+static _Atomic int program_socket = -1;
+
+int wl_display_get_fd(struct wl_display *display)
+{
+    int fd = WAYLAND(wl_display_get_fd)(display);
+
+    if (preload_is_program(CALLER)) {
+        program_socket = fd;
+    }
+    return fd;
+}
+
+int preload_wayland_owing_socket(void)
+{
+    return progress == COMMITTED ? program_socket : -1;
+}
+
+void preload_wayland_await(int socket)
+{
+    if (NEXT(poll)(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, CALLBACK_PATIENCE_MS) == 0) {
+        progress = OVERDUE;
+    }
+}
 
 static bool is_a(struct wl_proxy *proxy, const char *interface)
 {
@@ -35,6 +64,7 @@ struct wl_proxy *wl_proxy_marshal_flags(struct wl_proxy *proxy, uint32_t opcode,
                                         uint32_t version, uint32_t flags, ...)
 {
     bool is_frame = interface && opcode == WL_SURFACE_FRAME && is_a(proxy, "wl_surface");
+    bool is_commit = progress == REQUESTED && opcode == WL_SURFACE_COMMIT && is_a(proxy, "wl_surface");
     void *words[MOST_ARGUMENTS];
     va_list list;
 
@@ -51,7 +81,9 @@ struct wl_proxy *wl_proxy_marshal_flags(struct wl_proxy *proxy, uint32_t opcode,
 
     if (is_frame && preload_is_program(CALLER)) {
         new_callback = created;
-        requested_since_callback = true;
+        progress = progress == NOTHING ? REQUESTED : progress;
+    } else if (is_commit) {
+        progress = COMMITTED;
     } else if (created == new_callback) {
         new_callback = NULL; /* that one is gone, and its address in use again */
     }
@@ -62,10 +94,10 @@ static int dispatch_frame(const void *listener, void *callback, uint32_t opcode,
                           union wl_argument *arguments)
 {
     const struct wl_callback_listener *program = listener;
-    int64_t time = preload_origin(CLOCK_MONOTONIC) + preload_refresh_time(requested_since_callback);
+    int64_t time = preload_origin(CLOCK_MONOTONIC) + preload_refresh_time(progress != NOTHING);
 
     (void)opcode, (void)message, (void)arguments;
-    requested_since_callback = false;
+    progress = NOTHING;
     program->done(WAYLAND(wl_proxy_get_user_data)(callback), callback, (uint32_t)(time / MILLISECOND));
     return 0;
 }

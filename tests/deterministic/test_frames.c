@@ -17,6 +17,7 @@ static const struct expected_scene scenes[] = {
     {"timer", "60 "},
     {"present_events", "20 40 60 "},
     {"frame_callbacks", "20 40 60 80 "},
+    {"impatient", "20 40 60 "},
     {"feedback", "20=1x20 40=2x20 "},
 };
 

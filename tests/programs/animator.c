@@ -178,6 +178,27 @@ static void frame_callbacks(void)
     }
 }
 
+/* An event loop with a timer that is quicker than the compositor. */
+static void impatient(void)
+{
+    static const struct wl_callback_listener listener = {frame_done};
+    struct wl_display *display = wayland_connection()->display;
+
+    for (int frame = 0; frame < 3; frame++) {
+        bool done = false;
+
+        wl_callback_add_listener(wl_surface_frame(egl_drawable_of(fixture.drawable)->wayland.surface), &listener,
+                                 &done);
+        present();
+        while (wl_display_dispatch_pending(display) >= 0 && !done) {
+            wl_display_flush(display);
+            if (poll(&(struct pollfd){.fd = wl_display_get_fd(display), .events = POLLIN}, 1, 1) > 0) {
+                wl_display_dispatch(display);
+            }
+        }
+    }
+}
+
 static void bind_presentation(void *presentation, struct wl_registry *registry, uint32_t name, const char *interface,
                               uint32_t version)
 {
@@ -240,6 +261,7 @@ int main(int count, char **arguments)
         {"present_events", present_events, &glx_platform, DRAWABLE_WINDOW},
         {"sync_control", sync_control, &glx_platform, DRAWABLE_WINDOW},
         {"frame_callbacks", frame_callbacks, &egl_wayland_platform, DRAWABLE_WINDOW},
+        {"impatient", impatient, &egl_wayland_platform, DRAWABLE_WINDOW},
         {"feedback", feedback, &egl_wayland_platform, DRAWABLE_WINDOW},
     };
 

@@ -19,13 +19,14 @@ static unsigned long long word;
 #define SHOW(value) printf("%s: %llx\n", #value, (unsigned long long)(value))
 #define SHOW_FILLED(call) (word = 0, printf("%s: %llx\n", #call, (call) >= 0 ? word : 0))
 
-/* As xscreensaver seeds a generator of its own. */
+/* As xscreensaver and bash seed generators of their own. */
 __attribute__((noinline)) static unsigned mixed_seed(void)
 {
     struct timeval now;
 
     gettimeofday(&now, NULL);
-    return 999U * (unsigned)now.tv_sec + 1001U * (unsigned)now.tv_usec + 1003U * (unsigned)getpid();
+    return 999U * (unsigned)now.tv_sec + 1001U * (unsigned)now.tv_usec + 1003U * (unsigned)getpid() +
+           (unsigned)getppid();
 }
 
 __attribute__((noinline)) static unsigned seed_with_id_first(void)
