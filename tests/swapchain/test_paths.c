@@ -220,7 +220,7 @@ xcb_void_cookie_t xcb_dri3_pixmap_from_buffer_checked(xcb_connection_t *c, xcb_p
     __typeof__(xcb_dri3_pixmap_from_buffer_checked) *real = (__typeof__(real))dlsym(RTLD_NEXT, __func__);
 
     note_sent(width, height, stride, depth, bpp);
-    ck_assert_uint_eq(size, (uint32_t)stride * height);
+    ck_assert_uint_eq(size, (uintmax_t)stride * height);
     return real(c, pixmap, drawable, size, width, height, stride, depth, bpp, pixmap_fd);
 }
 

@@ -10,7 +10,7 @@
 
 #include <xcb/xcb.h>
 
-struct _XDisplay; // NOLINT(bugprone-reserved-identifier): Xlib's Display
+struct _XDisplay; // NOLINT(*-reserved-identifier): Xlib's Display
 
 struct qb_x11_connection {
     xcb_connection_t *xcb;

@@ -25,7 +25,7 @@ struct x11_presenter {
     enum transport transport; /* the first frame decides, and DRI3 can fall back */
     struct qb_dri3 dri3;
     struct qb_x11_shm shm;
-    bool server_is_reading; /* it may not have handled the requests of the last frame yet */
+    bool server_is_reading;      /* it may not have handled the requests of the last frame yet */
     struct qb_x11_image fetched; /* pixmaps only */
 };
 
