@@ -128,7 +128,7 @@ CHECK_OBJECTS := $(call objects,cli/check/*.c)
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so lib/quadbuf/libEGL_quadbuf_passthrough.so.0 \
            $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
-           $(if $(PRELOAD_OBJECTS),lib/quadbuf/libquadbuf-preload.so) $(if $(CHECK_OBJECTS),lib/quadbuf/quadbuf-check)
+           lib/quadbuf/libquadbuf-preload.so lib/quadbuf/quadbuf-check
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -258,7 +258,7 @@ fuzz: packages
 
 # ---- Lint: one stamp a file, so only what has changed is checked again ----
 
-FOLDERS := core glx egl cli $(wildcard preload) include examples tests scripts packaging .ci
+FOLDERS := core glx egl cli preload include examples tests scripts packaging .ci
 ONLY_FOLDERS := $(or $(ONLY),$(FOLDERS))
 SCRIPTS = $(shell grep -rlE '^\#!.*sh$$|^\# shellcheck shell=' $(ONLY_FOLDERS))
 SOURCES := $(if $(filter lint,$(MAKECMDGOALS)),$(shell find $(ONLY_FOLDERS) -name '*.[ch]'))
