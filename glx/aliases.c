@@ -58,11 +58,13 @@ static const struct {
     {"glXCreateGLXPbufferSGIX", NULL, (qb_function)create_pbuffer},
     {"glXCreateGLXPixmapWithConfigSGIX", NULL, (qb_function)create_pixmap},
     {"glXDestroyGLXPbufferSGIX", "glXDestroyPbuffer", NULL},
+    {"glXGetCurrentDisplayEXT", "glXGetCurrentDisplay", NULL},
     {"glXGetCurrentReadDrawableSGI", "glXGetCurrentReadDrawable", NULL},
     {"glXGetFBConfigAttribSGIX", "glXGetFBConfigAttrib", NULL},
     {"glXGetSelectedEventSGIX", "glXGetSelectedEvent", NULL},
     {"glXGetVisualFromFBConfigSGIX", "glXGetVisualFromFBConfig", NULL},
     {"glXMakeCurrentReadSGI", "glXMakeContextCurrent", NULL},
+    {"glXQueryContextInfoEXT", "glXQueryContext", NULL},
     {"glXQueryGLXPbufferSGIX", "glXQueryDrawable", NULL},
     {"glXSelectEventSGIX", "glXSelectEvent", NULL},
 };

@@ -3,8 +3,10 @@
 
 #include "core/base/util.h"
 #include "core/buffers/chooser.h"
+#include "glx/lock.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static const struct qb_criterion criteria[] = {
     {GLX_DOUBLEBUFFER, QB_MATCH_EXACT, DONT_CARE},
@@ -56,6 +58,9 @@ static const struct qb_criterion criteria[] = {
     {GLX_USE_GL, QB_MATCH_IGNORED, 0},
     {GLX_RGBA, QB_MATCH_IGNORED, 0},
     /* These belong to other calls, but some programs pass one list to all. */
+    {GLX_TEXTURE_FORMAT_EXT, QB_MATCH_IGNORED, 0},
+    {GLX_TEXTURE_TARGET_EXT, QB_MATCH_IGNORED, 0},
+    {GLX_MIPMAP_TEXTURE_EXT, QB_MATCH_IGNORED, 0},
     {GLX_PBUFFER_WIDTH, QB_MATCH_IGNORED, 0},
     {GLX_PBUFFER_HEIGHT, QB_MATCH_IGNORED, 0},
     {GLX_LARGEST_PBUFFER, QB_MATCH_IGNORED, 0},
@@ -138,6 +143,76 @@ static void drop_attributes_that_do_not_count(const struct glx_choice *choice, s
     if (choice->force_stereo) {
         qb_chooser_set(chooser, GLX_STEREO, DONT_CARE);
     }
+    /* A program that expects nothing of the back buffer after a swap is content with a copy. */
+    if (qb_chooser_get(chooser, GLX_SWAP_METHOD_OML) == GLX_SWAP_UNDEFINED_OML) {
+        qb_chooser_set(chooser, GLX_SWAP_METHOD_OML, DONT_CARE);
+    }
+    /* Mesa takes X's None for GLX_NONE here. */
+    if (qb_chooser_get(chooser, GLX_TRANSPARENT_TYPE) == None) {
+        qb_chooser_set(chooser, GLX_TRANSPARENT_TYPE, GLX_NONE);
+    }
+    /* The caveat of deep colour only keeps it from programs that do not ask for it. */
+    if (qb_chooser_get(chooser, GLX_CONFIG_CAVEAT) == GLX_NONE &&
+        (qb_chooser_get(chooser, GLX_RED_SIZE) > 8 ||
+         qb_chooser_get(chooser, GLX_RENDER_TYPE) == GLX_RGBA_FLOAT_BIT_ARB)) {
+        qb_chooser_set(chooser, GLX_CONFIG_CAVEAT, DONT_CARE);
+    }
+}
+
+/* Applies the criteria one after another, and blames the one that leaves no config. */
+static void explain(const struct glx_screen *screen, const struct qb_chooser *chooser, struct glx_choice *choice,
+                    int *indices)
+{
+    struct qb_chooser partial = {.rules = &rules};
+
+    for (size_t i = 0; i < QB_COUNT(criteria); i++) {
+        partial.requested[i] = DONT_CARE;
+    }
+    for (size_t i = 0; i < QB_COUNT(criteria) && choice->unmet_attribute == None; i++) {
+        partial.requested[i] = chooser->requested[i];
+        if (qb_chooser_run(&partial, screen->configs, screen->config_count, indices) == 0) {
+            choice->unmet_attribute = criteria[i].attribute;
+            choice->unmet_value = chooser->requested[i];
+        }
+    }
+}
+
+/* Toolkits repeat one list for every window, so the last result is kept. */
+static struct {
+    const struct glx_screen *screen;
+    int requested[QB_COUNT(criteria)];
+    int count;
+    int *indices;
+} last; /* guarded by glx_lock */
+
+static int give_matches(struct glx_screen *screen, const int *indices, int count, struct glx_config **matches)
+{
+    for (int i = 0; i < count; i++) {
+        matches[i] = &screen->configs[indices[i]];
+    }
+    return count;
+}
+
+/* Gives 0 unless this is the last list again. */
+static int recall(struct glx_screen *screen, const struct qb_chooser *chooser, struct glx_config **matches)
+{
+    glx_lock();
+    bool same = last.screen == screen && memcmp(last.requested, chooser->requested, sizeof last.requested) == 0;
+    int count = same ? give_matches(screen, last.indices, last.count, matches) : 0;
+    glx_unlock();
+    return count;
+}
+
+/* Takes `indices`. */
+static void remember(const struct glx_screen *screen, const struct qb_chooser *chooser, int *indices, int count)
+{
+    glx_lock();
+    free(last.indices);
+    last.screen = screen;
+    memcpy(last.requested, chooser->requested, sizeof last.requested);
+    last.indices = indices;
+    last.count = count;
+    glx_unlock();
 }
 
 int glx_choose(struct glx_screen *screen, struct glx_choice *choice, struct glx_config **matches)
@@ -150,12 +225,16 @@ int glx_choose(struct glx_screen *screen, struct glx_choice *choice, struct glx_
     choice->asks_for_srgb = qb_chooser_get(&chooser, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB) == True;
     drop_attributes_that_do_not_count(choice, &chooser);
 
-    int *indices = malloc((size_t)screen->config_count * sizeof *indices);
-    int count = indices ? qb_max(qb_chooser_run(&chooser, screen->configs, screen->config_count, indices), 0) : 0;
+    int count = recall(screen, &chooser, matches);
+    int *indices = count == 0 ? malloc((size_t)screen->config_count * sizeof *indices) : NULL;
 
-    for (int i = 0; i < count; i++) {
-        matches[i] = &screen->configs[indices[i]];
+    if (indices) {
+        count = qb_max(qb_chooser_run(&chooser, screen->configs, screen->config_count, indices), 0);
+        give_matches(screen, indices, count, matches);
+        if (count == 0 && choice->explains) {
+            explain(screen, &chooser, choice, indices);
+        }
+        remember(screen, &chooser, indices, count);
     }
-    free(indices);
     return count;
 }

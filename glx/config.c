@@ -3,6 +3,8 @@
 
 #include "core/base/util.h"
 
+#include <limits.h>
+
 static bool has_byte_channels(const struct qb_config *buffers)
 {
     return buffers->color == QB_COLOR_RGB8 || buffers->color == QB_COLOR_RGBA8;
@@ -10,8 +12,7 @@ static bool has_byte_channels(const struct qb_config *buffers)
 
 static bool draws_to_pixmaps(const struct glx_config *config)
 {
-    return has_byte_channels(&config->buffers) && config->buffers.samples == 0 && config->has_visual &&
-           config->visual_kind != GLX_VISUALS_DIRECT;
+    return has_byte_channels(&config->buffers) && config->has_visual;
 }
 
 static int visual_type(const struct glx_config *config)
@@ -22,100 +23,134 @@ static int visual_type(const struct glx_config *config)
     return config->visual_kind == GLX_VISUALS_DIRECT ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
 }
 
-static bool color_attribute(const struct qb_config *buffers, int attribute, int *value)
+/* Not a value of any attribute. */
+enum { UNKNOWN = INT_MIN };
+
+static int color_size(const struct qb_config *buffers, int attribute)
 {
     struct qb_color_bits bits = qb_config_color_bits(buffers);
 
     switch (attribute) {
     case GLX_RED_SIZE:
-        *value = bits.red;
-        return true;
+        return bits.red;
     case GLX_GREEN_SIZE:
-        *value = bits.green;
-        return true;
+        return bits.green;
     case GLX_BLUE_SIZE:
-        *value = bits.blue;
-        return true;
+        return bits.blue;
     case GLX_ALPHA_SIZE:
-        *value = bits.alpha;
-        return true;
+        return bits.alpha;
+    default:
+        return bits.red + bits.green + bits.blue + bits.alpha;
+    }
+}
+
+/* GLX_EXT_texture_from_pixmap. */
+static int texture_value(const struct glx_config *config, int attribute)
+{
+    bool pixmaps = draws_to_pixmaps(config);
+
+    switch (attribute) {
+    case GLX_BIND_TO_TEXTURE_RGB_EXT:
+    case GLX_BIND_TO_MIPMAP_TEXTURE_EXT:
+        return pixmaps;
+    case GLX_BIND_TO_TEXTURE_RGBA_EXT:
+        return pixmaps && config->buffers.color == QB_COLOR_RGBA8;
+    case GLX_BIND_TO_TEXTURE_TARGETS_EXT:
+        return pixmaps ? GLX_TEXTURE_2D_BIT_EXT | GLX_TEXTURE_RECTANGLE_BIT_EXT : 0;
+    default:
+        return UNKNOWN;
+    }
+}
+
+/* Those that are the same in every config. */
+static int fixed_value(int attribute)
+{
+    switch (attribute) {
+    case GLX_USE_GL:
+    case GLX_RGBA:
+    case GLX_Y_INVERTED_EXT:
+        return True;
+    case GLX_TRANSPARENT_TYPE:
+        return GLX_NONE;
+    case GLX_LEVEL:
+    case GLX_TRANSPARENT_INDEX_VALUE:
+    case GLX_TRANSPARENT_RED_VALUE:
+    case GLX_TRANSPARENT_GREEN_VALUE:
+    case GLX_TRANSPARENT_BLUE_VALUE:
+    case GLX_TRANSPARENT_ALPHA_VALUE:
+    case GLX_OPTIMAL_PBUFFER_WIDTH_SGIX:
+    case GLX_OPTIMAL_PBUFFER_HEIGHT_SGIX:
+    case GLX_VISUAL_SELECT_GROUP_SGIX:
+    case GLX_FLOAT_COMPONENTS_NV:
+        return 0;
+    default:
+        return UNKNOWN;
+    }
+}
+
+int glx_config_value(const struct glx_config *config, int attribute)
+{
+    const struct qb_config *buffers = &config->buffers;
+
+    switch (attribute) {
+    case GLX_RED_SIZE:
+    case GLX_GREEN_SIZE:
+    case GLX_BLUE_SIZE:
+    case GLX_ALPHA_SIZE:
     case GLX_BUFFER_SIZE:
-        *value = bits.red + bits.green + bits.blue + bits.alpha;
-        return true;
+        return color_size(buffers, attribute);
     case GLX_ACCUM_RED_SIZE:
     case GLX_ACCUM_GREEN_SIZE:
     case GLX_ACCUM_BLUE_SIZE:
     case GLX_ACCUM_ALPHA_SIZE:
-        *value = buffers->accum ? QB_ACCUM_BITS : 0;
-        return true;
+        return buffers->accum ? QB_ACCUM_BITS : 0;
+    case GLX_DOUBLEBUFFER:
+        return buffers->double_buffered;
+    case GLX_STEREO:
+        return buffers->stereo;
+    case GLX_AUX_BUFFERS:
+        return buffers->aux_count;
+    case GLX_DEPTH_SIZE:
+        return buffers->depth_bits;
+    case GLX_STENCIL_SIZE:
+        return buffers->stencil_bits;
+    case GLX_SAMPLE_BUFFERS:
+        return buffers->samples > 0;
+    case GLX_SAMPLES:
+        return buffers->samples;
+    case GLX_CONFIG_CAVEAT:
+        /* More colour bits sort first, so only the caveat keeps deep colour from programs that did not ask for it. */
+        return has_byte_channels(buffers) ? GLX_NONE : GLX_SLOW_CONFIG;
+    case GLX_RENDER_TYPE:
+        return buffers->color == QB_COLOR_RGBA16F ? GLX_RGBA_FLOAT_BIT_ARB : GLX_RGBA_BIT;
+    case GLX_DRAWABLE_TYPE:
+        return (config->has_visual ? GLX_WINDOW_BIT : 0) | (draws_to_pixmaps(config) ? GLX_PIXMAP_BIT : 0) |
+               GLX_PBUFFER_BIT;
+    case GLX_X_VISUAL_TYPE:
+        return visual_type(config);
+    case GLX_X_RENDERABLE:
+        return config->has_visual;
+    case GLX_FBCONFIG_ID:
+        return config->id;
+    case GLX_SCREEN:
+        return config->screen;
+    case GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB:
+        return buffers->encoding != QB_ENCODING_LINEAR;
+    case GLX_SWAP_METHOD_OML:
+        return buffers->double_buffered ? GLX_SWAP_COPY_OML : GLX_SWAP_UNDEFINED_OML;
     default:
-        return false;
+        return fixed_value(attribute) != UNKNOWN ? fixed_value(attribute) : texture_value(config, attribute);
     }
 }
 
 bool glx_config_attribute(const struct glx_config *config, int attribute, int *value)
 {
-    const struct qb_config *buffers = &config->buffers;
-    bool pixmaps = draws_to_pixmaps(config);
-    const struct {
-        int attribute, value;
-    } rows[] = {
-        {GLX_DOUBLEBUFFER, buffers->double_buffered},
-        {GLX_STEREO, buffers->stereo},
-        {GLX_AUX_BUFFERS, buffers->aux_count},
-        {GLX_DEPTH_SIZE, buffers->depth_bits},
-        {GLX_STENCIL_SIZE, buffers->stencil_bits},
-        {GLX_SAMPLE_BUFFERS, buffers->samples > 0},
-        {GLX_SAMPLES, buffers->samples},
-        /* More colour bits sort first, so only the caveat keeps deep colour from programs that did not ask for it. */
-        {GLX_CONFIG_CAVEAT, has_byte_channels(buffers) ? GLX_NONE : GLX_SLOW_CONFIG},
-        {GLX_RENDER_TYPE, buffers->color == QB_COLOR_RGBA16F ? GLX_RGBA_FLOAT_BIT_ARB : GLX_RGBA_BIT},
-        {GLX_DRAWABLE_TYPE,
-         (config->has_visual ? GLX_WINDOW_BIT : 0) | (pixmaps ? GLX_PIXMAP_BIT : 0) | GLX_PBUFFER_BIT},
-        {GLX_X_VISUAL_TYPE, visual_type(config)},
-        {GLX_X_RENDERABLE, config->has_visual},
-        {GLX_FBCONFIG_ID, config->id},
-        {GLX_SCREEN, config->screen},
-        {GLX_USE_GL, True},
-        {GLX_RGBA, True},
-        {GLX_LEVEL, 0},
-        {GLX_TRANSPARENT_TYPE, GLX_NONE},
-        {GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, buffers->encoding != QB_ENCODING_LINEAR},
-        {GLX_SWAP_METHOD_OML, buffers->double_buffered ? GLX_SWAP_COPY_OML : GLX_SWAP_UNDEFINED_OML},
-        {GLX_BIND_TO_TEXTURE_RGB_EXT, pixmaps},
-        {GLX_BIND_TO_TEXTURE_RGBA_EXT, pixmaps && buffers->color == QB_COLOR_RGBA8},
-        {GLX_BIND_TO_MIPMAP_TEXTURE_EXT, False},
-        {GLX_BIND_TO_TEXTURE_TARGETS_EXT, pixmaps ? GLX_TEXTURE_2D_BIT_EXT | GLX_TEXTURE_RECTANGLE_BIT_EXT : 0},
-        {GLX_Y_INVERTED_EXT, True},
-        {GLX_TRANSPARENT_INDEX_VALUE, 0},
-        {GLX_TRANSPARENT_RED_VALUE, 0},
-        {GLX_TRANSPARENT_GREEN_VALUE, 0},
-        {GLX_TRANSPARENT_BLUE_VALUE, 0},
-        {GLX_TRANSPARENT_ALPHA_VALUE, 0},
-        {GLX_OPTIMAL_PBUFFER_WIDTH_SGIX, 0},
-        {GLX_OPTIMAL_PBUFFER_HEIGHT_SGIX, 0},
-        {GLX_VISUAL_SELECT_GROUP_SGIX, 0},
-        {GLX_FLOAT_COMPONENTS_NV, False},
-    };
+    int found = glx_config_value(config, attribute);
 
-    if (color_attribute(buffers, attribute, value)) {
-        return true;
+    if (found != UNKNOWN) {
+        *value = found;
     }
-    for (size_t i = 0; i < QB_COUNT(rows); i++) {
-        if (rows[i].attribute == attribute) {
-            *value = rows[i].value;
-            return true;
-        }
-    }
-    return false;
-}
-
-int glx_config_value(const struct glx_config *config, int attribute)
-{
-    int value = 0;
-
-    glx_config_attribute(config, attribute, &value);
-    return value;
+    return found != UNKNOWN;
 }
 
 bool glx_configs_compatible(const struct glx_config *a, const struct glx_config *b)

@@ -3,6 +3,7 @@
 #include "core/driver/renderer.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
+#include "glx/attribute_names.h"
 #include "glx/choice.h"
 #include "glx/screen_query.h"
 #include "glx/visual_map.h"
@@ -41,8 +42,12 @@ static void log_refusal(const struct glx_choice *choice)
 
     if (choice->unknown_attribute != None) {
         qb_log("%s: 0x%x is no attribute of a config", call, (unsigned)choice->unknown_attribute);
-    } else {
-        qb_log("%s: no config matches", call);
+    } else if (choice->for_visual && choice->unmet_attribute == GLX_RENDER_TYPE &&
+               choice->unmet_value == GLX_COLOR_INDEX_BIT) {
+        qb_log("%s: a list without GLX_RGBA asks for colour index, which no visual has", call);
+    } else if (choice->unmet_attribute != None) {
+        qb_log("%s: no config matches %s %d together with the rest of the list", call,
+               glx_name_of_attribute(choice->unmet_attribute).text, choice->unmet_value);
     }
 }
 
@@ -51,7 +56,11 @@ static struct glx_config **choose(Display *x_display, int number, const int *att
     struct glx_screen *screen = glx_screen_get(x_display, number);
     struct glx_config **matches = allocate_list(screen);
     struct glx_choice choice = {
-        .attributes = attributes, .for_visual = for_visual, .force_stereo = qb_settings_get()->force_stereo};
+        .attributes = attributes,
+        .for_visual = for_visual,
+        .force_stereo = qb_settings_get()->force_stereo,
+        .explains = qb_settings_get()->log,
+    };
 
     *count = matches ? glx_choose(screen, &choice, matches) : 0;
     if (*count == 0) {

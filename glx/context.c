@@ -1,6 +1,8 @@
 #include "glx/context.h"
 
 #include "core/driver/driver.h"
+#include "core/settings/log.h"
+#include "glx/attribute_names.h"
 #include "glx/config_query.h"
 #include "glx/error.h"
 #include "glx/lock.h"
@@ -50,7 +52,11 @@ static int fit_to_config(struct glx_context_request *request, const struct glx_c
     /* Many programs say GLX_RGBA_TYPE for a float config too, and drivers let them. */
     bool type_fits = request->render_type == own_type || request->render_type == GLX_RGBA_TYPE;
 
-    return type_fits && request->screen == config->screen ? Success : BadMatch;
+    if (type_fits && request->screen == config->screen) {
+        return Success;
+    }
+    request->refused = type_fits ? GLX_SCREEN : GLX_RENDER_TYPE;
+    return BadMatch;
 }
 
 /* GLX_EXT_no_config_context. */
@@ -81,6 +87,11 @@ static int create_core(struct glx_context *context, const struct glx_context *sh
     }
     switch (qb_context_create(api, attributes, share ? share->core : NULL, &context->core)) {
     case EGL_SUCCESS:
+        if (context->config) {
+            struct qb_config buffers = glx_config_surface_buffers(context->config);
+
+            qb_context_set_config(context->core, &buffers);
+        }
         return Success;
     case EGL_BAD_ALLOC:
     case EGL_NOT_INITIALIZED:
@@ -110,6 +121,18 @@ static int start(struct glx_context *context, GLXContext share_handle)
     return error;
 }
 
+static void log_refusal(const struct glx_context_request *request, int error)
+{
+    if (request->refused == GLX_CONTEXT_MAJOR_VERSION_ARB) {
+        qb_log("no GLX context: there is no version %d.%d of that profile", request->major, request->minor);
+    } else if (request->refused != None) {
+        qb_log("no GLX context: %s is refused", glx_name_of_attribute(request->refused).text);
+    } else if (error == GLX_ERROR(GLXBadFBConfig) || error == GLX_ERROR(GLXBadProfileARB)) {
+        qb_log("no GLX context: the driver lacks version %d.%d with profile mask %d and flags %d", request->major,
+               request->minor, request->profile, request->flags);
+    }
+}
+
 static GLXContext create(Display *x_display, struct glx_config *config, GLXContext share, const int *attributes,
                          int glx_request)
 {
@@ -118,14 +141,17 @@ static GLXContext create(Display *x_display, struct glx_config *config, GLXConte
     int error = BadAlloc;
 
     if (context) {
-        *context =
-            (struct glx_context){.config = config, .server = display->server, .references = 1, .display = display};
+        *context = (struct glx_context){
+            .config = config, .server = display->server, .references = 1, .owner = display, .display = display};
         error = glx_context_request_init(&context->request, attributes);
     }
     if (error == Success) {
         error = start(context, share);
     }
     if (error != Success) {
+        if (context) {
+            log_refusal(&context->request, error);
+        }
         glx_context_unref(context);
         glx_report(x_display, error, glx_request, None);
         return NULL;
@@ -190,7 +216,7 @@ void glx_destroy_context(Display *x_display, GLXContext handle)
     glx_sweep(glx_display_get(x_display));
 }
 
-/* Destroys one of the Display's contexts, and gives a reference to it. */
+/* Gives a reference to one of the Display's contexts that it has destroyed, or NULL once there is none. */
 static struct glx_context *take_context_of(const struct glx_display *display)
 {
     struct glx_context *found = NULL;
@@ -199,15 +225,13 @@ static struct glx_context *take_context_of(const struct glx_display *display)
     QB_MAP_FOR_EACH (entry, &contexts) {
         struct glx_context *context = (struct glx_context *)(uintptr_t)entry->value;
 
-        if (context->display == display) {
+        context->display = context->display == display ? NULL : context->display;
+        if (context->owner == display && !(context->owner = context->display)) {
             found = context;
+            found->references++;
+            disown(found);
             break;
         }
-    }
-    if (found) {
-        found->display = NULL;
-        found->references++;
-        disown(found);
     }
     glx_unlock();
     return found;
@@ -278,6 +302,9 @@ static int query(const struct glx_context *context, int attribute, int *value)
         return Success;
     case GLX_RENDER_TYPE:
         *value = context->request.render_type;
+        return Success;
+    case GLX_SHARE_CONTEXT_EXT:
+        *value = None; /* an XID, which no direct context has */
         return Success;
     case GLX_SCREEN:
         *value = context->request.screen;

@@ -15,7 +15,8 @@ struct glx_context {
     /* Guarded by glx_lock. */
     int references;                   /* the program's, and one while it is current */
     bool destroyed;                   /* the program's reference is gone */
-    struct glx_display *display;      /* the last that it was used through, whose closing destroys it; then NULL */
+    struct glx_display *owner;        /* whose closing destroys it; then NULL */
+    struct glx_display *display;      /* the last that it was used through, until that closes */
     const struct glx_current *thread; /* that had it last; only compared */
     const struct glx_drawable *draw;  /* while it is current */
 };
@@ -36,7 +37,7 @@ struct glx_context *glx_context_find(GLXContext handle);
 /* Accepts NULL. */
 void glx_context_unref(struct glx_context *context);
 
-/* Destroys the contexts of a Display that closes. */
+/* Destroys the contexts of a Display that closes. One that was last used through another passes to that one. */
 void glx_contexts_leave_display(const struct glx_display *display);
 
 /* An open Display through which some thread has `drawable` current for drawing, or NULL. Call with glx_lock held. */

@@ -61,6 +61,12 @@ static bool version_exists(const struct glx_context_request *request)
            request->minor <= last[request->major - 1];
 }
 
+static int refuse(struct glx_context_request *request, int attribute, int error)
+{
+    request->refused = attribute;
+    return error;
+}
+
 int glx_context_request_init(struct glx_context_request *request, const int *attributes)
 {
     *request = (struct glx_context_request){
@@ -73,21 +79,21 @@ int glx_context_request_init(struct glx_context_request *request, const int *att
     for (const int *at = attributes; at && at[0] != None; at += 2) {
         if (!read_attribute(request, at[0], at[1])) {
             /* The robustness extension names no error for its attribute; drivers give BadMatch. */
-            return at[0] == GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB ? BadMatch : BadValue;
+            return refuse(request, at[0], at[0] == GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB ? BadMatch : BadValue);
         }
     }
     if (!is_es(request) && request->profile != GLX_CONTEXT_CORE_PROFILE_BIT_ARB &&
         request->profile != GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) {
-        return GLX_ERROR(GLXBadProfileARB);
+        return refuse(request, GLX_CONTEXT_PROFILE_MASK_ARB, GLX_ERROR(GLXBadProfileARB));
     }
     if (!version_exists(request)) {
-        return is_es(request) ? GLX_ERROR(GLXBadProfileARB) : BadMatch;
+        return refuse(request, GLX_CONTEXT_MAJOR_VERSION_ARB, is_es(request) ? GLX_ERROR(GLXBadProfileARB) : BadMatch);
     }
     if ((request->flags & GLX_CONTEXT_FORWARD_COMPATIBLE_BIT_ARB) && request->major < 3) {
-        return BadMatch;
+        return refuse(request, GLX_CONTEXT_FLAGS_ARB, BadMatch);
     }
     if (request->no_error && (request->flags & (GLX_CONTEXT_DEBUG_BIT_ARB | GLX_CONTEXT_ROBUST_ACCESS_BIT_ARB))) {
-        return BadMatch;
+        return refuse(request, GLX_CONTEXT_OPENGL_NO_ERROR_ARB, BadMatch);
     }
     return Success;
 }

@@ -8,6 +8,7 @@ struct glx_context_request {
     int render_type; /* DONT_CARE: the config's own */
     int screen;      /* DONT_CARE unless it is given */
     bool loses_context_on_reset, no_error, flushes_on_release;
+    int refused; /* the attribute that an error is about */
 };
 
 enum { GLX_EGL_ATTRIBUTE_ROOM = 17 };

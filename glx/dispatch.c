@@ -3,6 +3,7 @@
 #include "glx/config_query.h"
 #include "glx/renderer.h"
 #include "glx/swap.h"
+#include "glx/sync.h"
 #include "glx/texture.h"
 
 #include <stdatomic.h>
@@ -21,6 +22,13 @@ enum extension_function {
     QUERY_CURRENT_RENDERER_INTEGER,
     QUERY_CURRENT_RENDERER_STRING,
     GET_FBCONFIG_FROM_VISUAL,
+    GET_SYNC_VALUES,
+    GET_MSC_RATE,
+    SWAP_BUFFERS_MSC,
+    WAIT_FOR_MSC,
+    WAIT_FOR_SBC,
+    GET_VIDEO_SYNC,
+    WAIT_VIDEO_SYNC,
     FUNCTION_COUNT,
 };
 
@@ -147,6 +155,58 @@ static GLXFBConfig get_fbconfig_from_visual(Display *x_display, XVisualInfo *vis
     return config && exports->addVendorFBConfigMapping(x_display, config, vendor) == 0 ? config : NULL;
 }
 
+static Bool get_sync_values(Display *x_display, GLXDrawable drawable, int64_t *ust, int64_t *msc, int64_t *sbc)
+{
+    qb_function function = fetch_for_drawable(x_display, drawable, GET_SYNC_VALUES);
+
+    return function && AS(get_sync_values, function)(x_display, drawable, ust, msc, sbc);
+}
+
+static Bool get_msc_rate(Display *x_display, GLXDrawable drawable, int32_t *numerator, int32_t *denominator)
+{
+    qb_function function = fetch_for_drawable(x_display, drawable, GET_MSC_RATE);
+
+    return function && AS(get_msc_rate, function)(x_display, drawable, numerator, denominator);
+}
+
+static int64_t swap_buffers_msc(Display *x_display, GLXDrawable drawable, int64_t target, int64_t divisor,
+                                int64_t remainder)
+{
+    qb_function function = fetch_for_drawable(x_display, drawable, SWAP_BUFFERS_MSC);
+
+    return function ? AS(swap_buffers_msc, function)(x_display, drawable, target, divisor, remainder) : -1;
+}
+
+static Bool wait_for_msc(Display *x_display, GLXDrawable drawable, int64_t target, int64_t divisor, int64_t remainder,
+                         int64_t *ust, int64_t *msc, int64_t *sbc)
+{
+    qb_function function = fetch_for_drawable(x_display, drawable, WAIT_FOR_MSC);
+
+    return function && AS(wait_for_msc, function)(x_display, drawable, target, divisor, remainder, ust, msc, sbc);
+}
+
+static Bool wait_for_sbc(Display *x_display, GLXDrawable drawable, int64_t target, int64_t *ust, int64_t *msc,
+                         int64_t *sbc)
+{
+    qb_function function = fetch_for_drawable(x_display, drawable, WAIT_FOR_SBC);
+
+    return function && AS(wait_for_sbc, function)(x_display, drawable, target, ust, msc, sbc);
+}
+
+static int get_video_sync(unsigned *count)
+{
+    qb_function function = fetch_for_context(GET_VIDEO_SYNC);
+
+    return function ? AS(get_video_sync, function)(count) : GLX_BAD_CONTEXT;
+}
+
+static int wait_video_sync(int divisor, int remainder, unsigned *count)
+{
+    qb_function function = fetch_for_context(WAIT_VIDEO_SYNC);
+
+    return function ? AS(wait_video_sync, function)(divisor, remainder, count) : GLX_BAD_CONTEXT;
+}
+
 #define ROW(name, function)                                                                                            \
     {                                                                                                                  \
         name, (qb_function)glx_##function, (qb_function)(function)                                                     \
@@ -168,6 +228,13 @@ static const struct {
     [QUERY_CURRENT_RENDERER_INTEGER] = ROW("glXQueryCurrentRendererIntegerMESA", query_current_renderer_integer),
     [QUERY_CURRENT_RENDERER_STRING] = ROW("glXQueryCurrentRendererStringMESA", query_current_renderer_string),
     [GET_FBCONFIG_FROM_VISUAL] = ROW("glXGetFBConfigFromVisualSGIX", get_fbconfig_from_visual),
+    [GET_SYNC_VALUES] = ROW("glXGetSyncValuesOML", get_sync_values),
+    [GET_MSC_RATE] = ROW("glXGetMscRateOML", get_msc_rate),
+    [SWAP_BUFFERS_MSC] = ROW("glXSwapBuffersMscOML", swap_buffers_msc),
+    [WAIT_FOR_MSC] = ROW("glXWaitForMscOML", wait_for_msc),
+    [WAIT_FOR_SBC] = ROW("glXWaitForSbcOML", wait_for_sbc),
+    [GET_VIDEO_SYNC] = ROW("glXGetVideoSyncSGI", get_video_sync),
+    [WAIT_VIDEO_SYNC] = ROW("glXWaitVideoSyncSGI", wait_video_sync),
 };
 
 /* FUNCTION_COUNT for other names. */

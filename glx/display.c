@@ -1,5 +1,8 @@
 #include "glx/display.h"
 
+#include "core/driver/driver.h"
+#include "core/swapchain/x11/dri3.h"
+#include "glx/error_names.h"
 #include "glx/lock.h"
 
 #include <X11/Xlib-xcb.h>
@@ -7,7 +10,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <xcb/glx.h>
 
 static struct glx_display *displays; /* guarded by glx_lock */
 static void (*close_hook)(struct glx_display *display, bool last);
@@ -37,6 +39,14 @@ static bool is_only_way_to_server(const struct glx_display *display)
         }
     }
     return true;
+}
+
+bool glx_display_has_company(const struct glx_display *display)
+{
+    glx_lock();
+    bool alone = is_only_way_to_server(display);
+    glx_unlock();
+    return !alone;
 }
 
 /* Xlib calls this with the connection still open. */
@@ -83,8 +93,9 @@ static void watch_exit(void)
 static struct glx_display *create(Display *x_display)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
+    static atomic_bool has_named_device;
     struct glx_display *display = calloc(1, sizeof *display);
-    XExtCodes *codes = display ? XAddExtension(x_display) : NULL;
+    XExtCodes *codes = display ? glx_register_with_xlib(x_display) : NULL;
 
     if (!codes) {
         free(display);
@@ -95,13 +106,12 @@ static struct glx_display *create(Display *x_display)
     display->x_display = x_display;
     display->process = getpid();
     display->connection = QB_X11_XLIB_CONNECTION(x_display);
-
-    qb_x11_lock(&display->connection);
-    const xcb_query_extension_reply_t *glx = xcb_get_extension_data(display->connection.xcb, &xcb_glx_id);
-    qb_x11_unlock(&display->connection);
-    if (glx && glx->present) {
-        display->opcode = glx->major_opcode;
-        display->first_error = glx->first_error;
+    display->opcode = (uint8_t)codes->major_opcode;
+    display->first_error = (uint8_t)codes->first_error;
+    /* The driver loads after this, and renders on the GPU of the first Display. */
+    if (!has_named_device) {
+        qb_driver_prefer_device(qb_x11_dri3_device(&display->connection, (xcb_window_t)DefaultRootWindow(x_display)));
+        has_named_device = true;
     }
     return display;
 }

@@ -20,13 +20,17 @@ struct glx_display {
 
     /* The search for windows that are gone. The thread that sets `sweeping` owns the rest. */
     atomic_bool sweeping;
-    int64_t last_sweep; /* in milliseconds */
+    int64_t next_sweep; /* in milliseconds */
+    size_t calls_since_sweep;
     struct glx_probe *probes;
     size_t probe_count;
 };
 
 /* NULL when memory runs out, and for a NULL Display. */
 struct glx_display *glx_display_get(Display *x_display);
+
+/* Whether another open Display reaches the same server. */
+bool glx_display_has_company(const struct glx_display *display);
 
 /*
  * Sets what XCloseDisplay calls, while the connection is still open and glx_display_get no longer finds it.

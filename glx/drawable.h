@@ -25,11 +25,17 @@ struct glx_drawable {
     atomic_ulong event_mask;
     atomic_bool complained;
 
+    /* The last time that a make-current asked the server about the window. libGLX's lock guards these. */
+    const struct glx_display *checked_through; /* only compared */
+    int64_t checked_at;                        /* in milliseconds */
+    unsigned long request_after_check;
+
     /* Guarded by glx_lock. */
     LIST_ENTRY(glx_drawable) link;
-    int references;              /* one for the server's table, and one for each use */
-    uint64_t serial;             /* tells it from an earlier drawable with its XID; 0 while it is not in the table */
-    struct glx_display *creator; /* NULL for a bare window, and once it is destroyed */
+    int references;                /* one for the server's table, and one for each use */
+    uint64_t serial;               /* tells it from an earlier drawable with its XID; 0 while it is not in the table */
+    struct glx_display *creator;   /* NULL for a bare window, and once it is destroyed */
+    struct qb_counters timed_swap; /* as of the last glXSwapBuffersMscOML */
 
     /*
      * Guarded by glx_lock. Replacing or destroying a presenter talks to the server, so no lock can cover it. The thread
@@ -40,6 +46,8 @@ struct glx_drawable {
     struct glx_display *requested; /* by another thread during the switch, which does not wait */
 
     /* Changed with glx_lock held. Config and surface are set once, for a bare window when it is first made current. */
+    atomic_bool is_bare;     /* a bare window with a surface, which gains what each context needs */
+    atomic_bool hides_alpha; /* a bare window of depth 32 whose contexts have no alpha, and so expect it to be opaque */
     const struct glx_config *_Atomic config;
     struct qb_surface *_Atomic surface;
     struct glx_display *_Atomic presenting; /* whose connection the presenter uses: the last that drew */

@@ -18,6 +18,7 @@ static XID create_stand_in(const struct glx_display *display, int screen)
 {
     xcb_connection_t *connection = display->connection.xcb;
     const Screen *x_screen = ScreenOfDisplay(display->x_display, screen);
+    bool has_company = glx_display_has_company(display);
 
     qb_x11_lock(&display->connection);
     uint32_t id = xcb_generate_id(connection);
@@ -30,7 +31,12 @@ static XID create_stand_in(const struct glx_display *display, int screen)
         xcb_void_cookie_t created = xcb_glx_create_glx_pixmap_checked(connection, (uint32_t)screen, visual, pixel, id);
         qb_x11_ignore(connection, xcb_free_pixmap_checked(connection, pixel));
         /* Another Display may ask at once. If the server refuses, the XID still works on this one. */
-        qb_x11_succeeded(connection, created);
+        if (has_company) {
+            qb_x11_succeeded(connection, created);
+        } else {
+            qb_x11_ignore(connection, created);
+            xcb_flush(connection);
+        }
     }
     qb_x11_unlock(&display->connection);
     return xcb_connection_has_error(connection) ? None : id;
@@ -92,7 +98,7 @@ static int open_window(struct glx_display *display, const struct glx_config *con
     if (was_created(*drawable)) {
         return (*drawable)->kind == QB_SURFACE_WINDOW ? BadAlloc : BadWindow;
     }
-    if (!*drawable || ((*drawable)->config && (*drawable)->config != config)) {
+    if (!*drawable || ((*drawable)->surface && (*drawable)->config != config)) {
         glx_drawable_unref(*drawable);
         int error = glx_drawable_create_for_window(display, window, drawable);
         if (error != Success) {
@@ -102,6 +108,7 @@ static int open_window(struct glx_display *display, const struct glx_config *con
     if ((*drawable)->screen != config->screen || !supports(config, GLX_WINDOW_BIT)) {
         return BadMatch;
     }
+    (*drawable)->is_bare = false;
     return glx_drawable_prepare(*drawable, display, config);
 }
 

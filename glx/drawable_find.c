@@ -1,5 +1,6 @@
 #include "glx/drawable_find.h"
 
+#include "core/base/clock.h"
 #include "core/surface/size.h"
 #include "core/swapchain/x11/request.h"
 #include "glx/current.h"
@@ -112,8 +113,41 @@ int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable *
     return *drawable ? Success : adopt_bare_window(display, id, drawable);
 }
 
+/* Xlib exits if it touches a dead connection. 0 for one. */
+static unsigned long next_request(const struct glx_display *display)
+{
+    return xcb_connection_has_error(display->connection.xcb) ? 0 : XNextRequest(display->x_display);
+}
+
+/*
+ * Toolkits release and bind their context around every operation. While the program has sent no request, it cannot have
+ * changed the window, and another client's resize comes as an event. So that needs no round trip.
+ */
+static bool was_just_checked(const struct glx_drawable *drawable, const struct glx_display *display)
+{
+    enum { TRUSTED_MILLISECONDS = 100 };
+    int width = 0;
+    int height = 0;
+
+    return drawable->presenting == display && drawable->checked_through == display &&
+           qb_milliseconds() - drawable->checked_at < TRUSTED_MILLISECONDS &&
+           next_request(display) == drawable->request_after_check &&
+           qb_surface_size(drawable->surface, false, &width, &height) == EGL_SUCCESS;
+}
+
 int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable)
 {
+    *drawable = glx_drawable_look_up(display, id);
+    if (*drawable && ((*drawable)->kind != QB_SURFACE_WINDOW || was_just_checked(*drawable, display))) {
+        return Success;
+    }
+    glx_drawable_unref(*drawable);
     *drawable = glx_drawable_look_up_fresh(display, id);
-    return *drawable ? Success : adopt_bare_window(display, id, drawable);
+    if (!*drawable) {
+        return adopt_bare_window(display, id, drawable);
+    }
+    (*drawable)->checked_through = display;
+    (*drawable)->checked_at = qb_milliseconds();
+    (*drawable)->request_after_check = next_request(display);
+    return Success;
 }

@@ -12,5 +12,5 @@ struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *displa
 /* A reference to what this thread has current under that XID, else to the table's, else to a new bare window. */
 int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable **drawable);
 
-/* For making it current: a reference to the table's fresh entry, else to a new bare window. */
+/* Only for making it current: a reference to the table's entry, with its size up to date, else to a new bare window. */
 int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable);

@@ -1,6 +1,7 @@
 #include "glx/drawable_query.h"
 
 #include "core/surface/size.h"
+#include "core/swapchain/interval.h"
 #include "core/swapchain/x11/request.h"
 #include "glx/current.h"
 #include "glx/drawable_find.h"
@@ -42,7 +43,6 @@ static int config_id(const struct glx_drawable *drawable, const struct glx_displ
     return config ? config->id : 0;
 }
 
-/* An attribute that the drawable does not have leaves `value` alone, as on an X server. */
 static void query_setting(const struct glx_drawable *drawable, int attribute, int *value)
 {
     static const int type_bits[] = {
@@ -59,7 +59,7 @@ static void query_setting(const struct glx_drawable *drawable, int attribute, in
         {true, GLX_SCREEN, drawable->screen},
         {true, GLX_DRAWABLE_TYPE, type_bits[drawable->kind]},
         {true, GLX_EVENT_MASK, (int)drawable->event_mask},
-        {true, GLX_SWAP_INTERVAL_EXT, qb_max(drawable->interval, 0)},
+        {true, GLX_SWAP_INTERVAL_EXT, qb_max(qb_swap_interval(drawable->interval), 0)},
         {true, GLX_MAX_SWAP_INTERVAL_EXT, GLX_LONGEST_INTERVAL},
         {true, GLX_Y_INVERTED_EXT, True},
         {pbuffer, GLX_PRESERVED_CONTENTS, True},
@@ -106,6 +106,7 @@ void glx_query_drawable(Display *x_display, GLXDrawable id, int attribute, unsig
     struct glx_drawable *drawable = NULL;
     int error = glx_drawable_find(display, id, &drawable);
 
+    *value = 0; /* as on Mesa, for an error and for an attribute that the drawable does not have */
     if (error == Success) {
         error = query(drawable, display, attribute, (int *)value);
     }

@@ -11,7 +11,8 @@
 static EGLint create_presenter(const struct glx_drawable *drawable, const struct glx_display *display,
                                struct qb_presenter **presenter)
 {
-    enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : QB_X11_WINDOW;
+    enum qb_x11_target window = drawable->hides_alpha ? QB_X11_OPAQUE_WINDOW : QB_X11_WINDOW;
+    enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : window;
 
     return qb_x11_presenter_open(&display->connection, (xcb_drawable_t)drawable->native, target, presenter);
 }
@@ -30,9 +31,15 @@ static EGLint create_pbuffer_surface(struct glx_pbuffer_request *pbuffer, struct
 }
 
 static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
-                             const struct glx_config *config)
+                             const struct glx_config *config, bool is_bare)
 {
-    struct qb_surface_request request = {.kind = drawable->kind, .config = glx_config_surface_buffers(config)};
+    struct qb_config buffers = glx_config_surface_buffers(config);
+    struct qb_surface_request request = {
+        .kind = drawable->kind,
+        .config = is_bare ? glx_bare_window_buffers(config, buffers, drawable->visual) : buffers,
+        .gains_buffers = is_bare,
+        .size_is_fresh = true,
+    };
     struct qb_surface *surface = NULL;
     EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter)
                                      : create_pbuffer_surface(&drawable->pbuffer, &request, &surface);
@@ -47,6 +54,7 @@ static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *
     /* Another thread may have been quicker. */
     if (!drawable->surface) {
         drawable->config = config;
+        drawable->is_bare = is_bare;
         drawable->presenting = drawable->native ? display : NULL;
         drawable->surface = surface;
         surface = NULL;
@@ -102,14 +110,8 @@ static EGLint switch_presenter(struct glx_drawable *drawable, struct glx_display
 
 int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *display, const struct glx_config *config)
 {
-    EGLint result = EGL_SUCCESS;
+    EGLint result = drawable->surface ? EGL_SUCCESS : create_surface(drawable, display, config, false);
 
-    if (!drawable->surface) {
-        if (!config) {
-            config = glx_config_of_visual(glx_screen_get(display->x_display, drawable->screen), drawable->visual, NULL);
-        }
-        result = config ? create_surface(drawable, display, config) : EGL_BAD_MATCH;
-    }
     if (result == EGL_SUCCESS && drawable->native && drawable->presenting != display) {
         glx_lock();
         result = switch_presenter(drawable, display, false);
@@ -118,6 +120,34 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
         result = result == EGL_BAD_NATIVE_WINDOW && drawable->kind == QB_SURFACE_PIXMAP ? EGL_SUCCESS : result;
     }
     return glx_error_from_egl(result);
+}
+
+static EGLint create_bare_surface(struct glx_drawable *drawable, struct glx_display *display,
+                                  const struct glx_config *config)
+{
+    const struct glx_config *of_visual =
+        glx_config_of_visual(glx_screen_get(display->x_display, drawable->screen), drawable->visual, NULL);
+
+    if (!of_visual) {
+        return EGL_BAD_MATCH;
+    }
+    config = config ? config : of_visual;
+    drawable->hides_alpha = of_visual->visual_kind == GLX_VISUALS_ALPHA && config->buffers.color == QB_COLOR_RGB8;
+    return create_surface(drawable, display, config, true);
+}
+
+int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_display *display,
+                                     const struct glx_config *config)
+{
+    EGLint result = drawable->surface ? EGL_SUCCESS : create_bare_surface(drawable, display, config);
+
+    if (result != EGL_SUCCESS) {
+        return glx_error_from_egl(result);
+    }
+    if (config && config->buffers.color != QB_COLOR_RGB8 && atomic_exchange(&drawable->hides_alpha, false)) {
+        glx_drawable_reconnect(drawable, display);
+    }
+    return glx_drawable_prepare(drawable, display, NULL);
 }
 
 bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display)

@@ -59,19 +59,43 @@ static struct qb_surface *surface_of(const struct glx_drawable *drawable)
     return drawable ? drawable->surface : NULL;
 }
 
+/* A bare window gains any buffer that a context needs, but its colour cannot become deeper or shallower. */
+static bool needs_new_surface(const struct glx_drawable *drawable, const struct glx_config *config)
+{
+    return config && drawable->surface && drawable->is_bare &&
+           glx_config_value(config, GLX_RED_SIZE) != glx_config_value(drawable->config, GLX_RED_SIZE);
+}
+
+/* Threads that have the old buffers current keep them. */
+static int start_window_afresh(struct glx_display *display, struct glx_drawable **drawable)
+{
+    struct glx_drawable *old = *drawable;
+
+    glx_drawable_unlist(old);
+    int error = glx_drawable_find_fresh(display, old->id, drawable);
+    if (error == Success) {
+        (*drawable)->interval = old->interval;
+    }
+    glx_drawable_unref(old);
+    return error;
+}
+
 static int find_target(struct glx_display *display, const struct glx_context *context, GLXDrawable id,
                        struct glx_drawable **drawable)
 {
+    const struct glx_config *config = context->config;
     int error = glx_drawable_find_fresh(display, id, drawable);
 
-    if (error != Success) {
-        return error;
-    }
-    if ((*drawable)->screen != context->request.screen || display->server != context->server) {
+    if (error == Success && ((*drawable)->screen != context->request.screen || display->server != context->server)) {
         return BadMatch;
     }
-    error = glx_drawable_prepare(*drawable, display, context->config);
-    if (error == Success && context->config && !glx_configs_compatible(context->config, (*drawable)->config)) {
+    if (error == Success && needs_new_surface(*drawable, config)) {
+        error = start_window_afresh(display, drawable);
+    }
+    if (error == Success) {
+        error = glx_drawable_prepare_for_context(*drawable, display, config);
+    }
+    if (error == Success && config && !(*drawable)->is_bare && !glx_configs_compatible(config, (*drawable)->config)) {
         return BadMatch;
     }
     return error;

@@ -1,5 +1,6 @@
 #include "glx/renderer.h"
 
+#include "core/driver/driver.h"
 #include "core/driver/renderer.h"
 #include "glx/context.h"
 
@@ -73,6 +74,14 @@ static unsigned system_megabytes(void)
     return (unsigned)((int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) >> 20);
 }
 
+static unsigned pci_id(const struct qb_device *device, int attribute)
+{
+    if (device->vendor_id == 0) {
+        return UINT32_MAX; /* not a PCI device */
+    }
+    return attribute == GLX_RENDERER_VENDOR_ID_MESA ? device->vendor_id : device->device_id;
+}
+
 Bool glx_query_current_renderer_integer(int attribute, unsigned *value)
 {
     const struct qb_renderer *renderer = qb_renderer_get();
@@ -87,7 +96,7 @@ Bool glx_query_current_renderer_integer(int attribute, unsigned *value)
     switch (renderer ? attribute : None) {
     case GLX_RENDERER_VENDOR_ID_MESA:
     case GLX_RENDERER_DEVICE_ID_MESA:
-        *value = UINT32_MAX; /* no PCI device is known */
+        *value = pci_id(&qb_driver_get()->drm, attribute);
         return True;
     case GLX_RENDERER_VERSION_MESA:
         read_driver_version(renderer->version, value);
@@ -121,14 +130,14 @@ const char *glx_query_current_renderer_string(int attribute)
 
 Bool glx_query_renderer_integer(Display *x_display, int screen, int index, int attribute, unsigned *value)
 {
-    (void)x_display;
+    glx_display_get(x_display); /* the driver learns which GPU to use */
     (void)screen;
     return index == 0 && glx_query_current_renderer_integer(attribute, value);
 }
 
 const char *glx_query_renderer_string(Display *x_display, int screen, int index, int attribute)
 {
-    (void)x_display;
+    glx_display_get(x_display); /* the driver learns which GPU to use */
     (void)screen;
     return index == 0 ? glx_query_current_renderer_string(attribute) : NULL;
 }

@@ -100,6 +100,16 @@ static enum glx_visual_kind kind_of(const Screen *screen, const Depth *depth, co
     return depth->depth == 32 && screen->root_depth != 32 ? GLX_VISUALS_ALPHA : GLX_VISUALS_OPAQUE;
 }
 
+static bool is_first_of_its_class(const Depth *depth, const Visual *visual)
+{
+    const Visual *first = depth->visuals;
+
+    while (first->class != visual->class) {
+        first++;
+    }
+    return first == visual;
+}
+
 /* Those that the presenter can draw to. The caller frees them. */
 static struct glx_visual *list_visuals(const struct glx_display *display, const Screen *screen, int *count)
 {
@@ -119,7 +129,7 @@ static struct glx_visual *list_visuals(const struct glx_display *display, const 
                 visuals[(*count)++] = (struct glx_visual){
                     .id = visual->visualid,
                     .kind = kind_of(screen, depth, visual),
-                    .is_default = visual == screen->root_visual,
+                    .is_default = visual == screen->root_visual || is_first_of_its_class(depth, visual),
                 };
             }
         }

@@ -2,10 +2,10 @@
 
 #include "core/base/util.h"
 #include "core/driver/driver.h"
+#include "glx/display.h"
 
 #include <pthread.h>
 #include <stdio.h>
-#include <string.h>
 
 static const struct {
     const char *name;
@@ -21,6 +21,7 @@ static const struct {
     {"GLX_ARB_get_proc_address", NULL},
     {"GLX_ARB_multisample", NULL},
     {"GLX_EXT_buffer_age", NULL},
+    /* Two names of one extension, which promises no version of ES. */
     {"GLX_EXT_create_context_es2_profile", NULL},
     {"GLX_EXT_create_context_es_profile", NULL},
     {"GLX_EXT_framebuffer_sRGB", NULL},
@@ -34,11 +35,14 @@ static const struct {
     {"GLX_MESA_query_renderer", NULL},
     {"GLX_MESA_swap_control", NULL},
     {"GLX_OML_swap_method", NULL},
+    {"GLX_OML_sync_control", NULL},
     {"GLX_SGIS_multisample", NULL},
     {"GLX_SGIX_fbconfig", NULL},
     {"GLX_SGIX_pbuffer", NULL},
+    {"GLX_SGIX_visual_select_group", NULL},
     {"GLX_SGI_make_current_read", NULL},
     {"GLX_SGI_swap_control", NULL},
+    {"GLX_SGI_video_sync", NULL},
 };
 
 enum { LONGEST_NAME = 40 };
@@ -46,22 +50,13 @@ enum { LONGEST_NAME = 40 };
 /* Each name ends with a space, which programs that search the string carelessly rely on. */
 static char extension_list[QB_COUNT(extensions) * (LONGEST_NAME + 1) + 1];
 
-static bool is_offered(size_t index, const struct qb_driver *driver)
-{
-    /* All that this adds to GLX_EXT_create_context_es2_profile is ES 1. */
-    if (strcmp(extensions[index].name, "GLX_EXT_create_context_es_profile") == 0) {
-        return qb_driver_has_es1();
-    }
-    return !extensions[index].needs || qb_has_word(driver->egl_extensions, extensions[index].needs);
-}
-
 static void list_extensions(void)
 {
     const struct qb_driver *driver = qb_driver_get();
     size_t length = 0;
 
     for (size_t i = 0; driver && i < QB_COUNT(extensions); i++) {
-        if (is_offered(i, driver)) {
+        if (!extensions[i].needs || qb_has_word(driver->egl_extensions, extensions[i].needs)) {
             length += (size_t)snprintf(extension_list + length, sizeof extension_list - length, "%.*s ", LONGEST_NAME,
                                        extensions[i].name);
         }
@@ -72,7 +67,8 @@ const char *glx_get_client_string(Display *x_display, int name)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-    (void)x_display;
+    /* Xlib learns the names of GLX's errors here, and the driver which GPU to use. */
+    glx_display_get(x_display);
     switch (name) {
     case GLX_VENDOR:
         return "quadbuf";

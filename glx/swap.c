@@ -2,6 +2,7 @@
 
 #include "core/context/flush.h"
 #include "core/settings/log.h"
+#include "core/swapchain/interval.h"
 #include "glx/context.h"
 #include "glx/drawable_find.h"
 #include "glx/drawable_surface.h"
@@ -9,23 +10,19 @@
 #include "glx/sweep.h"
 
 /* All of it without `area`. */
-static EGLint present_once(const struct glx_drawable *drawable, const struct qb_rect *area)
+static EGLint present_once(const struct glx_drawable *drawable, const struct qb_rect *area, int interval)
 {
-    return area ? qb_copy_sub_buffer(drawable->surface, *area)
-                : qb_swap_buffers(drawable->surface, drawable->interval, NULL, 0);
+    return area ? qb_copy_sub_buffer(drawable->surface, *area) : qb_swap_buffers(drawable->surface, interval, NULL, 0);
 }
 
-/*
- * Another client can destroy or enlarge a window at any moment, and an X error ends most programs. So a frame that
- * cannot be shown is dropped.
- */
-static void present(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area)
+void glx_drawable_present(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area,
+                          int interval)
 {
     glx_drawable_prepare(drawable, display, NULL);
-    EGLint result = present_once(drawable, area);
+    EGLint result = present_once(drawable, area, interval);
 
     if (result == EGL_BAD_NATIVE_WINDOW && glx_drawable_reconnect(drawable, display)) {
-        result = present_once(drawable, area);
+        result = present_once(drawable, area, interval);
     }
     if (result == EGL_BAD_ALLOC && !atomic_exchange(&drawable->complained, true)) {
         qb_complain("cannot show window 0x%lx: out of memory", drawable->id);
@@ -40,7 +37,7 @@ static void present_back_buffer(Display *x_display, GLXDrawable id, const struct
 
     /* A window that was never current has nothing to show. */
     if (error == Success && drawable->surface) {
-        present(drawable, display, area);
+        glx_drawable_present(drawable, display, area, qb_swap_interval(drawable->interval));
     }
     glx_drawable_unref(drawable);
     glx_sweep_without_waiting(display);
@@ -90,7 +87,7 @@ int glx_get_swap_interval_mesa(void)
 {
     const struct glx_current *current = glx_current();
 
-    return current->draw ? qb_max(current->draw->interval, 0) : 0;
+    return current->draw ? qb_max(qb_swap_interval(current->draw->interval), 0) : 0;
 }
 
 int glx_swap_interval_sgi(int interval)

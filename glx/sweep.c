@@ -6,7 +6,10 @@
 
 #include <time.h>
 
-enum { MILLISECONDS_BETWEEN_SWEEPS = 100 };
+enum {
+    MILLISECONDS_BETWEEN_SWEEPS = 100, /* and one more for each drawable */
+    DRAWABLES_FOR_EACH_CALL = 4,
+};
 
 struct glx_probe {
     XID window;
@@ -88,14 +91,26 @@ static bool collect(struct glx_display *display, bool wait)
     return true;
 }
 
+static size_t count_drawables(const struct glx_display *display)
+{
+    glx_lock();
+    size_t count = display->server->drawables.count;
+    glx_unlock();
+    return count;
+}
+
 void glx_sweep(struct glx_display *display)
 {
-    if (display && !atomic_exchange(&display->sweeping, true)) {
+    if (!display || atomic_exchange(&display->sweeping, true)) {
+        return;
+    }
+    if (++display->calls_since_sweep * DRAWABLES_FOR_EACH_CALL >= count_drawables(display)) {
+        display->calls_since_sweep = 0;
         collect(display, true);
         send_probes(display);
         collect(display, true);
-        display->sweeping = false;
     }
+    display->sweeping = false;
 }
 
 void glx_sweep_without_waiting(struct glx_display *display)
@@ -108,8 +123,8 @@ void glx_sweep_without_waiting(struct glx_display *display)
     clock_gettime(CLOCK_MONOTONIC_COARSE, &time);
     int64_t now = (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
 
-    if (collect(display, false) && now - display->last_sweep >= MILLISECONDS_BETWEEN_SWEEPS) {
-        display->last_sweep = now;
+    if (collect(display, false) && now >= display->next_sweep) {
+        display->next_sweep = now + MILLISECONDS_BETWEEN_SWEEPS + (int64_t)count_drawables(display);
         send_probes(display);
     }
     display->sweeping = false;

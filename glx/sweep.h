@@ -6,7 +6,7 @@
 
 #include "glx/display.h"
 
-/* A round trip, if there is any such window. */
+/* A round trip, if there is any such window. With many drawables most calls do nothing, to keep the cost linear. */
 void glx_sweep(struct glx_display *display);
 
 /* For frequent calls: a few times a second, it reads the replies that have come and asks again. */

@@ -11,6 +11,7 @@
 #include "glx/drawable_query.h"
 #include "glx/font.h"
 #include "glx/make_current.h"
+#include "glx/missing.h"
 #include "glx/strings.h"
 #include "glx/swap.h"
 
@@ -84,7 +85,8 @@ static void *get_dispatch_address(const GLubyte *name)
 {
     qb_function stub = glx_extension_stub((const char *)name);
 
-    return (void *)(stub ? stub : glx_alias((const char *)name));
+    stub = stub ? stub : glx_alias((const char *)name);
+    return (void *)(stub ? stub : glx_missing_function((const char *)name));
 }
 
 static void set_dispatch_index(const GLubyte *name, int index)

@@ -23,7 +23,7 @@ struct glx_config;
 struct glx_visual {
     VisualID id;
     enum glx_visual_kind kind;
-    bool is_default;
+    bool is_default; /* the screen's, or the one that XMatchVisualInfo finds: programs take these without asking GLX */
 
     /* What the server's own GLX says that it has, as far as the layer has such buffers. */
     bool has_minimum;

@@ -118,3 +118,23 @@ struct glx_config *glx_config_of_visual(struct glx_screen *screen, VisualID id, 
     glx_unlock();
     return config;
 }
+
+struct qb_config glx_bare_window_buffers(const struct glx_config *config, struct qb_config buffers, VisualID id)
+{
+    const struct glx_visual *visual = qb_map_get_pointer(&config->owner->visuals_by_id, id);
+
+    if (!visual) {
+        return buffers;
+    }
+    struct qb_config all = qb_config_union(&buffers, &visual->minimum);
+
+    glx_lock();
+    /* If the context's config is one of those that share the visual, the window was made for it. */
+    if (config->visual != visual) {
+        all = qb_config_union(&all, &visual->config->buffers);
+    }
+    glx_unlock();
+    /* A single-buffered program may swap all the same, which must not replace its picture. */
+    all.double_buffered = buffers.double_buffered;
+    return all;
+}

@@ -22,3 +22,6 @@ VisualID glx_visual_id_of_config(struct glx_config *config);
 
 /* NULL if the layer cannot present to the visual. `screen` and `info` may be NULL. */
 struct glx_config *glx_config_of_visual(struct glx_screen *screen, VisualID id, const XVisualInfo *info);
+
+/* The buffers that a bare window starts with: those of its first context's config, and all that its visual has. */
+struct qb_config glx_bare_window_buffers(const struct glx_config *config, struct qb_config buffers, VisualID id);

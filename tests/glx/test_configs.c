@@ -176,9 +176,12 @@ START_TEST(the_default_visual_and_each_with_alpha_have_an_ordinary_config)
     GLXFBConfig *configs = glXChooseFBConfig(display, DefaultScreen(display),
                                              LIST(GLX_DOUBLEBUFFER, True, GLX_ALPHA_SIZE, 1), &config_count);
     XVisualInfo *visuals = XGetVisualInfo(display, VisualNoMask, NULL, &visual_count);
+    XVisualInfo translucent;
 
+    ck_assert(XMatchVisualInfo(display, DefaultScreen(display), 32, TrueColor, &translucent));
     for (XVisualInfo *visual = visuals; visual < visuals + visual_count; visual++) {
-        bool is_default = visual->visual == DefaultVisual(display, DefaultScreen(display));
+        bool is_default = visual->visual == DefaultVisual(display, DefaultScreen(display)) ||
+                          visual->visualid == translucent.visualid;
         bool found = false;
 
         for (int i = 0; i < config_count; i++) {

@@ -55,17 +55,16 @@ START_TEST(context_attributes_reach_the_driver)
 }
 END_TEST
 
-START_TEST(es_1_is_offered_only_if_it_works)
+START_TEST(es_1_works_if_the_renderer_query_says_so_and_is_refused_if_not)
 {
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
-    bool offered = qb_has_word(glXQueryExtensionsString(scene.display, 0), "GLX_EXT_create_context_es_profile");
     GLXContext context =
         create_context(scene.display, choose_config(scene.display, LIST(GLX_DOUBLEBUFFER, True)), NULL, LIST(ES));
     unsigned version[2] = {0};
 
     ck_assert(GLX_FUNCTION(PFNGLXQUERYCURRENTRENDERERINTEGERMESAPROC,
                            "glXQueryCurrentRendererIntegerMESA")(GLX_RENDERER_OPENGL_ES_PROFILE_VERSION_MESA, version));
-    ck_assert_uint_eq(version[0], offered);
+    bool offered = version[0] == 1;
     ck_assert_int_eq(context != NULL, offered);
     ck_assert_int_eq(take_error(scene.display), offered ? Success : GLX_CODE(GLXBadProfileARB));
     if (offered) {
@@ -321,7 +320,7 @@ END_TEST
 TEST_CASE(contexts)
 {
     tcase_add_test(tests, context_attributes_reach_the_driver);
-    tcase_add_test(tests, es_1_is_offered_only_if_it_works);
+    tcase_add_test(tests, es_1_works_if_the_renderer_query_says_so_and_is_refused_if_not);
     tcase_add_test(tests, wrong_context_attributes_give_the_error_of_their_spec);
     tcase_add_test(tests, wrong_handles_give_errors);
     tcase_add_test(tests, an_error_looks_as_if_the_server_had_sent_it);

@@ -72,7 +72,7 @@ START_TEST(wrong_creations_give_the_errors_of_the_spec)
     ck_assert_int_eq(take_error(display), BadPixmap);
     ck_assert(!glXCreatePixmap(display, all.config, XCreatePixmap(display, all.x_window, 4, 4, 1), NULL));
     ck_assert_int_eq(take_error(display), BadMatch);
-    ck_assert(!glXCreatePixmap(display, choose_config(display, LIST(GLX_SAMPLES, 2)), all.x_pixmap, NULL));
+    ck_assert(!glXCreatePixmap(display, choose_config(display, LIST(GLX_RED_SIZE, 10)), all.x_pixmap, NULL));
     ck_assert_int_eq(take_error(display), BadMatch);
     ck_assert(!create_pbuffer(display, all.config, -1, 1));
     ck_assert_int_eq(take_error(display), BadValue);
@@ -168,9 +168,14 @@ static void fill_with_x(Display *display, Pixmap pixmap, uint32_t color, int x, 
     XFreeGC(display, gc);
 }
 
+static int pixmap_visuals[][6] = {{GLX_RGBA},
+                                  {GLX_RGBA, GLX_X_VISUAL_TYPE, GLX_DIRECT_COLOR},
+                                  {GLX_RGBA, GLX_SAMPLES, 2},
+                                  {GLX_RGBA, GLX_SAMPLES, 2, GLX_ALPHA_SIZE, 1}};
+
 START_TEST(x_and_gl_both_draw_to_a_pixmap)
 {
-    struct scene scene = scene_open(connect_to(NULL), SINGLE_BUFFERED);
+    struct scene scene = scene_open(connect_to(NULL), pixmap_visuals[_i]);
     Display *display = scene.display;
     Pixmap pixmap = XCreatePixmap(display, scene.window, WIDTH, HEIGHT, 24);
 
@@ -244,7 +249,7 @@ START_TEST(an_empty_pbuffer_can_be_current)
 }
 END_TEST
 
-START_TEST(a_drawable_larger_than_the_driver_allows_is_a_bad_alloc)
+START_TEST(a_pbuffer_over_the_drivers_limit_is_a_bad_alloc_and_a_window_is_clamped)
 {
     struct drawables all = open_drawables();
     Display *display = all.scene.display;
@@ -255,10 +260,9 @@ START_TEST(a_drawable_larger_than_the_driver_allows_is_a_bad_alloc)
     ck_assert_int_eq(take_error(display), BadAlloc);
     ck_assert(!create_pbuffer(display, all.config, INT_MAX, INT_MAX));
     ck_assert_int_eq(take_error(display), BadAlloc);
-    ck_assert(!glXCreateWindow(display, all.config, wide, NULL));
-    ck_assert_int_eq(take_error(display), BadAlloc);
-    ck_assert(!glXMakeCurrent(display, wide, all.scene.context));
-    ck_assert_int_eq(take_error(display), BadAlloc);
+    ck_assert(glXMakeCurrent(display, wide, all.scene.context));
+    clear_to(ORANGE);
+    ck_assert_uint_eq(read_pixel(most - 1, 0), ORANGE);
 
     GLXPbuffer largest = glXCreatePbuffer(
         display, all.config, LIST(GLX_PBUFFER_WIDTH, INT_MAX, GLX_PBUFFER_HEIGHT, 2, GLX_LARGEST_PBUFFER, True));
@@ -276,9 +280,9 @@ TEST_CASE(drawables)
     tcase_add_test(tests, a_window_can_get_another_config_once_its_glxwindow_is_destroyed);
     tcase_add_test(tests, a_pbuffer_that_is_destroyed_while_current_lasts_until_it_is_released);
     tcase_add_test(tests, draw_and_read_drawables_may_differ);
-    tcase_add_test(tests, x_and_gl_both_draw_to_a_pixmap);
+    tcase_add_loop_test(tests, x_and_gl_both_draw_to_a_pixmap, 0, QB_COUNT(pixmap_visuals));
     tcase_add_test(tests, swapping_a_double_buffered_pixmap_does_nothing_but_a_pbuffer_swaps);
     tcase_add_test(tests, a_glxpixmap_outlives_the_name_of_its_pixmap);
     tcase_add_test(tests, an_empty_pbuffer_can_be_current);
-    tcase_add_test(tests, a_drawable_larger_than_the_driver_allows_is_a_bad_alloc);
+    tcase_add_test(tests, a_pbuffer_over_the_drivers_limit_is_a_bad_alloc_and_a_window_is_clamped);
 }

@@ -20,9 +20,11 @@ START_TEST(the_extensions_that_toolkits_use_are_in_every_string)
         "GLX_MESA_copy_sub_buffer",
         "GLX_MESA_query_renderer",
         "GLX_MESA_swap_control",
+        "GLX_OML_sync_control",
         "GLX_SGIX_fbconfig",
         "GLX_SGIX_pbuffer",
         "GLX_SGI_swap_control",
+        "GLX_SGI_video_sync",
     };
     Display *display = connect_to(NULL);
 

@@ -180,6 +180,11 @@ START_TEST(a_window_of_depth_32_gets_the_alpha_of_a_config_that_has_one)
         glClear(GL_COLOR_BUFFER_BIT);
         glXSwapBuffers(display, window);
         ck_assert_uint_eq(shown_with_alpha(display, window), i == 0 ? 0x99330066 : 0xff330066);
+
+        ck_assert(glXMakeCurrent(display, window, contexts[0]));
+        glClear(GL_COLOR_BUFFER_BIT);
+        glXSwapBuffers(display, window);
+        ck_assert_uint_eq(shown_with_alpha(display, window), 0x99330066);
     }
     scene_close(&opaque);
 }
