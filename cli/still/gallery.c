@@ -167,6 +167,16 @@ struct still_age gallery_age(struct gallery *gallery, uint64_t key)
     return age;
 }
 
+bool gallery_is_blank(struct gallery *gallery, uint64_t key)
+{
+    pthread_mutex_lock(&gallery->lock);
+    const struct still *still = qb_map_get_pointer(&gallery->stills, key);
+    struct qb_raster screen = still ? qb_received_image(&still->frame, QB_CAPTURE_SCREEN) : (struct qb_raster){0};
+    bool blank = !still || memcmp(screen.data, screen.data + 4, (size_t)screen.stride * (size_t)screen.height - 4) == 0;
+    pthread_mutex_unlock(&gallery->lock);
+    return blank;
+}
+
 struct qb_received_frame gallery_copy(struct gallery *gallery, uint64_t key)
 {
     struct qb_received_frame copy = {0};

@@ -30,5 +30,8 @@ void gallery_keep(struct gallery *gallery, unsigned pictures, int span);
 
 struct still_age gallery_age(struct gallery *gallery, uint64_t key);
 
+/* Whether the window's screen is all one colour. */
+bool gallery_is_blank(struct gallery *gallery, uint64_t key);
+
 /* A copy of the window's picture. The caller frees its data, which is NULL if there is none. */
 struct qb_received_frame gallery_copy(struct gallery *gallery, uint64_t key);

@@ -54,6 +54,10 @@ static bool look_for_stillness(struct watcher *watcher, struct scene *scene, enu
 
     look(watcher, scene, scope, asks);
     scene_fill_gallery(scene);
+    loading_sample(&watcher->loading, scene, duration);
+    if (duration && loading_goes_on(&watcher->loading, scene, duration)) {
+        return false;
+    }
     if (!asks && scene_is_still(scene, duration ? qb_milliseconds() - duration : INT64_MAX)) {
         scene_finish(scene);
         look(watcher, scene, scope, true);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cli/request.h"
-#include "cli/still/scene.h"
+#include "cli/still/loading.h"
 #include "cli/still/shot_request.h"
 #include "core/settings/listener.h"
 
@@ -21,6 +21,7 @@ struct watcher {
     /* The thread's own, until it is stopped. */
     int64_t asked_at;
 
+    struct loading loading;
     bool took_shots;
     struct pending_shot {
         int connection; /* -1 if there is none; shots wait their turn */

@@ -205,6 +205,24 @@ void qb_roster_query(struct qb_roster *roster, uint64_t key, bool repeat)
     close(link);
 }
 
+/* 0 if there is no such link, or if its process is in a namespace that we cannot see into. */
+static pid_t peer_of(const struct qb_roster *roster, uint64_t process)
+{
+    int link = process ? (int)qb_map_get(&roster->links, process) - 1 : -1;
+    struct ucred peer;
+    socklen_t size = sizeof(peer);
+
+    return link >= 0 && getsockopt(link, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 ? peer.pid : 0;
+}
+
+pid_t qb_roster_process_of(struct qb_roster *roster, uint64_t key)
+{
+    pthread_mutex_lock(&roster->lock);
+    pid_t pid = peer_of(roster, key >> 32);
+    pthread_mutex_unlock(&roster->lock);
+    return pid;
+}
+
 size_t qb_roster_processes(struct qb_roster *roster, pid_t *pids, size_t room)
 {
     size_t count = 0;
@@ -212,12 +230,10 @@ size_t qb_roster_processes(struct qb_roster *roster, pid_t *pids, size_t room)
     pthread_mutex_lock(&roster->lock);
     drop_ended_processes(roster);
     QB_MAP_FOR_EACH (link, &roster->links) {
-        struct ucred peer;
-        socklen_t size = sizeof(peer);
+        pid_t pid = peer_of(roster, link->key);
 
-        if (count < room && getsockopt((int)link->value - 1, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-            peer.pid > 1) {
-            pids[count++] = peer.pid;
+        if (count < room && pid > 1) {
+            pids[count++] = pid;
         }
     }
     pthread_mutex_unlock(&roster->lock);

@@ -61,5 +61,8 @@ struct qb_roster_view qb_roster_view(struct qb_roster *roster);
 /* Asks for a window's state, or with `repeat` for its picture, and waits a while. One thread at a time. */
 void qb_roster_query(struct qb_roster *roster, uint64_t key, bool repeat);
 
+/* The id of a window's process, or 0. */
+pid_t qb_roster_process_of(struct qb_roster *roster, uint64_t key);
+
 /* Gives up to `room` ids of linked processes that are alive, and returns how many. */
 size_t qb_roster_processes(struct qb_roster *roster, pid_t *pids, size_t room);

@@ -5,6 +5,14 @@
 
 #define NO_USE "quadbuf: no process of this run used the layer: *LD_LIBRARY_PATH*environment\n"
 
+/* The painter checks that the layer is its vendor. */
+START_TEST(egl_stays_on_the_layer_when_the_library_path_is_replaced)
+{
+    SHELL("quadbuf run env LD_LIBRARY_PATH=/none painter --on=egl 2>&1");
+    SHELL("quadbuf run env -u LD_LIBRARY_PATH painter --on=wayland 2>&1");
+}
+END_TEST
+
 START_TEST(glx_stays_on_the_layer_when_its_library_is_preloaded)
 {
     SHELL("quadbuf run env LD_LIBRARY_PATH=/none LD_PRELOAD=\"$BUILD/lib/quadbuf/libGLX_quadbuf.so.0\" "
@@ -79,6 +87,7 @@ END_TEST
 TEST_CASE(launchers)
 {
     use_servers(tests);
+    tcase_add_test(tests, egl_stays_on_the_layer_when_the_library_path_is_replaced);
     tcase_add_test(tests, glx_stays_on_the_layer_when_its_library_is_preloaded);
     tcase_add_test(tests, a_run_that_never_used_the_layer_says_so_once);
     tcase_add_test(tests, many_uses_do_not_hide_a_failure);

@@ -37,6 +37,14 @@ START_TEST(a_program_that_ends_first_gives_its_last_picture)
 }
 END_TEST
 
+/* It fails only if the program gets under a fiftieth of a processor for a whole second. */
+START_TEST(a_program_that_computes_behind_a_blank_window_has_not_settled)
+{
+    SHELL("quadbuf run --capture o --settle 1 actor window=20x16 draw=0 compute=1300 draw=7", 0, ONE);
+    check_flat("o/" FINAL, 20, 16, 7);
+}
+END_TEST
+
 START_TEST(the_main_window_is_waited_for_and_compared)
 {
     static const char run[] = "quadbuf run --expect g --settle .1 --windows main %s sh -c '"
@@ -96,6 +104,7 @@ TEST_CASE(settle)
     use_servers(tests);
     tcase_add_loop_test(tests, a_still_picture_ends_the_run, 0, 5);
     tcase_add_test(tests, a_program_that_ends_first_gives_its_last_picture);
+    tcase_add_test(tests, a_program_that_computes_behind_a_blank_window_has_not_settled);
     tcase_add_test(tests, the_main_window_is_waited_for_and_compared);
     tcase_add_test(tests, a_timeout_names_the_area_that_keeps_changing);
     tcase_add_test(tests, only_a_change_that_counts_makes_a_picture_young_again);

@@ -74,7 +74,7 @@ END_TEST
 TEST_CASE(shot)
 {
     use_servers(tests);
-    tcase_add_loop_test(tests, an_idle_program_gives_its_front_buffers, 0, 2);
+    tcase_add_loop_test(tests, an_idle_program_gives_its_front_buffers, 0, 3);
     tcase_add_test(tests, a_shot_waits_for_a_visible_window_and_takes_the_largest);
     tcase_add_test(tests, expect_compares_the_shots_and_not_the_frames);
     tcase_add_test(tests, a_shot_that_fails_fails_the_run);

@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { MAX_WINDOWS = 8, FRAME_MICROSECONDS = 5000 };
@@ -148,6 +149,15 @@ static void obey(const char *unused)
     }
 }
 
+/* Uses that many milliseconds of processor time. */
+static void compute(const char *milliseconds)
+{
+    clock_t until = clock() + strtol(milliseconds, NULL, 10) * (CLOCKS_PER_SEC / 1000);
+
+    while (clock() < until) {
+    }
+}
+
 static void hang(const char *unused)
 {
     (void)unused;
@@ -163,21 +173,10 @@ static const struct {
     const char *name;
     void (*perform)(const char *value);
 } steps[] = {
-    {"window", open_window},
-    {"stereo", open_stereo},
-    {"wayland", open_wayland},
-    {"pbuffer", open_pbuffer},
-    {"choose", choose},
-    {"close", close_window},
-    {"mapped", set_mapped},
-    {"title", set_title},
-    {"begin", begin_frame},
-    {"draw", draw},
-    {"front", draw_in_front},
-    {"repeat", repeat},
-    {"blink", blink},
-    {"obey", obey},
-    {"hang", hang},
+    {"window", open_window}, {"stereo", open_stereo}, {"wayland", open_wayland}, {"pbuffer", open_pbuffer},
+    {"choose", choose},      {"close", close_window}, {"mapped", set_mapped},    {"title", set_title},
+    {"begin", begin_frame},  {"draw", draw},          {"front", draw_in_front},  {"repeat", repeat},
+    {"blink", blink},        {"obey", obey},          {"compute", compute},      {"hang", hang},
     {"exit", end},
 };
 
