@@ -98,7 +98,10 @@ static void read_configs(void)
     for (EGLint i = 0; i < count; i++) {
         EGLint samples = 0;
         EGLint apis = 0;
+        EGLint depth = 0;
 
+        qb_egl.GetConfigAttrib(driver.display, configs[i], EGL_DEPTH_SIZE, &depth);
+        driver.has_depth32 |= depth == 32;
         qb_egl.GetConfigAttrib(driver.display, configs[i], EGL_RENDERABLE_TYPE, &apis);
         configs_claim_es1 |= (apis & EGL_OPENGL_ES_BIT) != 0;
         if (qb_egl.GetConfigAttrib(driver.display, configs[i], EGL_SAMPLES, &samples) && samples > 1 && samples < 64) {

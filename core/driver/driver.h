@@ -16,6 +16,7 @@ struct qb_driver {
     struct qb_device drm;
     const char *egl_extensions;
     int sample_counts[QB_MAX_SAMPLE_COUNTS]; /* ascending, each above 1; the rest are 0 */
+    bool has_depth32;                        /* some config has 32 bits of depth */
 };
 
 /*

@@ -13,6 +13,7 @@ const struct qb_format_info qb_image_formats[QB_FORMAT_COUNT] = {
     [QB_FORMAT_RGBA16F] = {GL_RGBA16F, COLOR, GL_HALF_FLOAT, 8, .srgb = false},
     [QB_FORMAT_DEPTH16] = {GL_DEPTH_COMPONENT16, DEPTH, GL_UNSIGNED_SHORT, 2, .srgb = false},
     [QB_FORMAT_DEPTH24] = {GL_DEPTH_COMPONENT24, DEPTH, GL_UNSIGNED_INT, 4, .srgb = false},
+    [QB_FORMAT_DEPTH32] = {GL_DEPTH_COMPONENT32, DEPTH, GL_UNSIGNED_INT, 4, .srgb = false},
     [QB_FORMAT_DEPTH24_STENCIL8] = {GL_DEPTH24_STENCIL8, DEPTH_STENCIL, GL_UNSIGNED_INT_24_8, 4, .srgb = false},
 };
 
@@ -35,5 +36,7 @@ enum qb_image_format qb_depth_format_for(const struct qb_config *config)
     if (config->stencil_bits) {
         return QB_FORMAT_DEPTH24_STENCIL8;
     }
-    return config->depth_bits == 16 ? QB_FORMAT_DEPTH16 : QB_FORMAT_DEPTH24;
+    return config->depth_bits == 16   ? QB_FORMAT_DEPTH16
+           : config->depth_bits == 32 ? QB_FORMAT_DEPTH32
+                                      : QB_FORMAT_DEPTH24;
 }

@@ -6,7 +6,6 @@
 
 #include "core/base/shm.h"
 #include "core/driver/formats.h"
-#include "core/driver/framebuffer.h"
 #include "core/driver/meta.h"
 #include "core/pixels/pixels.h"
 

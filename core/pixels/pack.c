@@ -14,6 +14,37 @@ struct qb_packer {
 
 static struct qb_packer packers[QB_PIXEL_FORMAT_COUNT][QB_PIXEL_TYPE_COUNT][2];
 
+enum qb_pack_result qb_pack_layout_init(struct qb_pack_layout *layout, GLenum format, GLenum type,
+                                        const struct qb_pack_state *state, int width, int height)
+{
+    struct qb_pair pair;
+
+    if (!qb_pair_find(&pair, format, type)) {
+        return QB_PACK_UNKNOWN_PAIR;
+    }
+    *layout =
+        (struct qb_pack_layout){.pixel_size = qb_pair_pixel_size(pair), .element_size = qb_pair_element_size(pair)};
+    if (width == 0 || height == 0) {
+        return QB_PACK_OK;
+    }
+
+    /* GL 4.6 equation 8.2. Only a product with a count of rows can overflow 64 bits. */
+    int64_t pixel_size = (int64_t)layout->pixel_size;
+    int64_t row_size = (state->row_length > 0 ? state->row_length : width) * pixel_size;
+    int64_t stride = (row_size + state->alignment - 1) & -(int64_t)state->alignment;
+    int64_t left = state->skip_pixels * pixel_size;
+    ptrdiff_t last_row, extent;
+
+    if (stride > PTRDIFF_MAX || __builtin_mul_overflow((int64_t)state->skip_rows + height - 1, stride, &last_row) ||
+        __builtin_add_overflow(last_row, left + width * pixel_size, &extent)) {
+        return QB_PACK_TOO_LARGE;
+    }
+    layout->first = (size_t)((state->invert ? last_row : state->skip_rows * stride) + left);
+    layout->stride = (ptrdiff_t)(state->invert ? -stride : stride);
+    layout->extent = (size_t)extent;
+    return QB_PACK_OK;
+}
+
 static struct qb_recipe *add_arranging(struct qb_pipeline *pipeline, enum qb_kernel kernel, const uint8_t order[4])
 {
     struct qb_recipe *recipe = qb_pipeline_add(pipeline, kernel, 1);

@@ -166,6 +166,25 @@ START_TEST(llvmpipe_maps_every_format)
 }
 END_TEST
 
+START_TEST(a_32_bit_depth_image_has_32_bits)
+{
+    const uint32_t half = 0x80000000;
+    uint32_t depth = 0;
+
+    start("llvmpipe");
+    struct qb_image *image = create(QB_FORMAT_DEPTH32, 0, _i, 0);
+
+    ck_assert(qb_driver_get()->has_depth32);
+    ck_assert(qb_meta_enter(image->meta) && qb_image_bind(image, GL_FRAMEBUFFER));
+    ck_assert_int_eq(qb_gl_integer(GL_DEPTH_BITS), 32);
+    ck_assert(qb_meta_leave(image->meta));
+    ck_assert(qb_image_upload(image, (struct qb_rect){1, 1, 1, 1}, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, &half));
+    ck_assert(qb_image_download(image, (struct qb_rect){1, 1, 1, 1}, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, &depth));
+    ck_assert_uint_eq((depth + 0x200) >> 10, half >> 10); /* drawing takes it through a float */
+    qb_image_destroy(image);
+}
+END_TEST
+
 static void copy_to_texture(const struct qb_image *image, struct qb_meta *group, uint8_t *bytes)
 {
     __typeof__(glCopyTexImage2D) *copy = (__typeof__(copy))qb_driver_function("glCopyTexImage2D");
@@ -207,6 +226,7 @@ TEST_CASE(images)
     tcase_add_loop_test(tests, fenced_work_resolves_and_clears_across_meta_contexts, 0, QB_COUNT(DRIVERS));
     tcase_add_loop_test(tests, depth_and_stencil_move_to_another_share_group, 0, 2 * QB_COUNT(DRIVERS));
     tcase_add_test(tests, the_file_of_a_mapped_image_holds_its_rows_top_first);
+    tcase_add_loop_test(tests, a_32_bit_depth_image_has_32_bits, 0, 2);
     tcase_add_test(tests, llvmpipe_maps_every_format);
     tcase_add_loop_test(tests, a_context_copies_from_an_image_that_it_never_drew_to, 0, QB_COUNT(DRIVERS));
 }

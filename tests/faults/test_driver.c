@@ -85,6 +85,45 @@ START_TEST(a_missing_driver_is_passed_over_for_the_next)
 }
 END_TEST
 
+/* Mesa's glthread, the default on radeonsi and zink, misses what glPopClientAttrib does to the binding. */
+START_TEST(a_read_follows_a_popped_pack_buffer_binding_with_glthread)
+{
+    PFNGLBINDBUFFERPROC bind = (PFNGLBINDBUFFERPROC)eglGetProcAddress("glBindBuffer");
+    PFNGLBUFFERDATAPROC fill = (PFNGLBUFFERDATAPROC)eglGetProcAddress("glBufferData");
+    PFNGLGETBUFFERSUBDATAPROC get = (PFNGLGETBUFFERSUBDATAPROC)eglGetProcAddress("glGetBufferSubData");
+    struct client client = {.kind = CLIENT_GLX_PBUFFER};
+    GLubyte pixels[2][4] = {{0}};
+
+    setenv("mesa_glthread", "true", 1);
+    client_start(&client);
+    glReadBuffer(GL_BACK_LEFT);
+    bind(GL_PIXEL_PACK_BUFFER, 1);
+    fill(GL_PIXEL_PACK_BUFFER, sizeof(pixels), pixels, GL_STREAM_READ);
+    glPushClientAttrib(GL_CLIENT_PIXEL_STORE_BIT);
+    bind(GL_PIXEL_PACK_BUFFER, 0);
+    glPopClientAttrib();
+    glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)sizeof(pixels[0]));
+    get(GL_PIXEL_PACK_BUFFER, 0, sizeof(pixels), pixels);
+    ck_assert_mem_eq(pixels, "\0\0\0\0\xff\0\0\xff", sizeof(pixels));
+    client_close(&client);
+}
+END_TEST
+
+START_TEST(a_program_may_export_its_own_copies_of_our_libraries)
+{
+    struct path program = build_path("examples/stereo"), folder = scratch_create();
+    struct path preload = path_format("LD_PRELOAD=%s", build_path("tests/shims/own_libraries.so").text);
+    struct path capture = path_format("QUADBUF_CAPTURE=%s", folder.text);
+    struct child child = child_run(&(struct child_spec){.arguments = WORDS(program.text, "--frames", "1"),
+                                                        .environment = WORDS(preload.text, capture.text)});
+
+    ck_assert_msg(child.status == 0, "status %d: %s", child.status, child.err);
+    ck_assert_msg(rmdir(folder.text) != 0, "nothing was captured: %s", child.err);
+    child_finish(&child);
+    scratch_remove(folder.text);
+}
+END_TEST
+
 START_TEST(refused_mapped_storage_gives_way_to_portable)
 {
     static const struct {
@@ -117,5 +156,13 @@ TEST_CASE(driver)
     tcase_add_loop_test(tests, a_library_that_is_no_driver_is_refused, 0, 3);
     tcase_add_loop_test(tests, a_broken_driver_is_named_in_one_line, 0, 4);
     tcase_add_test(tests, a_missing_driver_is_passed_over_for_the_next);
+    tcase_add_test(tests, a_read_follows_a_popped_pack_buffer_binding_with_glthread);
     tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 5);
+}
+
+TEST_CASE(own_libraries)
+{
+    /* Under a sanitizer a library cannot be kept from calling the program's copy of its own functions. */
+    tcase_set_tags(tests, "unsanitized");
+    tcase_add_test(tests, a_program_may_export_its_own_copies_of_our_libraries);
 }
