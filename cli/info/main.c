@@ -35,12 +35,17 @@ static void print_driver(const struct qb_driver *driver, const struct qb_rendere
 
 int main(int argc, char **argv)
 {
-    const struct qb_renderer *renderer = qb_renderer_get();
+    bool only_checks = argc > 1 && strcmp(argv[1], "--check") == 0;
 
+    if (!only_checks) {
+        /* The display's GPU is chosen only if a display is named before the driver loads. */
+        eglInitialize(eglGetDisplay(EGL_DEFAULT_DISPLAY), NULL, NULL);
+    }
+    const struct qb_renderer *renderer = qb_renderer_get();
     if (!renderer) {
         return STATUS_NO_LAYER;
     }
-    if (argc > 1 && strcmp(argv[1], "--check") == 0) {
+    if (only_checks) {
         return 0;
     }
     print_driver(qb_driver_get(), renderer);
