@@ -3,7 +3,7 @@
 #include "core/base/clock.h"
 
 /* The share is low, since a busy program gets little of a loaded machine. */
-enum { BUSY_PERCENT = 2, LONGEST_INTERVAL = 1000, LONGEST_LOAD = 120000, MILLISECOND = 1000000 };
+enum { FEW_FRAMES = 10, BUSY_PERCENT = 2, LONGEST_INTERVAL = 1000, LONGEST_LOAD = 180000, MILLISECOND = 1000000 };
 
 /* In nanoseconds; -1 if it has ended. */
 static int64_t processor_time(pid_t pid)
@@ -29,18 +29,21 @@ void loading_sample(struct loading *loading, const struct scene *scene, int dura
     int64_t used = processor_time(qb_roster_process_of(&scene->intake->roster, key));
     bool is_busy = used >= 0 && (key != loading->key || (used - loading->used) * 100 > elapsed * BUSY_PERCENT);
 
-    *loading = (struct loading){key, now, used, is_busy};
+    *loading = (struct loading){key, now, used, is_busy ? now : loading->busy_at};
 }
 
 bool loading_goes_on(const struct loading *loading, const struct scene *scene, int duration)
 {
-    for (size_t i = 0; loading->is_busy && i < scene->count; i++) {
-        int64_t silence = qb_milliseconds() - scene->subjects[i]->presented_at;
+    bool is_busy = loading->used >= 0 && loading->sampled_at - loading->busy_at < (int64_t)duration * MILLISECOND;
 
-        if (silence < duration || silence > LONGEST_LOAD ||
-            !gallery_is_blank(scene->gallery, scene->subjects[i]->key)) {
+    for (size_t i = 0; is_busy && i < scene->count; i++) {
+        const struct qb_roster_entry *window = scene->subjects[i];
+
+        if (window->frames > FEW_FRAMES ||
+            qb_milliseconds() - gallery_age(scene->gallery, window->key).changed_at > LONGEST_LOAD ||
+            !gallery_is_blank(scene->gallery, window->key)) {
             return false;
         }
     }
-    return loading->is_busy;
+    return is_busy;
 }

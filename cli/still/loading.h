@@ -1,6 +1,6 @@
 /*
- * Tells a program that is loading from one that has settled. Many present one blank frame, and then compile shaders or
- * read files for longer than any sensible --settle.
+ * Tells a program that is loading from one that has settled. Many present a few blank frames, and then compile shaders
+ * or read files for longer than any sensible --settle.
  */
 #pragma once
 
@@ -10,7 +10,7 @@
 struct loading {
     uint64_t key;
     int64_t sampled_at, used; /* nanoseconds */
-    bool is_busy;
+    int64_t busy_at;          /* the last sample that followed work */
 };
 
 /* Call it often, for a scene that has to be still for `duration` milliseconds. */

@@ -85,7 +85,7 @@ START_TEST(a_wrong_order_is_refused_in_one_line)
 
     ck_assert(qb_message_receive(connection, &offer, sizeof(offer), NULL));
     ck_assert(!reply->memory || qb_shm_init(&memory, "mock", reply->memory));
-    qb_message_send(connection, orders, (size_t)((int)sizeof(orders[0]) + reply->extra_bytes), memory.fd);
+    qb_message_send(connection, orders, sizeof(orders[0]) + (size_t)reply->extra_bytes, memory.fd);
     if (qb_message_receive(connection, &filled, sizeof(filled), NULL)) {
         qb_message_send(connection, &orders[1], sizeof(orders[1]), -1);
     }

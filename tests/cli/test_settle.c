@@ -40,7 +40,8 @@ END_TEST
 /* It fails only if the program gets under a fiftieth of a processor for a whole second. */
 START_TEST(a_program_that_computes_behind_a_blank_window_has_not_settled)
 {
-    SHELL("quadbuf run --capture o --settle 1 actor window=20x16 draw=0 compute=1300 draw=7", 0, ONE);
+    SHELL("quadbuf run --capture o --settle 1 actor window=20x16 draw=0 compute=1100 draw=0 compute=200 draw=7", 0,
+          ONE);
     check_flat("o/" FINAL, 20, 16, 7);
 }
 END_TEST
