@@ -241,7 +241,7 @@ bench: all $(BUILD)/tests/bench $(BUILD)/tests/shims/swap_timer.so
 	@$(BUILD)/tests/bench $(ONLY)
 conformance: all
 	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf --results $(RESULTS) \
-	    $(if $(FILTER),--filter '$(FILTER)') $(if $(LIST),--list '$(LIST)') $(if $(QUICK),--quick $(QUICK))
+	    $(if $(FILTER),--filter '$(FILTER)') $(if $(LIST),--list '$(LIST)')
 
 # Each sanitizer has a build tree of its own.
 sanitize.asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
