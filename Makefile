@@ -134,7 +134,8 @@ INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*
 
 all: $(RUNTIME:%=$(BUILD)/%)
 
-$(CORE): $(CORE_OBJECTS) core/exports.map
+# It needs none of the libraries that a program may have a copy of: see core/base/library.h.
+$(CORE): $(filter-out $(OBJ)/core/png/png_read%,$(CORE_OBJECTS)) core/exports.map
 	$(LINK) $(SHARED) $(call libs,$(CORE_PACKAGES))
 $(LIB)/libGLX_quadbuf.so.0: $(GLX_OBJECTS) $(CORE) glx/exports.map
 	$(LINK) $(SHARED) $(call libs,$(GLX_PACKAGES))
@@ -153,8 +154,9 @@ $(LIB)/libquadbuf-preload.so: $(PRELOAD_OBJECTS) $(wildcard preload/exports.map)
 # Weston loads this, and has no sanitizer's runtime.
 $(LIB)/weston-seat.so: cli/weston_seat/seat.c | packages
 	$(call step,CC) $(CC) $(LANGUAGE) $(CPPFLAGS) $(CODE) $(filter-out -fsanitize=%,$(CFLAGS) $(LDFLAGS)) -shared -o $@ $< -ldl
+# The command names the libraries that the core opens, so that a package depends on them.
 $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
-	$(LINK) $(call libs,$(CLI_PACKAGES))
+	$(LINK) -Wl,--no-as-needed $(call libs,$(CLI_PACKAGES) libcjson)
 
 $(OBJ)/core.a: $(CORE_OBJECTS)
 $(OBJ)/glx.a: $(GLX_OBJECTS)

@@ -1,6 +1,51 @@
 #include "core/png/deflate.h"
 
+#include "core/base/library.h"
+#include "core/settings/log.h"
+
+#include <dlfcn.h>
+#include <pthread.h>
 #include <stdlib.h>
+
+// clang-format off
+#ifdef QB_HAVE_ISAL
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
+#define SONAME "libisal.so.2"
+#define FUNCTIONS(X) X(isal_deflate_init) X(isal_deflate) X(isal_inflate_init) X(isal_inflate) X(crc32_gzip_refl)
+#else
+#include <zlib.h>
+#define SONAME "libz.so.1"
+#define FUNCTIONS(X) X(deflateInit_) X(deflate) X(deflateEnd) X(inflateInit_) X(inflate) X(inflateEnd) X(crc32_z)
+#endif
+// clang-format on
+
+#define MEMBER(name) __typeof__(name) *name; // NOLINT(bugprone-macro-parentheses)
+#define NAME(name) #name,
+
+/* Not linked, since a program may have a copy of its own: see library.h. */
+static struct {
+    FUNCTIONS(MEMBER)
+} library;
+static bool is_open;
+
+static void open_library(void)
+{
+    static const char *const names[] = {FUNCTIONS(NAME)};
+
+    is_open = qb_library_open(SONAME, names, QB_COUNT(names), &library) != NULL;
+    if (!is_open) {
+        qb_say("cannot read or write PNG files: %s", dlerror());
+    }
+}
+
+static bool has_library(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, open_library);
+    return is_open;
+}
 
 /* Both libraries name these four fields alike. */
 #define LEND(state, buffers)                                                                                           \
@@ -11,9 +56,6 @@
 
 #ifdef QB_HAVE_ISAL
 
-#include <isa-l/crc.h>
-#include <isa-l/igzip_lib.h>
-
 struct qb_deflate {
     struct isal_zstream state;
     _Alignas(16) uint8_t workspace[ISAL_DEF_LVL1_DEFAULT];
@@ -21,10 +63,10 @@ struct qb_deflate {
 
 struct qb_deflate *qb_deflate_create(void)
 {
-    struct qb_deflate *stream = calloc(1, sizeof(*stream));
+    struct qb_deflate *stream = has_library() ? calloc(1, sizeof(*stream)) : NULL;
 
     if (stream) {
-        isal_deflate_init(&stream->state);
+        library.isal_deflate_init(&stream->state);
         stream->state.level = 1;
         stream->state.level_buf = stream->workspace;
         stream->state.level_buf_size = sizeof(stream->workspace);
@@ -42,7 +84,7 @@ enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_defla
 {
     LEND(&stream->state, buffers);
     stream->state.end_of_stream = last;
-    if (isal_deflate(&stream->state) != COMP_OK) {
+    if (library.isal_deflate(&stream->state) != COMP_OK) {
         return QB_DEFLATE_ERROR;
     }
     *buffers = REMAINING(&stream->state);
@@ -55,10 +97,10 @@ struct qb_inflate {
 
 struct qb_inflate *qb_inflate_create(void)
 {
-    struct qb_inflate *stream = calloc(1, sizeof(*stream));
+    struct qb_inflate *stream = has_library() ? calloc(1, sizeof(*stream)) : NULL;
 
     if (stream) {
-        isal_inflate_init(&stream->state);
+        library.isal_inflate_init(&stream->state);
         stream->state.crc_flag = ISAL_ZLIB;
     }
     return stream;
@@ -72,7 +114,7 @@ void qb_inflate_destroy(struct qb_inflate *stream)
 enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_deflate_buffers *buffers)
 {
     LEND(&stream->state, buffers);
-    if (isal_inflate(&stream->state) != ISAL_DECOMP_OK) {
+    if (library.isal_inflate(&stream->state) != ISAL_DECOMP_OK) {
         return QB_DEFLATE_ERROR;
     }
     *buffers = REMAINING(&stream->state);
@@ -81,12 +123,10 @@ enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_defla
 
 uint32_t qb_crc32(const uint8_t *bytes, size_t size)
 {
-    return crc32_gzip_refl(0, bytes, size);
+    return has_library() ? library.crc32_gzip_refl(0, bytes, size) : 0;
 }
 
 #else
-
-#include <zlib.h>
 
 struct qb_deflate {
     z_stream state;
@@ -94,9 +134,9 @@ struct qb_deflate {
 
 struct qb_deflate *qb_deflate_create(void)
 {
-    struct qb_deflate *stream = calloc(1, sizeof(*stream));
+    struct qb_deflate *stream = has_library() ? calloc(1, sizeof(*stream)) : NULL;
 
-    if (stream && deflateInit(&stream->state, Z_BEST_SPEED) != Z_OK) {
+    if (stream && library.deflateInit_(&stream->state, Z_BEST_SPEED, ZLIB_VERSION, sizeof(z_stream)) != Z_OK) {
         free(stream);
         return NULL;
     }
@@ -106,7 +146,7 @@ struct qb_deflate *qb_deflate_create(void)
 void qb_deflate_destroy(struct qb_deflate *stream)
 {
     if (stream) {
-        deflateEnd(&stream->state);
+        library.deflateEnd(&stream->state);
         free(stream);
     }
 }
@@ -122,7 +162,7 @@ static enum qb_deflate_status status_of(int result)
 enum qb_deflate_status qb_deflate_run(struct qb_deflate *stream, struct qb_deflate_buffers *buffers, bool last)
 {
     LEND(&stream->state, buffers);
-    int result = deflate(&stream->state, last ? Z_FINISH : Z_NO_FLUSH);
+    int result = library.deflate(&stream->state, last ? Z_FINISH : Z_NO_FLUSH);
     *buffers = REMAINING(&stream->state);
     return status_of(result);
 }
@@ -133,9 +173,9 @@ struct qb_inflate {
 
 struct qb_inflate *qb_inflate_create(void)
 {
-    struct qb_inflate *stream = calloc(1, sizeof(*stream));
+    struct qb_inflate *stream = has_library() ? calloc(1, sizeof(*stream)) : NULL;
 
-    if (stream && inflateInit(&stream->state) != Z_OK) {
+    if (stream && library.inflateInit_(&stream->state, ZLIB_VERSION, sizeof(z_stream)) != Z_OK) {
         free(stream);
         return NULL;
     }
@@ -145,7 +185,7 @@ struct qb_inflate *qb_inflate_create(void)
 void qb_inflate_destroy(struct qb_inflate *stream)
 {
     if (stream) {
-        inflateEnd(&stream->state);
+        library.inflateEnd(&stream->state);
         free(stream);
     }
 }
@@ -153,14 +193,14 @@ void qb_inflate_destroy(struct qb_inflate *stream)
 enum qb_deflate_status qb_inflate_run(struct qb_inflate *stream, struct qb_deflate_buffers *buffers)
 {
     LEND(&stream->state, buffers);
-    int result = inflate(&stream->state, Z_NO_FLUSH);
+    int result = library.inflate(&stream->state, Z_NO_FLUSH);
     *buffers = REMAINING(&stream->state);
     return status_of(result);
 }
 
 uint32_t qb_crc32(const uint8_t *bytes, size_t size)
 {
-    return (uint32_t)crc32_z(0, bytes, size);
+    return has_library() ? (uint32_t)library.crc32_z(0, bytes, size) : 0;
 }
 
 #endif

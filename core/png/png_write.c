@@ -1,36 +1,38 @@
-/* libpng only frames the chunks: its own filters and compression would take most of the time (see docs/ci.md). */
+/* Not by libpng: its filters and compression would take most of the time, and a program may have its own copy. */
 #include "core/pixels/pack.h"
 #include "core/png/deflate.h"
 #include "core/png/output.h"
 #include "core/png/raster.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
-#include <png.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17 };
+enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17, TYPE_SIZE = 4 };
+
+/* PNG sections 11.2.2 and 9.2. */
+enum { COLOR_TYPE_GRAY = 0, COLOR_TYPE_RGB = 2, COLOR_TYPE_RGB_ALPHA = 6, FILTER_UP = 2 };
 
 typedef uint8_t byte_vector __attribute__((vector_size(16)));
 
 static const struct {
-    int color_type, bit_depth;
+    uint8_t color_type, bit_depth;
     size_t pixel_size; /* in the file */
 } formats[] = {
-    [QB_RASTER_GREY8] = {PNG_COLOR_TYPE_GRAY, 8, 1},        [QB_RASTER_GREY16] = {PNG_COLOR_TYPE_GRAY, 16, 2},
-    [QB_RASTER_RGBX8] = {PNG_COLOR_TYPE_RGB, 8, 3},         [QB_RASTER_RGBA8] = {PNG_COLOR_TYPE_RGB_ALPHA, 8, 4},
-    [QB_RASTER_RGBA16] = {PNG_COLOR_TYPE_RGB_ALPHA, 16, 8},
+    [QB_RASTER_GREY8] = {COLOR_TYPE_GRAY, 8, 1},        [QB_RASTER_GREY16] = {COLOR_TYPE_GRAY, 16, 2},
+    [QB_RASTER_RGBX8] = {COLOR_TYPE_RGB, 8, 3},         [QB_RASTER_RGBA8] = {COLOR_TYPE_RGB_ALPHA, 8, 4},
+    [QB_RASTER_RGBA16] = {COLOR_TYPE_RGB_ALPHA, 16, 8},
 };
 
 struct encoder {
-    png_structp png;
-    png_infop info;
+    FILE *file;
     const struct qb_raster *parts;
     int count;
     size_t row_size;
     struct qb_deflate *stream;
     struct qb_deflate_buffers buffers;
-    uint8_t chunk[CHUNK_SIZE];
+    uint8_t chunk[TYPE_SIZE + CHUNK_SIZE];
     uint8_t rows[]; /* two plain rows, then a strip of filtered ones with room for one more */
 };
 
@@ -60,7 +62,7 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
 {
     size_t i = 0;
 
-    *target++ = PNG_FILTER_VALUE_UP;
+    *target++ = FILTER_UP;
     for (; i + sizeof(byte_vector) <= size; i += sizeof(byte_vector)) {
         byte_vector here;
         byte_vector there;
@@ -75,7 +77,18 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
     }
 }
 
-static void compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
+/* Its data is in the encoder's chunk, after the room for the type. */
+static bool write_chunk(struct encoder *encoder, const char type[TYPE_SIZE], size_t size)
+{
+    memcpy(encoder->chunk, type, TYPE_SIZE);
+    uint32_t length = htonl((uint32_t)size), checksum = htonl(qb_crc32(encoder->chunk, TYPE_SIZE + size));
+
+    return fwrite(&length, sizeof(length), 1, encoder->file) &&
+           fwrite(encoder->chunk, TYPE_SIZE + size, 1, encoder->file) &&
+           fwrite(&checksum, sizeof(checksum), 1, encoder->file);
+}
+
+static bool compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
 {
     struct qb_deflate_buffers *buffers = &encoder->buffers;
     enum qb_deflate_status status = QB_DEFLATE_MORE;
@@ -86,23 +99,26 @@ static void compress_strip(struct encoder *encoder, uint8_t *strip, size_t size,
         status = qb_deflate_run(encoder->stream, buffers, last);
         if (status == QB_DEFLATE_ERROR) {
             errno = EINVAL;
-            png_error(encoder->png, "deflate");
+            return false;
         }
         if (buffers->output_size == 0 || status == QB_DEFLATE_END) {
-            png_write_chunk(encoder->png, (png_const_bytep) "IDAT", encoder->chunk, CHUNK_SIZE - buffers->output_size);
-            buffers->output = encoder->chunk;
+            if (!write_chunk(encoder, "IDAT", CHUNK_SIZE - buffers->output_size)) {
+                return false;
+            }
+            buffers->output = encoder->chunk + TYPE_SIZE;
             buffers->output_size = CHUNK_SIZE;
         }
     }
+    return true;
 }
 
-static void write_pixels(struct encoder *encoder)
+static bool write_pixels(struct encoder *encoder)
 {
     size_t row_size = encoder->row_size;
     uint8_t *strip = encoder->rows + 2 * row_size;
     size_t filled = 0;
 
-    encoder->buffers = (struct qb_deflate_buffers){.output = encoder->chunk, .output_size = CHUNK_SIZE};
+    encoder->buffers = (struct qb_deflate_buffers){.output = encoder->chunk + TYPE_SIZE, .output_size = CHUNK_SIZE};
     for (int y = 0; y < encoder->parts->height; y++) {
         uint8_t *row = encoder->rows + (y % 2 ? row_size : 0);
         uint8_t *above = encoder->rows + (y % 2 ? 0 : row_size);
@@ -114,33 +130,28 @@ static void write_pixels(struct encoder *encoder)
         filter_up(strip + filled, row, above, row_size);
         filled += 1 + row_size;
         if (filled >= STRIP_SIZE || last) {
-            compress_strip(encoder, strip, filled, last);
+            if (!compress_strip(encoder, strip, filled, last)) {
+                return false;
+            }
             filled = 0;
         }
     }
+    return true;
 }
 
-static void leave(png_structp png, png_const_charp message)
-{
-    (void)message;
-    png_longjmp(png, 1);
-}
-
-static bool encode(struct encoder *encoder, FILE *file)
+static bool write_header(struct encoder *encoder)
 {
     const struct qb_raster *first = encoder->parts;
+    const uint32_t size[2] = {htonl((uint32_t)(first->width * encoder->count)), htonl((uint32_t)first->height)};
+    const uint8_t rest[5] = {formats[first->format].bit_depth, formats[first->format].color_type};
 
-    if (setjmp(png_jmpbuf(encoder->png))) {
+    if (first->width <= 0 || first->height <= 0) {
+        errno = EINVAL;
         return false;
     }
-    png_init_io(encoder->png, file);
-    png_set_IHDR(encoder->png, encoder->info, (png_uint_32)(first->width * encoder->count), (png_uint_32)first->height,
-                 formats[first->format].bit_depth, formats[first->format].color_type, PNG_INTERLACE_NONE,
-                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    png_write_info(encoder->png, encoder->info);
-    write_pixels(encoder);
-    png_write_chunk(encoder->png, (png_const_bytep) "IEND", NULL, 0);
-    return true;
+    memcpy(encoder->chunk + TYPE_SIZE, size, sizeof(size));
+    memcpy(encoder->chunk + TYPE_SIZE + sizeof(size), rest, sizeof(rest));
+    return fputs("\x89PNG\r\n\x1a\n", encoder->file) >= 0 && write_chunk(encoder, "IHDR", sizeof(size) + sizeof(rest));
 }
 
 bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
@@ -154,14 +165,12 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     encoder->parts = parts;
     encoder->count = count;
     encoder->row_size = row_size;
-    encoder->png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, leave, NULL);
-    encoder->info = png_create_info_struct(encoder->png);
+    encoder->file = file;
     encoder->stream = qb_deflate_create();
     errno = ENOMEM;
 
-    bool written = encoder->info && encoder->stream && encode(encoder, file);
+    bool written = encoder->stream && write_header(encoder) && write_pixels(encoder) && write_chunk(encoder, "IEND", 0);
     int error = errno;
-    png_destroy_write_struct(&encoder->png, &encoder->info);
     qb_deflate_destroy(encoder->stream);
     free(encoder);
     errno = error;

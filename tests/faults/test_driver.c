@@ -109,6 +109,21 @@ START_TEST(a_read_follows_a_popped_pack_buffer_binding_with_glthread)
 }
 END_TEST
 
+START_TEST(a_program_may_export_its_own_copies_of_our_libraries)
+{
+    struct path program = build_path("examples/stereo"), folder = scratch_create();
+    struct path preload = path_format("LD_PRELOAD=%s", build_path("tests/shims/own_libraries.so").text);
+    struct path capture = path_format("QUADBUF_CAPTURE=%s", folder.text);
+    struct child child = child_run(&(struct child_spec){.arguments = WORDS(program.text, "--frames", "1"),
+                                                        .environment = WORDS(preload.text, capture.text)});
+
+    ck_assert_msg(child.status == 0, "status %d: %s", child.status, child.err);
+    ck_assert_msg(rmdir(folder.text) != 0, "nothing was captured: %s", child.err);
+    child_finish(&child);
+    scratch_remove(folder.text);
+}
+END_TEST
+
 START_TEST(refused_mapped_storage_gives_way_to_portable)
 {
     static const struct {
@@ -143,4 +158,11 @@ TEST_CASE(driver)
     tcase_add_test(tests, a_missing_driver_is_passed_over_for_the_next);
     tcase_add_test(tests, a_read_follows_a_popped_pack_buffer_binding_with_glthread);
     tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 5);
+}
+
+TEST_CASE(own_libraries)
+{
+    /* Under a sanitizer a library cannot be kept from calling the program's copy of its own functions. */
+    tcase_set_tags(tests, "unsanitized");
+    tcase_add_test(tests, a_program_may_export_its_own_copies_of_our_libraries);
 }
