@@ -12,10 +12,10 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { WIDTH = 67, HEIGHT = 5, SIZE = WIDTH * HEIGHT * 4 };
+enum { WIDTH = 67, HEIGHT = 5, SIZE = WIDTH * HEIGHT * 4, ZINK = 2 };
 
 static const struct qb_rect WHOLE = {0, 0, WIDTH, HEIGHT};
-static const char *const DRIVERS[] = {"llvmpipe", "softpipe", "zink"};
+static const char *const DRIVERS[] = {"llvmpipe", "softpipe", [ZINK] = "zink"};
 
 static uint8_t pattern[SIZE];
 static struct qb_meta groups[2];
@@ -208,7 +208,7 @@ START_TEST(a_context_copies_from_an_image_that_it_never_drew_to)
 {
     start(DRIVERS[_i]);
     for (int row = 0; row < 8; row++) {
-        struct qb_image *image = create(QB_FORMAT_RGB8 + row % 4, 0, row / 4, 0);
+        struct qb_image *image = create((enum qb_image_format)(QB_FORMAT_RGB8 + row % 4), 0, row / 4, 0);
         uint8_t bytes[SIZE] = {0};
 
         require_context("%s, row %d", DRIVERS[_i], row);
@@ -220,13 +220,25 @@ START_TEST(a_context_copies_from_an_image_that_it_never_drew_to)
 }
 END_TEST
 
+static void add_for_drivers(TCase *tests, int first, int end)
+{
+    tcase_add_loop_test(tests, a_copy_between_linear_and_srgb_keeps_the_bytes, first, end);
+    tcase_add_loop_test(tests, fenced_work_resolves_and_clears_across_meta_contexts, first, end);
+    tcase_add_loop_test(tests, depth_and_stencil_move_to_another_share_group, 2 * first, 2 * end);
+    tcase_add_loop_test(tests, a_context_copies_from_an_image_that_it_never_drew_to, first, end);
+}
+
 TEST_CASE(images)
 {
-    tcase_add_loop_test(tests, a_copy_between_linear_and_srgb_keeps_the_bytes, 0, QB_COUNT(DRIVERS));
-    tcase_add_loop_test(tests, fenced_work_resolves_and_clears_across_meta_contexts, 0, QB_COUNT(DRIVERS));
-    tcase_add_loop_test(tests, depth_and_stencil_move_to_another_share_group, 0, 2 * QB_COUNT(DRIVERS));
+    add_for_drivers(tests, 0, ZINK);
     tcase_add_test(tests, the_file_of_a_mapped_image_holds_its_rows_top_first);
     tcase_add_loop_test(tests, a_32_bit_depth_image_has_32_bits, 0, 2);
     tcase_add_test(tests, llvmpipe_maps_every_format);
-    tcase_add_loop_test(tests, a_context_copies_from_an_image_that_it_never_drew_to, 0, QB_COUNT(DRIVERS));
+}
+
+TEST_CASE(images_on_zink)
+{
+    /* The leak suppressions do not cover the Vulkan loader and its drivers. */
+    tcase_set_tags(tests, "unsanitized");
+    add_for_drivers(tests, ZINK, ZINK + 1);
 }
