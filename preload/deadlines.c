@@ -22,10 +22,27 @@
 #define RETURNED_TIMEOUT (result == ETIMEDOUT)
 #define FAILED_WITH_TIMEOUT (result < 0 && errno == ETIMEDOUT)
 
-/* No function tells which clock a condition variable has. glibc has kept it in this bit since 2.25. */
-static clockid_t clock_of(pthread_cond_t *condition)
+/*
+ * No function tells which clock a condition variable has, and the bit that says so has moved between versions of glibc.
+ * It is the only one that is set in a new variable for CLOCK_MONOTONIC.
+ */
+static clockid_t clock_of(const pthread_cond_t *condition)
 {
-    return __atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+    pthread_condattr_t attributes;
+    pthread_cond_t sample;
+    bool is_monotonic = false;
+
+    pthread_condattr_init(&attributes);
+    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+    pthread_cond_init(&sample, &attributes);
+    for (size_t i = 0; i < sizeof(sample); i++) {
+        unsigned char bit = ((const unsigned char *)&sample)[i];
+
+        is_monotonic |= bit && (__atomic_load_n((const unsigned char *)condition + i, __ATOMIC_RELAXED) & bit);
+    }
+    pthread_cond_destroy(&sample);
+    pthread_condattr_destroy(&attributes);
+    return is_monotonic ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
 /* pthread_cond_timedwait has two versions, of which dlsym may find the obsolete one. */

@@ -61,6 +61,14 @@ static ssize_t read_stream(void *device, char *buffer, size_t size)
     return (ssize_t)size;
 }
 
+/* As on the device, a seek succeeds and does nothing. A newer glibc's fclose fails without it. */
+static int seek_stream(void *device, off64_t *offset, int whence)
+{
+    (void)device, (void)whence;
+    *offset = 0;
+    return 0;
+}
+
 static int close_stream(void *device)
 {
     return fclose(device);
@@ -73,7 +81,8 @@ static FILE *file_for(const void *caller, FILE *file, const char *mode)
         !is_random_device(fileno(file))) {
         return file;
     }
-    FILE *stream = fopencookie(file, "r", (cookie_io_functions_t){.read = read_stream, .close = close_stream});
+    FILE *stream = fopencookie(
+        file, "r", (cookie_io_functions_t){.read = read_stream, .seek = seek_stream, .close = close_stream});
 
     if (!stream) {
         return file;

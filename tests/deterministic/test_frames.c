@@ -16,6 +16,7 @@ static const struct expected_scene scenes[] = {
     {"other_thread", "22 42 "},
     {"timer", "60 "},
     {"present_events", "20 40 60 "},
+    {"sync_control", "1 at 20, 30000 at 600000 = 600000"},
     {"frame_callbacks", "20 40 60 80 "},
     {"impatient", "20 40 60 "},
     {"feedback", "20=1x20 40=2x20 "},
