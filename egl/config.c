@@ -21,7 +21,7 @@ static void add(struct egl_config_list *list, const struct egl_features *feature
         .visual_type = features->visual_type,
         .max_swap_interval = features->max_swap_interval,
     };
-    if (buffers.samples || !is_8_bit(&buffers)) {
+    if (!is_8_bit(&buffers)) {
         config->surface_types &= ~EGL_PIXMAP_BIT;
     }
     if (buffers.samples) {

@@ -16,8 +16,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* How long one step may take: the second limit holds once a row has hung. */
-enum { HANG_MS = 20000, NEXT_HANG_MS = 3000 };
+/*
+ * A child that starts no new step and next to never runs for STALL_MS has hung; a slow or busy machine does not look
+ * like that. Once one has, the rest get less time. One that spins is stopped by the limit for a step.
+ */
+enum { STALL_MS = 20000, NEXT_STALL_MS = 5000, STEP_LIMIT_MS = 180000, PROGRESS_CPU_MS = 50 };
 
 static const struct check_row {
     const struct check_target *target;
@@ -62,16 +65,33 @@ static _Noreturn void be_child(const struct check_row *row, struct check_outcome
     _exit(0);
 }
 
-/* False if it had to be killed. */
-static bool await_child(pid_t child, const struct check_outcome *outcome, int limit, int *status)
+static int64_t cpu_milliseconds(pid_t process)
 {
-    int64_t deadline = qb_milliseconds() + limit;
+    struct timespec time = {0};
+    clockid_t clock;
+
+    if (clock_getcpuclockid(process, &clock) == 0) {
+        clock_gettime(clock, &time);
+    }
+    return (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
+}
+
+/* False if it had to be killed. */
+static bool await_child(pid_t child, const struct check_outcome *outcome, int stall_limit, int *status)
+{
+    int64_t step_began = qb_milliseconds(), progressed = step_began, cpu = 0;
 
     for (int step = outcome->step; waitpid(child, status, WNOHANG) == 0; usleep(10000)) {
+        int64_t now = qb_milliseconds();
+
         if (step != outcome->step) {
             step = outcome->step;
-            deadline = qb_milliseconds() + limit;
-        } else if (qb_milliseconds() > deadline) {
+            step_began = progressed = now;
+        } else if (cpu_milliseconds(child) > cpu + PROGRESS_CPU_MS) {
+            cpu = cpu_milliseconds(child);
+            progressed = now;
+        }
+        if (now - progressed > stall_limit || now - step_began > STEP_LIMIT_MS) {
             kill(child, SIGKILL);
             waitpid(child, status, 0);
             return false;
@@ -82,7 +102,7 @@ static bool await_child(pid_t child, const struct check_outcome *outcome, int li
 
 static void run_row(const struct check_row *row, struct check_outcome *outcome)
 {
-    static int limit = HANG_MS;
+    static int limit = STALL_MS;
     int status = 0;
 
     outcome->step = -1;
@@ -93,8 +113,8 @@ static void run_row(const struct check_row *row, struct check_outcome *outcome)
     if (child < 0) {
         check_fail(outcome, "cannot start a process: %s", strerror(errno));
     } else if (!await_child(child, outcome, limit, &status)) {
-        check_fail(outcome, "no progress for %d seconds", limit / 1000);
-        limit = NEXT_HANG_MS;
+        check_fail(outcome, "hung");
+        limit = NEXT_STALL_MS;
     } else if (WIFSIGNALED(status)) {
         check_fail(outcome, "crashed: %s", strsignal(WTERMSIG(status)));
     } else if (!outcome->finished) {

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 /* How long a server may take to show a frame. */
-enum { PATIENCE_MS = 3000 };
+enum { PATIENCE_MS = 2000 };
 
 /* A buffer's pattern has the number of its place here. A pbuffer lacks the first two. */
 static const struct {

@@ -4,4 +4,4 @@
 #include "cli/check/target.h"
 
 /* With `wants_dmabuf`, a row whose frames fall back to shared memory is unavailable. */
-void check_run_steps(const struct check_target *target, bool wants_dmabuf, struct check_outcome *outcome);
+void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struct check_outcome *result);

@@ -9,7 +9,7 @@
 Display *check_x11_connect(struct check_outcome *outcome);
 
 /* A mapped window that no window manager moves, at even screen coordinates. None if there is no such visual. */
-Window check_x11_open(VisualID visual);
+Window check_x11_open(VisualID id);
 void check_x11_close(void);
 
 bool check_x11_look(struct check_outcome *outcome, struct check_picture *picture);
