@@ -1,6 +1,7 @@
 /* The entry points that list, choose and describe configs. */
 #include "egl/entry.h"
 
+#include "core/driver/renderer.h"
 #include "core/settings/log.h"
 #include "egl/attribute_names.h"
 #include "egl/call.h"

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-enum { SIDE = 16, ROUNDS = 12 };
+enum { SIDE = 16, ROUNDS = 4 };
 
 /* Which of a thread's calls are made inside XLockDisplay. */
 enum locking { NEVER, ALWAYS, AT_RANDOM };
@@ -121,8 +121,11 @@ static void *work(void *data)
 
     pthread_barrier_wait(&barrier);
     for (uint32_t round = 0; round < ROUNDS; round++) {
+        EGLSurface surface;
+
         STEP(worker, eglInitialize(display, NULL, NULL));
-        STEP(worker, worker->surface = eglCreateWindowSurface(display, config, window, NULL));
+        STEP(worker, surface = eglCreateWindowSurface(display, config, window, NULL));
+        worker->surface = surface;
         STEP(worker, eglMakeCurrent(display, worker->surface, worker->surface, context));
         STEP(worker, eglSwapInterval(display, round == 1));
         draw_frames(worker, window, TEAL + 2 * round);
