@@ -60,6 +60,7 @@ struct qb_context {
     struct qb_surface *draw, *read;
     struct qb_map views;                       /* by surface */
     GLuint draw_binding, read_binding;         /* the driver's names for what the program has bound; 0: the default */
+    GLuint draw_name, read_name;               /* the program's own names for those, unless they are 0 */
     GLuint draw_framebuffer, read_framebuffer; /* ours, which stand for the default; 0 without a surface */
     unsigned framebuffer_changes;              /* counts each change of the draw buffers or the names of ours */
     GLuint unresolved_framebuffer;             /* during a resolved read */
@@ -88,7 +89,7 @@ struct qb_context {
     struct qb_recording recording;
     GLuint list_base;
     struct qb_pushed_selection *pushed;
-    int pushed_count, pushed_capacity;
+    int pushed_count, pushed_capacity, max_pushed;
     GLuint scratch_framebuffer, idle_framebuffer;
     GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
     struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */

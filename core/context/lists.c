@@ -167,7 +167,6 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
 static void close_segment(struct qb_recording *recording)
 {
     recording->list->is_whole &= !recording->in_begin;
-    recording->knows_base = false;
     for (int i = 0; i < recording->open_push_count; i++) {
         qb_recording_add(recording, QB_STEP_PUSHED, recording->open_pushes[i], NULL);
     }
@@ -260,6 +259,7 @@ void qb_recording_add(struct qb_recording *recording, enum qb_step_kind kind, GL
     struct qb_step step = {.kind = (uint8_t)kind, .name = name, .command = command ? malloc(sizeof(*command)) : NULL};
 
     recording->list->is_whole &= kind == QB_STEP_CALL;
+    recording->knows_base &= !command || command->kind != QB_COMMAND_POP;
     if (step.command) {
         *step.command = *command;
     }

@@ -99,7 +99,7 @@ struct qb_recording {
     bool is_incomplete;    /* memory has run out */
     bool may_have_callers; /* when it was begun */
     size_t segment;        /* the step that the driver is compiling */
-    bool knows_base;       /* the segment has set `base` with glListBase, and nothing can have changed it */
+    bool knows_base;       /* the list has set `base` with glListBase, and made no glCallList or glPopAttrib since */
     GLuint base;
     int open_push_count; /* in the segment */
     GLbitfield open_pushes[QB_MAX_OPEN_PUSHES];

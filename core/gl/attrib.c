@@ -15,19 +15,21 @@
 /* All that the pop will need, since that cannot fail. */
 static bool reserve(struct qb_context *context, int depth)
 {
+    if (depth < context->pushed_capacity) {
+        return true;
+    }
     if (!context->scratch_framebuffer &&
         !(context->scratch_framebuffer = qb_names_generate(context->framebuffer_names))) {
         return false;
     }
-    if (depth >= context->pushed_capacity) {
-        struct qb_pushed_selection *larger = realloc(context->pushed, (size_t)(depth + 4) * sizeof(*larger));
+    struct qb_pushed_selection *larger = realloc(context->pushed, (size_t)(depth + 4) * sizeof(*larger));
 
-        if (!larger) {
-            return false;
-        }
-        context->pushed = larger;
-        context->pushed_capacity = depth + 4;
+    if (!larger) {
+        return false;
     }
+    context->pushed = larger;
+    context->pushed_capacity = depth + 4;
+    context->max_pushed = qb_gl_integer(GL_MAX_ATTRIB_STACK_DEPTH);
     return true;
 }
 
@@ -80,7 +82,9 @@ void qb_attrib_note_push(struct qb_context *context, GLbitfield mask)
  */
 static bool follow_driver(struct qb_context *context)
 {
-    int depth = qb_gl_integer(GL_ATTRIB_STACK_DEPTH);
+    const struct qb_lists *lists = &context->group->lists;
+    int depth =
+        lists->attrib_depth || lists->has_cut_callee ? qb_gl_integer(GL_ATTRIB_STACK_DEPTH) : context->pushed_count;
 
     if (!reserve(context, depth)) {
         return false;
@@ -100,7 +104,8 @@ static void run_push(struct qb_context *context, const struct qb_command *comman
         qb_gl.PushAttrib(mask);
         return;
     }
-    if (!qb_context_check_memory(context, follow_driver(context))) {
+    if (!follow_driver(context)) {
+        qb_context_raise(context, GL_OUT_OF_MEMORY, NULL);
         return;
     }
     bool rebound =
@@ -110,7 +115,9 @@ static void run_push(struct qb_context *context, const struct qb_command *comman
     if (rebound) {
         qb_context_restore_bindings(context);
     }
-    save_selections(context, mask); /* after an overflow, the next call drops it again */
+    if (context->pushed_count < context->max_pushed) {
+        save_selections(context, mask);
+    }
 }
 
 static void refuse_crossing(struct qb_context *context)

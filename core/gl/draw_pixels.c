@@ -52,7 +52,7 @@ static void spread_to_all_samples(struct qb_context *context, GLsizei width, GLs
 /* A stencil image is written whatever the tests say. */
 static enum qb_pass_kind pass_kind(GLenum format)
 {
-    return qb_aspects_of(format) == GL_COLOR_BUFFER_BIT ? QB_PASS_DRAW : QB_PASS_LIST;
+    return qb_aspects_of(format) == GL_COLOR_BUFFER_BIT ? QB_PASS_DRAW : QB_PASS_WRITES_DEPTH;
 }
 
 QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels))
@@ -90,7 +90,7 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
 {
     struct qb_passes passes;
 
-    qb_passes_begin(&passes, context, pass_kind(type));
+    qb_passes_begin(&passes, context, type == GL_COLOR ? QB_PASS_COLOR_COPY : QB_PASS_WRITES_DEPTH);
     bool ready = qb_begin_read(context, area, qb_aspects_of(type));
     write_source_last(&passes, type);
     while (qb_passes_next(&passes)) {

@@ -50,10 +50,12 @@ static void look_for_resize(struct qb_context *context, struct qb_rect viewport)
     struct qb_extent before = qb_swapchain_size(surface->swapchain);
     struct qb_rect *odd = context->odd_viewports;
 
-    if (fits(viewport, before)) {
+    /* One that is off the corner is mostly an inset, and is not worth a look at the events each time. */
+    if (fits(viewport, before) || ((viewport.x || viewport.y) && surface->has_checked_size)) {
         return;
     }
-    bool has_asked = !is_known_to_be_odd(context, viewport) && qb_surface_suspect_resize(surface);
+    bool has_asked =
+        !surface->has_checked_size && !is_known_to_be_odd(context, viewport) && qb_surface_suspect_resize(surface);
 
     qb_surface_poll(surface, QB_FRAME_NEW);
     if (!qb_extent_equal(before, qb_swapchain_size(surface->swapchain))) {

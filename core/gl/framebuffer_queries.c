@@ -180,6 +180,10 @@ static void query_parameter(parameter_query real, GLenum target, GLenum paramete
         real(target, parameter, value);
     } else if (is_read_format(context, parameter)) {
         query_read_format(context, parameter, value);
+    } else if (context->rules.version >= 45 && !qb_api_is_es(context->rules.api) &&
+               (parameter == GL_DOUBLEBUFFER || parameter == GL_STEREO || parameter == GL_SAMPLES ||
+                parameter == GL_SAMPLE_BUFFERS)) {
+        qb_query_config(context, qb_target_surface(context, target), parameter, value);
     } else {
         qb_bind_real_default(context, target);
         query_default_parameter(context, qb_target_surface(context, target), real, target, parameter, value);

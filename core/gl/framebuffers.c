@@ -22,8 +22,11 @@ static void bind(struct qb_context *context, GLenum target, GLuint name, void(GL
     bool both = target == GL_FRAMEBUFFER;
     bool draws = both || (target == GL_DRAW_FRAMEBUFFER && context->caps.separate_read_draw);
     bool reads = both || (target == GL_READ_FRAMEBUFFER && context->caps.separate_read_draw);
-    GLuint driver_name = qb_framebuffer_name(context, name, true);
+    GLuint driver_name = name ? qb_framebuffer_name(context, name, true) : 0;
 
+    if (!name && (draws || reads) && !(draws && context->draw_binding) && !(reads && context->read_binding)) {
+        return;
+    }
     if (name || (!draws && !reads)) {
         real(target, driver_name);
         if (!(draws || reads) ||
@@ -33,7 +36,9 @@ static void bind(struct qb_context *context, GLenum target, GLuint name, void(GL
     }
     context->draw_binding = draws ? driver_name : context->draw_binding;
     context->read_binding = reads ? driver_name : context->read_binding;
-    qb_context_invalidate(context);
+    context->draw_name = draws ? name : context->draw_name;
+    context->read_name = reads ? name : context->read_name;
+    context->draw_seen = draws ? 0 : context->draw_seen;
     if (!name) {
         qb_context_restore_bindings(context);
     }
@@ -113,9 +118,7 @@ bool qb_bind_real_default(const struct qb_context *context, GLenum target)
       (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false))) \
     X(FramebufferParameteri, "", (GLenum parameter, GLint value), (parameter, value)) \
     X(FramebufferParameteriMESA, "", (GLenum parameter, GLint value), (parameter, value)) \
-    X(InvalidateFramebuffer, "", (NAMES), (count, attachments)) \
-    X(InvalidateSubFramebuffer, "", (NAMES, AREA), (count, attachments, x, y, width, height)) \
-    X(DiscardFramebufferEXT, "", (NAMES), (count, attachments))
+    X(InvalidateSubFramebuffer, "", (NAMES, AREA), (count, attachments, x, y, width, height))
 
 /* The same with a name, for which 0 already is the driver's own default framebuffer. */
 #define BY_NAME(X) \
@@ -170,11 +173,43 @@ bool qb_bind_real_default(const struct qb_context *context, GLenum target)
 BY_TARGET(WRAP_BY_TARGET)
 BY_NAME(WRAP_BY_NAME)
 
+/* Many programs do this in every frame. The buffers keep their contents, so only a doubtful call needs the driver. */
+static void invalidate(GLenum target, GLsizei count, const GLenum *attachments,
+                       void(GLAPIENTRY *real)(GLenum, GLsizei, const GLenum *))
+{
+    struct qb_context *context = qb_context_for_call();
+    bool is_valid = context && target == GL_FRAMEBUFFER && !context->draw_binding && count > 0 && attachments;
+
+    for (GLsizei i = 0; is_valid && i < count; i++) {
+        is_valid = attachments[i] == GL_COLOR || attachments[i] == GL_DEPTH || attachments[i] == GL_STENCIL;
+    }
+    if (context && !is_valid) {
+        bool rebound = qb_bind_real_default(context, target);
+
+        real(target, count, attachments);
+        if (rebound) {
+            qb_context_restore_bindings(context);
+        }
+    }
+}
+
+QB_WRAP(void, InvalidateFramebuffer, (GLenum target, NAMES))
+{
+    invalidate(target, count, attachments, real_InvalidateFramebuffer);
+}
+
+QB_WRAP(void, DiscardFramebufferEXT, (GLenum target, NAMES))
+{
+    invalidate(target, count, attachments, real_DiscardFramebufferEXT);
+}
+
 // clang-format off
 const struct qb_wrapper qb_framebuffer_wrappers[] = {
     QB_ROW(BindFramebuffer, "OES")
     QB_ROW(BindFramebufferEXT, "")
     QB_ROW(DeleteFramebuffers, "EXT OES")
+    QB_ROW(InvalidateFramebuffer, "")
+    QB_ROW(DiscardFramebufferEXT, "")
     BY_TARGET(QB_ROW)
     BY_NAME(QB_ROW)
     {0},

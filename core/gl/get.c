@@ -92,9 +92,9 @@ static GLint correct(struct qb_context *context, GLenum name, GLint value)
 {
     switch (name) {
     case GL_DRAW_FRAMEBUFFER_BINDING:
-        return (GLint)qb_names_to_program(context->framebuffer_names, context->draw_binding);
+        return context->draw_binding ? (GLint)context->draw_name : 0;
     case GL_READ_FRAMEBUFFER_BINDING:
-        return (GLint)qb_names_to_program(context->framebuffer_names, context->read_binding);
+        return context->read_binding ? (GLint)context->read_name : 0;
     case GL_RENDERBUFFER_BINDING:
         return (GLint)qb_names_to_program(&context->group->meta.renderbuffers, (GLuint)value);
     case GL_LIST_INDEX:

@@ -46,8 +46,8 @@ static void run_segment(struct qb_context *context, const struct qb_list *list, 
 
         qb_passes_begin(&passes, context,
                         segment->begins     ? QB_PASS_UNREPEATABLE
-                        : changes_spreading ? QB_PASS_REPEATED_LIST
-                                            : QB_PASS_LIST);
+                        : changes_spreading ? QB_PASS_CHANGES_SPREADING
+                                            : QB_PASS_WRITES_DEPTH);
         call_in_passes(&passes, segment->name, false, segment->attrib_depth + (calls ? lists->attrib_depth : 0));
     }
     if (changes_spreading) {

@@ -1,4 +1,5 @@
 /* Compiling and calling display lists. core/context/lists.h says how they are kept. */
+#include "core/gl/broadcast.h"
 #include "core/gl/list_run.h"
 
 #include <math.h>
@@ -28,7 +29,6 @@ static void note_callee(struct qb_context *context, GLuint name, GLuint driver_n
         qb_recording_add_name(recording, name);
         segment->draws = true;
     }
-    recording->knows_base = false;
 }
 
 /* Before the driver compiles a call, and maybe runs it: readies the default framebuffer for that. */
@@ -81,7 +81,9 @@ static bool driver_can_compile_calls(struct qb_context *context)
     return context->recording.mode == GL_COMPILE ||
            (!context->group->lists.has_cut_callee &&
             (!qb_draws_to_surface(context) ||
-             (qb_context_prepare_draw(context, QB_WRITE_COLOR) && context->broadcast.count == 0)));
+             (qb_context_prepare_draw(context, QB_WRITE_COLOR) &&
+              (context->broadcast.count == 0 ||
+               (!context->group->lists.change_spreading && qb_broadcast_spreads(context))))));
 }
 
 static void compile_call(struct qb_context *context, GLuint name)
@@ -90,6 +92,7 @@ static void compile_call(struct qb_context *context, GLuint name)
     struct qb_lists *lists = &context->group->lists;
     GLuint whole_name = name != recording->name ? qb_lists_whole_name(lists, name) : 0;
 
+    recording->knows_base = false;
     if (!qb_can_cut_list(context) || (recording->mode == GL_COMPILE_AND_EXECUTE && opens_primitive(context, name))) {
         compile_pieces(context, name, 0);
     } else if (whole_name && (recording->in_begin || !qb_recording_cuts_early(recording, lists)) &&

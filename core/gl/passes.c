@@ -13,9 +13,8 @@ static bool may_write_depth(const struct qb_context *context, enum qb_pass_kind 
 {
     const struct qb_config *config = context->draw->config;
 
-    /* glDrawPixels and glCopyPixels can write the stencil without the test, and count as lists for that. */
     return (config->depth_bits || config->stencil_bits) &&
-           (kind == QB_PASS_LIST || kind == QB_PASS_REPEATED_LIST || qb_gl.IsEnabled(GL_STENCIL_TEST) ||
+           (kind == QB_PASS_WRITES_DEPTH || kind == QB_PASS_CHANGES_SPREADING || qb_gl.IsEnabled(GL_STENCIL_TEST) ||
             (qb_gl.IsEnabled(GL_DEPTH_TEST) && qb_gl_integer(GL_DEPTH_WRITEMASK)));
 }
 
@@ -24,7 +23,9 @@ bool qb_passes_are_needed(struct qb_context *context, enum qb_pass_kind kind)
     if (context->broadcast.count == 0 || kind == QB_PASS_UNREPEATABLE) {
         return false;
     }
-    if (kind == QB_PASS_REPEATED_LIST ? qb_is_rendering(context) : !qb_broadcast_spreads(context)) {
+    bool always = kind == QB_PASS_CHANGES_SPREADING || (kind == QB_PASS_COLOR_COPY && !may_write_depth(context, kind));
+
+    if (always ? qb_is_rendering(context) : !qb_broadcast_spreads(context)) {
         context->spreading_draws = 0;
         return true;
     }

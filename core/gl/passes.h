@@ -12,8 +12,9 @@
 
 enum qb_pass_kind {
     QB_PASS_DRAW,
-    QB_PASS_LIST,          /* a display list's segment, which may turn depth writes on */
-    QB_PASS_REPEATED_LIST, /* one that changes whether colour spreads, so that the present state says nothing */
+    QB_PASS_COLOR_COPY,   /* always repeated: a driver copies to one buffer with a blit, but to several with a shader */
+    QB_PASS_WRITES_DEPTH, /* may do so whatever the state is now: a display list, or an image of depth or stencil */
+    QB_PASS_CHANGES_SPREADING, /* a list that may also change whether colour spreads, and so is always repeated */
     QB_PASS_UNREPEATABLE,
 };
 

@@ -72,24 +72,33 @@ static bool is_selected(const struct qb_context *context, const struct qb_draw_s
     bool same = selection->slots[0].is_initial == context->draw_selection.slots[0].is_initial;
 
     for (int slot = 0; same && slot < context->rules.max_draw_slots; slot++) {
-        same = selection->slots[slot].name == context->draw_selection.slots[slot].name;
+        same = selection->slots[slot].name == context->draw_selection.slots[slot].name &&
+               selection->slots[slot].named == context->draw_selection.slots[slot].named;
     }
     return same;
+}
+
+/* Some programs select the same buffers before every draw, which should then stay ready. */
+static void set_draw_selection(struct qb_context *context, const struct qb_draw_selection *selection)
+{
+    if (!is_selected(context, selection)) {
+        context->draw_selection = *selection;
+        qb_context_invalidate(context);
+    }
 }
 
 /* GL 4.6 section 17.4.1. */
 static void select_draw(struct qb_context *context, const char *function, GLenum name)
 {
     struct qb_rules rules = qb_context_rules(context, context->draw);
-    struct qb_selection before = context->draw_selection.slots[0];
-    GLenum error = qb_select_draw(&rules, name, &context->draw_selection);
+    struct qb_draw_selection selection;
 
-    /* Some programs select the same buffer before every draw. */
-    if (before.name != name || before.is_initial ||
-        context->prepared_buffers != qb_selected_set(&rules, context->draw_selection.slots[0])) {
-        qb_context_invalidate(context);
-    }
-    if (error != GL_NO_ERROR) {
+    selection.slots[0] = context->draw_selection.slots[0];
+    GLenum error = qb_select_draw(&rules, name, &selection);
+
+    if (error == GL_NO_ERROR) {
+        set_draw_selection(context, &selection);
+    } else {
         refuse(context, context->draw, error, function, &name, 1);
     }
 }
@@ -97,9 +106,10 @@ static void select_draw(struct qb_context *context, const char *function, GLenum
 static void select_draws(struct qb_context *context, const char *function, GLsizei count, const GLenum *names)
 {
     struct qb_rules rules = qb_context_rules(context, context->draw);
-    GLenum error = qb_select_draws(&rules, count, names, &context->draw_selection);
+    struct qb_draw_selection selection = context->draw_selection;
+    GLenum error = qb_select_draws(&rules, count, names, &selection);
 
-    qb_context_invalidate(context);
+    set_draw_selection(context, &selection);
     if (error != GL_NO_ERROR) {
         refuse(context, context->draw, error, function, names, count);
     }
@@ -130,8 +140,7 @@ void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_
             return;
         }
     }
-    context->draw_selection = *selection;
-    qb_context_invalidate(context);
+    set_draw_selection(context, selection);
 }
 
 /* On a framebuffer object the driver decides, but for unknown names (QB_QUIRK_WRONG_ERROR_FOR_BUFFER_NAME). */
