@@ -91,6 +91,8 @@ unsigned qb_selected_set(const struct qb_rules *rules, struct qb_selection selec
 
 int qb_selected_buffer(const struct qb_rules *rules, struct qb_selection selection)
 {
+    /* GLX 1.4 section 3.3.7 leaves reading a missing buffer undefined, and Mesa reads the one that there is. */
+    selection.is_initial |= selection.named & 1 << QB_BACK_LEFT;
     unsigned set = qb_selected_set(rules, selection);
 
     /* Front comes before back and left before right, as in GL 4.6 section 18.2.1. */
@@ -178,7 +180,7 @@ static GLenum commit_slots(const struct qb_rules *rules, GLsizei count, const st
     return GL_NO_ERROR;
 }
 
-/* GL 4.6 section 17.4.1, ES 3.2 section 15.2.1. */
+/* GL 4.6 section 17.4.1, ES 3.2 section 15.2.1. GL_BACK came with GL 4.5, but Mesa takes it from 4.0 on. */
 GLenum qb_select_draws(const struct qb_rules *rules, GLsizei count, const GLenum *names,
                        struct qb_draw_selection *selection)
 {
@@ -194,7 +196,7 @@ GLenum qb_select_draws(const struct qb_rules *rules, GLsizei count, const GLenum
     for (GLsizei i = 0; i < count; i++) {
         unsigned set = qb_named_set(rules->api, names[i]);
 
-        if (names[i] == GL_BACK && (es || rules->version >= 45)) {
+        if (names[i] == GL_BACK && (es || rules->version >= 40)) {
             if (count != 1) {
                 return GL_INVALID_OPERATION;
             }

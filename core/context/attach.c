@@ -32,9 +32,6 @@ static bool suit_context(struct qb_context *context, struct qb_surface *surface)
 
 static EGLint attach_surface(struct qb_context *context, struct qb_surface *surface, struct qb_rect *bounds)
 {
-    if (surface->config->samples && !context->caps.separate_read_draw) {
-        return EGL_BAD_MATCH;
-    }
     if (!qb_surface_is_alive(surface)) {
         return EGL_BAD_SURFACE;
     }

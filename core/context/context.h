@@ -132,7 +132,7 @@ void qb_context_destroy(struct qb_context *context);
 /*
  * Flushes and releases the old context, and binds the new one: NULL for none, with NULL surfaces for surfaceless.
  * On failure the old one stays current. EGL_BAD_ACCESS: the context is current in another thread.
- * EGL_BAD_MATCH: ES 1 on a multisample surface. A surface may be current in several threads. A thread that ends
+ * A surface may be current in several threads. A thread that ends
  * releases its context.
  */
 EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, struct qb_surface *read);

@@ -117,14 +117,14 @@ static void retire(struct qb_lists *lists, struct qb_list *list)
     qb_list_unref(list);
 }
 
-static GLuint translate(struct qb_lists *lists, GLuint name, bool create)
+GLuint qb_lists_to_driver(struct qb_lists *lists, GLuint name, bool create)
 {
     return qb_lists_is_ordinary(lists, name) ? name : qb_names_to_driver(&lists->names, name, create);
 }
 
 void qb_lists_delete(struct qb_lists *lists, GLuint name)
 {
-    GLuint driver_name = translate(lists, name, false);
+    GLuint driver_name = qb_lists_to_driver(lists, name, false);
 
     pthread_mutex_lock(&lists->lock);
     struct qb_list *list = qb_map_get_pointer(&lists->by_name, name);
@@ -138,6 +138,14 @@ void qb_lists_delete(struct qb_lists *lists, GLuint name)
     retire(lists, list);
 }
 
+static bool has_record(struct qb_lists *lists, GLuint name)
+{
+    struct qb_list *list = qb_lists_find(lists, name);
+
+    qb_list_unref(list);
+    return list != NULL;
+}
+
 bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, GLuint name, GLenum mode,
                         bool keeps_former)
 {
@@ -146,20 +154,22 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
     if (!list) {
         return false;
     }
-    GLuint driver_name = translate(lists, name, true);
+    GLuint driver_name = qb_lists_to_driver(lists, name, true);
     bool may_have_callers = may_be_callee(lists, driver_name);
-    struct qb_list *former = keeps_former && !may_have_callers ? qb_lists_find(lists, name) : NULL;
+    bool existed = qb_gl.IsList(driver_name);
     /* The first cut would replace the former contents, and leave callers with just the first segment. */
-    GLuint segment = may_have_callers || former ? qb_names_generate(&lists->names) : driver_name;
+    GLuint segment = may_have_callers || (existed && keeps_former && has_record(lists, name))
+                         ? qb_names_generate(&lists->names)
+                         : driver_name;
 
-    qb_list_unref(former);
     if (!segment) {
         free(list);
         return false;
     }
     *list = (struct qb_list){.references = 1, .driver_name = driver_name, .is_whole = true, .count = 1, .capacity = 1};
     list->steps[0] = (struct qb_step){.kind = QB_STEP_SEGMENT, .name = segment};
-    *recording = (struct qb_recording){.list = list, .name = name, .mode = mode, .may_have_callers = may_have_callers};
+    *recording = (struct qb_recording){
+        .list = list, .name = name, .mode = mode, .existed = existed, .may_have_callers = may_have_callers};
     qb_gl.NewList(segment, mode);
     return true;
 }
@@ -181,7 +191,7 @@ static void write_calls(struct qb_lists *lists, const struct qb_list *list)
         if (step->kind == QB_STEP_SEGMENT) {
             qb_gl.CallList(step->name);
         } else if (step->kind == QB_STEP_CALL && list->is_whole) {
-            qb_gl.CallList(translate(lists, step->name, false));
+            qb_gl.CallList(qb_lists_to_driver(lists, step->name, false));
         }
     }
     qb_gl.EndList();

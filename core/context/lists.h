@@ -96,10 +96,10 @@ struct qb_recording {
     GLenum mode;
     bool in_begin; /* among the compiled commands */
     bool paused;
-    bool is_incomplete;    /* memory has run out */
-    bool may_have_callers; /* when it was begun */
-    size_t segment;        /* the step that the driver is compiling */
-    bool knows_base;       /* the list has set `base` with glListBase, and made no glCallList or glPopAttrib since */
+    bool is_incomplete;             /* memory has run out */
+    bool existed, may_have_callers; /* when it was begun */
+    size_t segment;                 /* the step that the driver is compiling */
+    bool knows_base; /* the list has set `base` with glListBase, and made no glCallList or glPopAttrib since */
     GLuint base;
     int open_push_count; /* in the segment */
     GLbitfield open_pushes[QB_MAX_OPEN_PUSHES];
@@ -122,6 +122,9 @@ static inline bool qb_lists_is_ordinary(const struct qb_lists *lists, GLuint nam
 
     return !(word >> name % 32 & 1) && name <= INT32_MAX;
 }
+
+/* As qb_names_to_driver, but an ordinary name takes no lock. */
+GLuint qb_lists_to_driver(struct qb_lists *lists, GLuint name, bool create);
 
 /* The name by which the driver can run all of the list, or 0. */
 GLuint qb_lists_whole_name(struct qb_lists *lists, GLuint name);

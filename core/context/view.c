@@ -51,17 +51,19 @@ static void empty_view(struct qb_context *context, struct qb_view *view)
 static bool make_framebuffers(struct qb_context *context, struct qb_view *view)
 {
     const struct qb_surface *surface = view->surface;
-    int end = surface->config->samples ? QB_VIEW_FRAMEBUFFERS : context->caps.selects ? QB_VIEW_ALL + 1 : QB_VIEW_ALL;
+    int end = surface->config->samples ? QB_VIEW_FRAMEBUFFERS : QB_VIEW_ALL + 1;
 
     for (int i = 0; i < end; i++) {
-        if (i >= surface->image_count && i < QB_VIEW_ALL) {
+        bool selects = i == QB_VIEW_ALL || i == QB_VIEW_RESOLVED_DEPTH;
+
+        if (selects ? !context->caps.selects : i >= surface->image_count && i < QB_VIEW_ALL) {
             continue;
         }
         view->framebuffers[i] = qb_framebuffer_create(context->framebuffer_names, surface->shape.flipped);
         if (!view->framebuffers[i]) {
             return false;
         }
-        if (i == QB_VIEW_ALL || i == QB_VIEW_RESOLVED_DEPTH) {
+        if (selects) {
             qb_gl.DrawBuffers(1, (const GLenum[]){GL_NONE});
             qb_gl.ReadBuffer(GL_NONE);
         }

@@ -298,6 +298,17 @@ QB_WRAP(void, DeleteLists, (GLuint first, GLsizei count))
     }
 }
 
+/* A new list does not exist before its glEndList, though the driver has its first segment from the first cut on. */
+QB_WRAP(GLboolean, IsList, (GLuint name))
+{
+    struct qb_context *context = qb_current;
+
+    if (!context || (context->recording.list && name == context->recording.name && !context->recording.existed)) {
+        return GL_FALSE;
+    }
+    return real_IsList(qb_lists_to_driver(&context->group->lists, name, false));
+}
+
 /* Names that the program uses through stand-ins may be free again in the driver; such a range is passed over. */
 QB_WRAP(GLuint, GenLists, (GLsizei count))
 {
@@ -322,6 +333,7 @@ const struct qb_wrapper qb_list_wrappers[] = {
     QB_ROW(CallLists, "")
     QB_ROW(DeleteLists, "")
     QB_ROW(GenLists, "")
+    QB_ROW(IsList, "")
     QB_ROW(ListBase, "")
     {0},
 };

@@ -73,8 +73,7 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
 #define PREDICATES(X) \
     X(IsFramebuffer, "EXT OES", context->framebuffer_names) \
     X(IsRenderbuffer, "EXT OES", &context->group->meta.renderbuffers) \
-    X(IsMemoryObjectEXT, "", &context->group->meta.memory_objects) \
-    X(IsList, "", &context->group->lists.names)
+    X(IsMemoryObjectEXT, "", &context->group->meta.memory_objects)
 
 #define DELETERS(X) \
     X(DeleteRenderbuffers, "EXT OES", &context->group->meta.renderbuffers) \

@@ -98,6 +98,19 @@ START_TEST(a_context_that_starts_on_a_single_buffer_goes_on_to_draw_to_the_back)
 }
 END_TEST
 
+/* GLX 1.4 section 3.3.7 */
+START_TEST(a_chosen_back_buffer_reads_the_front_of_a_single_buffered_drawable)
+{
+    use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
+    glReadBuffer(GL_BACK);
+    glDrawBuffer(GL_FRONT);
+    make_current(current.context, another_drawable((struct drawable_spec){DRAWABLE_PBUFFER, {MONO_SINGLE}, .x = 0}));
+    paint(RED);
+    EXPECT_PAINTED(RED);
+    EXPECT_NO_ERROR();
+}
+END_TEST
+
 START_TEST(a_window_gains_what_each_context_needs_and_keeps_its_contents)
 {
     open_bare_window(CONFIG(PLAIN));
@@ -228,6 +241,7 @@ TEST_CASE(first_binding)
     close_after_each(tests);
     tcase_add_checked_fixture(tests, NULL, close_bare_window);
     tcase_add_test(tests, a_context_that_starts_on_a_single_buffer_goes_on_to_draw_to_the_back);
+    tcase_add_test(tests, a_chosen_back_buffer_reads_the_front_of_a_single_buffered_drawable);
     tcase_add_test(tests, a_window_gains_what_each_context_needs_and_keeps_its_contents);
     tcase_add_test(tests, a_single_buffered_context_shows_its_picture_on_a_window_with_back_buffers);
     tcase_add_test(tests, a_drawable_with_a_config_of_its_own_gains_nothing);

@@ -141,9 +141,24 @@ START_TEST(samples_lie_where_the_query_says)
 }
 END_TEST
 
+START_TEST(es_1_draws_to_and_reads_from_a_multisample_window)
+{
+    if (has_api(API_ES1) && use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_ES1)) {
+        EXPECT_STATE(GL_SAMPLES, 4);
+        paint(RED);
+        EXPECT_PAINTED(RED);
+        clear_rect(PATCH, GREEN);
+        swap();
+        EXPECT_SHOWN(current.drawable, PATCH, GREEN);
+        EXPECT_NO_ERROR();
+    }
+}
+END_TEST
+
 TEST_CASE(multisample)
 {
     close_after_each(tests);
+    tcase_add_test(tests, es_1_draws_to_and_reads_from_a_multisample_window);
     tcase_add_test(tests, reads_and_the_screen_show_the_resolved_picture);
     tcase_add_test(tests, reads_ignore_the_state_that_governs_drawing);
     tcase_add_test(tests, depth_and_stencil_copies_resolve_too);

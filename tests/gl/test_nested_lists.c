@@ -32,7 +32,7 @@ static GLfloat take_translation(void)
 START_TEST(a_list_keeps_its_contents_until_its_redefinition_ends)
 {
     use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
-    COMPILE(1, glTranslatef(1, 0, 0));
+    COMPILE(1, glTranslatef(1, 0, 0), glDrawBuffer(GL_BACK), EXPECT_EQUAL(glIsList(1), GL_FALSE));
     glNewList(1, GL_COMPILE_AND_EXECUTE);
     glTranslatef(10, 0, 0);
     glDrawBuffer(GL_BACK);

@@ -4,6 +4,9 @@
 
 #include <pthread.h>
 
+/* One for the size, and one that checks that the XID is still the same window. */
+enum { REQUESTS_OF_A_ROUND_TRIP = 2 };
+
 /* Xlib learns of requests that were sent through XCB only when it sends one itself. That one is not counted. */
 static unsigned long count_requests(void)
 {
@@ -35,7 +38,7 @@ START_TEST(calls_within_a_frame_send_no_request)
 }
 END_TEST
 
-START_TEST(viewports_that_do_not_fit_cost_one_request_a_frame_at_most)
+START_TEST(viewports_that_do_not_fit_cost_one_round_trip_a_frame_at_most)
 {
     use_target(&targets[_i], CONFIG(MONO_DOUBLE), API_COMPAT);
     for (int frame = 0; frame < 3; frame++) {
@@ -47,7 +50,7 @@ START_TEST(viewports_that_do_not_fit_cost_one_request_a_frame_at_most)
             glViewport(i % 2 * 30, 0, 100 + frame * 20 + i, 100);
             draw_rect(PATCH, 0.5, GREEN);
         }
-        REQUIRE(count_requests() - before <= 1, "frame %d made several requests", frame);
+        REQUIRE(count_requests() - before <= REQUESTS_OF_A_ROUND_TRIP, "frame %d made several round trips", frame);
     }
 }
 END_TEST
@@ -78,7 +81,7 @@ TEST_CASE(requests)
 {
     close_after_each(tests);
     tcase_add_loop_test(tests, calls_within_a_frame_send_no_request, 0, 2);
-    tcase_add_loop_test(tests, viewports_that_do_not_fit_cost_one_request_a_frame_at_most, 0, 2);
+    tcase_add_loop_test(tests, viewports_that_do_not_fit_cost_one_round_trip_a_frame_at_most, 0, 2);
 }
 
 TEST_CASE(threads_size)
