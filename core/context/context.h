@@ -30,6 +30,7 @@ struct qb_broadcast {
 /* Whether one draw reaches all the images of a broadcast as it should. */
 enum qb_spreading { QB_SPREADING_UNKNOWN, QB_SPREADING_WORKS, QB_SPREADING_FAILS };
 
+/* Claimed: a thread has it current, or works on it. Borrowed: a thread is freeing its views of a dead surface. */
 enum qb_context_use { QB_CONTEXT_IDLE, QB_CONTEXT_CLAIMED, QB_CONTEXT_BORROWED };
 
 struct qb_context {
@@ -41,7 +42,7 @@ struct qb_context {
     EGLContext handle;
     struct qb_producer producer;
     struct qb_group *group;
-    struct qb_names *framebuffer_names; /* the group's or its own */
+    struct qb_names *framebuffer_names; /* the share group's, or `own_framebuffer_names` */
     struct qb_names own_framebuffer_names;
     unsigned epoch;
     bool has_config;
@@ -50,11 +51,11 @@ struct qb_context {
     /* Guarded by the registry's lock. */
     struct qb_context *next, **link;
     enum qb_context_use use;
-    bool doomed;
+    bool doomed; /* destroyed while current, and freed when it is released */
     atomic_bool has_dead_views;
 
     /* Set when it is first made current. */
-    struct qb_rules rules; /* without a drawable's part */
+    struct qb_rules rules; /* with no `buffers`: see qb_context_rules */
     struct qb_capabilities caps;
 
     struct qb_surface *draw, *read;
@@ -94,7 +95,7 @@ struct qb_context {
     GLuint primitive_list;                  /* holds a glBegin and glEnd that have to be drawn several times */
     struct qb_map query_offsets;            /* by query: what it had counted before it was restarted */
     uint8_t *strip;                         /* for reading portable images */
-    struct qb_rect odd_viewports[4];        /* the latest that were found not to mean a resize */
+    struct qb_rect misfit_viewports[4];     /* the latest that did not fit the window, yet meant no resize */
     const struct qb_extensions *extensions; /* as the program is shown them; made on first use */
 };
 
@@ -146,7 +147,3 @@ EGLint qb_context_copy(struct qb_context *source, struct qb_context *target, GLb
 /* For the driver's eglCreateImage: its own context, and its name for one of the program's renderbuffers. */
 EGLContext qb_context_driver_handle(const struct qb_context *context);
 GLuint qb_context_driver_renderbuffer(struct qb_context *context, GLuint name);
-
-/* Until glx/ and egl/ include these themselves. */
-#include "core/context/flush.h"
-#include "core/context/texture.h"

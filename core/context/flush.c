@@ -19,7 +19,7 @@ void qb_context_disown_drawing(struct qb_context *context)
     qb_context_invalidate(context);
 }
 
-/* Comes before the flush after which another context may use the surfaces. */
+/* Before a flush: some drivers count the bound framebuffer as in use, so that other contexts would wait for ever. */
 static void let_go(struct qb_context *context)
 {
     struct qb_pixel_store store;

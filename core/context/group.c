@@ -49,7 +49,7 @@ void qb_group_leave(struct qb_group *group)
     }
 }
 
-/* Without memory the storage stays where it is, until the next try. */
+/* Without memory the images stay where they are, until the next try. */
 static void move_out(struct qb_surface *surface, void *meta)
 {
     qb_surface_lock(surface);

@@ -17,11 +17,10 @@ struct qb_group {
 struct qb_group *qb_group_join(struct qb_group *group, const EGLint *attributes);
 
 /*
- * A group ends with its last context, unless a surface still has storage in it. Most programs destroy that surface
+ * A group ends with its last context, unless a surface still has images in it. Most programs destroy that surface
  * next, often in an exit handler when the driver can no longer copy; so the group waits for qb_groups_collect.
  */
 void qb_group_leave(struct qb_group *group);
 
-/* Frees the groups that have ended and hold no storage. With `rescue`, their storage is moved out first. No lock is
- * held. */
+/* Frees the ended groups that hold no images. With `rescue`, their images are moved out first. No lock is held. */
 void qb_groups_collect(bool rescue);

@@ -30,10 +30,10 @@ static bool fits(struct qb_rect viewport, struct qb_extent size)
     return viewport.width == size.width && viewport.height == size.height;
 }
 
-static bool is_known_to_be_odd(const struct qb_context *context, struct qb_rect viewport)
+static bool is_known_misfit(const struct qb_context *context, struct qb_rect viewport)
 {
-    for (size_t i = 0; i < QB_COUNT(context->odd_viewports); i++) {
-        if (memcmp(&context->odd_viewports[i], &viewport, sizeof(viewport)) == 0) {
+    for (size_t i = 0; i < QB_COUNT(context->misfit_viewports); i++) {
+        if (memcmp(&context->misfit_viewports[i], &viewport, sizeof(viewport)) == 0) {
             return true;
         }
     }
@@ -48,21 +48,21 @@ static void look_for_resize(struct qb_context *context, struct qb_rect viewport)
 {
     struct qb_surface *surface = context->draw;
     struct qb_extent before = qb_swapchain_size(surface->swapchain);
-    struct qb_rect *odd = context->odd_viewports;
+    struct qb_rect *misfits = context->misfit_viewports;
 
     /* One that is off the corner is mostly an inset, and is not worth a look at the events each time. */
     if (fits(viewport, before) || ((viewport.x || viewport.y) && surface->has_checked_size)) {
         return;
     }
     bool has_asked =
-        !surface->has_checked_size && !is_known_to_be_odd(context, viewport) && qb_surface_suspect_resize(surface);
+        !surface->has_checked_size && !is_known_misfit(context, viewport) && qb_surface_suspect_resize(surface);
 
     qb_surface_poll(surface, QB_FRAME_NEW);
     if (!qb_extent_equal(before, qb_swapchain_size(surface->swapchain))) {
         qb_context_invalidate(context);
     } else if (has_asked) {
-        memmove(odd + 1, odd, sizeof(context->odd_viewports) - sizeof(*odd));
-        odd[0] = viewport;
+        memmove(misfits + 1, misfits, sizeof(context->misfit_viewports) - sizeof(*misfits));
+        misfits[0] = viewport;
     }
 }
 

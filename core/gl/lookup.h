@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/base/khronos.h"
-#include "core/gl/extensions.h"
 
 #include <stdbool.h>
 

@@ -190,6 +190,9 @@ static struct strip_form strip_form_for(const struct read *read)
         return (struct strip_form){config->depth_bits ? GL_DEPTH_STENCIL : GL_NONE, GL_UNSIGNED_INT_24_8,
                                    QB_LAYOUT_Z24S8};
     }
+    if (config->depth_bits > 24) {
+        return (struct strip_form){.format = GL_NONE, .layout = QB_LAYOUT_Z24S8}; /* no layout holds all its bits */
+    }
     return config->depth_bits == 16 ? (struct strip_form){GL_DEPTH_COMPONENT, GL_UNSIGNED_SHORT, QB_LAYOUT_Z16}
                                     : (struct strip_form){GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, QB_LAYOUT_Z24S8};
 }
@@ -270,8 +273,7 @@ static void read_area(struct read *read)
     }
 }
 
-/* False if the layout of the pair is unknown (GL_BITMAP, or an error), so that the driver must take the call as it is.
- */
+/* False if the driver must take the call as it is, for an unknown format and type: GL_BITMAP, or an error. */
 static bool read_surface(struct read *read, size_t room)
 {
     struct qb_context *context = read->context;

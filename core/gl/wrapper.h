@@ -30,7 +30,7 @@ struct qb_wrapper {
 
 // NOLINTEND(bugprone-macro-parentheses)
 
-/* No query answers this, so a value that still holds it was refused. */
+/* Stored in a result before a query. No query gives this value, so it is still there if the driver refused. */
 #define QB_UNANSWERED ((GLint)QB_NO_SUCH_NAME)
 
 static inline GLfloat qb_from_fixed(GLfixed value)

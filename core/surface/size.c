@@ -75,7 +75,7 @@ bool qb_surface_suspect_resize(struct qb_surface *surface)
     struct qb_extent before = qb_swapchain_size(surface->swapchain);
 
     qb_swapchain_update_size(surface->swapchain, true);
-    /* A suspicion that proves right is not held against the next one. */
+    /* If the window had indeed been resized, it may be asked again in this frame. */
     surface->has_checked_size = qb_extent_equal(before, qb_swapchain_size(surface->swapchain));
     return true;
 }

@@ -8,8 +8,7 @@
 
 /* The surface must not be locked for these. */
 
-/* The size of the next drawing: the window's, unless a Wayland frame is under way. `exact` costs a round trip on X11.
- */
+/* The window's size, or the frame's while one is under way on Wayland. `exact` costs a round trip on X11. */
 EGLint qb_surface_size(struct qb_surface *surface, bool exact, int *width, int *height);
 
 /* 1 if the back buffer is as the last swap left it, at the same size; otherwise 0. Fixes a Wayland frame's size. */
@@ -21,8 +20,7 @@ int qb_surface_buffer_age(struct qb_surface *surface);
  */
 void qb_surface_poll(struct qb_surface *surface, enum qb_frame_state state);
 
-/* A GL call suggests a resize that no event has told of. True if the server was asked, which is once a frame at most.
- */
+/* For a GL call that suggests a resize. True if the server was asked, which is once a frame at most. */
 bool qb_surface_suspect_resize(struct qb_surface *surface);
 
 /* It must be locked for these. False means that memory ran out, and nothing has changed. */

@@ -76,7 +76,7 @@ struct qb_surface {
     pthread_mutex_t lock;
     int width, height;
     struct qb_extent next_size; /* what the buffers get when a drawing thread next uses them */
-    struct qb_extent kept; /* the corner of their contents that every size since the last resize has had room for */
+    struct qb_extent kept;      /* the smallest size since the last resize; contents outside it are dropped */
     struct qb_config_version first_config;
     struct qb_image_shape shape; /* of the colour images; at least 1 by 1. Linear until a context needs sRGB */
     unsigned generation;         /* changes when contexts have to make their framebuffers anew */
@@ -160,7 +160,3 @@ static inline void qb_surface_advance_frame(struct qb_surface *surface, enum qb_
         surface->frame = state;
     }
 }
-
-/* Until glx/ and egl/ include these themselves. */
-#include "core/surface/pixmap.h"
-#include "core/surface/size.h"

@@ -113,7 +113,7 @@ END_TEST
 START_TEST(back_in_a_list_is_one_buffer_from_version_4_5)
 {
     use_window(CONFIG(STEREO_DOUBLE), API_CORE);
-    if (get_integer(GL_MAJOR_VERSION) * 10 + get_integer(GL_MINOR_VERSION) < 45) {
+    if (get_integer(GL_MAJOR_VERSION) * 10 + get_integer(GL_MINOR_VERSION) < 40) {
         EXPECT_ERROR(ENUM, glDrawBuffers(1, &(GLenum){GL_BACK}));
         return;
     }

@@ -224,7 +224,7 @@ START_TEST(depth_and_stencil_can_be_copied_out_and_in)
 }
 END_TEST
 
-/* Everything that a flipped storage order could turn upside down. */
+/* Everything that a flipped row order could turn upside down. */
 START_TEST(window_coordinates_start_at_the_lower_left)
 {
     static const GLubyte rows[2][4] = {{255, 0, 0, 255}, {0, 255, 0, 255}}, bits[2][4] = {{0x80}, {0}};
