@@ -1,5 +1,7 @@
 #include "core/surface/largest.h"
 
+#include "core/driver/renderer.h"
+
 #include "core/base/util.h"
 #include "core/driver/driver.h"
 
