@@ -21,6 +21,7 @@ enum {
     DMA_BUF_ALIGNMENT = 256,       /* of a row, in bytes: a whole number of tiles */
     WIDEST_ALIGNMENT = 512,        /* that a trial can find for a memory object */
     USUAL_DESCRIPTOR_LIMIT = 1024, /* and the highest that select() takes */
+    DESCRIPTORS_PER_IMAGE = 2,     /* ours, and the duplicate that a newer Mesa keeps */
     SMALL_PIXELS = 128 * 128,
     FOURCC_ARGB8888 = 0x34325241,
     FOURCC_XRGB8888 = 0x34325258,
@@ -55,7 +56,7 @@ static struct mapping_support {
     const char *last_logged;
 } support;
 
-static atomic_int descriptors; /* that mapped images hold, with the driver's duplicates of dma-bufs */
+static atomic_int descriptors; /* that mapped images hold */
 
 static const char SHORTAGE[] = "memory or file descriptors are short";
 
@@ -128,7 +129,7 @@ static const char *allocate(struct qb_image *image, const struct proof *proof)
         return "the driver refused the memory as a dma-buf";
     }
     image->kind = QB_IMAGE_MAPPED;
-    descriptors += image->egl_image ? 2 : 1;
+    descriptors += DESCRIPTORS_PER_IMAGE;
     if (proof->readable && !shape->samples) {
         struct qb_pixels rows = {image->memory.data + offset, (ptrdiff_t)stride, shape->width, shape->height,
                                  proof->layout};
@@ -142,13 +143,17 @@ void qb_mapped_free(struct qb_image *image)
 {
     if (image->framebuffer && qb_meta_enter(image->meta)) {
         qb_image_unbind(image);
+        /* Or the driver keeps the memory, and its descriptor, until this context next draws. */
+        if (!qb_driver_is_exiting()) {
+            qb_driver_let_go(&image->meta->framebuffers, &image->meta->idle_framebuffer);
+        }
         qb_meta_leave(image->meta);
     }
     if (image->egl_image) {
         qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
     }
     if (image->memory.data) {
-        descriptors -= image->egl_image ? 2 : 1;
+        descriptors -= DESCRIPTORS_PER_IMAGE;
     }
     qb_shm_finish(&image->memory);
 }

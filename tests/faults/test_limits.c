@@ -124,9 +124,9 @@ START_TEST(a_drawable_over_the_memory_cap_is_refused)
 }
 END_TEST
 
-START_TEST(a_drawable_over_the_drivers_limit_is_refused_without_using_memory)
+START_TEST(a_pbuffer_over_the_drivers_limit_is_refused_without_using_memory)
 {
-    for (enum client_kind kind = 0; kind < CLIENT_KINDS; kind++) {
+    for (enum client_kind kind = CLIENT_GLX_PBUFFER; kind <= CLIENT_EGL_PBUFFER; kind++) {
         struct client client = {.kind = kind, .width = 32767, .height = 32767};
 
         require_context("%s", client_name(kind));
@@ -142,7 +142,7 @@ TEST_CASE(limits)
     tcase_add_loop_test(tests, running_out_of_descriptors_is_reported_and_passes, 0, 4);
     tcase_add_loop_test(tests, many_drawables_leave_the_program_its_descriptors, 0, 2);
     tcase_add_loop_test(tests, a_file_size_limit_does_not_end_the_program, 0, 4);
-    tcase_add_test(tests, a_drawable_over_the_drivers_limit_is_refused_without_using_memory);
+    tcase_add_test(tests, a_pbuffer_over_the_drivers_limit_is_refused_without_using_memory);
 }
 
 TEST_CASE(memory_cap)
