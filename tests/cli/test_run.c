@@ -122,7 +122,7 @@ START_TEST(info_describes_the_driver_and_every_platform)
           .prints =
               "quadbuf *Driver: *Storage:  portable\n*GLX on :*quadbuf*8/8/8/0*single,double*mono,stereo*0,1,2,3,4*"
               "EGL on X11: *quadbuf*stereo, aux buffers*EGL on Wayland: *quadbuf*EGL on surfaceless: *quadbuf*");
-    SHELL("env -u DISPLAY -u XDG_RUNTIME_DIR quadbuf info",
+    SHELL("env -u DISPLAY -u WAYLAND_DISPLAY -u XDG_RUNTIME_DIR quadbuf info",
           .prints = "*GLX: no X display*EGL on Wayland: no display*EGL on surfaceless: *8/8/8/8*");
 }
 END_TEST
