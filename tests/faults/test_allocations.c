@@ -31,6 +31,7 @@ START_TEST(a_failed_allocation_is_reported_and_leaves_nothing_behind)
     setenv("QUADBUF_STORAGE", sweeps[_i].storage, 1);
     allocations_intercept();
     ck_assert_msg(client_run(&client), "%s was refused", client.refused_step);
+    /* Mesa 26.2 still holds one image after a whole run, and gives it up during a later one. */
     long descriptors = usage_descriptors(), mappings = usage_shared_mappings();
 
     for (long count = 0;; count++) {
@@ -40,8 +41,8 @@ START_TEST(a_failed_allocation_is_reported_and_leaves_nothing_behind)
         refusals += !client_run(&client);
         const char *failed = allocations_restore();
 
-        REQUIRE(usage_descriptors() == descriptors, "a descriptor leaked after %s failed", failed);
-        REQUIRE(usage_shared_mappings() == mappings, "a mapping leaked after %s failed", failed);
+        REQUIRE(usage_descriptors() <= descriptors, "a descriptor leaked after %s failed", failed);
+        REQUIRE(usage_shared_mappings() <= mappings, "a mapping leaked after %s failed", failed);
         if (!failed) {
             break;
         }

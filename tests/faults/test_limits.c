@@ -33,6 +33,7 @@ START_TEST(running_out_of_descriptors_is_reported_and_passes)
     bool well = false;
 
     run_unhindered(kind);
+    /* Mesa 26.2 still holds one image after a whole run, and gives it up during a later one. */
     long descriptors = usage_descriptors();
     for (int spare = 0; spare <= PLENTY_OF_DESCRIPTORS; spare += spare < 20 ? 1 + spare / 4 : 4) {
         struct client client = {.kind = kind};
@@ -42,7 +43,7 @@ START_TEST(running_out_of_descriptors_is_reported_and_passes)
         rlim_t old = set_limit(RLIMIT_NOFILE, (rlim_t)(usage_descriptors() + spare));
         well = client_run(&client);
         set_limit(RLIMIT_NOFILE, old);
-        REQUIRE(usage_descriptors() == descriptors, "a descriptor leaked");
+        REQUIRE(usage_descriptors() <= descriptors, "a descriptor leaked");
     }
     ck_assert(well);
 }
