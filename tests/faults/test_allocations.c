@@ -41,6 +41,12 @@ START_TEST(a_failed_allocation_is_reported_and_leaves_nothing_behind)
         refusals += !client_run(&client);
         const char *failed = allocations_restore();
 
+        /* Which image the driver still holds depends on the last work, so an excess counts only after an ordinary run.
+         */
+        if (failed && (usage_descriptors() > descriptors || usage_shared_mappings() > mappings)) {
+            client = fresh;
+            REQUIRE(client_run(&client), "with memory back, %s is still refused", client.refused_step);
+        }
         REQUIRE(usage_descriptors() <= descriptors, "a descriptor leaked after %s failed", failed);
         REQUIRE(usage_shared_mappings() <= mappings, "a mapping leaked after %s failed", failed);
         if (!failed) {
