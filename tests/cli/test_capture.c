@@ -8,8 +8,11 @@
 #define SAVED(count) "quadbuf: saved " #count " picture* in *o\n"
 #define NOT_ALL(count) "quadbuf: saved " #count " picture* in o, which is not all that was asked for\n"
 
-/* The leak checker cannot examine the child of a program with threads, and says so. */
-#define MAY_FORK "export ASAN_OPTIONS=detect_leaks=0; "
+/*
+ * The leak checker cannot examine the child of a program with threads, and says so. From glibc 2.43 on,
+ * the child of any Mesa program hangs in exit(), where Mesa joins the thread of its shader cache.
+ */
+#define MAY_FORK "export ASAN_OPTIONS=detect_leaks=0 MESA_SHADER_CACHE_DISABLE=true; "
 
 enum { WIDTH = 40, HEIGHT = 24, DEPTH_BYTE = 24, COLOR_TYPE_BYTE = 25 };
 
