@@ -5,6 +5,7 @@
 #include "core/driver/quirks.h"
 
 #include <fcntl.h>
+#include <string.h>
 
 GLuint qb_framebuffer_create(struct qb_names *names, bool flipped)
 {
@@ -105,6 +106,12 @@ static void attach_egl_renderbuffer(EGLImage image, const struct qb_attachment *
     qb_gl.DeleteRenderbuffers(1, &renderbuffer);
 }
 
+static bool renders_to_texture(enum qb_image_format format)
+{
+    return format != QB_FORMAT_SRGB8 || !qb_has_quirk(QB_QUIRK_SRGB8_TEXTURE_INCOMPLETE_IN_ES) ||
+           !strstr((const char *)qb_gl.GetString(GL_VERSION), "OpenGL ES");
+}
+
 bool qb_image_attach(const struct qb_image *image, const struct qb_attachment *places, int count,
                      struct qb_names *memory_objects, GLuint *memory_object)
 {
@@ -112,11 +119,13 @@ bool qb_image_attach(const struct qb_image *image, const struct qb_attachment *p
         attach_object(places, count, GL_RENDERBUFFER, image->renderbuffer);
     } else if (!image->egl_image) {
         *memory_object = qb_names_generate(memory_objects);
-        if (!*memory_object || !attach_texture(image, places, count, *memory_object)) {
+        if (!*memory_object || !renders_to_texture(image->shape.format) ||
+            !attach_texture(image, places, count, *memory_object)) {
             qb_gl.BindFramebuffer(GL_FRAMEBUFFER, 0);
             return false;
         }
-    } else if (qb_image_formats[image->shape.format].srgb && qb_has_quirk(QB_QUIRK_SRGB_RENDERBUFFER_COPIES_ZEROS)) {
+    } else if (qb_image_formats[image->shape.format].srgb && qb_has_quirk(QB_QUIRK_SRGB_RENDERBUFFER_COPIES_ZEROS) &&
+               renders_to_texture(image->shape.format)) {
         attach_texture(image, places, count, 0);
     } else {
         attach_egl_renderbuffer(image->egl_image, places, count);

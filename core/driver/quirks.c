@@ -67,6 +67,9 @@ static const struct {
         {NEWER_MESA, "26.2", "a copy from an sRGB EGLImage renderbuffer gives zeros until the context has drawn to it"},
     [QB_QUIRK_NO_IMPLICIT_SYNC] = {NOT_MESA, "not seen: a precaution",
                                    "a server may read a dma-buf before the rendering into it is finished"},
+    [QB_QUIRK_SRGB8_TEXTURE_INCOMPLETE_IN_ES] =
+        {NEWER_MESA, "26.2",
+         "ES cannot draw to a GL_SRGB8 texture, so such a drawable must be portable, and a renderbuffer"},
 };
 
 _Static_assert(QB_QUIRK_COUNT <= 32, "qb_quirks has a bit for each quirk");
