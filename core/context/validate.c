@@ -49,9 +49,10 @@ bool qb_context_validate(struct qb_context *context, struct qb_surface *surface,
     if (surface->late_drawing) {
         qb_late_drawing_collect(surface);
     }
-    qb_surface_resize(surface); /* without memory for a new size, the old one serves */
+    bool resized = qb_surface_resize(surface);
     bool done = suit_encoding(context, surface);
     qb_surface_unlock(surface);
+    qb_context_check_memory(context, resized); /* the old size serves, but the program is told */
     return qb_context_check_memory(context,
                                    done && (!(buffers & 1 << QB_FRONT_LEFT) || qb_surface_fetch(surface, area)));
 }
