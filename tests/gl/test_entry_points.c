@@ -212,7 +212,7 @@ START_TEST(depth_and_stencil_can_be_copied_out_and_in)
     glCopyTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT24, 0, 0, 4, 4, 0);
     EXPECT_OK(glGetTexImage(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT, GL_FLOAT, depths));
     EXPECT_NEAR(depths[1][3], 0.25, 1e-6);
-    EXPECT_NEAR(depths[2][0], 1, 1e-6);
+    EXPECT_NEAR(depths[2][0], 1, 2e-5); /* virgl gives 1 - 2^-16 */
 
     glEnable(GL_DEPTH_TEST);
     glWindowPos2i(20, 10);
