@@ -2,6 +2,7 @@
 
 #include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
 #include "core/driver/transfer.h"
 #include "core/swapchain/stereo_shader.h"
@@ -147,7 +148,9 @@ bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame
     fit_size(composer, frame->size);
 
     bool is_mono = qb_composer_is_mono(composer, frame);
-    if (!is_mono && !is_exact && !qb_renderer_get()->software && compose_and_read_back(composer, frame, target, area)) {
+    bool uses_shader = !qb_renderer_get()->software && !qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER);
+
+    if (!is_mono && !is_exact && uses_shader && compose_and_read_back(composer, frame, target, area)) {
         return true;
     }
     struct qb_rect from_bottom = qb_rect_flip(area, frame->size.height);
