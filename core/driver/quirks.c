@@ -70,9 +70,8 @@ static const struct {
     [QB_QUIRK_SRGB8_TEXTURE_INCOMPLETE_IN_ES] =
         {NEWER_MESA, "26.2",
          "ES cannot draw to a GL_SRGB8 texture, so such a drawable must be portable, and a renderbuffer"},
-    [QB_QUIRK_CRASHES_AFTER_STEREO_SHADER] =
-        {ZINK, "22.3, 25.0, 26.2",
-         "once a shader has composed the eyes for a readback, a later glReadPixels can crash"},
+    [QB_QUIRK_CRASHES_AFTER_STEREO_SHADER] = {ZINK, "22.3, 25.0, 26.2",
+                                              "once a shader has composed the eyes, a later glReadPixels can crash"},
 };
 
 _Static_assert(QB_QUIRK_COUNT <= 32, "qb_quirks has a bit for each quirk");

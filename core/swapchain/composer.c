@@ -79,7 +79,11 @@ bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame
 {
     static const struct qb_stereo left_only = {.mode = QB_STEREO_LEFT};
     bool is_mono = qb_composer_is_mono(composer, frame);
+    bool blits = is_mono && (!opaque || qb_image_formats[frame->eyes[0]->shape.format].opaque);
 
+    if (!blits && qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER)) {
+        return false;
+    }
     fit_size(composer, frame->size);
     struct qb_image *left = resolve(composer, frame, 0, qb_extent_rect(frame->size));
     struct qb_image *right = is_mono ? left : resolve(composer, frame, 1, qb_extent_rect(frame->size));
@@ -90,7 +94,6 @@ bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame
     }
     qb_fence_wait_in_context(frame->fence);
 
-    bool blits = is_mono && (!opaque || qb_image_formats[left->shape.format].opaque);
     bool done = qb_image_bind(target, GL_FRAMEBUFFER) &&
                 (blits ? blit_upside_down(target, left)
                        : qb_stereo_shader_draw(left, right, is_mono ? &left_only : &composer->stereo, opaque));
