@@ -6,6 +6,7 @@
 #include "tests/support/x11.h"
 
 #include <limits.h>
+#include <malloc.h>
 #include <stdio.h>
 
 /* A leak grows in every round. A cache that fills, or an image that the server releases late, does not. */
@@ -24,6 +25,13 @@ static long x_resources(void)
     return usage_x_resources(x11_display());
 }
 
+/* Freed pages stay resident, and each new context of the driver's may touch others of them. That is no leak. */
+static long resident_in_use(void)
+{
+    malloc_trim(0);
+    return usage_resident();
+}
+
 static const struct {
     const char *name;
     long (*measure)(void);
@@ -33,7 +41,7 @@ static const struct {
     {"shared mappings", usage_shared_mappings, 0},
     {"X resources", x_resources, 0},
     {"heap bytes", usage_heap, 16 << 10},
-    {"resident bytes", usage_resident, 1 << 20},
+    {"resident bytes", resident_in_use, 1 << 20},
 };
 
 static struct fixture open_window(const struct platform *platform)
