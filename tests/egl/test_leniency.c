@@ -45,7 +45,7 @@ START_TEST(attributes_that_mesa_takes_are_taken)
                                     LIST(EGL_CONTEXT_MAJOR_VERSION, 2, EGL_CONTEXT_OPENGL_DEBUG, 2,
                                          EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE, EGL_FALSE)));
     ck_assert_int_eq(egl_surface_attribute(rig.display, rig.surface, EGL_POST_SUB_BUFFER_SUPPORTED_NV), EGL_FALSE);
-    wayland_window_close(&rig.drawable->wayland);
+    wayland_close(&rig.drawable->wayland);
     ck_assert_int_eq(egl_surface_attribute(rig.display, rig.surface, EGL_WIDTH), DEFAULT_WIDTH);
     rig_close(&rig);
 }

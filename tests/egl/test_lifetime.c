@@ -72,7 +72,7 @@ START_TEST(what_is_destroyed_while_current_lasts_until_it_is_released)
     EXPECT_SUCCESS(eglDestroySurface(rig.display, rig.surface));
     EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_SURFACE);
     EXPECT_ERROR(eglWaitClient(), EGL_BAD_CURRENT_SURFACE);
-    wayland_window_close(&rig.drawable->wayland);
+    wayland_close(&rig.drawable->wayland);
     glDrawBuffer(GL_FRONT_AND_BACK);
     expect_gl_to_work(TEAL);
     glFlush();
@@ -89,7 +89,7 @@ START_TEST(a_wayland_window_can_be_destroyed_in_mid_frame)
     expect_gl_to_work(AMBER);
     rig_swap(&rig);
     fill(TEAL);
-    wayland_window_close(&rig.drawable->wayland);
+    wayland_close(&rig.drawable->wayland);
     EXPECT_ERROR(eglSwapBuffers(rig.display, rig.surface), EGL_BAD_NATIVE_WINDOW);
     ck_assert_uint_eq(pixel(0, 0), TEAL);
     expect_gl_to_work(GREEN);

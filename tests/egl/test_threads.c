@@ -170,7 +170,7 @@ START_TEST(another_thread_may_resize_and_then_destroy_or_terminate)
     EXPECT_SUCCESS(_i == 0   ? eglWaitClient()
                    : _i == 1 ? eglDestroySurface(rig.display, rig.surface)
                              : eglTerminate(rig.display));
-    wayland_window_close(&rig.drawable->wayland);
+    wayland_close(&rig.drawable->wayland);
     pthread_join(thread, NULL);
 
     /* A swap that was under way finds that the window has gone. */

@@ -208,7 +208,7 @@ static void destroy_drawable(struct test_drawable *base)
     struct egl_test_drawable *drawable = egl_drawable_of(base);
 
     eglDestroySurface(drawable->display, drawable->handle);
-    wayland_window_close(&drawable->wayland);
+    wayland_close(&drawable->wayland);
     if (drawable->x11 && base->spec.kind == DRAWABLE_WINDOW) {
         x11_destroy_window(x11_display(), drawable->x11);
     } else if (drawable->x11) {

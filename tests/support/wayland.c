@@ -12,6 +12,12 @@
 
 static struct wayland_connection connection;
 
+/*
+ * All windows are on the default queue, which only one thread may dispatch at a time: another could take the event
+ * that it waits for. A failed test does not return, so nothing may fail while this is held.
+ */
+static pthread_mutex_t default_queue = PTHREAD_MUTEX_INITIALIZER;
+
 static void connect_once(void)
 {
     wayland_connect(&connection);
@@ -28,23 +34,53 @@ struct wayland_connection *wayland_connection(void)
 
 static void roundtrip(void)
 {
-    REQUIRE(wl_display_roundtrip(wayland_connection()->display) >= 0, "the compositor has gone");
+    struct wl_display *display = wayland_connection()->display;
+
+    pthread_mutex_lock(&default_queue);
+    int result = wl_display_roundtrip(display);
+    pthread_mutex_unlock(&default_queue);
+    REQUIRE(result >= 0, "the compositor has gone");
+}
+
+static bool await_fullscreen(const struct wayland_window *window, bool fullscreen)
+{
+    while ((window->wanted_width != 0) != fullscreen) {
+        if (wl_display_roundtrip(connection.display) < 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool centre(const struct wayland_window *window, int width, int height)
+{
+    xdg_toplevel_set_fullscreen(window->toplevel, NULL);
+    if (!await_fullscreen(window, true)) {
+        return false;
+    }
+    if (width <= window->wanted_width && height <= window->wanted_height) {
+        return true;
+    }
+    /* A fullscreen window must not be larger than the screen. */
+    xdg_toplevel_unset_fullscreen(window->toplevel);
+    return await_fullscreen(window, false);
 }
 
 void wayland_open_centred(struct wayland_window *window, int width, int height)
 {
-    REQUIRE(wayland_window_open(window, wayland_connection(), "test", width, height), "the compositor gave no window");
-    xdg_toplevel_set_fullscreen(window->toplevel, NULL);
-    while (window->wanted_width == 0) {
-        roundtrip();
-    }
-    /* A fullscreen window must not be larger than the screen. */
-    if (width > window->wanted_width || height > window->wanted_height) {
-        xdg_toplevel_unset_fullscreen(window->toplevel);
-        while (window->wanted_width != 0) {
-            roundtrip();
-        }
-    }
+    const struct wayland_connection *opened = wayland_connection();
+
+    pthread_mutex_lock(&default_queue);
+    bool is_open = wayland_window_open(window, opened, "test", width, height) && centre(window, width, height);
+    pthread_mutex_unlock(&default_queue);
+    REQUIRE(is_open, "the compositor gave no window");
+}
+
+void wayland_close(struct wayland_window *window)
+{
+    pthread_mutex_lock(&default_queue);
+    wayland_window_close(window);
+    pthread_mutex_unlock(&default_queue);
 }
 
 /* The protocol behind the tool differs between versions of Weston, and so does the way to name its folder. */
