@@ -24,21 +24,20 @@ static void add(struct egl_config_list *list, const struct egl_features *feature
     if (!is_8_bit(&buffers)) {
         config->surface_types &= ~EGL_PIXMAP_BIT;
     }
-    if (buffers.samples) {
-        config->apis &= ~EGL_OPENGL_ES_BIT;
-    }
 }
 
-static void add_color(struct egl_config_list *list, const struct egl_features *features, enum qb_color_format color,
-                      EGLint visual)
-{
-    static const int depth_stencil[][2] = {{0, 0}, {16, 0}, {24, 0}, {24, 8}, {16, 8}, {0, 8}};
+struct depth_stencil {
+    int depth, stencil;
+};
 
+static void add_color(struct egl_config_list *list, const struct egl_features *features, enum qb_color_format color,
+                      EGLint visual, const struct depth_stencil *sizes, size_t size_count)
+{
     for (int i = -1; i < QB_MAX_SAMPLE_COUNTS && (i < 0 || features->sample_counts[i]); i++) {
-        for (size_t j = 0; j < QB_COUNT(depth_stencil); j++) {
+        for (size_t j = 0; j < size_count; j++) {
             struct qb_config buffers = {.color = color,
-                                        .depth_bits = depth_stencil[j][0],
-                                        .stencil_bits = depth_stencil[j][1],
+                                        .depth_bits = sizes[j].depth,
+                                        .stencil_bits = sizes[j].stencil,
                                         .samples = i < 0 ? 0 : features->sample_counts[i]};
 
             add(list, features, buffers, visual);
@@ -46,18 +45,30 @@ static void add_color(struct egl_config_list *list, const struct egl_features *f
     }
 }
 
-void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features)
+static void add_colors(struct egl_config_list *list, const struct egl_features *features,
+                       const struct depth_stencil *sizes, size_t size_count)
 {
-    list->count = 0;
-    add_color(list, features, QB_COLOR_RGB8, features->visual);
-    add_color(list, features, QB_COLOR_RGBA8, features->visual);
+    add_color(list, features, QB_COLOR_RGB8, features->visual, sizes, size_count);
+    add_color(list, features, QB_COLOR_RGBA8, features->visual, sizes, size_count);
 
     /* These sort after their opaque twins: only a program that looks for one gets a translucent X window. */
     if (features->alpha_visual) {
-        add_color(list, features, QB_COLOR_RGBA8, features->alpha_visual);
+        add_color(list, features, QB_COLOR_RGBA8, features->alpha_visual, sizes, size_count);
     }
-    add_color(list, features, QB_COLOR_RGB10_A2, features->visual);
-    add_color(list, features, QB_COLOR_RGBA16F, features->visual);
+    add_color(list, features, QB_COLOR_RGB10_A2, features->visual, sizes, size_count);
+    add_color(list, features, QB_COLOR_RGBA16F, features->visual, sizes, size_count);
+}
+
+void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features)
+{
+    static const struct depth_stencil usual[] = {{0, 0}, {16, 0}, {24, 0}, {24, 8}, {16, 8}, {0, 8}};
+
+    list->count = 0;
+    add_colors(list, features, usual, QB_COUNT(usual));
+    /* Last, so that the other configs have the same IDs on a driver that lacks these. */
+    if (features->has_depth32) {
+        add_colors(list, features, &(struct depth_stencil){32, 0}, 1);
+    }
 }
 
 bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *value)

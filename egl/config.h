@@ -4,8 +4,8 @@
 #include "core/buffers/config.h"
 #include "core/driver/driver.h"
 
-/* Five colour variants, six of depth and stencil, and each sample count. */
-enum { EGL_CONFIG_CAPACITY = 5 * 6 * (1 + QB_MAX_SAMPLE_COUNTS) };
+/* Five colour variants, seven of depth and stencil, and each sample count. */
+enum { EGL_CONFIG_CAPACITY = 5 * 7 * (1 + QB_MAX_SAMPLE_COUNTS) };
 
 /* EGL_LARGEST_PBUFFER falls back to no more than this: 256 MB for each 8-bit buffer. */
 enum { EGL_PBUFFER_PIXEL_LIMIT = 8192 * 8192 };
@@ -19,6 +19,7 @@ struct egl_features {
     dev_t device; /* a DRM node of the server's GPU, or 0 */
     EGLint apis;  /* EGL_RENDERABLE_TYPE bits, as the driver claims them: see qb_driver_has_es1 */
     int sample_counts[QB_MAX_SAMPLE_COUNTS];
+    bool has_depth32;
 };
 
 struct egl_config {

@@ -29,6 +29,7 @@ static bool start_session(struct egl_call *call, struct egl_session *session)
     }
     features.apis = driver->apis;
     memcpy(features.sample_counts, driver->core->sample_counts, sizeof(features.sample_counts));
+    features.has_depth32 = driver->core->has_depth32;
     egl_config_list_init(&session->configs, &features);
     session->has_pixmap_images = key->platform->export_pixmap && features.device &&
                                  qb_device_has_node(&driver->core->drm, features.device) &&

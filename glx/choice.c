@@ -151,9 +151,9 @@ static void drop_attributes_that_do_not_count(const struct glx_choice *choice, s
     if (qb_chooser_get(chooser, GLX_TRANSPARENT_TYPE) == None) {
         qb_chooser_set(chooser, GLX_TRANSPARENT_TYPE, GLX_NONE);
     }
-    /* The caveat of deep colour only keeps it from programs that do not ask for it. */
+    /* The caveat of deep colour and of 32-bit depth only keeps them from programs that do not ask. */
     if (qb_chooser_get(chooser, GLX_CONFIG_CAVEAT) == GLX_NONE &&
-        (qb_chooser_get(chooser, GLX_RED_SIZE) > 8 ||
+        (qb_chooser_get(chooser, GLX_RED_SIZE) > 8 || qb_chooser_get(chooser, GLX_DEPTH_SIZE) > 24 ||
          qb_chooser_get(chooser, GLX_RENDER_TYPE) == GLX_RGBA_FLOAT_BIT_ARB)) {
         qb_chooser_set(chooser, GLX_CONFIG_CAVEAT, DONT_CARE);
     }

@@ -119,8 +119,8 @@ int glx_config_value(const struct glx_config *config, int attribute)
     case GLX_SAMPLES:
         return buffers->samples;
     case GLX_CONFIG_CAVEAT:
-        /* More colour bits sort first, so only the caveat keeps deep colour from programs that did not ask for it. */
-        return has_byte_channels(buffers) ? GLX_NONE : GLX_SLOW_CONFIG;
+        /* More bits of colour or depth sort first, so only the caveat keeps them from programs that did not ask. */
+        return has_byte_channels(buffers) && buffers->depth_bits <= 24 ? GLX_NONE : GLX_SLOW_CONFIG;
     case GLX_RENDER_TYPE:
         return buffers->color == QB_COLOR_RGBA16F ? GLX_RGBA_FLOAT_BIT_ARB : GLX_RGBA_BIT;
     case GLX_DRAWABLE_TYPE:

@@ -14,10 +14,10 @@ enum {
 };
 static const enum qb_color_format colors[] = {QB_COLOR_RGBA8, QB_COLOR_RGB8, QB_COLOR_RGB10_A2, QB_COLOR_RGBA16F};
 
-enum { D24_S8 = 1 << 0, NO_DEPTH = 1 << 1, D24 = 1 << 2, D16 = 1 << 3, ANY_DEPTH = (1 << 6) - 1 };
+enum { D24_S8 = 1 << 0, NO_DEPTH = 1 << 1, D24 = 1 << 2, D16 = 1 << 3, USUAL_DEPTHS = (1 << 6) - 1, D32 = 1 << 6 };
 static const struct {
     int depth, stencil;
-} depths[] = {{24, 8}, {0, 0}, {24, 0}, {16, 0}, {16, 8}, {0, 8}};
+} depths[] = {{24, 8}, {0, 0}, {24, 0}, {16, 0}, {16, 8}, {0, 8}, {32, 0}};
 
 enum { NO = 1 << 0, YES = 1 << 1, EITHER = NO | YES };
 enum { NO_AUX = 1 << 0, TWO_AUX = 1 << 2, SOME_AUX = 1 << 1 | 1 << 2 | 1 << 3, ALL_AUX = 1 << QB_MAX_AUX };
@@ -29,7 +29,7 @@ struct family {
 /* clang-format off */
 static const struct family opaque_families[] = {
     /* colour  depth and stencil              single  stereo  aux               accum   samples linear */
-    {BYTES,    ANY_DEPTH,                     EITHER, EITHER, NO_AUX,           NO,     NO,     NO},
+    {BYTES,    USUAL_DEPTHS,                  EITHER, EITHER, NO_AUX,           NO,     NO,     NO},
     {BYTES,    D24_S8 | D24 | NO_DEPTH,       EITHER, EITHER, NO_AUX,           NO,     YES,    NO},
     {BYTES,    D24_S8 | NO_DEPTH,             EITHER, EITHER, NO_AUX,           YES,    NO,     NO},
     {BYTES,    D24_S8 | NO_DEPTH,             EITHER, EITHER, ALL_AUX,          NO,     NO,     NO},
@@ -40,6 +40,8 @@ static const struct family opaque_families[] = {
     {DEEP,     D24_S8 | NO_DEPTH,             EITHER, EITHER, NO_AUX,           NO,     NO,     YES},
     {DEEP,     D24_S8,                        EITHER, EITHER, NO_AUX,           NO,     YES,    YES},
     {RGBA8 | DEEP, D24_S8,                    EITHER, EITHER, ALL_AUX,          YES,    EITHER, YES},
+    {BYTES,    D32,                           EITHER, EITHER, NO_AUX,           NO,     EITHER, NO},
+    {BYTES,    D32,                           EITHER, EITHER, NO_AUX,           YES,    NO,     NO},
 };
 
 /* Windows that a compositor blends, and those with a gamma ramp of their own, get a short list. */
@@ -122,7 +124,9 @@ static void append_family(struct glx_config_list *list, const struct family *fam
         if (rest > 0) {
             return;
         }
-        append_once(list, buffers);
+        if (buffers.depth_bits < 32 || options->has_depth32) {
+            append_once(list, buffers);
+        }
     }
 }
 
@@ -149,8 +153,9 @@ void glx_config_list_init_preferred(struct glx_config_list *list, const struct g
 {
     /* One sample count stands for all: 4, or the nearest below, or else the lowest. */
     int usual_count[QB_MAX_SAMPLE_COUNTS] = {options->sample_counts[0]};
-    struct glx_config_options narrowed = {usual_count, options->force_stereo, options->least_aux};
+    struct glx_config_options narrowed = *options;
 
+    narrowed.sample_counts = usual_count;
     for (int i = 1; i < QB_MAX_SAMPLE_COUNTS && options->sample_counts[i] && options->sample_counts[i] <= 4; i++) {
         usual_count[0] = options->sample_counts[i];
     }

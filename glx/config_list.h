@@ -5,10 +5,11 @@
 #include "glx/visual.h"
 
 /* Enough for the tables with the most sample counts that a driver can have. */
-enum { GLX_CONFIG_LIST_CAPACITY = 512 };
+enum { GLX_CONFIG_LIST_CAPACITY = 576 };
 
 struct glx_config_options {
-    const int *sample_counts; /* as in struct qb_driver */
+    const int *sample_counts; /* these two as in struct qb_driver */
+    bool has_depth32;
     bool force_stereo;
     int least_aux;
 };

@@ -87,6 +87,10 @@ static void furnish(struct dealer *dealer, struct glx_visual *visual)
 {
     struct qb_config buffers = qb_config_union(&dealer->listed->buffers, &visual->minimum);
 
+    if (visual->minimum.depth_bits == 32) {
+        buffers.depth_bits = 32;
+        buffers.stencil_bits = 0;
+    }
     if (!glx_visual_fits(visual, &buffers)) {
         buffers.double_buffered = false;
     }

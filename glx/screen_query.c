@@ -45,6 +45,9 @@ static struct qb_config read_minimum(const uint32_t *properties, size_t count, c
         .stencil_bits = properties[PROPERTY_STENCIL] ? 8 : 0,
     };
 
+    if (depth > 24 && !minimum.stencil_bits && driver->has_depth32) {
+        minimum.depth_bits = 32;
+    }
     for (size_t i = FIRST_PAIR; i + 1 < count; i += 2) {
         if (properties[i] == GLX_SAMPLES && properties[i + 1] > 1) {
             minimum.samples = nearest_sample_count(driver, properties[i + 1]);
@@ -140,7 +143,8 @@ static struct glx_visual *list_visuals(const struct glx_display *display, const 
 static struct glx_screen *create_screen(const struct glx_display *display, int number, const struct qb_driver *driver)
 {
     const struct qb_settings *settings = qb_settings_get();
-    const struct glx_config_options options = {driver->sample_counts, settings->force_stereo, settings->aux};
+    const struct glx_config_options options = {driver->sample_counts, driver->has_depth32, settings->force_stereo,
+                                               settings->aux};
     int count = 0;
     struct glx_visual *visuals = list_visuals(display, ScreenOfDisplay(display->x_display, number), &count);
 

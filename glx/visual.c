@@ -6,7 +6,8 @@ bool glx_buffers_cover(const struct qb_config *buffers, const struct qb_config *
 {
     struct qb_config both = qb_config_union(buffers, other);
 
-    return qb_config_equal(&both, buffers) && qb_config_color_bits(buffers).alpha >= qb_config_color_bits(other).alpha;
+    return qb_config_equal(&both, buffers) && buffers->depth_bits >= other->depth_bits &&
+           qb_config_color_bits(buffers).alpha >= qb_config_color_bits(other).alpha;
 }
 
 bool glx_visual_fits(const struct glx_visual *visual, const struct qb_config *buffers)

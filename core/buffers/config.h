@@ -21,7 +21,7 @@ struct qb_config {
     enum qb_encoding encoding;
     bool double_buffered, stereo, accum;
     int aux_count;    /* 0 to QB_MAX_AUX */
-    int depth_bits;   /* 0, 16 or 24 */
+    int depth_bits;   /* 0, 16 or 24; or 32 without a stencil */
     int stencil_bits; /* 0 or 8 */
     int samples;      /* 0, or one of the driver's counts */
 };

@@ -19,8 +19,6 @@ bool qb_surface_gain(struct qb_surface *surface, const struct qb_config *config)
 {
     struct qb_config wanted = qb_config_union(surface->config, config);
 
-    /* No format has both 32 bits of depth and a stencil. */
-    wanted.depth_bits = wanted.stencil_bits ? qb_min(wanted.depth_bits, 24) : wanted.depth_bits;
     if (qb_config_equal(&wanted, surface->config)) {
         return true;
     }

@@ -79,7 +79,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                                            .visual = 33,
                                                            .alpha_visual = 34,
                                                            .apis = EGL_OPENGL_BIT | EGL_OPENGL_ES_BIT,
-                                                           .sample_counts = {2, 4, 8, 16}});
+                                                           .sample_counts = {2, 4, 8, 16},
+                                                           .has_depth32 = true});
     }
     expect(wide != NULL);
     for (size_t i = 0; i < count; i++) {

@@ -25,7 +25,8 @@ static struct glx_screen *screen_for(uint8_t number)
     struct glx_screen **screen = &screens[number % QB_COUNT(screens)];
 
     if (!*screen) {
-        const struct glx_config_options options = {.sample_counts = sample_counts, .force_stereo = number & 4};
+        const struct glx_config_options options = {
+            .sample_counts = sample_counts, .has_depth32 = true, .force_stereo = number & 4};
 
         *screen = glx_screen_create(0, visuals, number % 4, &options);
     }

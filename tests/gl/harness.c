@@ -90,6 +90,26 @@ bool use_multisample_window(struct qb_config config, enum test_api api)
     return false;
 }
 
+bool has_depth32(void)
+{
+    GLuint names[2];
+    GLint bits = 0, type = 0;
+
+    use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
+    glGenRenderbuffers(1, &names[0]);
+    glBindRenderbuffer(GL_RENDERBUFFER, names[0]);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32, 1, 1);
+    glGenFramebuffers(1, &names[1]);
+    glBindFramebuffer(GL_FRAMEBUFFER, names[1]);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_RENDERBUFFER, names[0]);
+    glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE,
+                                          &bits);
+    glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE,
+                                          &type);
+    close_current();
+    return bits == 32 && type == GL_UNSIGNED_NORMALIZED;
+}
+
 struct test_drawable *another_drawable(struct drawable_spec spec)
 {
     struct test_drawable *drawable = current.platform->create_drawable(&spec);

@@ -37,6 +37,9 @@ bool use_target(const struct target *target, struct qb_config config, enum test_
 /* A GLX window with four samples. False if the driver cannot multisample. */
 bool use_multisample_window(struct qb_config config, enum test_api api);
 
+/* Whether the driver has 32-bit fixed-point depth, which it is asked in a context of its own. Replaces `current`. */
+bool has_depth32(void);
+
 /* Closes `current` after each test of the case. */
 void close_after_each(TCase *tests);
 

@@ -154,6 +154,23 @@ START_TEST(a_window_gains_what_each_context_needs_and_keeps_its_contents)
 }
 END_TEST
 
+START_TEST(a_window_with_32_bits_of_depth_keeps_its_depths_when_it_gains_a_stencil)
+{
+    int bits = has_depth32() ? 32 : 24;
+
+    open_bare_window(CONFIG(MONO_DOUBLE, .depth_bits = bits));
+    join(CONFIG(MONO_DOUBLE, .depth_bits = bits), API_COMPAT);
+    EXPECT_STATE(GL_DEPTH_BITS, bits);
+    clear_depth_stencil(0.25, 0);
+
+    join(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
+    EXPECT_STATE(GL_DEPTH_BITS, 24);
+    EXPECT_STATE(GL_STENCIL_BITS, 8);
+    EXPECT_DEPTH(WHOLE, 0.25);
+    EXPECT_STENCIL(WHOLE, 0);
+}
+END_TEST
+
 START_TEST(a_single_buffered_context_shows_its_picture_on_a_window_with_back_buffers)
 {
     open_bare_window(CONFIG(MONO_DOUBLE));
@@ -243,6 +260,7 @@ TEST_CASE(first_binding)
     tcase_add_test(tests, a_context_that_starts_on_a_single_buffer_goes_on_to_draw_to_the_back);
     tcase_add_test(tests, a_chosen_back_buffer_reads_the_front_of_a_single_buffered_drawable);
     tcase_add_test(tests, a_window_gains_what_each_context_needs_and_keeps_its_contents);
+    tcase_add_test(tests, a_window_with_32_bits_of_depth_keeps_its_depths_when_it_gains_a_stencil);
     tcase_add_test(tests, a_single_buffered_context_shows_its_picture_on_a_window_with_back_buffers);
     tcase_add_test(tests, a_drawable_with_a_config_of_its_own_gains_nothing);
     tcase_add_test(tests, a_pixmap_is_swapped_if_only_its_back_buffer_was_drawn);

@@ -167,6 +167,43 @@ START_TEST(depth_and_stencil_exist_only_if_the_config_says_so)
 }
 END_TEST
 
+/* Both depths are the same in 24 bits. */
+static void check_depth32(void)
+{
+    const double farther = 0x1.0p-20 + 0x1.0p-27, nearer = 0x1.0p-20;
+    GLfloat depth = 0;
+
+    EXPECT_STATE(GL_DEPTH_BITS, 32);
+    glClearDepth(farther);
+    glClear(GL_DEPTH_BUFFER_BIT);
+    swap();
+    resize(DEFAULT_WIDTH + 1, DEFAULT_HEIGHT);
+    EXPECT_OK(glReadPixels(PATCH.x, PATCH.y, 1, 1, GL_DEPTH_COMPONENT, GL_FLOAT, &depth));
+    EXPECT_NEAR(depth, farther, 0x1.0p-30);
+    glEnable(GL_DEPTH_TEST);
+    glDepthRange(nearer, nearer);
+    draw_rect(PATCH, 0.5, GREEN);
+    glDepthRange(farther, farther);
+    draw_rect(PATCH, 0.5, RED);
+    EXPECT_COLOR_IN(GL_BACK_RIGHT, PATCH, GREEN);
+}
+
+START_TEST(depth_has_32_bits_on_request_where_the_driver_has_them)
+{
+    struct drawable_spec spec = {.config = {STEREO_DOUBLE, .depth_bits = 32}};
+
+    for (int i = 0; i < WINDOW_TARGET_COUNT; i++) {
+        require_context("%s", targets[i].name);
+        if (has_depth32()) {
+            use_drawable(targets[i].platform, spec, API_COMPAT);
+            check_depth32();
+        } else {
+            REQUIRE(!targets[i].platform->create_drawable(&spec), "there is a config that cannot work");
+        }
+    }
+}
+END_TEST
+
 TEST_CASE(formats)
 {
     close_after_each(tests);
@@ -175,5 +212,6 @@ TEST_CASE(formats)
     tcase_add_test(tests, a_config_without_alpha_acts_as_opaque);
     tcase_add_test(tests, ten_bit_configs_keep_ten_bits);
     tcase_add_test(tests, half_float_configs_keep_values_out_of_range);
+    tcase_add_test(tests, depth_has_32_bits_on_request_where_the_driver_has_them);
     tcase_add_test(tests, depth_and_stencil_exist_only_if_the_config_says_so);
 }

@@ -143,7 +143,12 @@ END_TEST
 
 START_TEST(es_1_draws_to_and_reads_from_a_multisample_window)
 {
-    if (has_api(API_ES1) && use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_ES1)) {
+    if (!has_api(API_ES1) || !use_multisample_window(CONFIG(MONO_DOUBLE), API_COMPAT)) {
+        return;
+    }
+    for (int i = 0; i < WINDOW_TARGET_COUNT; i++) {
+        require_context("%s", targets[i].name);
+        use_target(&targets[i], CONFIG(MONO_DOUBLE, DEPTH_STENCIL, .samples = 4), API_ES1);
         EXPECT_STATE(GL_SAMPLES, 4);
         paint(RED);
         EXPECT_PAINTED(RED);

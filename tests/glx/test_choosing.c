@@ -68,7 +68,7 @@ START_TEST(choosing_a_visual_gives_what_was_asked_for_and_nothing_special_beside
         {{GLX_DOUBLEBUFFER}, "none"}, /* colour index */
         {{GLX_RGBA, GLX_LEVEL, 1}, "none"},
         {{GLX_RGBA, GLX_AUX_BUFFERS, 5}, "none"},
-        {{GLX_RGBA, GLX_DEPTH_SIZE, 32}, "none"},
+        {{GLX_RGBA, GLX_DEPTH_SIZE, 33}, "none"},
         {{GLX_RGBA, 0x7777, 1}, "none"},
     };
     Display *display = connect_to(NULL);

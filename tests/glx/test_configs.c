@@ -74,7 +74,7 @@ START_TEST(every_config_has_a_stereo_twin_that_comes_after_it)
         }
         REQUIRE(twin < count, "config %d has no twin", i);
     }
-    ck_assert_int_lt(count, 600);
+    ck_assert_int_lt(count, 800); /* toolkits look at each; a GPU's several sample counts give the most */
     free(signatures);
     XFree(configs);
     XCloseDisplay(display);

@@ -21,7 +21,7 @@ static void require_all_that_the_server_says(Display *display)
     /* Where GetVisualConfigs has each, and the most that the layer has. */
     static const int properties[][3] = {
         {GLX_ALPHA_SIZE, 6, 8},   {GLX_ACCUM_RED_SIZE, 7, 16}, {GLX_DOUBLEBUFFER, 11, 1}, {GLX_STEREO, 12, 1},
-        {GLX_DEPTH_SIZE, 14, 24}, {GLX_STENCIL_SIZE, 15, 8},   {GLX_AUX_BUFFERS, 16, 4},
+        {GLX_DEPTH_SIZE, 14, 32}, {GLX_STENCIL_SIZE, 15, 8},   {GLX_AUX_BUFFERS, 16, 4},
     };
     enum { DOUBLE_BUFFERED_AT = 11, FIRST_PAIR = 18 };
     xcb_connection_t *connection = XGetXCBConnection(display);
