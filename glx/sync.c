@@ -138,7 +138,7 @@ static int64_t swap_window(struct glx_drawable *drawable, struct glx_display *di
         return -1;
     }
     glx_lock();
-    drawable->timed_swap = is_timed ? (struct qb_counters){due.ust, due.msc, after.sbc} : after;
+    drawable->timed_swap = is_timed ? (struct qb_counters){.ust = due.ust, .msc = due.msc, .sbc = after.sbc} : after;
     glx_unlock();
     return after.sbc;
 }
@@ -160,15 +160,27 @@ int64_t glx_swap_buffers_msc(Display *x_display, GLXDrawable id, int64_t target,
     return number;
 }
 
-Bool glx_get_msc_rate(Display *x_display, GLXDrawable id, int32_t *numerator, int32_t *denominator)
+static struct glx_refresh_rate rate_of(const struct glx_drawable *window, struct glx_display *display, GLXDrawable id)
 {
     const struct qb_settings *settings = qb_settings_get();
+    struct qb_counters counters = {0};
+
+    if (settings->deterministic) {
+        return (struct glx_refresh_rate){settings->capture.fps, 1};
+    }
+    if (reach(window, 0, &counters) && counters.is_by_clock) {
+        return (struct glx_refresh_rate){QB_CLOCK_HERTZ, 1};
+    }
+    return glx_refresh_rate_of(display, window->screen, id);
+}
+
+Bool glx_get_msc_rate(Display *x_display, GLXDrawable id, int32_t *numerator, int32_t *denominator)
+{
     struct glx_drawable *drawable = find(x_display, id);
     struct glx_refresh_rate rate = {0, 0};
 
     if (drawable && drawable->kind == QB_SURFACE_WINDOW) {
-        rate = settings->deterministic ? (struct glx_refresh_rate){settings->capture.fps, 1}
-                                       : glx_refresh_rate_of(glx_display_get(x_display), drawable->screen, id);
+        rate = rate_of(drawable, glx_display_get(x_display), id);
     }
     glx_drawable_unref(drawable);
     *numerator = rate.numerator;

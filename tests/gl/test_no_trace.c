@@ -199,7 +199,7 @@ START_TEST(no_x_event_arrives)
         draw_everywhere();
         make_the_layer_work();
         XSync(x11_display(), False);
-        EXPECT_EQUAL(XPending(x11_display()), 0);
+        EXPECT_EQUAL(x11_pending_events(x11_display()), 0);
     }
 }
 END_TEST

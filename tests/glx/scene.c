@@ -185,6 +185,13 @@ void require_frame(Display *display, Window window, uint32_t color)
     require_shown(display, window, color);
 }
 
+void scene_warm_up(const struct scene *scene)
+{
+    for (int frame = 0; frame < 3; frame++) {
+        require_frame(scene->display, scene->window, RED);
+    }
+}
+
 double seconds_now(void)
 {
     struct timespec time;

@@ -69,4 +69,7 @@ void require_shown(Display *display, Drawable drawable, uint32_t color);
 /* Clears, swaps, and requires the server to show it. */
 void require_frame(Display *display, Window window, uint32_t color);
 
+/* Shows frames until the window has all the buffers that it will use. */
+void scene_warm_up(const struct scene *scene);
+
 double seconds_now(void);

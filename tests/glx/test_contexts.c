@@ -17,32 +17,49 @@ START_TEST(context_attributes_reach_the_driver)
         const char *version; /* a part of GL_VERSION */
         GLenum query;
         GLint bits; /* that it must have */
+        bool is_robust;
     } rows[] = {
-        {{GLX_RENDER_TYPE, GLX_RGBA_TYPE}, "Compat", GL_RED_BITS, 8},
-        {{VERSION(3, 2)}, "Core", GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_CORE_PROFILE_BIT},
-        {{VERSION(3, 3), COMPATIBILITY}, "Compat", GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_COMPATIBILITY_PROFILE_BIT},
-        {{VERSION(3, 3), FLAGS(FORWARD_COMPATIBLE)}, "Core", GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT},
-        {{FLAGS(DEBUG)}, "Compat", GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_DEBUG_BIT},
-        {{VERSION(3, 3), FLAGS(ROBUST_ACCESS)}, "Core", GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT},
-        {{LOSES_CONTEXT}, "Compat", GL_RESET_NOTIFICATION_STRATEGY, GL_LOSE_CONTEXT_ON_RESET},
+        {{GLX_RENDER_TYPE, GLX_RGBA_TYPE}, "Compat", GL_RED_BITS, 8, false},
+        {{VERSION(3, 2)}, "Core", GL_CONTEXT_PROFILE_MASK, GL_CONTEXT_CORE_PROFILE_BIT, false},
+        {{VERSION(3, 3), COMPATIBILITY},
+         "Compat",
+         GL_CONTEXT_PROFILE_MASK,
+         GL_CONTEXT_COMPATIBILITY_PROFILE_BIT,
+         false},
+        {{VERSION(3, 3), FLAGS(FORWARD_COMPATIBLE)},
+         "Core",
+         GL_CONTEXT_FLAGS,
+         GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT,
+         false},
+        {{FLAGS(DEBUG)}, "Compat", GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_DEBUG_BIT, false},
+        {{VERSION(3, 3), FLAGS(ROBUST_ACCESS)}, "Core", GL_CONTEXT_FLAGS, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT, true},
+        {{LOSES_CONTEXT}, "Compat", GL_RESET_NOTIFICATION_STRATEGY, GL_LOSE_CONTEXT_ON_RESET, true},
         {{GLX_CONTEXT_OPENGL_NO_ERROR_ARB, True, VERSION(3, 3)},
          "Core",
          GL_CONTEXT_FLAGS,
-         GL_CONTEXT_FLAG_NO_ERROR_BIT},
-        {{ES, VERSION(2, 0)}, "OpenGL ES ", GL_RED_BITS, 8},
+         GL_CONTEXT_FLAG_NO_ERROR_BIT,
+         false},
+        {{ES, VERSION(2, 0)}, "OpenGL ES ", GL_RED_BITS, 8, false},
         {{ES, VERSION(3, 0), FLAGS(ROBUST_ACCESS), LOSES_CONTEXT},
          "OpenGL ES 3",
          GL_RESET_NOTIFICATION_STRATEGY,
-         GL_LOSE_CONTEXT_ON_RESET},
+         GL_LOSE_CONTEXT_ON_RESET,
+         true},
     };
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
     GLXFBConfig config = choose_config(scene.display, LIST(GLX_DOUBLEBUFFER, True));
+    bool has_robustness = qb_has_word(glXQueryExtensionsString(scene.display, 0), "GLX_ARB_create_context_robustness");
 
+    ck_assert(has_robustness || strstr((const char *)glGetString(GL_RENDERER), "virgl"));
     for (size_t i = 0; i < QB_COUNT(rows); i++) {
         GLXContext context = create_context(scene.display, config, NULL, rows[i].attributes);
         Window window = scene_add_window(&scene, 0);
 
         require_context("row %zu", i);
+        if (rows[i].is_robust && !has_robustness) {
+            REQUIRE(!context && take_error(scene.display) != Success, "not refused");
+            continue;
+        }
         REQUIRE(context && glXIsDirect(scene.display, context), "no direct context");
         REQUIRE(glXMakeCurrent(scene.display, window, context), "not current");
         REQUIRE(strstr((const char *)glGetString(GL_VERSION), rows[i].version), "%s", glGetString(GL_VERSION));

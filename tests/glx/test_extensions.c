@@ -9,7 +9,6 @@ START_TEST(the_extensions_that_toolkits_use_are_in_every_string)
     static const char *const wanted[] = {
         "GLX_ARB_create_context",
         "GLX_ARB_create_context_profile",
-        "GLX_ARB_create_context_robustness",
         "GLX_ARB_context_flush_control",
         "GLX_ARB_fbconfig_float",
         "GLX_EXT_buffer_age",

@@ -17,23 +17,29 @@ static void draw_on_new_windows(struct scene *scene, Window *windows, int count)
     ck_assert(glXMakeCurrent(scene->display, scene->window, scene->context));
 }
 
+/* On a GPU nothing is mapped, but the server knows each present buffer as a pixmap. */
+static long buffers_held(Display *display)
+{
+    return usage_shared_mappings() + usage_x_pixmaps(display);
+}
+
 START_TEST(buffers_are_freed_when_their_window_is_gone_whoever_destroyed_it)
 {
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
     Display *other = connect_to(NULL);
     Window windows[3];
 
-    require_frame(scene.display, scene.window, GREEN);
-    long before = usage_shared_mappings();
+    scene_warm_up(&scene);
+    long before = buffers_held(scene.display);
     draw_on_new_windows(&scene, windows, QB_COUNT(windows));
-    ck_assert_int_gt(usage_shared_mappings(), before);
+    ck_assert_int_gt(buffers_held(scene.display), before);
 
     XDestroyWindow(scene.display, windows[0]);
     xcb_destroy_window(XGetXCBConnection(scene.display), (xcb_window_t)windows[1]);
     XDestroyWindow(other, windows[2]);
     XCloseDisplay(other);
     /* The program only goes on drawing. */
-    for (int frame = 0; usage_shared_mappings() > before; frame++) {
+    for (int frame = 0; buffers_held(scene.display) > before; frame++) {
         ck_assert_msg(frame < 2000, "the buffers are still there");
         poll(NULL, 0, 10);
         require_frame(scene.display, scene.window, GREEN);
@@ -65,7 +71,7 @@ START_TEST(a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_
 
     ck_assert(!glXMakeCurrent(scene.display, scene.window, scene.context));
     ck_assert_int_eq(take_error(scene.display), GLX_CODE(GLXBadDrawable));
-    ck_assert_int_eq(XPending(scene.display), 0);
+    ck_assert_int_eq(x11_pending_events(scene.display), 0);
     scene_close(&scene);
 }
 END_TEST

@@ -95,7 +95,7 @@ START_TEST(buffers_follow_a_resize_by_another_client_without_a_viewport_call_or_
         XSync(scene.display, False);
         require_frame(scene.display, scene.window, i % 2 ? ORANGE : GREEN);
     }
-    ck_assert_int_eq(XPending(scene.display), 0);
+    ck_assert_int_eq(x11_pending_events(scene.display), 0);
     XCloseDisplay(other);
     scene_close(&scene);
 }
@@ -150,7 +150,7 @@ START_TEST(no_event_or_resource_of_the_layer_reaches_the_program)
     }
     XGetWindowAttributes(display, window, &attributes);
     ck_assert_int_eq(attributes.all_event_masks, PropertyChangeMask | SubstructureNotifyMask);
-    ck_assert_int_eq(XPending(display), 0);
+    ck_assert_int_eq(x11_pending_events(display), 0);
     scene_close(&scene);
 }
 END_TEST

@@ -121,7 +121,7 @@ START_TEST(windows_and_pixmaps_work_on_every_kind_of_server)
     check_large_frame_and_damage(&scene);
     ck_assert_int_eq(usage_shared_mappings() - mappings, kinds[_i].shares_memory);
     check_resize_without_a_viewport_call(&scene);
-    ck_assert_int_eq(XPending(scene.display), 0);
+    ck_assert_int_eq(x11_pending_events(scene.display), 0);
     check_pixmap(&scene);
     scene_close(&scene);
     test_server_stop(&server, SIGTERM);
@@ -221,7 +221,7 @@ START_TEST(a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next)
     struct scene scene = scene_open(start(&server, &kinds[ORDINARY]), DOUBLE_BUFFERED);
     struct later later = {.server = server.child.pid, .signal_number = SIGCONT};
 
-    require_frame(scene.display, scene.window, RED);
+    scene_warm_up(&scene);
     stall(&server);
     clear_to(GREEN);
     glXSwapBuffers(scene.display, scene.window);
@@ -279,10 +279,14 @@ START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
     struct test_server server;
     struct scene scene = open_doomed_scene(&server, &kinds[ORDINARY]);
 
-    require_frame(scene.display, scene.window, RED);
+    /* One of the first swaps hands the server a new buffer. */
+    for (int frame = 0; frame < _i; frame++) {
+        require_frame(scene.display, scene.window, RED);
+    }
     clear_to(GREEN);
+    XSync(scene.display, False);
+    XMoveWindow(scene.display, scene.window, 1, 1); /* it stays in Xlib's buffer */
     test_server_stop(&server, SIGKILL);
-    XMoveWindow(scene.display, scene.window, 1, 1);
     glXSwapBuffers(scene.display, scene.window);
     glReadBuffer(GL_FRONT);
     ck_assert_uint_eq(read_pixel(0, 0), GREEN);
@@ -326,7 +330,7 @@ TEST_CASE(servers)
     tcase_add_test(tests, a_server_without_true_colour_still_has_pbuffers);
     tcase_add_test(tests, screens_and_servers_are_kept_apart);
     tcase_add_test(tests, a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next);
-    tcase_add_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server);
+    tcase_add_loop_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, 0, 4);
     tcase_add_loop_test(tests, a_server_that_dies_leaves_the_program_and_its_buffers_alive, ORDINARY,
                         WITHOUT_PRESENT + 1);
 }

@@ -247,7 +247,7 @@ START_TEST(another_thread_resizes_the_window_in_mid_frame)
     drawing = false;
     join_workers(&worker, 1);
     require_frame(scene.display, scene.window, ORANGE);
-    ck_assert_int_eq(XPending(scene.display), 0);
+    ck_assert_int_eq(x11_pending_events(scene.display), 0);
     scene_close(&scene);
 }
 END_TEST

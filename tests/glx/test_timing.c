@@ -34,7 +34,7 @@ START_TEST(the_refresh_count_grows_at_the_reported_rate_on_the_monotonic_clock)
     int32_t denominator = 0;
 
     ck_assert(MSC_RATE(scene.display, scene.window, &numerator, &denominator));
-    ck_assert(numerator == 60 && denominator == 1);
+    ck_assert_double_eq_tol((double)numerator / denominator, 60, 0.5); /* Xwayland's modes are a little slower */
     ck_assert(WAIT_FOR_MSC(scene.display, scene.window, before.msc + REFRESHES, 0, 0, OUTPUTS(after)));
     double end = seconds_now();
 

@@ -71,6 +71,7 @@ static void run_freeglut(bool stereo)
 
 static void run_glfw(bool stereo)
 {
+    setenv("XDG_SESSION_TYPE", "x11", true); /* GLFW 3.4 would take Wayland */
     REQUIRE(glfwInit(), "GLFW did not start");
     glfwWindowHint(GLFW_STEREO, stereo);
     GLFWwindow *window = glfwCreateWindow(SIDE, SIDE, "GLFW", NULL, NULL);

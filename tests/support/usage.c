@@ -65,8 +65,8 @@ long usage_resident(void)
     return statm_bytes(1);
 }
 
-/* 0 for a client that has just gone. */
-static long resources_of(xcb_connection_t *connection, uint32_t client)
+/* Of one type, or of all for XCB_NONE. 0 for a client that has just gone. */
+static long resources_of(xcb_connection_t *connection, uint32_t client, xcb_atom_t type)
 {
     xcb_generic_error_t *error = NULL;
     xcb_res_query_client_resources_reply_t *reply =
@@ -74,7 +74,9 @@ static long resources_of(xcb_connection_t *connection, uint32_t client)
     long count = 0;
 
     for (int i = 0; reply && i < xcb_res_query_client_resources_types_length(reply); i++) {
-        count += xcb_res_query_client_resources_types(reply)[i].count;
+        const xcb_res_type_t *entry = &xcb_res_query_client_resources_types(reply)[i];
+
+        count += type == XCB_NONE || entry->resource_type == type ? entry->count : 0;
     }
     free(reply);
     free(error);
@@ -91,8 +93,15 @@ long usage_x_resources(Display *display)
         xcb_res_query_clients_reply(connection, xcb_res_query_clients(connection), NULL);
     REQUIRE(reply, "the server lacks the X-Resource extension");
     for (int i = 0; i < xcb_res_query_clients_clients_length(reply); i++) {
-        count += resources_of(connection, xcb_res_query_clients_clients(reply)[i].resource_base);
+        count += resources_of(connection, xcb_res_query_clients_clients(reply)[i].resource_base, XCB_NONE);
     }
     free(reply);
     return count;
+}
+
+long usage_x_pixmaps(Display *display)
+{
+    xcb_connection_t *connection = XGetXCBConnection(display);
+
+    return resources_of(connection, xcb_get_setup(connection)->resource_id_base, XCB_ATOM_PIXMAP);
 }

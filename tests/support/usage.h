@@ -16,3 +16,6 @@ long usage_address_space(void);
 
 /* Resources of every type that the X server holds for all of its clients, the layer's own connections included. */
 long usage_x_resources(Display *display);
+
+/* The pixmaps of this connection. */
+long usage_x_pixmaps(Display *display);

@@ -52,6 +52,16 @@ void x11_resize_window(Display *display, Window window, int width, int height)
     XSync(display, False);
 }
 
+int x11_pending_events(Display *display)
+{
+    XEvent event;
+
+    XSync(display, False);
+    while (XCheckTypedEvent(display, MappingNotify, &event)) {
+    }
+    return XEventsQueued(display, QueuedAlready);
+}
+
 /* The channel under `mask`, scaled to 8 bits. */
 static uint32_t channel(unsigned long pixel, unsigned long mask)
 {

@@ -18,5 +18,8 @@ void x11_destroy_window(Display *display, Window window);
 /* Returns once the server has done it. */
 void x11_resize_window(Display *display, Window window, int width, int height);
 
+/* How many events wait, apart from the news of a keyboard's mapping, which every client gets. */
+int x11_pending_events(Display *display);
+
 /* The whole of a window, which must be on the screen, or of a pixmap of depth 24 or 32. */
 struct picture x11_picture(Display *display, Drawable drawable);

@@ -8,7 +8,7 @@
 
 enum {
     SECOND = 1000000000,
-    CLOCK_REFRESH = SECOND / 60,
+    CLOCK_REFRESH = SECOND / QB_CLOCK_HERTZ,
     SLOWEST_REFRESH = SECOND / 20,
     /* Another thread may read our event from the socket, and then poll does not wake. */
     LOOK_AGAIN_MILLISECONDS = 2,
@@ -86,19 +86,25 @@ struct qb_x11_timing qb_x11_pace_plan(struct qb_x11_pace *pace, const struct qb_
     return (struct qb_x11_timing){.waits_for_refresh = true, .msc = pace->due_msc, .is_for_pacing = true};
 }
 
+static bool has_counter(const struct qb_x11_watch *watch)
+{
+    return watch->events && !watch->lacks_counter;
+}
+
 void qb_x11_pace_query_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch, uint64_t target,
                            struct qb_counters *counters)
 {
-    if (!watch->events) {
-        counters->msc = qb_nanoseconds() / CLOCK_REFRESH;
-        counters->ust = counters->msc * CLOCK_REFRESH / 1000;
-        return;
-    }
     /* The report of the very refresh that was waited for has a better time than an answer would now. */
-    if (target == 0 || pace->awaited_msc != target || watch->msc < target) {
+    if (has_counter(watch) && (target == 0 || pace->awaited_msc != target || watch->msc < target)) {
         qb_x11_watch_ask_msc(watch, 0);
         qb_x11_watch_ask(watch);
         qb_x11_watch_listen(watch, true);
+    }
+    counters->is_by_clock = !has_counter(watch);
+    if (counters->is_by_clock) {
+        counters->msc = qb_nanoseconds() / CLOCK_REFRESH;
+        counters->ust = counters->msc * CLOCK_REFRESH / 1000;
+        return;
     }
     if (watch->msc < target && (pace->awaited_msc != target || pace->was_answered)) {
         qb_x11_watch_ask_msc(watch, target + pace->asks_ahead);
@@ -116,7 +122,7 @@ void qb_x11_pace_wait_for_msc(struct qb_x11_pace *pace, struct qb_x11_watch *wat
     int64_t limit = qb_nanoseconds() + SLOWEST_REFRESH;
     unsigned reports = watch->reports;
 
-    if (!watch->events) {
+    if (!has_counter(watch)) {
         sleep_until(sleeper, target < (uint64_t)(limit / CLOCK_REFRESH) ? (int64_t)target * CLOCK_REFRESH : limit);
         return;
     }

@@ -75,9 +75,7 @@ static EGLint query_size(struct qb_presenter *base, struct qb_extent *size)
 {
     struct qb_x11_watch *watch = &from_base(base)->watch;
 
-    if (!watch->gone) {
-        qb_x11_watch_update(watch);
-    }
+    qb_x11_watch_update(watch);
     return known_size(base, size);
 }
 
@@ -152,6 +150,7 @@ static void prepare_loan(struct qb_presenter *base)
 {
     struct x11_presenter *presenter = from_base(base);
 
+    qb_x11_watch_listen(&presenter->watch, false);
     if (!presenter->watch.gone) {
         choose_transport(presenter);
         qb_x11_loans_attach(&presenter->shm.loans, presenter->connection.xcb);
@@ -227,6 +226,7 @@ static EGLint acquire(struct qb_presenter *base, const struct qb_buffer_request 
 
     *buffer = (struct qb_present_buffer){0};
     wait_for_server(presenter);
+    qb_x11_watch_listen(&presenter->watch, false);
     if (presenter->watch.gone) {
         return EGL_BAD_NATIVE_WINDOW;
     }
@@ -294,6 +294,7 @@ static EGLint fetch(struct qb_presenter *base, struct qb_rect area, struct qb_pi
 {
     struct x11_presenter *presenter = from_base(base);
 
+    qb_x11_watch_listen(&presenter->watch, false);
     if (presenter->watch.gone) {
         return EGL_BAD_NATIVE_WINDOW;
     }

@@ -28,6 +28,7 @@ static void note_completion(struct qb_x11_watch *watch, const xcb_present_comple
         watch->pending_pixmaps -= complete->kind == XCB_PRESENT_COMPLETE_KIND_PIXMAP && watch->pending_pixmaps > 0;
         watch->awaits_refresh &= complete->serial != serial_of(watch, true);
         watch->answers_early |= complete->serial == serial_of(watch, false) && complete->msc + 1 == watch->asked_msc;
+        watch->lacks_counter |= complete->kind == XCB_PRESENT_COMPLETE_KIND_NOTIFY_MSC && complete->ust == 0;
         watch->msc = complete->msc;
         watch->ust = complete->ust;
         watch->reports++;
@@ -118,6 +119,9 @@ static bool update_and_find_selection(struct qb_x11_watch *watch)
 void qb_x11_watch_update(struct qb_x11_watch *watch)
 {
     qb_x11_watch_listen(watch, false);
+    if (watch->gone) {
+        return;
+    }
     if (!watch->selection_is_witness) {
         qb_x11_watch_ask(watch);
         qb_x11_watch_listen(watch, true);

@@ -40,8 +40,9 @@ struct qb_x11_watch {
     bool awaits_refresh;
     uint64_t msc, ust;  /* the display's refresh count as last reported, and the time of that */
     uint64_t asked_msc; /* in the last qb_x11_watch_ask_msc */
+    unsigned reports;   /* how often the count has been reported */
     bool answers_early; /* the server has reported a count below the one asked for */
-    unsigned reports;   /* how often it has been */
+    bool lacks_counter; /* it has reported no time, as Xorg does for a virtual GPU whose count never moves */
 };
 
 /* A round trip. It leaves `gone` set if there is no such drawable, and needs `finish` even then. */
