@@ -46,7 +46,7 @@ struct qb_presenter_ops {
     bool (*is_reading)(struct qb_presenter *presenter, uint64_t serial);
     /* Sleeps until the server reports a refresh count, or for a while. NULL if `query_msc` is. */
     void (*wait_for_msc)(struct qb_presenter *presenter, uint64_t target);
-    /* Returns when a swap with that interval, which is not 0, is due. */
+    /* Returns when a frame with that interval is due, and cannot overtake an earlier one. */
     void (*throttle)(struct qb_presenter *presenter, int interval);
     /* Returns when the server has drawn all that was presented. */
     void (*finish)(struct qb_presenter *presenter);

@@ -314,17 +314,14 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval)
     if (swapchain->is_offscreen) {
         return EGL_SUCCESS;
     }
-    struct qb_presenter *presenter = NULL;
+    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
 
     /* On a virtual clock, a frame takes no real time. */
     interval = qb_settings_get()->deterministic ? 0 : interval;
-    if (interval != 0) {
-        presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
-        if (presenter) {
-            presenter->ops->throttle(presenter, interval);
-        }
-        qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
+    if (presenter) {
+        presenter->ops->throttle(presenter, interval);
     }
+    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
     presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
     EGLint status = presenter ? send_queued(swapchain, presenter, interval) : EGL_BAD_NATIVE_WINDOW;
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);

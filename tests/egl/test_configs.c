@@ -13,6 +13,8 @@ static EGLint choose(EGLDisplay display, const EGLint *attributes, EGLConfig *co
 START_TEST(the_first_config_is_the_one_that_a_program_means)
 {
     static const EGLint names[] = {EGL_RED_SIZE, EGL_ALPHA_SIZE, EGL_DEPTH_SIZE, EGL_STENCIL_SIZE, EGL_SAMPLES};
+    EGLDisplay display = egl_display_of(&egl_wayland_platform);
+    EGLint fewest = egl_find_config(display, &(struct qb_config){.samples = 2}, DRAWABLE_WINDOW) ? 2 : 4;
     const struct {
         const EGLint *request;
         EGLint first[QB_COUNT(names)];
@@ -24,12 +26,12 @@ START_TEST(the_first_config_is_the_one_that_a_program_means)
         {LIST(EGL_BUFFER_SIZE, 32, EGL_RED_SIZE, EGL_DONT_CARE), {8, 8, 0, 0, 0}},
         {LIST(EGL_RED_SIZE, 10), {10, 2, 0, 0, 0}},
         {LIST(EGL_COLOR_COMPONENT_TYPE_EXT, EGL_COLOR_COMPONENT_TYPE_FLOAT_EXT), {16, 16, 0, 0, 0}},
-        {LIST(EGL_SAMPLE_BUFFERS, 1, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES3_BIT), {8, 0, 0, 0, 4}},
+        {LIST(EGL_SAMPLE_BUFFERS, 1, EGL_RENDERABLE_TYPE, EGL_OPENGL_ES3_BIT), {8, 0, 0, 0, fewest}},
         {LIST(EGL_SURFACE_TYPE, EGL_DONT_CARE, EGL_RENDERABLE_TYPE, EGL_DONT_CARE), {8, 0, 0, 0, 0}},
         {LIST(EGL_MAX_PBUFFER_WIDTH, -5, EGL_NATIVE_VISUAL_ID, 1, EGL_NATIVE_VISUAL_TYPE, 99), {8, 0, 0, 0, 0}},
         {LIST(EGL_DEPTH_SIZE, 99, EGL_DEPTH_SIZE, 17), {8, 0, 24, 0, 0}},
         {LIST(EGL_RED_SIZE, 99, EGL_CONFIG_ID, 2), {8, 0, 16, 0, 0}},
-        {LIST(EGL_SAMPLE_BUFFERS, 1), {8, 0, 0, 0, 4}},
+        {LIST(EGL_SAMPLE_BUFFERS, 1), {8, 0, 0, 0, fewest}},
         {LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT | EGL_OPENGL_ES2_BIT), {8, 0, 0, 0, 0}},
         {LIST(EGL_RED_SIZE, 16), {NO_MATCH}}, /* fixed point is the default */
         {LIST(EGL_SURFACE_TYPE, EGL_PIXMAP_BIT), {NO_MATCH}},
@@ -38,7 +40,6 @@ START_TEST(the_first_config_is_the_one_that_a_program_means)
         {LIST(EGL_TRANSPARENT_TYPE, EGL_TRANSPARENT_RGB), {NO_MATCH}},
         {LIST(EGL_MAX_SWAP_INTERVAL, 0), {NO_MATCH}},
     };
-    EGLDisplay display = egl_display_of(&egl_wayland_platform);
     EGLConfig configs[ROOM];
 
     for (size_t i = 0; i < QB_COUNT(rows); i++) {

@@ -279,7 +279,7 @@ START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
     struct test_server server;
     struct scene scene = open_doomed_scene(&server, &kinds[ORDINARY]);
 
-    /* One of the first swaps hands the server a new buffer. */
+    /* An early swap hands the server a new buffer. Before the very first, libglvnd makes a request of its own. */
     for (int frame = 0; frame < _i; frame++) {
         require_frame(scene.display, scene.window, RED);
     }
@@ -330,7 +330,7 @@ TEST_CASE(servers)
     tcase_add_test(tests, a_server_without_true_colour_still_has_pbuffers);
     tcase_add_test(tests, screens_and_servers_are_kept_apart);
     tcase_add_test(tests, a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next);
-    tcase_add_loop_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, 0, 4);
+    tcase_add_loop_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, 1, 4);
     tcase_add_loop_test(tests, a_server_that_dies_leaves_the_program_and_its_buffers_alive, ORDINARY,
                         WITHOUT_PRESENT + 1);
 }

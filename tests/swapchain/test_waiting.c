@@ -39,6 +39,29 @@ START_TEST(swaps_keep_to_the_interval_and_the_last_one_is_shown)
 }
 END_TEST
 
+/* With DRI3 the server holds a paced frame back, and would show it after a later one that it does not hold back. */
+START_TEST(a_paced_frame_never_covers_a_later_one)
+{
+    struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
+    bool by_front_buffer = _i;
+
+    set_interval(&fixture, 20);
+    for (int frame = 0; frame < 3; frame++) {
+        draw_marked(&fixture, TEAL);
+        fixture.platform->swap(fixture.drawable);
+    }
+    set_interval(&fixture, 0);
+    glDrawBuffer(by_front_buffer ? GL_FRONT : GL_BACK);
+    draw_marked(&fixture, AMBER);
+    if (!by_front_buffer) {
+        fixture.platform->swap(fixture.drawable);
+    }
+    glXWaitGL();
+    expect_marked(&fixture, AMBER);
+    fixture_close(&fixture);
+}
+END_TEST
+
 static atomic_bool has_swapped;
 
 static void *swap_slowly(void *data)
@@ -92,6 +115,7 @@ END_TEST
 TEST_CASE(pacing)
 {
     tcase_add_loop_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, 1, 3);
+    tcase_add_loop_test(tests, a_paced_frame_never_covers_a_later_one, 0, 2);
 }
 
 TEST_CASE(threads_waiting)

@@ -218,7 +218,9 @@ static void throttle(struct qb_presenter *base, int interval)
 {
     struct presenter *presenter = (struct presenter *)base;
 
-    (void)interval;
+    if (interval == 0) {
+        return;
+    }
     while (presenter->frame && wayland_queue_dispatch(&presenter->queue, presenter->frame_deadline)) {
     }
     presenter->missed_frames = presenter->frame ? presenter->missed_frames + 1 : 0;

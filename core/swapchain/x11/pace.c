@@ -78,7 +78,9 @@ void qb_x11_pace_wait(struct qb_x11_pace *pace, struct qb_x11_watch *watch, stru
 struct qb_x11_timing qb_x11_pace_plan(struct qb_x11_pace *pace, const struct qb_x11_watch *watch, int interval)
 {
     if (interval <= 0 || !watch->events || watch->awaits_refresh) {
-        return (struct qb_x11_timing){.waits_for_refresh = interval > 0};
+        /* Not before a frame that is still waiting for its refresh. */
+        return (struct qb_x11_timing){.waits_for_refresh = interval > 0,
+                                      .msc = interval > 0 && watch->awaits_refresh ? pace->due_msc : 0};
     }
     /* Until the server has told its count, there is no telling which refresh the answer is for. */
     pace->asked_interval = watch->reports ? interval : 0;

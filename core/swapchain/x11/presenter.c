@@ -26,6 +26,7 @@ struct x11_presenter {
     struct qb_dri3 dri3;
     struct qb_x11_shm shm;
     bool server_is_reading;      /* it may not have handled the requests of the last frame yet */
+    bool has_queued_pixmap;      /* the last frame was left to wait for a refresh in the server */
     struct qb_x11_image fetched; /* pixmaps only */
 };
 
@@ -187,6 +188,8 @@ static void throttle(struct qb_presenter *base, int interval)
 
     if (interval > 0) {
         qb_x11_pace_wait(&presenter->pace, &presenter->watch, base, interval);
+    } else if (presenter->has_queued_pixmap) {
+        finish(base);
     }
 }
 
@@ -245,6 +248,7 @@ static void send_frame(struct x11_presenter *presenter, const struct qb_damage *
 {
     struct qb_x11_timing timing = qb_x11_pace_plan(&presenter->pace, &presenter->watch, interval);
 
+    presenter->has_queued_pixmap = presenter->dri3.acquired && timing.waits_for_refresh;
     if (presenter->dri3.acquired) {
         qb_dri3_present(&presenter->dri3, damage, &timing, is_swap);
     } else {
