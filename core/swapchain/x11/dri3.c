@@ -1,6 +1,7 @@
 #include "core/swapchain/x11/dri3.h"
 
 #include "core/base/clock.h"
+#include "core/swapchain/x11/image.h"
 #include "core/swapchain/x11/pace.h"
 #include "core/swapchain/x11/request.h"
 
@@ -10,6 +11,7 @@
 #include <unistd.h>
 #include <xcb/dri3.h>
 #include <xcb/present.h>
+#include <xcb/shm.h>
 #include <xcb/xfixes.h>
 
 enum {
@@ -18,10 +20,38 @@ enum {
     PATIENCE_MS = 200,
 };
 
+/*
+ * A forwarded socket looks local, but loses descriptors, and xcb would wait for ever for the one in a reply.
+ * Sending one is harmless. Without MIT-SHM there is no telling.
+ */
+static bool loses_descriptors(xcb_connection_t *connection)
+{
+    struct qb_shm memory;
+
+    if (!qb_x11_can_share(connection) || !qb_shm_init(&memory, "quadbuf-x11", 1)) {
+        return false;
+    }
+    uint32_t segment = xcb_generate_id(connection);
+    bool has_arrived = qb_x11_succeeded(connection, xcb_shm_attach_fd_checked(connection, segment, memory.fd, true));
+
+    memory.fd = -1; /* xcb has closed it */
+    qb_shm_finish(&memory);
+    if (has_arrived) {
+        qb_x11_ignore(connection, xcb_shm_detach_checked(connection, segment));
+    }
+    return !has_arrived;
+}
+
+static bool is_remote(xcb_connection_t *connection)
+{
+    return !qb_x11_is_local(connection) ||
+           (qb_x11_has_extension(connection, &xcb_dri3_id) && loses_descriptors(connection));
+}
+
 /* The minor version of DRI3 1, or -1 without it. */
 static int query_version(xcb_connection_t *connection)
 {
-    if (!qb_x11_is_local(connection) || !qb_x11_has_extension(connection, &xcb_dri3_id)) {
+    if (!qb_x11_has_extension(connection, &xcb_dri3_id)) {
         return -1;
     }
     xcb_dri3_query_version_reply_t *version = qb_x11_reply(
@@ -50,7 +80,8 @@ static dev_t query_device(xcb_connection_t *connection, xcb_window_t root)
 dev_t qb_x11_dri3_device(const struct qb_x11_connection *connection, xcb_window_t root)
 {
     qb_x11_lock(connection);
-    dev_t device = query_version(connection->xcb) >= 0 ? query_device(connection->xcb, root) : 0;
+    dev_t device =
+        !is_remote(connection->xcb) && query_version(connection->xcb) >= 0 ? query_device(connection->xcb, root) : 0;
     qb_x11_unlock(connection);
     return device;
 }
@@ -113,7 +144,7 @@ const char *qb_dri3_init(struct qb_dri3 *dri3, struct qb_x11_watch *watch, const
     if (obstacle) {
         return obstacle;
     }
-    if (!qb_x11_is_local(connection)) {
+    if (is_remote(connection)) {
         return "the X server is remote";
     }
     int version = query_version(connection);
