@@ -54,7 +54,8 @@ START_TEST(a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_
     Display *other = connect_to(NULL);
 
     GLX_FUNCTION(PFNGLXSWAPINTERVALMESAPROC, "glXSwapIntervalMESA")(1);
-    require_frame(scene.display, scene.window, RED);
+    clear_to(RED);
+    glXSwapBuffers(scene.display, scene.window);
     clear_to(GREEN);
     XDestroyWindow(other, scene.window);
     XCloseDisplay(other);

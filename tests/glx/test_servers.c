@@ -26,7 +26,7 @@ static const struct server_kind {
     {"depth 30", {"Xvfb", "-screen", "0", "640x480x30"}, NULL, RELAY_NONE, true},
     {"loopback TCP", {NULL}, NULL, RELAY_TCP, false},
     {"a forwarded socket", {NULL}, NULL, RELAY_UNIX, false},
-    {"the other byte order", {NULL}, NULL, RELAY_BIG_ENDIAN, false},
+    {"the other byte order", {XVFB}, NULL, RELAY_BIG_ENDIAN, false}, /* glamor would not keep every byte */
     {"Xwayland", {"Xwayland", "-shm"}, NULL, RELAY_NONE, true},
 };
 enum { ORDINARY, WITHOUT_SHM, WITHOUT_PRESENT, WITHOUT_GLX };
@@ -194,6 +194,23 @@ START_TEST(screens_and_servers_are_kept_apart)
 }
 END_TEST
 
+START_TEST(without_present_the_clock_counts_refreshes_for_as_long_as_the_window_exists)
+{
+    PFNGLXWAITFORMSCOMLPROC wait_for_msc = GLX_FUNCTION(PFNGLXWAITFORMSCOMLPROC, "glXWaitForMscOML");
+    struct test_server server;
+    struct scene scene = scene_open(start(&server, &kinds[WITHOUT_PRESENT]), DOUBLE_BUFFERED);
+    int64_t ust = 0, before = 0, after = 0, sbc = 0;
+
+    ck_assert(wait_for_msc(scene.display, scene.window, 0, 0, 0, &ust, &before, &sbc));
+    ck_assert(wait_for_msc(scene.display, scene.window, before + 2, 0, 0, &ust, &after, &sbc));
+    ck_assert_int_ge(after, before + 2);
+    XDestroyWindow(scene.display, scene.window);
+    ck_assert(!wait_for_msc(scene.display, scene.window, INT64_MAX, 0, 0, &ust, &after, &sbc));
+    scene_close(&scene);
+    test_server_stop(&server, SIGTERM);
+}
+END_TEST
+
 static void stall(const struct test_server *server)
 {
     kill(server->child.pid, SIGSTOP);
@@ -328,6 +345,7 @@ TEST_CASE(servers)
     tcase_add_loop_test(tests, windows_and_pixmaps_work_on_every_kind_of_server, 0, QB_COUNT(kinds));
     tcase_add_test(tests, a_server_without_glx_says_so_and_its_few_visuals_serve_every_config);
     tcase_add_test(tests, a_server_without_true_colour_still_has_pbuffers);
+    tcase_add_test(tests, without_present_the_clock_counts_refreshes_for_as_long_as_the_window_exists);
     tcase_add_test(tests, screens_and_servers_are_kept_apart);
     tcase_add_test(tests, a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next);
     tcase_add_loop_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, 1, 4);

@@ -41,6 +41,7 @@ static void report(void)
     XWindowAttributes window;
 
     glx_require_quadbuf(display);
+    glXWaitGL(); /* a paced frame may wait in the server */
     REQUIRE(XGetWindowAttributes(display, glXGetCurrentDrawable(), &window), "no window");
     struct picture picture = x11_picture(display, glXGetCurrentDrawable());
 

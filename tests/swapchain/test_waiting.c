@@ -1,8 +1,12 @@
 /* How long swaps wait, and what other threads can do meanwhile. */
 #include "core/base/clock.h"
+#include "core/capture/protocol.h"
+#include "core/settings/listener.h"
+#include "tests/support/files.h"
 #include "tests/support/glx.h"
 #include "tests/swapchain/rig.h"
 
+#include <poll.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -82,33 +86,64 @@ static uint32_t read_front(void)
     return pixel & 0xffffff;
 }
 
-/* The swap would take a quarter of a minute. It is left waiting when the process ends. */
+/* Another thread's swap of an amber frame is waiting. It is left so when the process ends. */
+static void use_during_swap(const struct fixture *fixture)
+{
+    unsigned width = 0;
+
+    XLockDisplay(x11_display());
+    glXQueryDrawable(x11_display(), glx_drawable_of(fixture->drawable)->handle, GLX_WIDTH, &width);
+    XUnlockDisplay(x11_display());
+    clear_to(TEAL);
+    ck_assert_uint_eq(width, SIDE);
+    ck_assert_uint_eq(read_front(), AMBER);
+    ck_assert(!has_swapped);
+}
+
+static void start_swap(struct fixture *fixture)
+{
+    pthread_t thread;
+
+    clear_to(AMBER);
+    glFlush();
+    ck_assert_int_eq(pthread_create(&thread, NULL, swap_slowly, fixture), 0);
+    pthread_detach(thread);
+}
+
+/* The swap would take a quarter of a minute. */
 START_TEST(a_window_can_be_used_while_its_swap_waits_for_a_refresh)
 {
     static struct fixture fixture;
-    pthread_t thread;
-    unsigned width = 0;
 
     fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
     set_interval(&fixture, 1);
     clear_to(TEAL);
     fixture.platform->swap(fixture.drawable);
     set_interval(&fixture, 1000);
-    clear_to(AMBER);
-    glFlush();
-    ck_assert_int_eq(pthread_create(&thread, NULL, swap_slowly, &fixture), 0);
-    pthread_detach(thread);
+    start_swap(&fixture);
     while (read_front() != AMBER) {
         usleep(1000);
     }
     usleep(20000);
-    XLockDisplay(x11_display());
-    glXQueryDrawable(x11_display(), glx_drawable_of(fixture.drawable)->handle, GLX_WIDTH, &width);
-    XUnlockDisplay(x11_display());
-    clear_to(TEAL);
-    ck_assert_uint_eq(width, SIDE);
-    ck_assert_uint_eq(read_front(), AMBER);
-    ck_assert(!has_swapped);
+    use_during_swap(&fixture);
+}
+END_TEST
+
+/* The test plays a collector whose queue is full: it takes the offer of a frame, and does not answer. */
+START_TEST(a_window_can_be_used_while_its_swap_waits_for_the_capture)
+{
+    static struct fixture fixture;
+    struct qb_listener listener;
+    struct qb_offer offer;
+
+    ck_assert(qb_listener_init(&listener, NULL, SOCK_SEQPACKET));
+    setenv(QB_COLLECTOR_VARIABLE, path_format("0,%d,%s", QB_DUTY_FRAMES, listener.address.text).text, true);
+    fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
+    start_swap(&fixture);
+    ck_assert_int_eq(poll(&(struct pollfd){listener.fds[QB_ROUTE_ABSTRACT], POLLIN, 0}, 1, -1), 1);
+    ck_assert(qb_message_receive(qb_listener_accept(&listener), &offer, sizeof(offer), NULL));
+    ck_assert_int_eq(offer.width, SIDE);
+    use_during_swap(&fixture);
 }
 END_TEST
 
@@ -121,4 +156,5 @@ TEST_CASE(pacing)
 TEST_CASE(threads_waiting)
 {
     tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_a_refresh);
+    tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_the_capture);
 }

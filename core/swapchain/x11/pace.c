@@ -97,9 +97,11 @@ void qb_x11_pace_query_msc(struct qb_x11_pace *pace, struct qb_x11_watch *watch,
                            struct qb_counters *counters)
 {
     /* The report of the very refresh that was waited for has a better time than an answer would now. */
-    if (has_counter(watch) && (target == 0 || pace->awaited_msc != target || watch->msc < target)) {
-        qb_x11_watch_ask_msc(watch, 0);
-        qb_x11_watch_ask(watch);
+    if (!has_counter(watch) || target == 0 || pace->awaited_msc != target || watch->msc < target) {
+        if (has_counter(watch)) {
+            qb_x11_watch_ask_msc(watch, 0);
+        }
+        qb_x11_watch_ask(watch); /* which also tells if the window has gone */
         qb_x11_watch_listen(watch, true);
     }
     counters->is_by_clock = !has_counter(watch);
