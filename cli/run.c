@@ -30,12 +30,11 @@ static int prepare(struct run *run)
     const struct given_option *fps = request_given(request, "fps");
     bool needs_folder = request->headless || (request->expect && !request->settings.capture.directory);
 
-    if (!layer_init(&run->layer, request)) {
-        return STATUS_NO_LAYER;
-    }
     if (!needs_folder) {
-        keeper_try_folder(&run->keeper);
-    } else if (!keeper_start(&run->keeper, request->headless, request->size)) {
+        keeper_try_folder(&run->keeper); /* the fork is cheaper before the layer's libraries are loaded */
+    }
+    if (!layer_init(&run->layer, request) ||
+        (needs_folder && !keeper_start(&run->keeper, request->headless, request->size))) {
         return STATUS_NO_LAYER;
     }
     const char *folder = run->keeper.places.directory[0] ? run->keeper.places.directory : NULL;

@@ -34,8 +34,13 @@ static bool suit_encoding(const struct qb_context *context, struct qb_surface *s
            qb_surface_reshape(surface, &shape, qb_depth_format_for(surface->config));
 }
 
-bool qb_context_validate(struct qb_context *context, struct qb_surface *surface, unsigned buffers,
-                         const struct qb_rect *area)
+/* Either is false when memory ran out. After a resize that failed, the old size still serves. */
+struct update {
+    bool is_resized, is_usable;
+};
+
+/* Leaves the surface locked. */
+static struct update lock_and_update(struct qb_context *context, struct qb_surface *surface, const struct qb_rect *area)
 {
     if (context->has_dead_views) {
         qb_views_sweep(context, false);
@@ -49,19 +54,52 @@ bool qb_context_validate(struct qb_context *context, struct qb_surface *surface,
     if (surface->late_drawing) {
         qb_late_drawing_collect(surface);
     }
-    bool resized = qb_surface_resize(surface);
-    bool done = suit_encoding(context, surface);
+    bool is_resized = qb_surface_resize(surface);
+
+    return (struct update){is_resized, suit_encoding(context, surface)};
+}
+
+static bool unlock_and_complete(struct qb_context *context, struct qb_surface *surface, struct update update,
+                                unsigned buffers, const struct qb_rect *area)
+{
     qb_surface_unlock(surface);
-    qb_context_check_memory(context, resized); /* the old size serves, but the program is told */
-    return qb_context_check_memory(context,
-                                   done && (!(buffers & 1 << QB_FRONT_LEFT) || qb_surface_fetch(surface, area)));
+    qb_context_check_memory(context, update.is_resized);
+    return qb_context_check_memory(context, update.is_usable &&
+                                                (!(buffers & 1 << QB_FRONT_LEFT) || qb_surface_fetch(surface, area)));
+}
+
+bool qb_context_validate(struct qb_context *context, struct qb_surface *surface, unsigned buffers,
+                         const struct qb_rect *area)
+{
+    return unlock_and_complete(context, surface, lock_and_update(context, surface, area), buffers, area);
+}
+
+static unsigned read_set(const struct qb_context *context)
+{
+    int buffer = qb_context_read_buffer(context);
+
+    return buffer == QB_NO_BUFFER ? 0 : 1U << buffer;
 }
 
 bool qb_context_validate_read(struct qb_context *context, struct qb_rect area)
 {
-    int buffer = qb_context_read_buffer(context);
+    return qb_context_validate(context, context->read, read_set(context), &area);
+}
 
-    return qb_context_validate(context, context->read, buffer == QB_NO_BUFFER ? 0 : 1U << buffer, &area);
+bool qb_context_validate_and_lock_read(struct qb_context *context, struct qb_rect area)
+{
+    struct qb_surface *surface = context->read;
+    struct update update = lock_and_update(context, surface, &area);
+
+    if (update.is_resized && update.is_usable && surface->kind != QB_SURFACE_PIXMAP) {
+        return true;
+    }
+    bool done = unlock_and_complete(context, surface, update, read_set(context), &area);
+
+    if (done) {
+        qb_surface_lock(surface);
+    }
+    return done;
 }
 
 void qb_context_note_drawing(struct qb_context *context, unsigned set)

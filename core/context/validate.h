@@ -22,6 +22,9 @@ bool qb_context_validate(struct qb_context *context, struct qb_surface *surface,
 /* The same for a read of `area` of the read surface. */
 bool qb_context_validate_read(struct qb_context *context, struct qb_rect area);
 
+/* And on success the surface is left locked, which spares a small read a tenth of its time. */
+bool qb_context_validate_and_lock_read(struct qb_context *context, struct qb_rect area);
+
 /* Gives the program GL_OUT_OF_MEMORY unless `done`, which it returns. No surface may be locked. */
 bool qb_context_check_memory(struct qb_context *context, bool done);
 

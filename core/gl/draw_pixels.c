@@ -102,6 +102,10 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
         qb_end_read(context);
         spread_to_all_samples(context, area.width, area.height, qb_aspects_of(type));
     }
+    /* Readying the read may have finished the drawing, which undoes its preparation. The next copy is spared both. */
+    if (ready && context->copies_in_place && qb_draws_to_surface(context) && !qb_draw_is_ready(context)) {
+        qb_passes_begin(&passes, context, QB_PASS_UNREPEATABLE);
+    }
 }
 
 /* Pixel transfer is left to the drawing. Gives the driver's error. */

@@ -257,10 +257,9 @@ static void read_area(struct read *read)
     struct qb_surface *surface = context->read;
     bool ordinary = is_ordinary(read) && (read->data || read->into_buffer);
 
-    if (!qb_context_validate_read(context, read->asked)) {
+    if (!qb_context_validate_and_lock_read(context, read->asked)) {
         return;
     }
-    qb_surface_lock(surface);
     read->area = qb_rect_clip(read->asked, qb_surface_bounds(surface));
     ordinary = ordinary && !qb_rect_empty(read->area);
     bool done = ordinary && read_in_place(read);

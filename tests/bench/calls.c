@@ -34,11 +34,15 @@ void bench_lists(void)
 void bench_draws(void)
 {
     enum { MONO_BEFORE, EACH_EYE, BOTH_EYES, MONO_AFTER };
-    struct runner runner = probe_runner(true, "draws", FULL_HD, "stereo");
+    struct runner runners[] = {[MESA] = probe_runner(false, "objects", FULL_HD, "mono"),
+                               [LAYER] = probe_runner(true, "draws", FULL_HD, "stereo")};
+    const struct runner *ours = &runners[LAYER];
 
-    race(&runner, 1, 9);
+    race(runners, QB_COUNT(runners), 9);
     report_add((struct result){"300 shader draws to `GL_BACK` over two different eyes", "ms", COST,
-                               runner.figures[EACH_EYE], runner.figures[BOTH_EYES], "once for each eye"});
-    report_add((struct result){"a mono frame after stereo frames", "ms", COST, runner.figures[MONO_BEFORE],
-                               runner.figures[MONO_AFTER], "before them"});
+                               ours->figures[EACH_EYE], ours->figures[BOTH_EYES], "once for each eye"});
+    report_add((struct result){"the same, against drawing each to two framebuffer objects", "ms", COST,
+                               runners[MESA].figures[0], ours->figures[BOTH_EYES], NULL});
+    report_add((struct result){"a mono frame after stereo frames", "ms", COST, ours->figures[MONO_BEFORE],
+                               ours->figures[MONO_AFTER], "before them"});
 }

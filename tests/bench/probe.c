@@ -240,7 +240,7 @@ int probe_main(char *const arguments[4])
     } tasks[] = {{"read", task_read},     {"yardsticks", task_yardsticks}, {"scale", task_scale},
                  {"pixel", task_pixel},   {"present", task_present},       {"start", task_start},
                  {"memory", task_memory}, {"calls", task_calls},           {"list", task_list},
-                 {"draws", task_draws},   {"driver", task_driver}};
+                 {"draws", task_draws},   {"objects", task_objects},       {"driver", task_driver}};
     size_t task = 0;
 
     while (task < QB_COUNT(tasks) && strcmp(tasks[task].name, arguments[1]) != 0) {

@@ -122,16 +122,21 @@ static void use_shader_with_own_output(void)
     glUseProgram(program);
 }
 
+static void draw_label(int index)
+{
+    int column = index % 20, row = index / 20;
+    float x = 0.09F * (float)column - 0.9F, y = 0.12F * (float)row - 0.9F;
+    float corners[] = {x, y, x + 0.02F, y, x, y + 0.02F};
+
+    glVertexPointer(2, GL_FLOAT, 0, corners);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
 static void draw_labels(GLenum buffer)
 {
     glDrawBuffer(buffer);
     for (int i = 0; i < LABELS; i++) {
-        int column = i % 20, row = i / 20;
-        float x = 0.09F * (float)column - 0.9F, y = 0.12F * (float)row - 0.9F;
-        float corners[] = {x, y, x + 0.02F, y, x, y + 0.02F};
-
-        glVertexPointer(2, GL_FLOAT, 0, corners);
-        glDrawArrays(GL_TRIANGLES, 0, 3);
+        draw_label(i);
     }
 }
 
@@ -172,14 +177,63 @@ static void label_both_eyes(void)
     draw_labels(GL_BACK);
 }
 
-void task_draws(void)
+static void prepare_labels(void)
 {
     use_shader_with_own_output();
     glDepthFunc(GL_LEQUAL);
     glEnableClientState(GL_VERTEX_ARRAY);
+}
+
+void task_draws(void)
+{
+    prepare_labels();
     print_cost(NULL, mono_frame, 1);
     print_cost(begin_stereo_frame, label_each_eye, 1);
     print_cost(begin_stereo_frame, label_both_eyes, 1);
     swap();
     print_cost(NULL, mono_frame, 1);
+}
+
+static GLuint eye_objects[2];
+
+static void attach_buffer(GLenum attachment, GLenum format)
+{
+    GLint viewport[4];
+    GLuint buffer = 0;
+
+    glGetIntegerv(GL_VIEWPORT, viewport);
+    glGenRenderbuffers(1, &buffer);
+    glBindRenderbuffer(GL_RENDERBUFFER, buffer);
+    glRenderbufferStorage(GL_RENDERBUFFER, format, viewport[2], viewport[3]);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, attachment, GL_RENDERBUFFER, buffer);
+}
+
+static void clear_objects(void)
+{
+    for (int eye = 0; eye < 2; eye++) {
+        glBindFramebuffer(GL_FRAMEBUFFER, eye_objects[eye]);
+        clear(GL_COLOR_ATTACHMENT0, (float)eye);
+    }
+}
+
+/* Each label starts in the object where the last one ended, which is the fewest changes there can be. */
+static void label_both_objects(void)
+{
+    for (int i = 0; i < LABELS; i++) {
+        draw_label(i);
+        glBindFramebuffer(GL_FRAMEBUFFER, eye_objects[i % 2]);
+        draw_label(i);
+    }
+}
+
+void task_objects(void)
+{
+    prepare_labels();
+    glGenFramebuffers(2, eye_objects);
+    for (int eye = 0; eye < 2; eye++) {
+        glBindFramebuffer(GL_FRAMEBUFFER, eye_objects[eye]);
+        attach_buffer(GL_COLOR_ATTACHMENT0, GL_RGBA8);
+        attach_buffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24);
+    }
+    print_cost(clear_objects, label_both_objects, 1);
 }

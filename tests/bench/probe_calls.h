@@ -4,3 +4,6 @@
 void task_calls(void);
 void task_list(void);
 void task_draws(void);
+
+/* The draws of that task to both eyes, as a program without stereo would make them. */
+void task_objects(void);
