@@ -43,6 +43,32 @@ static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
     return value;
 }
 
+static bool asks_for_defaults(const EGLint *attributes)
+{
+    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
+        if ((attributes[0] != EGL_CONTEXT_MAJOR_VERSION || attributes[1] != 1) &&
+            (attributes[0] != EGL_CONTEXT_MINOR_VERSION || attributes[1] != 0)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* A spare meta context serves if it is what was asked for. Otherwise it goes first, and its memory is used again. */
+static EGLContext create_in_driver(EGLenum api, const EGLint *attributes, EGLContext share)
+{
+    EGLDisplay display = qb_driver_get()->display;
+    EGLContext spare = qb_meta_take_spare();
+
+    if (spare && api == EGL_OPENGL_API && !share && asks_for_defaults(attributes)) {
+        return spare;
+    }
+    if (spare) {
+        qb_egl.DestroyContext(display, spare);
+    }
+    return qb_egl.CreateContext(display, EGL_NO_CONFIG_KHR, share, attributes);
+}
+
 EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **result)
 {
     const struct qb_renderer *renderer = qb_renderer_get();
@@ -54,8 +80,8 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
         return EGL_BAD_ALLOC;
     }
     /* The driver judges the attributes before anything else reads them. */
-    EGLContext handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR,
-                                             share ? share->handle : EGL_NO_CONTEXT, attributes);
+    EGLContext handle = create_in_driver(api, attributes, share ? share->handle : EGL_NO_CONTEXT);
+
     if (!handle) {
         EGLint error = qb_egl.GetError();
 

@@ -310,7 +310,15 @@ const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample)
 
 const char *qb_mapped_decide(void)
 {
-    return support.obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+    /* With these proven now, most programs never need the meta context again. */
+    static const enum qb_image_format usual[] = {QB_FORMAT_RGBA8, QB_FORMAT_DEPTH16, QB_FORMAT_DEPTH24,
+                                                 QB_FORMAT_DEPTH24_STENCIL8};
+
+    support.obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
+    for (size_t i = 0; !support.obstacle && i < QB_COUNT(usual); i++) {
+        find_proof(usual[i], false);
+    }
+    return support.obstacle;
 }
 
 /* A quarter of the usual limit is the layer's to use. Small images gain least, so they get only half of that. */

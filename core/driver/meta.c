@@ -96,9 +96,22 @@ static void set_up_state(void)
     qb_gl.DepthFunc(GL_ALWAYS);
 }
 
-bool qb_meta_start(struct qb_meta *meta, EGLContext member)
+/* Undoes that, and what the trials of mapped storage have set. */
+static void restore_initial_state(void)
 {
-    pthread_mutex_lock(&meta->lock);
+    qb_gl.PixelStorei(GL_PACK_ALIGNMENT, 4);
+    qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, 4);
+    qb_gl.Enable(GL_DITHER);
+    qb_gl.Enable(GL_MULTISAMPLE);
+    qb_gl.Disable(GL_DEPTH_TEST);
+    qb_gl.DepthFunc(GL_LESS);
+    qb_gl.ClearColor(0, 0, 0, 0);
+    qb_gl.ClearDepth(1);
+    qb_gl.ClearStencil(0);
+}
+
+static bool start_locked(struct qb_meta *meta, EGLContext member)
+{
     if (!meta->handle && qb_egl.BindAPI(EGL_OPENGL_API)) {
         EGLContext previous = qb_egl.GetCurrentContext();
 
@@ -108,9 +121,34 @@ bool qb_meta_start(struct qb_meta *meta, EGLContext member)
             qb_driver_bind(previous);
         }
     }
-    bool started = meta->handle != EGL_NO_CONTEXT;
+    return meta->handle != EGL_NO_CONTEXT;
+}
+
+bool qb_meta_start(struct qb_meta *meta, EGLContext member)
+{
+    pthread_mutex_lock(&meta->lock);
+    bool started = start_locked(meta, member);
     pthread_mutex_unlock(&meta->lock);
     return started;
+}
+
+EGLContext qb_meta_take_spare(void)
+{
+    EGLContext taken = EGL_NO_CONTEXT;
+
+    pthread_mutex_lock(&global.lock);
+    EGLContext previous = qb_egl.GetCurrentContext();
+
+    if (global.is_spare && qb_driver_bind(global.handle)) {
+        restore_initial_state();
+        qb_names_delete(&global.framebuffers, qb_gl.DeleteFramebuffers, &global.idle_framebuffer);
+        qb_driver_bind(previous);
+        taken = global.handle;
+        global.handle = EGL_NO_CONTEXT;
+    }
+    global.is_spare = false;
+    pthread_mutex_unlock(&global.lock);
+    return taken;
 }
 
 struct qb_meta *qb_meta_global(void)
@@ -122,7 +160,8 @@ bool qb_meta_enter(struct qb_meta *meta)
 {
     pthread_mutex_lock(&meta->lock);
     meta->previous = qb_egl.GetCurrentContext();
-    if (!qb_driver_bind(meta->handle)) {
+    meta->is_spare = false;
+    if (!start_locked(meta, EGL_NO_CONTEXT) || !qb_driver_bind(meta->handle)) {
         pthread_mutex_unlock(&meta->lock);
         return false;
     }

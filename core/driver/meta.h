@@ -15,6 +15,7 @@ struct qb_meta {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
+    bool is_spare; /* it has only examined the driver, and may never be needed again */
     GLuint idle_framebuffer;
     atomic_int renderbuffer_count;                               /* images that need it */
     EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
@@ -31,7 +32,13 @@ bool qb_meta_start(struct qb_meta *meta, EGLContext member);
 /* The process's meta context, which qb_renderer_get starts. */
 struct qb_meta *qb_meta_global(void);
 
-/* Makes a started meta context current in this thread, until leave. Calls do not nest. */
+/*
+ * Gives up the process's meta context if it is spare, in the state of a new default context; or gives EGL_NO_CONTEXT.
+ * It is made anew if it is needed after all. On Mesa 25 a context costs llvmpipe 40 ms and 8 MB.
+ */
+EGLContext qb_meta_take_spare(void);
+
+/* Makes the process's meta context, or a started one, current in this thread until leave. Calls do not nest. */
 bool qb_meta_enter(struct qb_meta *meta);
 
 /* Finishes its work and restores the thread's context. False if GL reported an error. */

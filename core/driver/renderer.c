@@ -83,6 +83,7 @@ static void probe(void)
     const char *obstacle = qb_mapped_decide();
 
     renderer.mapped = !obstacle;
+    meta->is_spare = renderer.mapped;
     qb_log("driver %s, OpenGL %s, %s%s", renderer.name, renderer.version,
            obstacle ? "portable storage: " : "mapped storage", obstacle ? obstacle : "");
 }

@@ -2,6 +2,7 @@
 #include "tests/glx/scene.h"
 #include "tests/support/usage.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define VERSION(major, minor) GLX_CONTEXT_MAJOR_VERSION_ARB, major, GLX_CONTEXT_MINOR_VERSION_ARB, minor
@@ -68,6 +69,57 @@ START_TEST(context_attributes_reach_the_driver)
         require_frame(scene.display, window, ORANGE);
         glXDestroyContext(scene.display, context);
     }
+    scene_close(&scene);
+}
+END_TEST
+
+enum { FIRST_STATE = 0x0b00, STATE_COUNT = 0xa000 - FIRST_STATE, MOST_VALUES = 256 };
+
+/* The clock and the free memory change by themselves. Mesa crashes when llvmpipe is asked for its LUID or node mask. */
+static bool is_about_the_device(GLenum name)
+{
+    return name == GL_TIMESTAMP || name == GL_DEVICE_LUID_EXT || name == GL_DEVICE_NODE_MASK_EXT ||
+           (name >= GL_GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX && name <= GL_GPU_MEMORY_INFO_EVICTED_MEMORY_NVX) ||
+           (name >= GL_VBO_FREE_MEMORY_ATI && name <= GL_RENDERBUFFER_FREE_MEMORY_ATI);
+}
+
+/* For each enum that GL could know, a sum of its values; 0 if it is no state. The caller frees them. */
+static double *sum_up_state(void)
+{
+    double *sums = require_memory(STATE_COUNT, sizeof(*sums));
+
+    for (GLenum i = 0; i < STATE_COUNT; i++) {
+        double values[MOST_VALUES] = {0};
+
+        if (!is_about_the_device(FIRST_STATE + i)) {
+            glGetDoublev(FIRST_STATE + i, values);
+        }
+        for (int k = 0; k < MOST_VALUES; k++) {
+            sums[i] += (k + 1) * values[k];
+        }
+    }
+    return sums;
+}
+
+/* The first may be the one in which the layer has examined the driver. */
+START_TEST(a_programs_first_context_has_the_state_of_any_other)
+{
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+
+    ck_assert_uint_eq(glGetError(), GL_NO_ERROR);
+    for (GLuint name = 1; name < 64; name++) {
+        ck_assert(!glIsFramebuffer(name) && !glIsRenderbuffer(name) && !glIsTexture(name));
+    }
+    double *first = sum_up_state();
+    ck_assert(glXMakeCurrent(scene.display, scene.window, scene_add_context(&scene)));
+    double *second = sum_up_state();
+
+    ck_assert_double_eq(first[GL_DEPTH_CLEAR_VALUE - FIRST_STATE], 1);
+    for (int i = 0; i < STATE_COUNT; i++) {
+        REQUIRE(first[i] == second[i], "0x%x is %g, and then %g", FIRST_STATE + i, first[i], second[i]);
+    }
+    free(first);
+    free(second);
     scene_close(&scene);
 }
 END_TEST
@@ -337,6 +389,7 @@ END_TEST
 TEST_CASE(contexts)
 {
     tcase_add_test(tests, context_attributes_reach_the_driver);
+    tcase_add_test(tests, a_programs_first_context_has_the_state_of_any_other);
     tcase_add_test(tests, es_1_works_if_the_renderer_query_says_so_and_is_refused_if_not);
     tcase_add_test(tests, wrong_context_attributes_give_the_error_of_their_spec);
     tcase_add_test(tests, wrong_handles_give_errors);
