@@ -72,5 +72,8 @@ void glx_drawable_unlist(struct glx_drawable *drawable);
 /* A reference to what the table has, or NULL. */
 struct glx_drawable *glx_drawable_look_up(const struct glx_display *display, XID id);
 
-/* Walks over all drawables, also those that are in no table; NULL starts and ends it. Call with glx_lock held. */
+/*
+ * Walks over all drawables; NULL starts and ends it. Call with glx_lock held. Another thread may still be filling in
+ * one that is in no table, so read only the fields of it that the lock guards.
+ */
 struct glx_drawable *glx_drawable_next(const struct glx_drawable *previous);
