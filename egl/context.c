@@ -47,15 +47,16 @@ static void open_context(struct egl_call *call, struct egl_context *context, con
     context->render_buffer = EGL_NONE;
     egl_call_check_attribute(call, egl_context_attributes_parse(&attributes, context->api, list), &attributes.refused);
     context->major_version = attributes.major_version;
-    if (egl_call_ok(call) && egl_context_api_bit(context) == EGL_OPENGL_ES_BIT) {
-        egl_call_require(call, qb_driver_has_es1(), context->config.id ? EGL_BAD_CONFIG : EGL_BAD_MATCH,
-                         "the driver has no OpenGL ES 1, which is the default version");
-    }
     if (egl_call_require(call, context->config.id == 0 || context->config.apis & egl_context_api_bit(context),
                          EGL_BAD_CONFIG, "the config does not support this API")) {
         EGLint error = qb_context_create(context->api, attributes.list, share ? share->core : NULL, &context->core);
 
-        if (!egl_call_check(call, error, "the driver refused")) {
+        /* A wrong attribute comes first. Mesa's own error for a missing ES 1 is EGL_BAD_ALLOC. */
+        if (error != EGL_SUCCESS && error != EGL_BAD_ATTRIBUTE && egl_context_api_bit(context) == EGL_OPENGL_ES_BIT) {
+            egl_call_require(call, qb_driver_has_es1(), context->config.id ? EGL_BAD_CONFIG : EGL_BAD_MATCH,
+                             "the driver has no OpenGL ES 1, which is the default version");
+        }
+        if (egl_call_ok(call) && !egl_call_check(call, error, "the driver refused")) {
             log_request(context->api, attributes.list);
         }
     }

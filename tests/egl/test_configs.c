@@ -77,6 +77,8 @@ START_TEST(es_1_is_offered_exactly_where_it_works)
                      offering);
     ck_assert_int_gt(choose(display, LIST(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT), configs), 0);
     EXPECT_ERROR(eglCreateContext(display, configs[0], EGL_NO_CONTEXT, NULL), has_es1 ? EGL_SUCCESS : EGL_BAD_CONFIG);
+    EXPECT_ERROR(eglCreateContext(display, configs[0], EGL_NO_CONTEXT, LIST(EGL_CONTEXT_FLAGS_KHR, 1 << 20)),
+                 EGL_BAD_ATTRIBUTE);
 }
 END_TEST
 
