@@ -75,10 +75,10 @@ END_TEST
 
 enum { FIRST_STATE = 0x0b00, STATE_COUNT = 0xa000 - FIRST_STATE, MOST_VALUES = 256 };
 
-/* The clock and the free memory change by themselves. Mesa crashes when llvmpipe is asked for its LUID or node mask. */
+/* The clock and the free memory change by themselves. Mesa crashes when asked for a device id that its driver lacks. */
 static bool is_about_the_device(GLenum name)
 {
-    return name == GL_TIMESTAMP || name == GL_DEVICE_LUID_EXT || name == GL_DEVICE_NODE_MASK_EXT ||
+    return name == GL_TIMESTAMP || (name >= GL_DEVICE_UUID_EXT && name <= GL_DEVICE_NODE_MASK_EXT) ||
            (name >= GL_GPU_MEMORY_INFO_DEDICATED_VIDMEM_NVX && name <= GL_GPU_MEMORY_INFO_EVICTED_MEMORY_NVX) ||
            (name >= GL_VBO_FREE_MEMORY_ATI && name <= GL_RENDERBUFFER_FREE_MEMORY_ATI);
 }
