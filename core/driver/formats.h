@@ -3,6 +3,7 @@
 
 #include "core/base/khronos.h"
 #include "core/buffers/config.h"
+#include "core/driver/names.h"
 
 enum qb_image_format {
     QB_FORMAT_RGB8,
@@ -14,6 +15,7 @@ enum qb_image_format {
     QB_FORMAT_DEPTH16,
     QB_FORMAT_DEPTH24,
     QB_FORMAT_DEPTH32,
+    QB_FORMAT_DEPTH32F,
     QB_FORMAT_DEPTH24_STENCIL8,
     QB_FORMAT_COUNT,
 };
@@ -28,6 +30,9 @@ struct qb_format_info {
 };
 
 extern const struct qb_format_info qb_image_formats[QB_FORMAT_COUNT];
+
+/* Asks the current context which format has 32 bits of depth. `renderbuffers` are that context's names. */
+void qb_formats_init(struct qb_names *renderbuffers);
 
 enum qb_image_format qb_color_format_for(enum qb_color_format color, bool srgb);
 

@@ -21,11 +21,11 @@
     X(FramebufferTexture2D) X(GenFramebuffers) X(GenLists) X(GenRenderbuffers) X(GenTextures) \
     X(GetBufferParameteri64v) X(GetBufferParameteriv) X(GetDoublev) X(GetError) X(GetFloatv) X(GetIntegeri_v) \
     X(GetIntegerv) X(GetPointerv) X(GetProgramPipelineiv) X(GetProgramResourceIndex) X(GetQueryObjectuiv) \
-    X(GetQueryiv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) X(IsList) X(LoadMatrixf) \
-    X(MapBufferRange) X(MatrixMode) X(NewList) X(PauseTransformFeedback) X(PixelStorei) X(PixelTransferf) \
-    X(PopAttrib) X(PopMatrix) X(PushAttrib) X(PushMatrix) X(ReadBuffer) X(ReadPixels) X(RenderbufferStorage) \
-    X(RenderbufferStorageMultisample) X(ResumeTransformFeedback) X(Scissor) X(TexImage2D) X(TexStorageMem2DEXT) \
-    X(TexStorageMem2DMultisampleEXT) X(UnmapBuffer) X(UseProgram) X(Viewport) X(WindowPos2i)
+    X(GetQueryiv) X(GetRenderbufferParameteriv) X(GetString) X(GetStringi) X(ImportMemoryFdEXT) X(IsEnabled) \
+    X(IsList) X(LoadMatrixf) X(MapBufferRange) X(MatrixMode) X(NewList) X(PauseTransformFeedback) X(PixelStorei) \
+    X(PixelTransferf) X(PopAttrib) X(PopMatrix) X(PushAttrib) X(PushMatrix) X(ReadBuffer) X(ReadPixels) \
+    X(RenderbufferStorage) X(RenderbufferStorageMultisample) X(ResumeTransformFeedback) X(Scissor) X(TexImage2D) \
+    X(TexStorageMem2DEXT) X(TexStorageMem2DMultisampleEXT) X(UnmapBuffer) X(UseProgram) X(Viewport) X(WindowPos2i)
 // clang-format on
 
 // NOLINTBEGIN(bugprone-macro-parentheses)

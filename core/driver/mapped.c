@@ -189,7 +189,8 @@ static bool recognise(const struct qb_format_info *format, const uint8_t *pixel,
                              : (format->opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8);
         return memcmp(pixel, blue_first ? "\x56\x34\x12\x78" : "\x12\x34\x56\x78", format->opaque ? 3 : 4) == 0;
     }
-    if (format->aspects & GL_COLOR_BUFFER_BIT || format->internal == GL_DEPTH_COMPONENT32) {
+    if (format->aspects & GL_COLOR_BUFFER_BIT || format->internal == GL_DEPTH_COMPONENT32 ||
+        format->internal == GL_DEPTH_COMPONENT32F) {
         return false;
     }
     if (format->pixel_size == 2) {

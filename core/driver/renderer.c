@@ -2,6 +2,7 @@
 #include "core/driver/renderer.h"
 
 #include "core/driver/driver.h"
+#include "core/driver/formats.h"
 #include "core/driver/functions.h"
 #include "core/driver/mapped.h"
 #include "core/driver/meta.h"
@@ -65,6 +66,9 @@ static void probe(void)
     qb_meta_init(meta, NULL);
     if (qb_meta_start(meta, EGL_NO_CONTEXT) && qb_meta_enter(meta)) {
         ask_context();
+        if (usable && qb_driver_get()->has_depth32) {
+            qb_formats_init(&meta->renderbuffers);
+        }
         if (usable && qb_driver_epoch() == 0) {
             /* This first read has Mesa register its handler before the program can:
              * QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */

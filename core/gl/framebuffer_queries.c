@@ -1,4 +1,5 @@
 /* Queries about a framebuffer and its attachments. */
+#include "core/driver/formats.h"
 #include "core/gl/framebuffers.h"
 #include "core/gl/get.h"
 #include "core/gl/wrapper.h"
@@ -24,12 +25,22 @@ static bool find_attachment(const struct qb_context *context, const struct qb_su
     return named && name != GL_LEFT && name != GL_RIGHT && name != GL_FRONT_AND_BACK;
 }
 
+static GLint component_type(const struct qb_config *config, struct attachment attachment)
+{
+    if (!attachment.is_color && !attachment.is_depth) {
+        return GL_UNSIGNED_INT;
+    }
+    bool is_float =
+        attachment.is_color ? config->color == QB_COLOR_RGBA16F : qb_depth_format_for(config) == QB_FORMAT_DEPTH32F;
+
+    return is_float ? GL_FLOAT : GL_UNSIGNED_NORMALIZED;
+}
+
 static GLenum describe_attachment(const struct qb_context *context, const struct qb_surface *surface,
                                   struct attachment attachment, GLenum parameter, GLint *value)
 {
     const struct qb_config *config = surface->config;
     struct qb_color_bits bits = attachment.is_color ? qb_config_color_bits(config) : (struct qb_color_bits){0};
-    bool is_stencil = !attachment.is_color && !attachment.is_depth;
     const struct {
         GLenum parameter;
         GLint value;
@@ -41,10 +52,7 @@ static GLenum describe_attachment(const struct qb_context *context, const struct
         {GL_FRAMEBUFFER_ATTACHMENT_ALPHA_SIZE, bits.alpha},
         {GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, attachment.is_color ? 0 : config->depth_bits},
         {GL_FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, attachment.is_color ? 0 : config->stencil_bits},
-        {GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, is_stencil ? GL_UNSIGNED_INT
-                                                   : attachment.is_color && config->color == QB_COLOR_RGBA16F
-                                                       ? GL_FLOAT
-                                                       : GL_UNSIGNED_NORMALIZED},
+        {GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, component_type(config, attachment)},
         {GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING,
          attachment.is_color && qb_context_sees_srgb(context, surface) ? GL_SRGB : GL_LINEAR},
     };

@@ -307,8 +307,9 @@ static bool has_same_pixels(const struct qb_image_shape *a, const struct qb_imag
 {
     const struct qb_format_info *first = &qb_image_formats[a->format];
     const struct qb_format_info *second = &qb_image_formats[b->format];
+    bool twins = first->srgb != second->srgb && first->type == second->type && first->opaque == second->opaque;
 
-    return a->samples == b->samples && first->type == second->type && first->opaque == second->opaque;
+    return a->samples == b->samples && (first == second || twins);
 }
 
 /* Into more bits, more channels or more samples. */

@@ -90,7 +90,7 @@ bool use_multisample_window(struct qb_config config, enum test_api api)
     return false;
 }
 
-bool has_depth32(void)
+bool has_fixed_point_depth32(void)
 {
     GLuint names[2];
     GLint bits = 0, type = 0;
@@ -108,6 +108,17 @@ bool has_depth32(void)
                                           &type);
     close_current();
     return bits == 32 && type == GL_UNSIGNED_NORMALIZED;
+}
+
+bool has_depth32(void)
+{
+    struct drawable_spec spec = {.config = CONFIG(MONO_DOUBLE, .depth_bits = 32)};
+    bool required = has_fixed_point_depth32();
+    bool offered = fixture_try_open(&current, &glx_platform, &spec, API_COMPAT);
+
+    REQUIRE(offered || !required, "the driver has 32 bits of depth, but there is no such config");
+    close_current();
+    return offered;
 }
 
 struct test_drawable *another_drawable(struct drawable_spec spec)

@@ -38,6 +38,9 @@ bool use_target(const struct target *target, struct qb_config config, enum test_
 bool use_multisample_window(struct qb_config config, enum test_api api);
 
 /* Whether the driver has 32-bit fixed-point depth, which it is asked in a context of its own. Replaces `current`. */
+bool has_fixed_point_depth32(void);
+
+/* Whether there are configs with 32 bits of depth, in fixed or floating point. Replaces `current`. */
 bool has_depth32(void);
 
 /* Closes `current` after each test of the case. */

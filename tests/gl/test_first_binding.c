@@ -171,6 +171,21 @@ START_TEST(a_window_with_32_bits_of_depth_keeps_its_depths_when_it_gains_a_stenc
 }
 END_TEST
 
+START_TEST(a_window_keeps_its_depths_when_they_gain_bits)
+{
+    int most = has_depth32() ? 32 : 24;
+
+    open_bare_window(CONFIG(MONO_DOUBLE));
+    join(CONFIG(MONO_DOUBLE, .depth_bits = 16), API_COMPAT);
+    clear_depth_stencil(0.25, 0);
+    for (int bits = 24; bits <= most; bits += 8) {
+        join(CONFIG(MONO_DOUBLE, .depth_bits = bits), API_COMPAT);
+        EXPECT_STATE(GL_DEPTH_BITS, bits);
+        EXPECT_DEPTH(WHOLE, 0.25);
+    }
+}
+END_TEST
+
 START_TEST(a_single_buffered_context_shows_its_picture_on_a_window_with_back_buffers)
 {
     open_bare_window(CONFIG(MONO_DOUBLE));
@@ -261,6 +276,7 @@ TEST_CASE(first_binding)
     tcase_add_test(tests, a_chosen_back_buffer_reads_the_front_of_a_single_buffered_drawable);
     tcase_add_test(tests, a_window_gains_what_each_context_needs_and_keeps_its_contents);
     tcase_add_test(tests, a_window_with_32_bits_of_depth_keeps_its_depths_when_it_gains_a_stencil);
+    tcase_add_test(tests, a_window_keeps_its_depths_when_they_gain_bits);
     tcase_add_test(tests, a_single_buffered_context_shows_its_picture_on_a_window_with_back_buffers);
     tcase_add_test(tests, a_drawable_with_a_config_of_its_own_gains_nothing);
     tcase_add_test(tests, a_pixmap_is_swapped_if_only_its_back_buffer_was_drawn);

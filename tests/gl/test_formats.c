@@ -168,12 +168,15 @@ START_TEST(depth_and_stencil_exist_only_if_the_config_says_so)
 END_TEST
 
 /* Both depths are the same in 24 bits. */
-static void check_depth32(void)
+static void check_depth32(GLint expected_type)
 {
     const double farther = 0x1.0p-20 + 0x1.0p-27, nearer = 0x1.0p-20;
     GLfloat depth = 0;
+    GLint type = 0;
 
     EXPECT_STATE(GL_DEPTH_BITS, 32);
+    glGetFramebufferAttachmentParameteriv(GL_FRAMEBUFFER, GL_DEPTH, GL_FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE, &type);
+    ck_assert_int_eq(type, expected_type);
     glClearDepth(farther);
     glClear(GL_DEPTH_BUFFER_BIT);
     swap();
@@ -191,12 +194,13 @@ static void check_depth32(void)
 START_TEST(depth_has_32_bits_on_request_where_the_driver_has_them)
 {
     struct drawable_spec spec = {.config = {STEREO_DOUBLE, .depth_bits = 32}};
+    GLint type = has_fixed_point_depth32() ? GL_UNSIGNED_NORMALIZED : GL_FLOAT;
 
     for (int i = 0; i < WINDOW_TARGET_COUNT; i++) {
         require_context("%s", targets[i].name);
         if (has_depth32()) {
             use_drawable(targets[i].platform, spec, API_COMPAT);
-            check_depth32();
+            check_depth32(type);
         } else {
             REQUIRE(!targets[i].platform->create_drawable(&spec), "there is a config that cannot work");
         }
