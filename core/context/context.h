@@ -73,6 +73,9 @@ struct qb_context {
     bool uses_srgb; /* it is ES, or has once enabled GL_FRAMEBUFFER_SRGB */
     bool in_begin;  /* may be wrongly true after a glBegin that failed */
 
+    /* It has once set a glPixelStore parameter other than an alignment. Until then, a read need not ask for them. */
+    bool uses_pixel_store;
+
     /* What the last prepare for drawing found. It holds while `draw_prepared` is the surface's stamp. */
     unsigned draw_prepared;
     GLuint selected_framebuffer;

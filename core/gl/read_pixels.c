@@ -25,6 +25,9 @@ static struct qb_pack_state get_pack_state(const struct qb_context *context)
 {
     struct qb_pack_state state = {.alignment = qb_gl_integer(GL_PACK_ALIGNMENT)};
 
+    if (!context->uses_pixel_store) {
+        return state;
+    }
     if (context->caps.separate_read_draw) {
         state.row_length = qb_gl_integer(GL_PACK_ROW_LENGTH);
         state.skip_rows = qb_gl_integer(GL_PACK_SKIP_ROWS);
@@ -345,31 +348,43 @@ QB_WRAP(void, ReadnPixels,
     read_pixels((struct qb_rect){x, y, width, height}, format, type, &room, data);
 }
 
-static void note_pixel_transfer(void)
+static void note_pixel_transfer(GLenum name)
 {
+    (void)name;
     if (qb_current) {
         qb_current->group->uses_pixel_transfer = true;
     }
 }
 
-QB_WRAP(void, PixelTransferf, (GLenum name, GLfloat value))
+static void note_pixel_store(GLenum name)
 {
-    note_pixel_transfer();
-    real_PixelTransferf(name, value);
-}
-
-QB_WRAP(void, PixelTransferi, (GLenum name, GLint value))
-{
-    note_pixel_transfer();
-    real_PixelTransferi(name, value);
+    if (qb_current && name != GL_PACK_ALIGNMENT && name != GL_UNPACK_ALIGNMENT) {
+        qb_current->uses_pixel_store = true;
+    }
 }
 
 // clang-format off
+#define SETTERS(X) \
+    X(PixelStoref,       "", GLfloat, note_pixel_store) \
+    X(PixelStorei,       "", GLint,   note_pixel_store) \
+    X(PixelStorex,       "", GLfixed, note_pixel_store) \
+    X(PixelTransferf,    "", GLfloat, note_pixel_transfer) \
+    X(PixelTransferi,    "", GLint,   note_pixel_transfer) \
+    X(PixelTransferxOES, "", GLfixed, note_pixel_transfer)
+
+#define DEFINE_SETTER(function, suffixes, type, note) \
+    QB_WRAP(void, function, (GLenum name, type value)) \
+    { \
+        note(name); \
+        real_##function(name, value); \
+    }
+
+SETTERS(DEFINE_SETTER)
+
 const struct qb_wrapper qb_read_pixels_wrappers[] = {
     QB_ROW(ReadPixels, "")
     QB_ROW(ReadnPixels, "ARB EXT KHR")
-    QB_ROW(PixelTransferf, "")
-    QB_ROW(PixelTransferi, "")
+    SETTERS(QB_ROW)
     {0},
 };
 // clang-format on

@@ -273,8 +273,26 @@ START_TEST(every_byte_lands_where_the_pack_state_says)
 }
 END_TEST
 
+START_TEST(a_contexts_first_pack_parameter_takes_effect)
+{
+    GLubyte pixels[2][4] = {0};
+
+    use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
+    glClearColor(1, 0, 0, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    if (_i == 0) {
+        glPixelStorei(GL_PACK_SKIP_PIXELS, 1);
+    } else {
+        glPixelStoref(GL_PACK_SKIP_ROWS, 1);
+    }
+    EXPECT_OK(glReadPixels(0, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, pixels));
+    ck_assert_mem_eq(pixels, "\0\0\0\0\xff\0\0\xff", sizeof(pixels));
+}
+END_TEST
+
 TEST_CASE(packing)
 {
     close_after_each(tests);
     tcase_add_loop_test(tests, every_byte_lands_where_the_pack_state_says, 0, 3);
+    tcase_add_loop_test(tests, a_contexts_first_pack_parameter_takes_effect, 0, 2);
 }
