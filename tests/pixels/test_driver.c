@@ -5,6 +5,8 @@
 #include "tests/pixels/noise.h"
 #include "tests/support/suite.h"
 
+#include <dlfcn.h>
+#include <link.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,8 +39,20 @@ static void start_driver(void)
     ck_assert(eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context));
 }
 
+static int keep_loaded(struct dl_phdr_info *library, size_t size, void *data)
+{
+    (void)size;
+    (void)data;
+    if (strstr(library->dlpi_name, "_dri.so") || strstr(library->dlpi_name, "libgallium")) {
+        ck_assert_ptr_nonnull(dlopen(library->dlpi_name, RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE));
+    }
+    return 0;
+}
+
 static void stop_driver(void)
 {
+    /* On some machines a global of Mesa's holds memory, which leaks if eglTerminate unloads the driver. */
+    dl_iterate_phdr(keep_loaded, NULL);
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
     eglDestroyContext(display, context);
     eglTerminate(display);
