@@ -8,6 +8,8 @@
 #include <limits.h>
 #include <malloc.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* A leak grows in every round. A cache that fills, or an image that the server releases late, does not. */
 enum { ROUNDS = 4 };
@@ -25,11 +27,30 @@ static long x_resources(void)
     return usage_x_resources(x11_display());
 }
 
-/* Freed pages stay resident, and each new context of the driver's may touch others of them. That is no leak. */
-static long resident_in_use(void)
+/*
+ * The main heap is left to its own gauge. Each new context of the driver's writes to other pages of it, so its resident
+ * part creeps up to its size without any leak. The trim is for the arenas of other threads.
+ */
+static long resident_outside_heap(void)
 {
+    char line[PATH_MAX + 128];
+    bool in_heap = false;
+    long bytes = 0;
+
     malloc_trim(0);
-    return usage_resident();
+    FILE *smaps = fopen("/proc/self/smaps", "re");
+
+    REQUIRE(smaps, "cannot read the memory map");
+    while (fgets(line, sizeof line, smaps)) {
+        if (strstr(line, "[heap]")) {
+            in_heap = true;
+        } else if (strncmp(line, "Rss:", 4) == 0) {
+            bytes += in_heap ? 0 : strtol(line + 4, NULL, 10) * 1024;
+            in_heap = false;
+        }
+    }
+    fclose(smaps);
+    return bytes;
 }
 
 static const struct {
@@ -41,7 +62,7 @@ static const struct {
     {"shared mappings", usage_shared_mappings, 0},
     {"X resources", x_resources, 0},
     {"heap bytes", usage_heap, 16 << 10},
-    {"resident bytes", resident_in_use, 1 << 20},
+    {"resident bytes outside the heap", resident_outside_heap, 1 << 20},
 };
 
 static struct fixture open_window(const struct platform *platform)
