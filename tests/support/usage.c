@@ -4,12 +4,23 @@
 
 #include <X11/Xlib-xcb.h>
 #include <dirent.h>
+#include <limits.h>
 #include <malloc.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 #include <xcb/res.h>
+
+/* Mesa's cache thread opens and closes its files at any time, so one that was listed may also be gone by now. */
+static bool is_held(DIR *folder, const char *descriptor)
+{
+    char target[PATH_MAX] = "";
+
+    return readlinkat(dirfd(folder), descriptor, target, sizeof(target) - 1) > 0 &&
+           !strstr(target, "/mesa_shader_cache");
+}
 
 long usage_descriptors(void)
 {
@@ -18,7 +29,7 @@ long usage_descriptors(void)
 
     REQUIRE(folder, "cannot list the descriptors");
     for (const struct dirent *entry; (entry = readdir(folder));) {
-        count += entry->d_name[0] != '.';
+        count += is_held(folder, entry->d_name);
     }
     closedir(folder);
     return count - 1;

@@ -3,6 +3,7 @@
 
 #include <X11/Xlib.h>
 
+/* Without the files of Mesa's shader cache. */
 long usage_descriptors(void);
 
 /* Mappings of memory files: the layer's storage, and the images that it shares with a server. */
