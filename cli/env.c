@@ -1,5 +1,5 @@
 #include "cli/commands.h"
-#include "cli/layer.h"
+#include "cli/run/layer.h"
 #include "core/settings/log.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "tests/cli/shell.h"
 
-#include "cli/keeper.h"
+#include "cli/run/keeper.h"
 
 #include <fcntl.h>
 #include <fnmatch.h>

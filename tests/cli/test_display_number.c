@@ -1,5 +1,5 @@
 /* Every server and file here is the test's own, in a folder or a /tmp that nothing else uses. */
-#include "cli/display_number.h"
+#include "cli/run/display_number.h"
 #include "tests/cli/sandbox.h"
 #include "tests/cli/shell.h"
 

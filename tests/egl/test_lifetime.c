@@ -1,7 +1,7 @@
 /* Things that end in an awkward order, and servers that fail. */
 #include "tests/egl/rig.h"
 
-#include "cli/server.h"
+#include "cli/run/server.h"
 #include "cli/support.h"
 #include "tests/support/files.h"
 #include "tests/support/usage.h"

@@ -1,4 +1,4 @@
-#include "cli/collection.h"
+#include "cli/run/collection.h"
 
 #include "cli/support.h"
 #include "core/png/output.h"

@@ -1,6 +1,6 @@
-#include "cli/keeper.h"
+#include "cli/run/keeper.h"
 
-#include "cli/layer.h"
+#include "cli/run/layer.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/settings/log.h"

@@ -1,4 +1,4 @@
-#include "cli/server.h"
+#include "cli/run/server.h"
 
 #include "cli/support.h"
 #include "core/base/clock.h"

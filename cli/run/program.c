@@ -1,7 +1,7 @@
-#include "cli/program.h"
+#include "cli/run/program.h"
 
-#include "cli/family.h"
 #include "cli/request.h"
+#include "cli/run/family.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/settings/log.h"

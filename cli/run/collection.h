@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/compare/expectation.h"
-#include "cli/program.h"
+#include "cli/run/program.h"
 #include "cli/still/watcher.h"
 #include "core/capture/collector.h"
 

@@ -1,4 +1,4 @@
-#include "cli/family.h"
+#include "cli/run/family.h"
 
 #include "cli/support.h"
 #include "core/base/clock.h"

@@ -1,9 +1,9 @@
-#include "cli/collection.h"
 #include "cli/commands.h"
-#include "cli/keeper.h"
-#include "cli/layer.h"
-#include "cli/notices.h"
-#include "cli/progress.h"
+#include "cli/run/collection.h"
+#include "cli/run/keeper.h"
+#include "cli/run/layer.h"
+#include "cli/run/notices.h"
+#include "cli/run/progress.h"
 #include "core/settings/message.h"
 
 #include <stdlib.h>

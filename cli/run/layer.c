@@ -1,4 +1,4 @@
-#include "cli/layer.h"
+#include "cli/run/layer.h"
 
 #include "cli/support.h"
 #include "core/settings/log.h"

@@ -1,5 +1,5 @@
-#include "cli/layer.h"
-#include "cli/server.h"
+#include "cli/run/layer.h"
+#include "cli/run/server.h"
 #include "cli/support.h"
 
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "cli/progress.h"
+#include "cli/run/progress.h"
 
 #include "cli/support.h"
 #include "core/base/clock.h"

@@ -1,5 +1,5 @@
-#include "cli/display_number.h"
-#include "cli/server.h"
+#include "cli/run/display_number.h"
+#include "cli/run/server.h"
 #include "cli/support.h"
 
 #include <X11/Xauth.h>

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "cli/server.h"
+#include "cli/run/server.h"
 
 enum { KEEPER_PATH_SIZE = 80 };
 

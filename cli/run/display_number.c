@@ -1,4 +1,4 @@
-#include "cli/display_number.h"
+#include "cli/run/display_number.h"
 
 #include "cli/support.h"
 

@@ -1,4 +1,4 @@
-#include "cli/notices.h"
+#include "cli/run/notices.h"
 
 #include "core/settings/message.h"
 
