@@ -3,7 +3,6 @@
 #include "core/driver/transfer.h"
 #include "core/surface/images.h"
 #include "core/surface/size.h"
-#include "core/surface/snapshot.h"
 
 #include <stdlib.h>
 

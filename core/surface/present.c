@@ -3,9 +3,10 @@
 #include "core/driver/transfer.h"
 #include "core/settings/frame_clock.h"
 #include "core/settings/settings.h"
+#include "core/surface/capture.h"
 #include "core/surface/images.h"
+#include "core/surface/readback.h"
 #include "core/surface/size.h"
-#include "core/surface/snapshot.h"
 
 struct update {
     enum qb_frame_cause cause;

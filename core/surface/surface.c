@@ -2,10 +2,10 @@
 
 #include "core/driver/renderer.h"
 #include "core/settings/log.h"
+#include "core/surface/capture.h"
 #include "core/surface/images.h"
 #include "core/surface/late_drawing.h"
 #include "core/surface/registry.h"
-#include "core/surface/snapshot.h"
 
 #include <stdlib.h>
 
@@ -33,13 +33,6 @@ static void log_surface(const struct qb_surface *surface)
     qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
     qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, qb_surface_kind_name(surface), config,
            buffers);
-}
-
-static void repeat_capture(void *surface)
-{
-    if (qb_surface_is_alive(surface)) {
-        qb_surface_capture(surface, false);
-    }
 }
 
 static struct qb_surface *new_surface(const struct qb_surface_request *request, struct qb_swapchain *swapchain,
@@ -79,7 +72,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
     for (int buffer = 0; buffer < QB_BUFFER_COUNT; buffer++) {
         surface->image_of[buffer] = QB_ALL_ZEROS;
     }
-    qb_swapchain_start_capture(swapchain, repeat_capture, surface);
+    qb_surface_capture_init(surface, request->presenter ? request->presenter->x11_window : 0);
     qb_surfaces_add(surface);
     return surface;
 }
@@ -149,7 +142,7 @@ void qb_surface_unref(struct qb_surface *surface)
     if (!surface || !qb_surface_is_alive(surface) || --surface->references > 0) {
         return;
     }
-    qb_swapchain_stop_capture(surface->swapchain);
+    qb_surface_capture_finish(surface);
     qb_surface_lock(surface);
     qb_late_drawing_destroy(surface->late_drawing);
     qb_images_discard(surface);

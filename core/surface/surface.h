@@ -8,6 +8,7 @@
 #pragma once
 
 #include "core/buffers/config.h"
+#include "core/capture/capture.h"
 #include "core/driver/driver.h"
 #include "core/surface/producer.h"
 #include "core/swapchain/swapchain.h"
@@ -53,6 +54,8 @@ struct qb_surface {
     unsigned epoch;
     bool back_names_front, size_is_fresh, gains_buffers;
     struct qb_swapchain *swapchain;
+
+    struct qb_capture_window capture; /* it has locks of its own */
 
     /* Guarded by the registry's lock. */
     struct qb_surface *next, **link;

@@ -6,7 +6,6 @@
 
 #include "core/base/extent.h"
 #include "core/base/khronos.h"
-#include "core/capture/capture.h"
 #include "core/swapchain/counters.h"
 #include "core/swapchain/damage.h"
 #include "core/swapchain/present_buffer.h"
@@ -74,7 +73,6 @@ struct qb_presenter_ops {
     /* Called with no lock held. */
     void (*destroy)(struct qb_presenter *presenter);
 
-    enum qb_capture_target target;
     /* Wayland's rule: once a frame has been drawn into, a new size waits for the swap. */
     bool resizes_between_frames;
 };

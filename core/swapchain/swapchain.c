@@ -40,8 +40,6 @@ struct qb_swapchain {
     bool server_is_behind;            /* something was sent since the last wait for the server */
     uint64_t frame_count;
     int64_t swap_count;
-
-    struct qb_capture_window capture; /* it has locks of its own */
 };
 
 EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain **result)
@@ -56,8 +54,6 @@ EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain *
         .is_offscreen = !presenter,
         .resizes_between_frames = presenter && presenter->ops->resizes_between_frames,
         .composer.stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes},
-        .capture = {.target = presenter ? presenter->ops->target : QB_CAPTURE_OFFSCREEN,
-                    .x11_window = presenter ? presenter->x11_window : 0},
     };
     qb_slot_init(&swapchain->slot, presenter);
 
@@ -364,27 +360,6 @@ void qb_swapchain_finish(struct qb_swapchain *swapchain)
         presenter->ops->finish(presenter);
     }
     qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
-}
-
-void qb_swapchain_start_capture(struct qb_swapchain *swapchain, void (*repeat)(void *data), void *data)
-{
-    swapchain->capture.repeat = repeat;
-    swapchain->capture.data = data;
-}
-
-void qb_swapchain_stop_capture(struct qb_swapchain *swapchain)
-{
-    qb_capture_window_finish(&swapchain->capture);
-}
-
-void qb_swapchain_capture(struct qb_swapchain *swapchain, const struct qb_capture_frame *frame, bool is_frame)
-{
-    if (!is_frame) {
-        qb_capture_update(&swapchain->capture, frame);
-    } else if (qb_capture_submit(&swapchain->capture, frame)) {
-        qb_swapchain_finish(swapchain);
-        qb_capture_exit();
-    }
 }
 
 EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, struct qb_pixels *pixels)

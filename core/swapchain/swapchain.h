@@ -1,6 +1,6 @@
 /*
- * A swapchain is a surface's only way to the window system. It owns the window's size, damage, stereo composition,
- * pacing and capture, and chooses how a frame's images reach the screen.
+ * A swapchain is a surface's only way to the window system. It owns the window's size, damage, stereo composition
+ * and pacing, and chooses how a frame's images reach the screen.
  *
  * A frame goes through three calls, so that the surface is locked only while its images are read:
  *
@@ -11,7 +11,6 @@
  */
 #pragma once
 
-#include "core/capture/capture.h"
 #include "core/swapchain/frame.h"
 #include "core/swapchain/presenter.h"
 
@@ -19,7 +18,7 @@ enum { QB_NEEDS_BUFFER = 1 };
 
 struct qb_swapchain;
 
-/* It owns `presenter`, even if it fails. Without one, frames are only captured. */
+/* It owns `presenter`, even if it fails. Without one, frames go nowhere. */
 EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain **result);
 
 /* These may wait for the server or the connection's lock, so the surface must not be locked. */
@@ -38,13 +37,6 @@ EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain);
 
 /* Waits until the submitted frame is due, and sends it. */
 EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval);
-
-/* Between these, the capture may call `repeat` from its own thread, to be offered the present picture again. */
-void qb_swapchain_start_capture(struct qb_swapchain *swapchain, void (*repeat)(void *data), void *data);
-void qb_swapchain_stop_capture(struct qb_swapchain *swapchain);
-
-/* Offers the capture a frame, or a change of the last one. Does not return after the frame of --exit-after. */
-void qb_swapchain_capture(struct qb_swapchain *swapchain, const struct qb_capture_frame *frame, bool is_frame);
 
 /* Waits until the display's refresh count has reached `target`, which is 0 or more. X11 windows only. */
 EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters);

@@ -356,7 +356,6 @@ static const struct qb_presenter_ops ops = {
     .acquire = acquire,
     .present = present,
     .destroy = destroy,
-    .target = QB_CAPTURE_WAYLAND,
     .resizes_between_frames = true,
 };
 

@@ -335,12 +335,8 @@ static void destroy(struct qb_presenter *base)
     .wait_for_buffer = wait_for_buffer, .throttle = throttle, .borrow = borrow, .prepare_loan = prepare_loan,          \
     .is_reading = is_reading, .finish = finish, .acquire = acquire, .present = present, .destroy = destroy
 
-static const struct qb_presenter_ops window_ops = {COMMON_OPS,
-                                                   .poll_size = poll_size,
-                                                   .query_size = query_size,
-                                                   .query_msc = query_msc,
-                                                   .wait_for_msc = wait_for_msc,
-                                                   .target = QB_CAPTURE_X11};
+static const struct qb_presenter_ops window_ops = {COMMON_OPS, .poll_size = poll_size, .query_size = query_size,
+                                                   .query_msc = query_msc, .wait_for_msc = wait_for_msc};
 static const struct qb_presenter_ops pixmap_ops = {COMMON_OPS, .poll_size = known_size, .query_size = known_size,
                                                    .fetch = fetch};
 

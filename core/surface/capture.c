@@ -1,50 +1,11 @@
-#include "core/surface/snapshot.h"
+#include "core/surface/capture.h"
 
 #include "core/driver/transfer.h"
-#include "core/settings/settings.h"
 #include "core/surface/images.h"
+#include "core/surface/readback.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-/* An ES program that was forced into stereo draws the left eye alone; it should look as it did. */
-static bool shows_two_eyes(const struct qb_surface *surface)
-{
-    return surface->config->stereo && surface->kind != QB_SURFACE_PIXMAP &&
-           (surface->drawn_buffers & QB_SET_RIGHT || !qb_settings_get()->force_stereo);
-}
-
-struct qb_frame qb_surface_front_frame(struct qb_surface *surface, enum qb_frame_cause cause)
-{
-    return (struct qb_frame){
-        .cause = cause,
-        .size = {surface->width, surface->height},
-        .eyes = {qb_surface_image(surface, QB_FRONT_LEFT),
-                 shows_two_eyes(surface) ? qb_surface_image(surface, QB_FRONT_RIGHT) : NULL},
-        .fence = &surface->fence,
-    };
-}
-
-/* `area` counts y from the top. */
-static bool read_area(struct qb_surface *surface, int buffer, const struct qb_pixels *target, struct qb_rect area)
-{
-    struct qb_rect from_bottom = qb_rect_flip(area, surface->height);
-    struct qb_pixels part = qb_pixels_flip(qb_pixels_part(*target, area));
-    struct qb_image *source = qb_images_resolve(surface, qb_surface_image(surface, buffer), from_bottom);
-
-    return source && qb_image_read(source, from_bottom, &part);
-}
-
-EGLint qb_surface_read(struct qb_surface *surface, enum qb_buffer buffer, const struct qb_pixels *target)
-{
-    qb_surface_lock(surface);
-    struct qb_rect area =
-        qb_rect_clip((struct qb_rect){0, 0, target->width, target->height}, qb_surface_bounds(surface));
-    bool done = qb_rect_empty(area) ||
-                (qb_images_provide(surface, 1U << buffer) && read_area(surface, (int)buffer, target, area));
-    qb_surface_unlock(surface);
-    return done ? EGL_SUCCESS : EGL_BAD_ALLOC;
-}
 
 static bool capture_depth(struct qb_surface *surface, bool stencil, uint8_t *target, ptrdiff_t stride)
 {
@@ -69,29 +30,18 @@ static int buffer_of(enum qb_capture_source source)
                                      : QB_FRONT_LEFT + (int)(source - QB_CAPTURE_LEFT);
 }
 
-static bool capture_screen(struct qb_surface *surface, const struct qb_pixels *target)
-{
-    if (!qb_images_provide(surface, QB_SET_FRONT)) {
-        return false;
-    }
-    struct qb_frame frame = qb_surface_front_frame(surface, QB_CAUSE_FRONT_FLUSH);
-
-    return qb_swapchain_compose(surface->swapchain, &frame, target);
-}
-
 static bool capture_source(struct qb_surface *surface, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride)
 {
     struct qb_pixels pixels = {target, stride, surface->width, surface->height, QB_LAYOUT_RGBA8};
 
     switch (source) {
     case QB_CAPTURE_SCREEN:
-        return capture_screen(surface, &pixels);
+        return qb_surface_compose(surface, &pixels);
     case QB_CAPTURE_DEPTH:
     case QB_CAPTURE_STENCIL:
         return capture_depth(surface, source == QB_CAPTURE_STENCIL, target, stride);
     default:
-        return qb_images_provide(surface, 1U << buffer_of(source)) &&
-               read_area(surface, buffer_of(source), &pixels, qb_surface_bounds(surface));
+        return qb_surface_read_area(surface, buffer_of(source), &pixels, qb_surface_bounds(surface));
     }
 }
 
@@ -147,7 +97,35 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
     frame.sources |= (surface->config->depth_bits ? 1U << QB_CAPTURE_DEPTH : 0) |
                      (surface->config->stencil_bits ? 1U << QB_CAPTURE_STENCIL : 0);
     qb_surface_unlock(surface);
-    if (frame.width > 0 && frame.height > 0) {
-        qb_swapchain_capture(surface->swapchain, &frame, is_frame);
+    if (frame.width <= 0 || frame.height <= 0) {
+        return;
     }
+    if (!is_frame) {
+        qb_capture_update(&surface->capture, &frame);
+    } else if (qb_capture_submit(&surface->capture, &frame)) {
+        qb_swapchain_finish(surface->swapchain);
+        qb_capture_exit();
+    }
+}
+
+static void repeat(void *surface)
+{
+    if (qb_surface_is_alive(surface)) {
+        qb_surface_capture(surface, false);
+    }
+}
+
+void qb_surface_capture_init(struct qb_surface *surface, uint32_t x11_window)
+{
+    enum qb_capture_target on_screen = x11_window ? QB_CAPTURE_X11 : QB_CAPTURE_WAYLAND;
+
+    surface->capture.target = surface->kind == QB_SURFACE_WINDOW ? on_screen : QB_CAPTURE_OFFSCREEN;
+    surface->capture.x11_window = x11_window;
+    surface->capture.repeat = repeat;
+    surface->capture.data = surface;
+}
+
+void qb_surface_capture_finish(struct qb_surface *surface)
+{
+    qb_capture_window_finish(&surface->capture);
 }

@@ -1,0 +1,21 @@
+/* Copies of a surface's buffers in memory. Targets have any colour layout, with the top row first. */
+#pragma once
+
+#include "core/surface/surface.h"
+
+/* Copies what fits of one buffer, from its top left corner, into `target`. The surface must not be locked. */
+EGLint qb_surface_read(struct qb_surface *surface, enum qb_buffer buffer, const struct qb_pixels *target);
+
+/* It must be locked for the rest. False means that memory ran out. */
+
+/* Copies `area` (y from the top) of one buffer into the same area of `target`. */
+bool qb_surface_read_area(struct qb_surface *surface, int buffer, const struct qb_pixels *target, struct qb_rect area);
+
+/*
+ * Composes the front buffers on the processor, as the window shows them at its place of the last present. `target` has
+ * the surface's size.
+ */
+bool qb_surface_compose(struct qb_surface *surface, const struct qb_pixels *target);
+
+/* The front buffers, which have images, as the swapchain takes them. */
+struct qb_frame qb_surface_front_frame(struct qb_surface *surface, enum qb_frame_cause cause);
