@@ -1,147 +1,140 @@
 #include "core/settings/option.h"
 
 #include "core/settings/areas.h"
-#include "core/settings/ranges.h"
-#include "core/settings/window_choice.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#define NUMBER_LIST "a comma-separated list of numbers from 1 and ranges, such as 5, 1-100, 1-100:10 or 50-"
+enum { MAX_SECONDS = 2000000, MILLISECONDS = 1000 };
 
-enum { MAX_QUOTED = 80, MAX_SECONDS = 2000000, MILLISECONDS = 1000 };
-
-/* One value being read. A parser that refuses it narrows `text` to the wrong part, and writes `wanted`. */
-struct reading {
-    const struct qb_option *option;
-    struct qb_text text;
-    void *field;
-    char wanted[QB_REASON_SIZE - 2 * MAX_QUOTED];
-};
-
-static bool want(struct reading *reading, const char *what, const char *const *words)
+bool qb_option_expect(struct qb_option_value *value, const char *format, ...)
 {
-    qb_text_append(reading->wanted, sizeof(reading->wanted), "%s", what);
-    if (words) {
-        qb_text_append_words(reading->wanted, sizeof(reading->wanted), words);
-    }
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(value->expected, sizeof(value->expected), format, arguments);
+    va_end(arguments);
     return false;
 }
 
-static bool want_between(struct reading *reading, const char *what)
+static bool expect_word(struct qb_option_value *value, const char *const *words)
 {
-    qb_text_append(reading->wanted, sizeof(reading->wanted), "%s from %d to %d", what, reading->option->min,
-                   reading->option->max);
+    qb_text_append_words(value->expected, sizeof(value->expected), words);
     return false;
 }
 
-static bool parse_flag(struct reading *reading)
+static bool expect_between(struct qb_option_value *value, const char *what)
+{
+    return qb_option_expect(value, "%s from %d to %d", what, value->option->min, value->option->max);
+}
+
+static bool parse_flag(struct qb_option_value *value)
 {
     static const char *const words[] = {"1", "0", "yes", "no", "on", "off", "true", "false", NULL};
-    int index = qb_text_find(reading->text, words);
+    int index = qb_text_find(value->text, words);
 
     if (index < 0) {
-        return want(reading, "", words);
+        return expect_word(value, words);
     }
-    *(bool *)reading->field = index % 2 == 0;
+    *(bool *)value->field = index % 2 == 0;
     return true;
 }
 
-static bool parse_choice(struct reading *reading)
+static bool parse_choice(struct qb_option_value *value)
 {
-    int index = qb_text_find(reading->text, reading->option->words);
+    int index = qb_text_find(value->text, value->option->words);
 
     if (index < 0) {
-        return want(reading, "", reading->option->words);
+        return expect_word(value, value->option->words);
     }
-    *(unsigned *)reading->field = (unsigned)index;
+    *(unsigned *)value->field = (unsigned)index;
     return true;
 }
 
-static bool parse_set(struct reading *reading)
+static bool parse_set(struct qb_option_value *value)
 {
     unsigned set = 0;
 
-    for (struct qb_text rest = reading->text; qb_text_next(&rest, ',', &reading->text);) {
-        int index = qb_text_find(reading->text, reading->option->words);
+    for (struct qb_text rest = value->text; qb_text_next(&rest, ',', &value->text);) {
+        int index = qb_text_find(value->text, value->option->words);
 
         if (index < 0) {
-            return want(reading, "", reading->option->words);
+            return expect_word(value, value->option->words);
         }
         set |= 1U << index;
     }
-    *(unsigned *)reading->field = set;
+    *(unsigned *)value->field = set;
     return true;
 }
 
-static bool read_bounded(const struct qb_option *option, struct qb_text text, int *value)
+static bool read_bounded(const struct qb_option *option, struct qb_text text, int *result)
 {
     uint64_t number;
 
     if (!qb_text_number(text, &number) || number < (uint64_t)option->min || number > (uint64_t)option->max) {
         return false;
     }
-    *value = (int)number;
+    *result = (int)number;
     return true;
 }
 
-static bool parse_number(struct reading *reading)
+static bool parse_number(struct qb_option_value *value)
 {
-    return read_bounded(reading->option, reading->text, reading->field) || want_between(reading, "a whole number");
+    return read_bounded(value->option, value->text, value->field) || expect_between(value, "a whole number");
 }
 
-static bool parse_wide(struct reading *reading)
+static bool parse_wide(struct qb_option_value *value)
 {
     uint64_t number;
 
-    if (!qb_text_number(reading->text, &number) || number > UINT32_MAX) {
-        return want(reading, "a whole number from 0 to 4294967295", NULL);
+    if (!qb_text_number(value->text, &number) || number > UINT32_MAX) {
+        return qb_option_expect(value, "a whole number from 0 to 4294967295");
     }
-    *(int64_t *)reading->field = (int64_t)number;
+    *(int64_t *)value->field = (int64_t)number;
     return true;
 }
 
-static bool parse_area(struct reading *reading)
+static bool parse_area(struct qb_option_value *value)
 {
-    struct qb_areas *areas = reading->field;
-    struct qb_text rest = reading->text;
+    struct qb_areas *areas = value->field;
+    struct qb_text rest = value->text;
     struct qb_text piece;
     struct qb_rect rect;
-    bool valid = qb_text_next(&rest, 'x', &piece) && read_bounded(reading->option, piece, &rect.width) &&
-                 qb_text_next(&rest, '+', &piece) && read_bounded(reading->option, piece, &rect.height) &&
-                 qb_text_next(&rest, '+', &piece) && read_bounded(reading->option, piece, &rect.x) &&
-                 read_bounded(reading->option, rest, &rect.y);
+    bool valid = qb_text_next(&rest, 'x', &piece) && read_bounded(value->option, piece, &rect.width) &&
+                 qb_text_next(&rest, '+', &piece) && read_bounded(value->option, piece, &rect.height) &&
+                 qb_text_next(&rest, '+', &piece) && read_bounded(value->option, piece, &rect.x) &&
+                 read_bounded(value->option, rest, &rect.y);
 
     if (!valid || qb_rect_empty(rect)) {
-        return want_between(reading, "an area WxH+X+Y such as 80x20+0+10, not empty and with numbers");
+        return expect_between(value, "an area WxH+X+Y such as 80x20+0+10, not empty and with numbers");
     }
     if (areas->count == QB_MAX_AREAS) {
-        qb_text_append(reading->wanted, sizeof(reading->wanted), "usable: there can be at most %d areas", QB_MAX_AREAS);
-        return false;
+        return qb_option_expect(value, "usable: there can be at most %d areas", QB_MAX_AREAS);
     }
     areas->rects[areas->count++] = rect;
     return true;
 }
 
-static bool parse_size(struct reading *reading)
+static bool parse_size(struct qb_option_value *value)
 {
-    struct qb_text height = reading->text;
+    struct qb_text height = value->text;
     struct qb_text width;
     struct qb_size size;
 
-    if (!qb_text_next(&height, 'x', &width) || !read_bounded(reading->option, width, &size.width) ||
-        !read_bounded(reading->option, height, &size.height)) {
-        return want_between(reading, "a size such as 1280x720, with sides");
+    if (!qb_text_next(&height, 'x', &width) || !read_bounded(value->option, width, &size.width) ||
+        !read_bounded(value->option, height, &size.height)) {
+        return expect_between(value, "a size such as 1280x720, with sides");
     }
-    *(struct qb_size *)reading->field = size;
+    *(struct qb_size *)value->field = size;
     return true;
 }
 
-static bool parse_seconds(struct reading *reading)
+static bool parse_seconds(struct qb_option_value *value)
 {
-    struct qb_text fraction = reading->text;
+    struct qb_text fraction = value->text;
     struct qb_text whole = {0};
     uint64_t seconds = 0;
     uint64_t part = 0;
@@ -153,71 +146,65 @@ static bool parse_seconds(struct reading *reading)
         part *= 10;
     }
     if (!valid || seconds + part == 0) {
-        return want(reading, "a number of seconds from 0.001 to 2000000", NULL);
+        return qb_option_expect(value, "a number of seconds from 0.001 to 2000000");
     }
-    *(int *)reading->field = (int)(seconds * MILLISECONDS + part);
+    *(int *)value->field = (int)(seconds * MILLISECONDS + part);
     return true;
 }
 
-static bool keep_text(struct reading *reading)
+static bool keep_text(struct qb_option_value *value)
 {
-    char *copy = strndup(reading->text.start, reading->text.length);
+    char *copy = strndup(value->text.start, value->text.length);
 
     if (!copy) {
-        return want(reading, "usable, because memory ran out", NULL);
+        return qb_option_expect(value, "usable, because memory ran out");
     }
-    free(*(char **)reading->field);
-    *(char **)reading->field = copy;
+    free(*(char **)value->field);
+    *(char **)value->field = copy;
     return true;
 }
 
-static bool parse_ranges(struct reading *reading)
+static bool check_text(struct qb_option_value *value)
 {
-    if (!qb_ranges_valid(reading->text)) {
-        return want(reading, "all, none, or " NUMBER_LIST, NULL);
-    }
-    return keep_text(reading);
+    return value->text.length > 0 || qb_option_expect(value, "usable: it is empty");
 }
 
-static bool parse_windows(struct reading *reading)
+static bool check_path(struct qb_option_value *value)
 {
-    return qb_window_choice_valid(reading->text) ? keep_text(reading)
-                                                 : want(reading, "main, title:TEXT, all, or " NUMBER_LIST, NULL);
-}
-
-static bool parse_path(struct reading *reading)
-{
-    if (reading->text.length == 0) {
-        return want(reading, "a path", NULL);
+    if (value->text.length == 0) {
+        return qb_option_expect(value, "a path");
     }
-    if (reading->option->words && qb_path_ending(reading->text, reading->option->words) < 0) {
-        return want(reading, "a name that ends in ", reading->option->words);
+    if (value->option->words && qb_path_ending(value->text, value->option->words) < 0) {
+        qb_option_expect(value, "a name that ends in ");
+        return expect_word(value, value->option->words);
     }
-    return keep_text(reading);
+    return true;
 }
 
 static const struct {
-    bool (*parse)(struct reading *reading);
+    bool (*parse)(struct qb_option_value *value);
     bool owned;
 } kinds[] = {
-    [QB_OPTION_FLAG] = {parse_flag, false},      [QB_OPTION_CHOICE] = {parse_choice, false},
-    [QB_OPTION_SET] = {parse_set, false},        [QB_OPTION_NUMBER] = {parse_number, false},
-    [QB_OPTION_SIZE] = {parse_size, false},      [QB_OPTION_SECONDS] = {parse_seconds, false},
-    [QB_OPTION_RANGES] = {parse_ranges, true},   [QB_OPTION_PATH] = {parse_path, true},
-    [QB_OPTION_WINDOWS] = {parse_windows, true}, [QB_OPTION_PATHS] = {parse_path, true},
-    [QB_OPTION_WIDE] = {parse_wide, false},      [QB_OPTION_AREAS] = {parse_area, false},
+    [QB_OPTION_FLAG] = {parse_flag, false},  [QB_OPTION_CHOICE] = {parse_choice, false},
+    [QB_OPTION_SET] = {parse_set, false},    [QB_OPTION_NUMBER] = {parse_number, false},
+    [QB_OPTION_WIDE] = {parse_wide, false},  [QB_OPTION_SIZE] = {parse_size, false},
+    [QB_OPTION_AREAS] = {parse_area, false}, [QB_OPTION_SECONDS] = {parse_seconds, false},
+    [QB_OPTION_TEXT] = {check_text, true},   [QB_OPTION_PATH] = {check_path, true},
+    [QB_OPTION_PATHS] = {check_path, true},
 };
 
 bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE])
 {
-    struct reading reading = {.option = option, .text = qb_text_of(text), .field = (char *)fields + option->offset};
+    struct qb_option_value value = {
+        .option = option, .text = qb_text_of(text), .field = qb_option_field(option, fields)};
+    bool valid = option->parse ? option->parse(&value) : kinds[option->kind].parse(&value);
 
-    if (kinds[option->kind].parse(&reading)) {
+    if (valid && (!kinds[option->kind].owned || keep_text(&value))) {
         return true;
     }
-    bool cut = reading.text.length > MAX_QUOTED;
-    snprintf(reason, QB_REASON_SIZE, "\"%.*s%s\" is not %s", cut ? MAX_QUOTED : (int)reading.text.length,
-             reading.text.start, cut ? "..." : "", reading.wanted);
+    bool cut = value.text.length > QB_MAX_QUOTED;
+    snprintf(reason, QB_REASON_SIZE, "\"%.*s%s\" is not %s", cut ? QB_MAX_QUOTED : (int)value.text.length,
+             value.text.start, cut ? "..." : "", value.expected);
     return false;
 }
 
@@ -232,7 +219,7 @@ void qb_options_finish(const struct qb_option *table, void *fields)
 {
     for (const struct qb_option *option = table; option->name; option++) {
         if (kinds[option->kind].owned) {
-            char **field = (void *)((char *)fields + option->offset);
+            char **field = qb_option_field(option, fields);
 
             free(*field);
             *field = NULL;

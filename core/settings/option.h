@@ -3,7 +3,7 @@
 
 #include "core/settings/text.h"
 
-enum { QB_REASON_SIZE = 512 };
+enum { QB_REASON_SIZE = 512, QB_MAX_QUOTED = 80 };
 
 /* The comment names the type of the field. */
 enum qb_option_kind {
@@ -15,14 +15,21 @@ enum qb_option_kind {
     QB_OPTION_SIZE,    /* struct qb_size, each side from `min` to `max` */
     QB_OPTION_AREAS,   /* struct qb_areas: each value adds one, with numbers up to `max` */
     QB_OPTION_SECONDS, /* int, in milliseconds */
-    QB_OPTION_RANGES,  /* const char *, owned; see ranges.h */
-    QB_OPTION_WINDOWS, /* const char *, owned; see window_choice.h */
+    QB_OPTION_TEXT,    /* const char *, owned */
     QB_OPTION_PATH,    /* const char *, owned; with `words`, it must end in one of them */
     QB_OPTION_PATHS,   /* const char *, owned; colon-separated, and a name without a slash is a library's */
 };
 
 struct qb_size {
     int width, height;
+};
+
+/* One value being parsed. A parser that refuses it may narrow `text` to the wrong part. */
+struct qb_option_value {
+    const struct qb_option *option;
+    struct qb_text text;
+    void *field;
+    char expected[QB_REASON_SIZE - 2 * QB_MAX_QUOTED];
 };
 
 /* A table ends with a row that has no name. */
@@ -32,11 +39,22 @@ struct qb_option {
     const char *value;    /* what the help calls the value; NULL for a flag */
     const char *help;
     const char *implied; /* the value when the command line gives none; NULL if it must give one */
+    const char *needs;   /* comma-separated options, without one of which this one does nothing; or NULL */
     const char *const *words;
+    /* Replaces the kind's parser, and fills the field. With a kind that owns its text, it only checks that text. */
+    bool (*parse)(struct qb_option_value *value);
     size_t offset;
     enum qb_option_kind kind;
     int min, max;
 };
+
+static inline void *qb_option_field(const struct qb_option *option, void *fields)
+{
+    return (char *)fields + option->offset;
+}
+
+/* For parsers: refuses the value, and returns false. The format ends the sentence `"VALUE" is not ...`. */
+bool qb_option_expect(struct qb_option_value *value, const char *format, ...) QB_PRINTF(2);
 
 /* On failure the field is unchanged, and `reason` says what would be right, as in `"7" is not a number from 0 to 4`. */
 bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE]);

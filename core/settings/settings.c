@@ -3,7 +3,6 @@
 #include "core/settings/message.h"
 #include "core/settings/notice.h"
 
-#include <limits.h>
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -30,11 +29,6 @@ const char *const qb_stereo_names[QB_STEREO_MODE_COUNT + 1] = {
     [QB_STEREO_LEFT] = "left",
     [QB_STEREO_RIGHT] = "right",
 };
-
-const char *const qb_picture_names[] = {"screen", "left",  "right",   "aux0", "aux1", "aux2",
-                                        "aux3",   "depth", "stencil", "pair", "all",  NULL};
-
-const char *const qb_video_endings[] = {".y4m", ".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif", NULL};
 
 const struct qb_option qb_layer_options[] = {
     {"stereo", "QUADBUF_STEREO", "MODE", "how to show two eyes (default red-cyan)", FIELD(stereo),
@@ -65,38 +59,7 @@ const struct qb_option qb_repeat_options[] = {
     {0},
 };
 
-const struct qb_option qb_capture_options[] = {
-    {"capture", "QUADBUF_CAPTURE", "DIR", "save frames in DIR as PNG files", FIELD(capture.directory),
-     .kind = QB_OPTION_PATH},
-    {"frames", "QUADBUF_FRAMES", "LIST", "which frames: 5, 1-100, 1-100:10, 50-, none (default all)",
-     FIELD(capture.frames), .kind = QB_OPTION_RANGES},
-    {"buffers", "QUADBUF_BUFFERS", "LIST", "which buffers (default screen)", FIELD(capture.buffers),
-     .kind = QB_OPTION_SET, .words = qb_picture_names},
-    {"windows", "QUADBUF_WINDOWS", "LIST", "which windows: 1, 2-3, main, title:TEXT (default all)",
-     FIELD(capture.windows), .kind = QB_OPTION_WINDOWS},
-    {"alpha", "QUADBUF_ALPHA", NULL, "keep the alpha channel in pictures", FIELD(capture.alpha), .implied = "1"},
-    {"record", "QUADBUF_RECORD", "FILE", "write every frame to a video", FIELD(capture.video), .kind = QB_OPTION_PATH,
-     .words = qb_video_endings},
-    {"fps", "QUADBUF_FPS", "N", "frames a second of video and virtual time (default 60)", FIELD(capture.fps),
-     .kind = QB_OPTION_NUMBER, .min = 1, .max = 1000},
-    {"exit-after", "QUADBUF_EXIT_AFTER", "N", "end the program with status 0 after frame N", FIELD(capture.exit_after),
-     .kind = QB_OPTION_NUMBER, .min = 1, .max = INT_MAX},
-    {0},
-};
-
-const struct qb_settings qb_default_settings = {.device = -1, .seed = -1, .capture = {.buffers = 1, .fps = 60}};
-
-static void read_variables(const struct qb_option *table, struct qb_settings *settings)
-{
-    for (const struct qb_option *option = table; option->name; option++) {
-        const char *text = qb_option_from_environment(option);
-        char reason[QB_REASON_SIZE];
-
-        if (text && !qb_option_parse(option, text, settings, reason)) {
-            qb_complain("ignoring %s: %s", option->variable, reason);
-        }
-    }
-}
+const struct qb_settings qb_default_settings = {.device = -1, .seed = -1, .capture = {QB_CAPTURE_DEFAULTS}};
 
 static void make_absolute(const char **path)
 {
@@ -108,6 +71,20 @@ static void make_absolute(const char **path)
     }
 }
 
+static void read_variables(const struct qb_option *table, struct qb_settings *settings)
+{
+    for (const struct qb_option *option = table; option->name; option++) {
+        const char *text = qb_option_from_environment(option);
+        char reason[QB_REASON_SIZE];
+
+        if (text && !qb_option_parse(option, text, settings, reason)) {
+            qb_complain("ignoring %s: %s", option->variable, reason);
+        } else if (option->kind == QB_OPTION_PATH) {
+            make_absolute(qb_option_field(option, settings));
+        }
+    }
+}
+
 void qb_settings_init(struct qb_settings *settings)
 {
     *settings = qb_default_settings;
@@ -115,8 +92,6 @@ void qb_settings_init(struct qb_settings *settings)
     read_variables(qb_repeat_options, settings);
     read_variables(qb_capture_options, settings);
     settings->deterministic |= settings->seed >= 0;
-    make_absolute(&settings->capture.directory);
-    make_absolute(&settings->capture.video);
 }
 
 void qb_settings_finish(struct qb_settings *settings)

@@ -2,35 +2,11 @@
 #pragma once
 
 #include "core/pixels/stereo_mode.h"
+#include "core/settings/capture.h"
 #include "core/settings/option.h"
 
 enum qb_storage_choice { QB_STORAGE_AUTO, QB_STORAGE_PORTABLE };
 enum qb_present_choice { QB_PRESENT_AUTO, QB_PRESENT_DMABUF, QB_PRESENT_SHM };
-
-/* Bits of qb_capture_settings.buffers. Those below are the values of enum qb_capture_source. */
-enum { QB_PICTURE_PAIR = 9, QB_PICTURE_ALL };
-
-/* In the order of qb_video_endings. */
-enum qb_video_format {
-    QB_VIDEO_Y4M,
-    QB_VIDEO_MP4,
-    QB_VIDEO_MOV,
-    QB_VIDEO_MKV,
-    QB_VIDEO_WEBM,
-    QB_VIDEO_AVI,
-    QB_VIDEO_GIF
-};
-
-struct qb_capture_settings {
-    const char *directory;        /* or NULL */
-    const char *frames, *windows; /* see ranges.h and window_choice.h */
-    unsigned buffers;
-    bool alpha;
-    const char *video; /* or NULL */
-    int fps;
-    int exit_after;         /* or 0 */
-    int stop_after, settle; /* a frame, and milliseconds; or 0. Only the launcher has these. */
-};
 
 struct qb_settings {
     enum qb_storage_choice storage;
@@ -47,12 +23,12 @@ struct qb_settings {
     struct qb_capture_settings capture;
 };
 
-/* The rows that fill struct qb_settings: how the layer works, what makes a run repeat, and what is done with frames. */
-extern const struct qb_option qb_layer_options[], qb_repeat_options[], qb_capture_options[];
+/* The rows that fill struct qb_settings: how the layer works, and what makes a run repeat. See also capture.h. */
+extern const struct qb_option qb_layer_options[], qb_repeat_options[];
 extern const struct qb_settings qb_default_settings;
 
-/* Lists that end with NULL. */
-extern const char *const qb_stereo_names[], *const qb_picture_names[], *const qb_video_endings[];
+/* Ends with NULL. */
+extern const char *const qb_stereo_names[];
 
 /*
  * Read once, on first use, which tells the launcher that the layer is in use.
@@ -63,10 +39,3 @@ const struct qb_settings *qb_settings_get(void);
 /* What qb_settings_get does once. Paths of files to write become absolute. */
 void qb_settings_init(struct qb_settings *settings);
 void qb_settings_finish(struct qb_settings *settings);
-
-/* Whether frames have to be counted. */
-static inline bool qb_capture_wanted(const struct qb_capture_settings *capture)
-{
-    return capture->directory || capture->video || capture->exit_after > 0 || capture->stop_after > 0 ||
-           capture->settle > 0;
-}
