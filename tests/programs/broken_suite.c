@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 enum mishap { FAILS, CRASHES, HANGS, EXITS, FAILS_IN_A_THREAD, MISHAP_COUNT };
+enum { ROUNDS = 3 };
 
 static int tests_in_this_process;
 
@@ -18,17 +19,11 @@ static void *fail_in_thread(void *unused)
     return NULL;
 }
 
-/* Each mishap is followed by an iteration that passes if it has a fresh process. */
-START_TEST(goes_wrong)
+static void suffer(enum mishap mishap)
 {
     pthread_t thread;
 
-    if (_i % 2) {
-        ck_assert_int_eq(tests_in_this_process, 0);
-        return;
-    }
-    tests_in_this_process++;
-    switch (_i / 2) {
+    switch (mishap) {
     case FAILS:
         ck_abort_msg("a plain failure");
     case CRASHES:
@@ -45,11 +40,31 @@ START_TEST(goes_wrong)
         pthread_join(thread, NULL);
     }
 }
+
+/* Each mishap is followed by an iteration that passes if it has a fresh process. */
+START_TEST(goes_wrong)
+{
+    if (_i % 2) {
+        ck_assert_int_eq(tests_in_this_process, 0);
+    } else {
+        tests_in_this_process++;
+        suffer((enum mishap)(_i / 2));
+    }
+}
 END_TEST
 
 START_TEST(shares_its_process)
 {
     ck_assert_int_eq(tests_in_this_process++, _i);
+}
+END_TEST
+
+START_TEST(skips_the_odd)
+{
+    if (_i % 2) {
+        SKIP("%d is odd", _i);
+    }
+    ck_assert_int_eq(_i % 2, 0);
 }
 END_TEST
 
@@ -61,5 +76,10 @@ TEST_CASE(broken)
 
 TEST_CASE(sound)
 {
-    tcase_add_loop_test(tests, shares_its_process, 0, 3);
+    tcase_add_loop_test(tests, shares_its_process, 0, ROUNDS);
+}
+
+TEST_CASE(skipping)
+{
+    tcase_add_loop_test(tests, skips_the_odd, 0, ROUNDS);
 }

@@ -5,7 +5,9 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <setjmp.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +22,7 @@ static struct suite_test {
     TCase *tests;
     const TTest *test;
     int first, end;      /* the range of a loop test's _i */
-    TTest stand_in;      /* what Check runs in a shared process */
+    TTest stand_in;      /* what Check runs in its place */
     char name[MAX_NAME]; /* the stand-in's name, whose address tells which test Check is running */
 } all_tests[MAX_TESTS];
 static int test_count;
@@ -31,9 +33,10 @@ static struct suite_case {
 } all_cases[MAX_CASES];
 static int case_count;
 
-/* In memory that the workers share with their supervisor. */
+/* In memory that is shared with the processes that run the tests. */
 static struct suite_progress {
     int started;            /* tests, in all workers */
+    int skipped;            /* of those */
     int test, iteration;    /* the last one that was started */
     bool failed;            /* its function has not returned */
     bool stopped_cleanly;   /* the worker left between two tests, or after the last */
@@ -43,6 +46,8 @@ static struct suite_progress {
 
 static Suite *suite;
 static bool shares_process;
+static pid_t test_thread;
+static jmp_buf end_of_test;
 
 TCase *test_case(const char *name)
 {
@@ -69,22 +74,78 @@ void suite_add_test(TCase *tests, const TTest *test, int first, int end)
     all_tests[test_count++] = (struct suite_test){tests, test, first, end, .name = ""};
 }
 
-static void hand_to_check(TCase *tests, const TTest *test, int first, int end)
+static const char *case_name(const struct suite_test *entry)
 {
-    _tcase_add_test(tests, test, 0, 0, first, end);
+    const struct suite_case *its_case = all_cases;
+
+    while (its_case->tests != entry->tests) {
+        its_case++;
+    }
+    return its_case->name;
+}
+
+void suite_skip(const char *file, int line, const char *format, ...)
+{
+    const struct suite_test *entry = &all_tests[progress->test];
+    char reason[512];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(reason, sizeof(reason), format, arguments);
+    va_end(arguments);
+    REQUIRE(gettid() == test_thread, "only a test's main thread can skip it: %s", reason);
+    printf("%s:%d:S:%s:%s:%d: Skipped: %s\n", file, line, case_name(entry), entry->test->name, progress->iteration,
+           reason);
+    fflush(stdout);
+    progress->skipped++;
+    longjmp(end_of_test, 1);
+}
+
+/* Runs the test whose stand-in Check has called. Check knows no skipping, and takes a skipped test for a pass. */
+static void run_test(int iteration)
+{
+    progress->test = 0;
+    while (all_tests[progress->test].name != tcase_name()) {
+        progress->test++;
+    }
+    progress->iteration = iteration;
+    progress->done_to[progress->test]++;
+    test_thread = gettid();
+    require_context("%s", "");
+    if (setjmp(end_of_test) == 0) {
+        all_tests[progress->test].test->fn(progress->iteration);
+    }
+}
+
+/* Hands Check a stand-in for each test that has not been started yet. */
+static SRunner *create_runner(void (*run)(int))
+{
+    for (int i = 0; i < test_count; i++) {
+        struct suite_test *entry = &all_tests[i];
+
+        snprintf(entry->name, sizeof(entry->name), "%s", entry->test->name);
+        entry->stand_in = (TTest){entry->name, run, entry->test->file, entry->test->line};
+        _tcase_add_test(entry->tests, &entry->stand_in, 0, 0, entry->first + progress->done_to[i], entry->end);
+    }
+    return srunner_create(suite);
+}
+
+/* Prints the closing line. `completed` counts the passed and the skipped. */
+static bool conclude(int completed, int failed)
+{
+    printf("%d passed, %d failed, %d skipped\n", qb_max(completed - progress->skipped, 0), failed, progress->skipped);
+    return completed > 0 && failed == 0;
 }
 
 static bool run_by_check(void)
 {
-    SRunner *runner = srunner_create(suite);
+    SRunner *runner = create_runner(run_test);
 
-    for (const struct suite_test *entry = all_tests; entry < all_tests + test_count; entry++) {
-        hand_to_check(entry->tests, entry->test, entry->first, entry->end);
-    }
     srunner_run_all(runner, CK_ENV);
-    bool passed = srunner_ntests_run(runner) > 0 && srunner_ntests_failed(runner) == 0;
+    int failed = srunner_ntests_failed(runner);
+    int completed = srunner_ntests_run(runner) - failed;
     srunner_free(runner);
-    return passed;
+    return conclude(completed, failed);
 }
 
 /* Without a fork, Check has no time limit of its own. */
@@ -98,41 +159,25 @@ static void start_time_limit(void)
 
 static void run_in_worker(int iteration)
 {
-    int index = 0;
-
     /* A failed test was left by longjmp, in whatever state. */
     if (progress->failed) {
         progress->stopped_cleanly = true;
         _exit(EXIT_SUCCESS);
     }
-    while (all_tests[index].name != tcase_name()) {
-        index++;
-    }
     progress->started++;
-    progress->test = index;
-    progress->iteration = iteration;
-    progress->done_to[index]++;
     progress->failed = true;
     start_time_limit();
-    require_context("%s", "");
-    all_tests[index].test->fn(iteration);
+    run_test(iteration);
     progress->failed = false;
 }
 
 /* Runs the tests that no worker has started yet. Check writes each result to the log as soon as it has it. */
 static _Noreturn void be_worker(int log_fd)
 {
-    SRunner *runner = srunner_create(suite);
+    SRunner *runner = create_runner(run_in_worker);
     struct path log = path_format("/proc/self/fd/%d", log_fd);
 
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    for (int i = 0; i < test_count; i++) {
-        struct suite_test *entry = &all_tests[i];
-
-        snprintf(entry->name, sizeof(entry->name), "%s", entry->test->name);
-        entry->stand_in = (TTest){entry->name, run_in_worker, entry->test->file, entry->test->line};
-        hand_to_check(entry->tests, &entry->stand_in, entry->first + progress->done_to[i], entry->end);
-    }
     srunner_set_fork_status(runner, CK_NOFORK);
     srunner_set_log(runner, log.text);
     srunner_run_all(runner, CK_SILENT);
@@ -166,15 +211,11 @@ static int relay_log(int log_fd)
 static void tell_how_it_ended(int status)
 {
     const struct suite_test *entry = &all_tests[progress->test];
-    const struct suite_case *its_case = all_cases;
 
-    while (its_case->tests != entry->tests) {
-        its_case++;
-    }
     if (progress->finished) {
         printf("after the last test: ");
     } else {
-        printf("%s:%d:E:%s:%s:%d: ", entry->test->file, entry->test->line, its_case->name, entry->test->name,
+        printf("%s:%d:E:%s:%s:%d: ", entry->test->file, entry->test->line, case_name(entry), entry->test->name,
                progress->iteration);
     }
     if (!WIFSIGNALED(status)) {
@@ -191,8 +232,6 @@ static bool supervise_workers(void)
     int passed = 0;
     int failed = 0;
 
-    progress = mmap(NULL, sizeof(*progress), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    REQUIRE(progress != MAP_FAILED, "mmap: %s", strerror(errno));
     for (int before = -1; !progress->finished && progress->started > before;) {
         int log_fd = memfd_create("results", MFD_CLOEXEC);
         int status = 0;
@@ -216,8 +255,7 @@ static bool supervise_workers(void)
         failed += failures;
         close(log_fd);
     }
-    printf("%d passed, %d failed\n", passed, failed);
-    return passed > 0 && failed == 0;
+    return conclude(passed, failed);
 }
 
 /* A test that is forked after this need not load and relocate the driver and LLVM again. It still starts the driver. */
@@ -230,6 +268,8 @@ static void load_driver_early(void)
 
 int main(void)
 {
+    progress = mmap(NULL, sizeof(*progress), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(progress != MAP_FAILED, "mmap: %s", strerror(errno));
     load_driver_early();
 
     bool passed = shares_process && !getenv("CK_FORK") ? supervise_workers() : run_by_check();

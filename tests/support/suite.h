@@ -1,6 +1,8 @@
 /* Each folder of tests is one Check program, and each of its files adds its own test cases. */
 #pragma once
 
+#include "core/base/util.h"
+
 #include <check.h>
 
 /* Adds a case, with a time limit that suits a loaded machine. CK_RUN_CASE=name runs it alone. */
@@ -14,6 +16,16 @@ TCase *test_case(const char *name);
         add_##name(test_case(#name));                                                                                  \
     }                                                                                                                  \
     static void add_##name(TCase *tests)
+
+/* Runs `test` once for each row of the array `table`, with the row's index in _i. */
+#define tcase_add_table_test(tests, test, table) tcase_add_loop_test(tests, test, 0, (int)QB_COUNT(table))
+
+/*
+ * Ends a test that does not apply to this stack, and says why. It is named in the log and counted apart from the
+ * passes. Call it on the test's main thread, from any depth, after closing what the test has opened.
+ */
+#define SKIP(...) suite_skip(__FILE__, __LINE__, __VA_ARGS__)
+_Noreturn void suite_skip(const char *file, int line, const char *format, ...) QB_PRINTF(3);
 
 /*
  * Called from a constructor, makes the suite's tests share one process in place of a fork each. After a test has
