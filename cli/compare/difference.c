@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Rows are compared in spans of this many pixels, so that memcmp can pass over those that are the same. */
+enum { SPAN = 32 };
+
 /* Distances beyond any between two pixels. */
 enum { IGNORED = -2, IN_NEITHER = -1, IN_ONE_ONLY = UINT16_MAX + 1 };
 
@@ -39,105 +42,87 @@ static int distance_at(const struct qb_raster *expected, const struct qb_raster 
     return distance;
 }
 
-static bool rows_are_identical(const struct qb_raster *expected, const struct qb_raster *actual, int y)
+static const uint8_t *bytes_at(const struct qb_raster *image, struct qb_rect span)
 {
-    return expected->format == actual->format && expected->stride == actual->stride && covers(expected, 0, y) &&
-           covers(actual, 0, y) &&
-           memcmp(expected->data + y * expected->stride, actual->data + y * actual->stride, (size_t)actual->stride) ==
-               0;
+    bool is_plain = image->format == QB_RASTER_RGBA8 && covers(image, span.x + span.width - 1, span.y);
+
+    return is_plain ? image->data + span.y * image->stride + (ptrdiff_t)4 * span.x : NULL;
 }
 
-/* The usual case, 8 bits on both sides. */
-static int byte_distance(const uint8_t *expected, const uint8_t *actual)
+/* False, with `distances` untouched, if the span is the same on both sides. That and 8 bits are the usual cases. */
+static bool find_distances(int *distances, const struct qb_raster *expected, const struct qb_raster *actual,
+                           struct qb_rect span)
 {
-    int distance = 0;
+    const uint8_t *one = bytes_at(expected, span), *other = bytes_at(actual, span);
 
-    if (memcmp(expected, actual, 4) == 0) {
-        return 0;
-    }
-    for (int channel = 0; channel < 4; channel++) {
-        distance = qb_max(distance, abs(expected[channel] - actual[channel]));
-    }
-    return distance * DEEP_STEP;
-}
-
-static void find_distances(int *distances, int width, const struct qb_raster *expected, const struct qb_raster *actual,
-                           int y)
-{
-    int x = 0;
-
-    if (expected->format == QB_RASTER_RGBA8 && actual->format == QB_RASTER_RGBA8 && covers(expected, 0, y) &&
-        covers(actual, 0, y)) {
-        const uint8_t *one = expected->data + y * expected->stride;
-        const uint8_t *other = actual->data + y * actual->stride;
-
-        for (int shared = qb_min(expected->width, actual->width); x < shared; x++, one += 4, other += 4) {
-            distances[x] = byte_distance(one, other);
+    if (!one || !other) {
+        for (int i = 0; i < span.width; i++) {
+            distances[i] = distance_at(expected, actual, span.x + i, span.y);
         }
+        return true;
     }
-    for (; x < width; x++) {
-        distances[x] = distance_at(expected, actual, x, y);
+    if (memcmp(one, other, (size_t)4 * (size_t)span.width) == 0) {
+        return false;
     }
+    for (int i = 0; i < span.width; i++, one += 4, other += 4) {
+        distances[i] = DEEP_STEP * qb_max(qb_max(abs(one[0] - other[0]), abs(one[1] - other[1])),
+                                          qb_max(abs(one[2] - other[2]), abs(one[3] - other[3])));
+    }
+    return true;
 }
 
-/* Marks the ignored pixels of a row, and gives their number. */
-static uint64_t leave_out(int *distances, int width, const struct qb_areas *ignored, int y)
+/* Marks the ignored pixels of a span, and gives their number. */
+static uint64_t leave_out(int *distances, const struct qb_areas *ignored, struct qb_rect span)
 {
     uint64_t count = 0;
 
-    for (int i = 0; i < ignored->count; i++) {
-        struct qb_rect span = qb_rect_clip(ignored->rects[i], (struct qb_rect){0, y, width, 1});
+    for (int area = 0; area < ignored->count; area++) {
+        struct qb_rect part = qb_rect_clip(ignored->rects[area], span);
 
-        for (int x = span.x; x < span.x + span.width; x++) {
-            count += distances[x] != IGNORED;
-            distances[x] = IGNORED;
+        for (int i = part.x - span.x; i < part.x - span.x + part.width; i++) {
+            count += distances[i] != IGNORED;
+            distances[i] = IGNORED;
         }
     }
     return count;
 }
 
-static void add_row(struct difference *difference, const int *distances, int tolerance, int y)
+static void add_span(struct difference *difference, const int *distances, int tolerance, struct qb_rect span)
 {
-    int first = 0;
-    int last = 0;
-    int count = 0;
-    int largest = difference->largest;
+    int first = 0, last = 0, count = 0, largest = difference->largest;
 
-    for (int x = 0; x < difference->width; x++) {
-        largest = qb_max(largest, distances[x] == IN_ONE_ONLY ? 0 : distances[x]);
-        if (distances[x] > tolerance * DEEP_STEP) {
-            first = count++ ? first : x;
-            last = x;
+    for (int i = 0; i < span.width; i++) {
+        largest = qb_max(largest, distances[i] == IN_ONE_ONLY ? 0 : distances[i]);
+        if (distances[i] > tolerance * DEEP_STEP) {
+            first = count++ ? first : i;
+            last = i;
         }
     }
     difference->largest = largest;
     if (count > 0) {
         difference->count += (uint64_t)count;
-        difference->box = qb_rect_union(difference->box, (struct qb_rect){first, y, last - first + 1, 1});
+        difference->box = qb_rect_union(difference->box, (struct qb_rect){span.x + first, span.y, last - first + 1, 1});
     }
 }
 
 struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual,
                                      struct difference_rules rules)
 {
-    int width = qb_max(expected->width, actual->width);
-    struct difference difference = {width, qb_max(expected->height, actual->height), .count = 0};
-    int *distances = allocated(calloc((size_t)width, sizeof(*distances)));
+    struct difference difference = {qb_max(expected->width, actual->width), qb_max(expected->height, actual->height),
+                                    .count = 0};
 
     for (int y = 0; y < difference.height; y++) {
-        bool identical = rows_are_identical(expected, actual, y);
+        for (int x = 0; x < difference.width; x += SPAN) {
+            struct qb_rect span = {x, y, qb_min(SPAN, difference.width - x), 1};
+            int distances[SPAN] = {0};
+            bool differs = find_distances(distances, expected, actual, span);
 
-        if (identical) {
-            memset(distances, 0, (size_t)width * sizeof(*distances));
-        } else {
-            find_distances(distances, width, expected, actual, y);
-        }
-        difference.ignored += leave_out(distances, width, rules.ignored, y);
-        if (!identical) {
-            add_row(&difference, distances, rules.tolerance, y);
+            difference.ignored += leave_out(distances, rules.ignored, span);
+            if (differs) {
+                add_span(&difference, distances, rules.tolerance, span);
+            }
         }
     }
-    free(distances);
     return difference;
 }
 
@@ -163,8 +148,11 @@ struct qb_raster difference_mark(const struct qb_raster *expected, const struct 
     uint8_t *pixel = marked.data;
 
     for (int y = 0; y < height; y++) {
-        find_distances(distances, width, expected, actual, y);
-        leave_out(distances, width, rules.ignored, y);
+        struct qb_rect row = {0, y, width, 1};
+
+        memset(distances, 0, (size_t)width * sizeof(*distances));
+        find_distances(distances, expected, actual, row);
+        leave_out(distances, rules.ignored, row);
         for (int x = 0; x < width; x++, pixel += 4) {
             int distance = distances[x];
 

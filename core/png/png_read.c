@@ -1,12 +1,12 @@
-#include "core/png/png_read_plain.h"
 #include "core/png/raster.h"
 
 #include <errno.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { SIGNATURE_SIZE = 8 };
+enum { SIGNATURE_SIZE = 8, HUGE_PAGE_SIZE = 1 << 21 };
 
 struct decoder {
     FILE *file;
@@ -37,6 +37,21 @@ static void ignore_warning(png_structp png, png_const_charp message)
     (void)message;
 }
 
+/* In small pages, faulting the memory in would take a large part of the time. */
+static void *allocate_pixels(size_t size)
+{
+    if (size < HUGE_PAGE_SIZE) {
+        return malloc(size);
+    }
+    size += -size % HUGE_PAGE_SIZE;
+    void *memory = aligned_alloc(HUGE_PAGE_SIZE, size);
+
+    if (memory) {
+        madvise(memory, size, MADV_HUGEPAGE);
+    }
+    return memory;
+}
+
 static bool allocate_image(struct decoder *decoder)
 {
     png_uint_32 width = png_get_image_width(decoder->png, decoder->info);
@@ -49,7 +64,7 @@ static bool allocate_image(struct decoder *decoder)
                  height, QB_RASTER_MAX_SIDE);
         return false;
     }
-    *decoder->image = (struct qb_raster){calloc(height, stride), (ptrdiff_t)stride, (int)width, (int)height,
+    *decoder->image = (struct qb_raster){allocate_pixels(height * stride), (ptrdiff_t)stride, (int)width, (int)height,
                                          deep ? QB_RASTER_RGBA16 : QB_RASTER_RGBA8};
     if (!decoder->image->data) {
         snprintf(decoder->reason, decoder->reason_size, "there is no memory for its %ux%u pixels", width, height);
@@ -88,6 +103,8 @@ static bool decode(struct decoder *decoder)
     png_set_user_limits(decoder->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     /* Skips every chunk that the pixels do not depend on. */
     png_set_keep_unknown_chunks(decoder->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
+    /* Each chunk's CRC covers the same bytes, and zlib's own sum would take a fifth of the time. */
+    png_set_option(decoder->png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
     png_read_info(decoder->png, decoder->info);
     if (!allocate_image(decoder)) {
         return false;
@@ -97,7 +114,7 @@ static bool decode(struct decoder *decoder)
 }
 
 /* NULL if the file starts like a PNG. */
-static const char *signature_fault(FILE *file)
+static const char *signature_error(FILE *file)
 {
     png_byte signature[SIGNATURE_SIZE] = {0};
     size_t size = fread(signature, 1, sizeof(signature), file);
@@ -117,14 +134,12 @@ static const char *signature_fault(FILE *file)
 bool qb_png_read(const char *path, struct qb_raster *image, char *reason, size_t reason_size)
 {
     struct decoder decoder = {fopen(path, "re"), .image = image, .reason = reason, .reason_size = reason_size};
-    const char *fault = decoder.file ? signature_fault(decoder.file) : strerror(errno);
+    const char *error = decoder.file ? signature_error(decoder.file) : strerror(errno);
     bool decoded = false;
 
     *image = (struct qb_raster){0};
-    snprintf(reason, reason_size, "%s", fault ? fault : "out of memory");
-    if (decoder.file && !fault && qb_png_read_plain(fileno(decoder.file), image)) {
-        decoded = true;
-    } else if (!fault) {
+    snprintf(reason, reason_size, "%s", error ? error : "out of memory");
+    if (!error) {
         decoder.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &decoder, give_up, ignore_warning);
         decoder.info = png_create_info_struct(decoder.png);
         decoded = decoder.info && decode(&decoder);

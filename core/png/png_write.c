@@ -1,11 +1,12 @@
-/* Not by libpng: its filters and compression would take most of the time, and a program may have its own copy. */
+/* libpng can only compress with zlib, which would take most of a capture's time. So the chunks are framed here. */
+#include "core/base/library.h"
 #include "core/pixels/pack.h"
-#include "core/png/deflate.h"
 #include "core/png/output.h"
 #include "core/png/raster.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,13 +26,117 @@ static const struct {
     [QB_RASTER_RGBA16] = {COLOR_TYPE_RGB_ALPHA, 16, 8},
 };
 
+/* Compression is ISA-L's, or zlib's where the build lacks that. Their streams name the input and output alike. */
+enum deflate_status { DEFLATE_MORE, DEFLATE_END, DEFLATE_ERROR };
+
+// clang-format off
+#ifdef QB_HAVE_ISAL
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
+#define SONAME "libisal.so.2"
+#define FUNCTIONS(X) X(isal_deflate_init) X(isal_deflate) X(crc32_gzip_refl)
+#else
+#include <zlib.h>
+#define SONAME "libz.so.1"
+#define FUNCTIONS(X) X(deflateInit_) X(deflate) X(deflateEnd) X(crc32_z)
+#endif
+// clang-format on
+
+#define MEMBER(name) __typeof__(name) *name; // NOLINT(bugprone-macro-parentheses)
+#define NAME(name) #name,
+
+/* Not linked, since a program may have a copy of its own: see library.h. */
+static struct {
+    FUNCTIONS(MEMBER)
+} library;
+static bool is_open;
+
+static void open_library(void)
+{
+    static const char *const names[] = {FUNCTIONS(NAME)};
+
+    is_open = qb_library_open(SONAME, names, QB_COUNT(names), &library) != NULL;
+}
+
+static bool has_library(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, open_library);
+    errno = ELIBACC;
+    return is_open;
+}
+
+#ifdef QB_HAVE_ISAL
+
+typedef struct isal_zstream deflate_stream;
+
+static bool deflate_init(deflate_stream *stream)
+{
+    library.isal_deflate_init(stream);
+    stream->level = 1;
+    stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
+    stream->level_buf = calloc(1, stream->level_buf_size);
+    stream->gzip_flag = IGZIP_ZLIB;
+    return stream->level_buf;
+}
+
+static void deflate_finish(deflate_stream *stream)
+{
+    free(stream->level_buf);
+}
+
+static enum deflate_status deflate_run(deflate_stream *stream, bool last)
+{
+    stream->end_of_stream = last;
+    if (library.isal_deflate(stream) != COMP_OK) {
+        return DEFLATE_ERROR;
+    }
+    return stream->internal_state.state == ZSTATE_END ? DEFLATE_END : DEFLATE_MORE;
+}
+
+static uint32_t chunk_checksum(const uint8_t *bytes, size_t size)
+{
+    return library.crc32_gzip_refl(0, bytes, size);
+}
+
+#else
+
+typedef z_stream deflate_stream;
+
+static bool deflate_init(deflate_stream *stream)
+{
+    return library.deflateInit_(stream, Z_BEST_SPEED, ZLIB_VERSION, sizeof(*stream)) == Z_OK;
+}
+
+static void deflate_finish(deflate_stream *stream)
+{
+    library.deflateEnd(stream);
+}
+
+static enum deflate_status deflate_run(deflate_stream *stream, bool last)
+{
+    int result = library.deflate(stream, last ? Z_FINISH : Z_NO_FLUSH);
+
+    if (result == Z_STREAM_END) {
+        return DEFLATE_END;
+    }
+    return result == Z_OK || result == Z_BUF_ERROR ? DEFLATE_MORE : DEFLATE_ERROR;
+}
+
+static uint32_t chunk_checksum(const uint8_t *bytes, size_t size)
+{
+    return (uint32_t)library.crc32_z(0, bytes, size);
+}
+
+#endif
+
 struct encoder {
     FILE *file;
     const struct qb_raster *parts;
     int count;
     size_t row_size;
-    struct qb_deflate *stream;
-    struct qb_deflate_buffers buffers;
+    deflate_stream stream;
     uint8_t chunk[TYPE_SIZE + CHUNK_SIZE];
     uint8_t rows[]; /* two plain rows, then a strip of filtered ones with room for one more */
 };
@@ -81,7 +186,7 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
 static bool write_chunk(struct encoder *encoder, const char type[TYPE_SIZE], size_t size)
 {
     memcpy(encoder->chunk, type, TYPE_SIZE);
-    uint32_t length = htonl((uint32_t)size), checksum = htonl(qb_crc32(encoder->chunk, TYPE_SIZE + size));
+    uint32_t length = htonl((uint32_t)size), checksum = htonl(chunk_checksum(encoder->chunk, TYPE_SIZE + size));
 
     return fwrite(&length, sizeof(length), 1, encoder->file) &&
            fwrite(encoder->chunk, TYPE_SIZE + size, 1, encoder->file) &&
@@ -90,23 +195,24 @@ static bool write_chunk(struct encoder *encoder, const char type[TYPE_SIZE], siz
 
 static bool compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
 {
-    struct qb_deflate_buffers *buffers = &encoder->buffers;
-    enum qb_deflate_status status = QB_DEFLATE_MORE;
+    deflate_stream *stream = &encoder->stream;
+    enum deflate_status status = DEFLATE_MORE;
 
-    buffers->input = strip;
-    buffers->input_size = size;
-    while (last ? status != QB_DEFLATE_END : buffers->input_size > 0) {
-        status = qb_deflate_run(encoder->stream, buffers, last);
-        if (status == QB_DEFLATE_ERROR) {
+    stream->next_in = strip;
+    stream->avail_in = (uint32_t)size;
+    while (last ? status != DEFLATE_END : stream->avail_in > 0) {
+        if (stream->avail_out == 0) {
+            stream->next_out = encoder->chunk + TYPE_SIZE;
+            stream->avail_out = CHUNK_SIZE;
+        }
+        status = deflate_run(stream, last);
+        if (status == DEFLATE_ERROR) {
             errno = EINVAL;
             return false;
         }
-        if (buffers->output_size == 0 || status == QB_DEFLATE_END) {
-            if (!write_chunk(encoder, "IDAT", CHUNK_SIZE - buffers->output_size)) {
-                return false;
-            }
-            buffers->output = encoder->chunk + TYPE_SIZE;
-            buffers->output_size = CHUNK_SIZE;
+        if ((stream->avail_out == 0 || status == DEFLATE_END) &&
+            !write_chunk(encoder, "IDAT", CHUNK_SIZE - stream->avail_out)) {
+            return false;
         }
     }
     return true;
@@ -118,7 +224,6 @@ static bool write_pixels(struct encoder *encoder)
     uint8_t *strip = encoder->rows + 2 * row_size;
     size_t filled = 0;
 
-    encoder->buffers = (struct qb_deflate_buffers){.output = encoder->chunk + TYPE_SIZE, .output_size = CHUNK_SIZE};
     for (int y = 0; y < encoder->parts->height; y++) {
         uint8_t *row = encoder->rows + (y % 2 ? row_size : 0);
         uint8_t *above = encoder->rows + (y % 2 ? 0 : row_size);
@@ -157,7 +262,7 @@ static bool write_header(struct encoder *encoder)
 bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
 {
     size_t row_size = (size_t)parts->width * (size_t)count * formats[parts->format].pixel_size;
-    struct encoder *encoder = calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1);
+    struct encoder *encoder = has_library() ? calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1) : NULL;
 
     if (!encoder) {
         return false;
@@ -166,12 +271,12 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     encoder->count = count;
     encoder->row_size = row_size;
     encoder->file = file;
-    encoder->stream = qb_deflate_create();
     errno = ENOMEM;
 
-    bool written = encoder->stream && write_header(encoder) && write_pixels(encoder) && write_chunk(encoder, "IEND", 0);
+    bool written = deflate_init(&encoder->stream) && write_header(encoder) && write_pixels(encoder) &&
+                   write_chunk(encoder, "IEND", 0);
     int error = errno;
-    qb_deflate_destroy(encoder->stream);
+    deflate_finish(&encoder->stream);
     free(encoder);
     errno = error;
     return written;

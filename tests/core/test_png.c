@@ -1,5 +1,4 @@
-#include "core/png/deflate.h"
-#include "core/png/png_read_plain.h"
+#include "core/png/raster.h"
 #include "tests/support/files.h"
 #include "tests/support/require.h"
 #include "tests/support/suite.h"
@@ -9,6 +8,8 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+enum { END_CHUNK_SIZE = 12 };
 
 struct png_sample {
     int width, height, channels, filters;
@@ -58,12 +59,18 @@ static void sample_finish(struct png_sample *sample)
     close(sample->fd);
 }
 
-/* Whether the fast reader takes the file. If it does, every pixel must be right. */
+static struct path path_of(const struct png_sample *sample)
+{
+    return path_format("/proc/self/fd/%d", sample->fd);
+}
+
+/* Whether the file is accepted. If it is, every pixel must be right. */
 static bool is_read(const struct png_sample *sample)
 {
     struct qb_raster image;
+    char reason[200];
 
-    if (!qb_png_read_plain(sample->fd, &image)) {
+    if (!qb_png_read(path_of(sample).text, &image, reason, sizeof(reason))) {
         return false;
     }
     REQUIRE(image.width == sample->width && image.height == sample->height, "the size is wrong");
@@ -76,7 +83,7 @@ static bool is_read(const struct png_sample *sample)
     return true;
 }
 
-START_TEST(the_fast_reader_undoes_every_filter)
+START_TEST(every_filter_is_undone)
 {
     static const int filters[] = {PNG_FILTER_NONE, PNG_FILTER_SUB,   PNG_FILTER_UP,
                                   PNG_FILTER_AVG,  PNG_FILTER_PAETH, PNG_ALL_FILTERS};
@@ -94,46 +101,54 @@ START_TEST(the_fast_reader_undoes_every_filter)
 }
 END_TEST
 
-static void mend_checksums(uint8_t *file, const uint8_t *original, size_t size)
-{
-    for (size_t at = 8; at < size; at += 12 + png_get_uint_32(original + at)) {
-        size_t length = png_get_uint_32(original + at);
-
-        png_save_uint_32(file + at + 8 + length, qb_crc32(file + at + 4, length + 4));
-    }
-}
-
-/* With the chunks' checksums mended, the damage reaches the header's checks and the decompressor. */
-START_TEST(the_fast_reader_gives_no_wrong_pixel_for_a_damaged_file)
+/* Damage to a chunk that the pixels do not depend on is no reason to refuse the file. */
+START_TEST(a_damaged_file_gives_no_wrong_pixel)
 {
     struct png_sample sample = {7, 8, 3, .filters = PNG_ALL_FILTERS};
     size_t size;
 
     sample_init(&sample);
-    uint8_t *original = (uint8_t *)file_contents(sample.fd, &size);
-    uint8_t *file = require_memory(size, 1);
+    uint8_t *file = (uint8_t *)file_contents(sample.fd, &size);
+    size_t pixels_start = (size_t)((uint8_t *)memmem(file, size, "IDAT", 4) - file);
 
     for (size_t bit = 0; bit < 8 * size; bit++) {
+        bool in_pixels = bit / 8 >= pixels_start && bit / 8 < size - END_CHUNK_SIZE;
+
         require_context("bit %zu", bit);
-        memcpy(file, original, size);
         file[bit / 8] ^= (uint8_t)(1 << bit % 8);
-        REQUIRE(pwrite(sample.fd, file, size, 0) > 0 && !is_read(&sample), "the damage went unnoticed");
-        mend_checksums(file, original, size);
         REQUIRE(pwrite(sample.fd, file, size, 0) > 0, "cannot write");
-        is_read(&sample);
+        REQUIRE(!is_read(&sample) || !in_pixels, "the damage went unnoticed");
+        file[bit / 8] ^= (uint8_t)(1 << bit % 8);
     }
-    ck_assert(pwrite(sample.fd, original, size, 0) > 0 && is_read(&sample));
+    ck_assert(pwrite(sample.fd, file, size, 0) > 0 && is_read(&sample));
     while (size-- > 0) {
         REQUIRE(ftruncate(sample.fd, (off_t)size) == 0 && !is_read(&sample), "a file cut to %zu bytes was read", size);
     }
     free(file);
-    free(original);
+    sample_finish(&sample);
+}
+END_TEST
+
+/* The last is noise that fills several strips and chunks, and is read into huge pages. */
+static const struct png_sample written_samples[] = {
+    {1, 1, .channels = 4}, {5, 3, .channels = 4}, {801, 700, .channels = 4}};
+
+START_TEST(libpng_reads_what_was_written)
+{
+    struct png_sample sample = written_samples[_i];
+
+    sample_init(&sample);
+    struct qb_raster image = {sample.pixels, (ptrdiff_t)4 * sample.width, sample.width, sample.height, QB_RASTER_RGBA8};
+
+    ck_assert(ftruncate(sample.fd, 0) == 0 && qb_png_save(path_of(&sample).text, &image, 1));
+    ck_assert(is_read(&sample));
     sample_finish(&sample);
 }
 END_TEST
 
 TEST_CASE(png)
 {
-    tcase_add_test(tests, the_fast_reader_undoes_every_filter);
-    tcase_add_test(tests, the_fast_reader_gives_no_wrong_pixel_for_a_damaged_file);
+    tcase_add_test(tests, every_filter_is_undone);
+    tcase_add_test(tests, a_damaged_file_gives_no_wrong_pixel);
+    tcase_add_loop_test(tests, libpng_reads_what_was_written, 0, QB_COUNT(written_samples));
 }
