@@ -6,6 +6,12 @@
 
 enum qb_glasses { QB_GLASSES_RED_CYAN, QB_GLASSES_GREEN_MAGENTA, QB_GLASSES_AMBER_BLUE, QB_GLASSES_COUNT };
 
+/* The bytes of an RGBA8 pixel that the left lens lets through. */
+static inline uint32_t qb_glasses_left_mask(enum qb_glasses glasses)
+{
+    return (const uint32_t[QB_GLASSES_COUNT]){0x0000ff, 0x00ff00, 0x00ffff}[glasses];
+}
+
 enum {
     QB_LINEAR_BITS = 15, /* of a decoded component */
     QB_WEIGHT_BITS = 14, /* after the point, in a matrix */

@@ -11,25 +11,6 @@
 static const char *const storage_names[] = {"auto", "portable", NULL};
 static const char *const present_names[] = {"auto", "dmabuf", "shm", NULL};
 
-const char *const qb_stereo_names[QB_STEREO_MODE_COUNT + 1] = {
-    [QB_STEREO_RED_CYAN] = "red-cyan",
-    [QB_STEREO_RED_CYAN_GRAY] = "red-cyan-gray",
-    [QB_STEREO_RED_CYAN_DUBOIS] = "red-cyan-dubois",
-    [QB_STEREO_GREEN_MAGENTA] = "green-magenta",
-    [QB_STEREO_GREEN_MAGENTA_GRAY] = "green-magenta-gray",
-    [QB_STEREO_GREEN_MAGENTA_DUBOIS] = "green-magenta-dubois",
-    [QB_STEREO_AMBER_BLUE] = "amber-blue",
-    [QB_STEREO_AMBER_BLUE_GRAY] = "amber-blue-gray",
-    [QB_STEREO_AMBER_BLUE_DUBOIS] = "amber-blue-dubois",
-    [QB_STEREO_SIDE_BY_SIDE] = "side-by-side",
-    [QB_STEREO_TOP_BOTTOM] = "top-bottom",
-    [QB_STEREO_ROWS] = "rows",
-    [QB_STEREO_COLUMNS] = "columns",
-    [QB_STEREO_CHECKERBOARD] = "checkerboard",
-    [QB_STEREO_LEFT] = "left",
-    [QB_STEREO_RIGHT] = "right",
-};
-
 const struct qb_option qb_layer_options[] = {
     {"stereo", "QUADBUF_STEREO", "MODE", "how to show two eyes (default red-cyan)", FIELD(stereo),
      .kind = QB_OPTION_CHOICE, .words = qb_stereo_names},

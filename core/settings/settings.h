@@ -1,7 +1,7 @@
 /* The QUADBUF_* variables, which are also options of the command. */
 #pragma once
 
-#include "core/pixels/stereo_mode.h"
+#include "core/pixels/compose.h"
 #include "core/settings/capture.h"
 #include "core/settings/option.h"
 
@@ -26,9 +26,6 @@ struct qb_settings {
 /* The rows that fill struct qb_settings: how the layer works, and what makes a run repeat. See also capture.h. */
 extern const struct qb_option qb_layer_options[], qb_repeat_options[];
 extern const struct qb_settings qb_default_settings;
-
-/* Ends with NULL. */
-extern const char *const qb_stereo_names[];
 
 /*
  * Read once, on first use, which tells the launcher that the layer is in use.

@@ -2,40 +2,12 @@
 
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
-#include "core/pixels/dubois.h"
 #include "core/settings/log.h"
-
-enum method { CHANNELS, GRAY, DUBOIS, HALVES, INTERLEAVED };
-
-/* Places count from the top left. `axis` is that of the halves, or has a 1 for each direction that alternates. */
-static const struct mode {
-    enum method method;
-    enum qb_glasses glasses;
-    int axis[2];
-    int first_eye;
-} modes[QB_STEREO_MODE_COUNT] = {
-    [QB_STEREO_RED_CYAN] = {CHANNELS, .glasses = QB_GLASSES_RED_CYAN},
-    [QB_STEREO_RED_CYAN_GRAY] = {GRAY, .glasses = QB_GLASSES_RED_CYAN},
-    [QB_STEREO_RED_CYAN_DUBOIS] = {DUBOIS, .glasses = QB_GLASSES_RED_CYAN},
-    [QB_STEREO_GREEN_MAGENTA] = {CHANNELS, .glasses = QB_GLASSES_GREEN_MAGENTA},
-    [QB_STEREO_GREEN_MAGENTA_GRAY] = {GRAY, .glasses = QB_GLASSES_GREEN_MAGENTA},
-    [QB_STEREO_GREEN_MAGENTA_DUBOIS] = {DUBOIS, .glasses = QB_GLASSES_GREEN_MAGENTA},
-    [QB_STEREO_AMBER_BLUE] = {CHANNELS, .glasses = QB_GLASSES_AMBER_BLUE},
-    [QB_STEREO_AMBER_BLUE_GRAY] = {GRAY, .glasses = QB_GLASSES_AMBER_BLUE},
-    [QB_STEREO_AMBER_BLUE_DUBOIS] = {DUBOIS, .glasses = QB_GLASSES_AMBER_BLUE},
-    [QB_STEREO_SIDE_BY_SIDE] = {HALVES, .axis = {1, 0}},
-    [QB_STEREO_TOP_BOTTOM] = {HALVES, .axis = {0, 1}},
-    [QB_STEREO_ROWS] = {INTERLEAVED, .axis = {0, 1}},
-    [QB_STEREO_COLUMNS] = {INTERLEAVED, .axis = {1, 0}},
-    [QB_STEREO_CHECKERBOARD] = {INTERLEAVED, .axis = {1, 1}},
-    [QB_STEREO_LEFT] = {INTERLEAVED, .first_eye = 0},
-    [QB_STEREO_RIGHT] = {INTERLEAVED, .first_eye = 1},
-};
 
 static const char VERTEX_SOURCE[] = "#version 120\n"
                                     "void main() { gl_Position = gl_Vertex; }\n";
 
-/* Colours are kept as whole numbers up to 255, as the processor has them. The methods are in the order of the enum. */
+/* Colours are kept as whole numbers up to 255, as the processor has them. `method` is an enum qb_stereo_method. */
 static const char FRAGMENT_SOURCE[] =
     "#version 120\n"
     "uniform sampler2D left, right;\n"
@@ -86,7 +58,7 @@ static const char FRAGMENT_SOURCE[] =
 #define FUNCTIONS(X) \
     X(ActiveTexture) X(AttachShader) X(CompileShader) X(CreateProgram) X(CreateShader) X(DeleteShader) \
     X(GetProgramiv) X(GetUniformLocation) X(LinkProgram) X(Recti) X(ShaderSource) X(TexParameteri) X(Uniform1f) \
-    X(Uniform1i) X(Uniform2f) X(Uniform3fv) X(UniformMatrix3fv)
+    X(Uniform1i) X(Uniform2f) X(Uniform3f) X(UniformMatrix3fv)
 // clang-format on
 
 /* Guarded by the meta context's lock. */
@@ -140,9 +112,8 @@ static GLint uniform(const char *name)
 
 static void set_glasses(enum qb_glasses glasses)
 {
-    static const GLfloat from_left[QB_GLASSES_COUNT][3] = {
-        [QB_GLASSES_RED_CYAN] = {1, 0, 0}, [QB_GLASSES_GREEN_MAGENTA] = {0, 1, 0}, [QB_GLASSES_AMBER_BLUE] = {1, 1, 0}};
     const struct qb_dubois *dubois = qb_dubois_get(glasses, false);
+    uint32_t mask = qb_glasses_left_mask(glasses);
     GLfloat weights[2 * 3 * 3];
 
     for (int i = 0; i < (int)QB_COUNT(weights); i++) {
@@ -150,24 +121,23 @@ static void set_glasses(enum qb_glasses glasses)
 
         weights[i] = (GLfloat)dubois->weights[result][source][eye] / (1 << QB_WEIGHT_BITS);
     }
-    gl.Uniform3fv(uniform("from_left"), 1, from_left[glasses]);
+    gl.Uniform3f(uniform("from_left"), (GLfloat)(mask & 1), (GLfloat)(mask >> 8 & 1), (GLfloat)(mask >> 16 & 1));
     gl.UniformMatrix3fv(uniform("weights"), 2, GL_FALSE, weights);
 }
 
 static void set_uniforms(const struct qb_image_shape *shape, const struct qb_stereo *stereo, bool opaque)
 {
-    const struct mode *mode = &modes[stereo->mode];
-    int first_eye = mode->first_eye ^ (stereo->screen_x & mode->axis[0]) ^ (stereo->screen_y & mode->axis[1]);
+    const struct qb_stereo_rule *rule = &qb_stereo_rules[stereo->mode];
 
     gl.Uniform1i(uniform("left"), stereo->swap_eyes);
     gl.Uniform1i(uniform("right"), !stereo->swap_eyes);
-    gl.Uniform1i(uniform("method"), (GLint)mode->method);
+    gl.Uniform1i(uniform("method"), (GLint)rule->method);
     gl.Uniform2f(uniform("size"), (GLfloat)shape->width, (GLfloat)shape->height);
-    gl.Uniform2f(uniform("axis"), (GLfloat)mode->axis[0], (GLfloat)mode->axis[1]);
-    gl.Uniform1f(uniform("first_eye"), (GLfloat)first_eye);
+    gl.Uniform2f(uniform("axis"), rule->along_x, rule->along_y);
+    gl.Uniform1f(uniform("first_eye"), (GLfloat)qb_stereo_eye_at(stereo, 0, 0));
     gl.Uniform1f(uniform("least_alpha"), opaque || qb_image_formats[shape->format].opaque ? UINT8_MAX : 0);
     gl.Uniform1i(uniform("top_first"), shape->flipped);
-    set_glasses(mode->glasses);
+    set_glasses(rule->glasses);
 }
 
 /* The bytes of an sRGB image are wanted as they are. */
