@@ -4,6 +4,54 @@
 #include "core/base/khronos.h"
 #include "core/pixels/pixels.h"
 
+/* ---- The formats and types of GL and OpenGL ES (GL 4.6 tables 8.7, 8.8 and 8.11) ---- */
+
+enum qb_pixel_format_kind {
+    QB_PIXEL_FORMAT_COLOR,
+    QB_PIXEL_FORMAT_LUMINANCE,
+    QB_PIXEL_FORMAT_DEPTH,
+    QB_PIXEL_FORMAT_STENCIL,
+    QB_PIXEL_FORMAT_DEPTH_STENCIL,
+    QB_PIXEL_FORMAT_OTHER, /* integer and index formats, which no window has */
+};
+
+enum qb_pixel_type_kind {
+    QB_PIXEL_TYPE_UNSIGNED,
+    QB_PIXEL_TYPE_SIGNED,
+    QB_PIXEL_TYPE_FLOAT,
+    QB_PIXEL_TYPE_FIELDS,          /* the first component is in the top bits */
+    QB_PIXEL_TYPE_REVERSED_FIELDS, /* the first component is in the bottom bits */
+    QB_PIXEL_TYPE_FLOAT_FIELDS,
+    QB_PIXEL_TYPE_DEPTH_STENCIL,
+};
+
+enum { QB_PIXEL_FORMAT_COUNT = 27, QB_PIXEL_TYPE_COUNT = 25 };
+
+struct qb_pixel_format {
+    GLenum name;
+    enum qb_pixel_format_kind kind;
+    uint8_t components;
+    uint8_t order[4]; /* which of R, G, B and A each component is */
+};
+
+struct qb_pixel_type {
+    GLenum name;
+    enum qb_pixel_type_kind kind;
+    uint8_t size;       /* of a component, or of the pixel if the type is packed */
+    uint8_t components; /* in a packed type; else 0 */
+    uint8_t bits[4];    /* of each field, in the order of the components */
+};
+
+extern const struct qb_pixel_format qb_pixel_formats[QB_PIXEL_FORMAT_COUNT];
+extern const struct qb_pixel_type qb_pixel_types[QB_PIXEL_TYPE_COUNT];
+
+struct qb_pair {
+    const struct qb_pixel_format *format;
+    const struct qb_pixel_type *type;
+};
+
+/* ---- Packing ---- */
+
 /* The GL_PACK_* values, which the driver has already validated. */
 struct qb_pack_state {
     int alignment, row_length, skip_rows, skip_pixels;

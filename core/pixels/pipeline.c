@@ -74,30 +74,6 @@ void qb_pipeline_end_in(struct qb_pipeline *pipeline, enum qb_layout layout)
     apply_layout(&last->recipe, &color_layouts[layout]);
 }
 
-static void begin_from(struct qb_pipeline *pipeline, enum qb_layout layout)
-{
-    if (color_layouts[layout].bits[0]) {
-        enum qb_kernel kernel = qb_layout_size(layout) == 2 ? QB_KERNEL_FROM_FIELDS16 : QB_KERNEL_FROM_FIELDS32;
-
-        apply_layout(qb_pipeline_add(pipeline, kernel, 1), &color_layouts[layout]);
-    }
-    apply_layout(qb_pipeline_add(pipeline, QB_KERNEL_SELECT4, 1), &color_layouts[layout]);
-}
-
-void qb_pipeline_init_copy(struct qb_pipeline *pipeline, enum qb_layout target, enum qb_layout source)
-{
-    pipeline->count = 0;
-    if (target == source) {
-        enum qb_kernel kernel = qb_layout_size(source) == 2 ? QB_KERNEL_COPY16 : QB_KERNEL_SELECT4;
-        const struct color_layout *layout = &color_layouts[source < QB_COUNT(color_layouts) ? source : QB_LAYOUT_RGBA8];
-
-        qb_pipeline_add(pipeline, kernel, 1)->fill = layout->bits[3] ? ~0U << layout->shifts[3] : layout->fill;
-    } else {
-        begin_from(pipeline, source);
-        qb_pipeline_end_in(pipeline, target);
-    }
-}
-
 static size_t source_size(const struct qb_stage *stage)
 {
     return (size_t)qb_kernel_sizes[stage->kernel].source * stage->units;
@@ -195,4 +171,25 @@ void qb_pipeline_run(const struct qb_pipeline *pipeline, const struct qb_pixels 
     } else {
         qb_pool_run(run_rows, &job, target->height, row_size + width * sources * source_size(job.first_stage));
     }
+}
+
+void qb_pixels_copy(const struct qb_pixels *target, const struct qb_pixels *source)
+{
+    const struct color_layout *layout =
+        &color_layouts[source->layout < QB_COUNT(color_layouts) ? source->layout : QB_LAYOUT_RGBA8];
+    bool is_short = qb_layout_size(source->layout) == 2;
+    struct qb_pipeline pipeline = {0};
+
+    if (target->layout == source->layout) {
+        qb_pipeline_add(&pipeline, is_short ? QB_KERNEL_COPY16 : QB_KERNEL_SELECT4, 1)->fill =
+            layout->bits[3] ? ~0U << layout->shifts[3] : layout->fill;
+    } else {
+        if (layout->bits[0]) {
+            apply_layout(qb_pipeline_add(&pipeline, is_short ? QB_KERNEL_FROM_FIELDS16 : QB_KERNEL_FROM_FIELDS32, 1),
+                         layout);
+        }
+        apply_layout(qb_pipeline_add(&pipeline, QB_KERNEL_SELECT4, 1), layout);
+        qb_pipeline_end_in(&pipeline, target->layout);
+    }
+    qb_pipeline_run(&pipeline, target, source, source);
 }

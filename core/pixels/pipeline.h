@@ -26,9 +26,6 @@ static inline struct qb_recipe *qb_pipeline_add(struct qb_pipeline *pipeline, en
     return &stage->recipe;
 }
 
-/* The pipeline for qb_pixels_copy. */
-void qb_pipeline_init_copy(struct qb_pipeline *pipeline, enum qb_layout target, enum qb_layout source);
-
 /* Makes a pipeline whose first stage arranges RGBA8 pixels take `layout`, which has 8 bits a component. */
 void qb_pipeline_start_from(struct qb_pipeline *pipeline, enum qb_layout layout);
 

@@ -1,7 +1,5 @@
 #include "core/settings/option.h"
 
-#include "core/settings/areas.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -122,13 +120,13 @@ static bool parse_size(struct qb_option_value *value)
 {
     struct qb_text height = value->text;
     struct qb_text width;
-    struct qb_size size;
+    struct qb_extent size;
 
     if (!qb_text_next(&height, 'x', &width) || !read_bounded(value->option, width, &size.width) ||
         !read_bounded(value->option, height, &size.height)) {
         return expect_between(value, "a size such as 1280x720, with sides");
     }
-    *(struct qb_size *)value->field = size;
+    *(struct qb_extent *)value->field = size;
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* Options as table rows: each says how its text is read, and into which field of a struct. */
 #pragma once
 
+#include "core/base/extent.h"
 #include "core/settings/text.h"
 
 enum { QB_REASON_SIZE = 512, QB_MAX_QUOTED = 80 };
@@ -12,7 +13,7 @@ enum qb_option_kind {
     QB_OPTION_SET,     /* unsigned: bit i for each of `words` in a comma-separated list */
     QB_OPTION_NUMBER,  /* int, from `min` to `max` */
     QB_OPTION_WIDE,    /* int64_t, from 0 to UINT32_MAX */
-    QB_OPTION_SIZE,    /* struct qb_size, each side from `min` to `max` */
+    QB_OPTION_SIZE,    /* struct qb_extent, each side from `min` to `max` */
     QB_OPTION_AREAS,   /* struct qb_areas: each value adds one, with numbers up to `max` */
     QB_OPTION_SECONDS, /* int, in milliseconds */
     QB_OPTION_TEXT,    /* const char *, owned */
@@ -20,9 +21,27 @@ enum qb_option_kind {
     QB_OPTION_PATHS,   /* const char *, owned; colon-separated, and a name without a slash is a library's */
 };
 
-struct qb_size {
-    int width, height;
+#define qb_size qb_extent /* FORWARD */
+
+enum { QB_MAX_AREAS = 64 };
+
+/* The rectangles of a repeatable option such as --ignore. */
+struct qb_areas {
+    int count;
+    struct qb_rect rects[QB_MAX_AREAS]; /* y counts from the top; they may reach beyond a picture */
 };
+
+static inline bool qb_areas_contain(const struct qb_areas *areas, int x, int y)
+{
+    for (int i = 0; i < areas->count; i++) {
+        struct qb_rect rect = areas->rects[i];
+
+        if (x >= rect.x && x - rect.x < rect.width && y >= rect.y && y - rect.y < rect.height) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* One value being parsed. A parser that refuses it may narrow `text` to the wrong part. */
 struct qb_option_value {

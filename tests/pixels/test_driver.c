@@ -1,6 +1,5 @@
 /* The packers against glReadPixels on Mesa's llvmpipe, without the layer. */
 #define GL_GLEXT_PROTOTYPES
-#include "core/pixels/formats.h"
 #include "core/pixels/pack.h"
 #include "tests/pixels/noise.h"
 #include "tests/support/suite.h"
@@ -114,7 +113,8 @@ static struct qb_pack_state set_random_pack_state(int width)
     return state;
 }
 
-static void compare_read(const struct qb_packer *packer, const struct qb_pixels *pixels, struct qb_pair pair,
+/* Returns whether the driver could serve as the reference. */
+static bool compare_read(const struct qb_packer *packer, const struct qb_pixels *pixels, struct qb_pair pair,
                          struct qb_rect area)
 {
     GLenum format = pair.format->name, type = pair.type->name;
@@ -123,7 +123,7 @@ static void compare_read(const struct qb_packer *packer, const struct qb_pixels 
     struct qb_pack_layout layout;
 
     if (driver_differs(pixels->layout, pair, state.swap_bytes)) {
-        return;
+        return false;
     }
     ck_assert_int_eq(qb_pack_layout_init(&layout, format, type, &state, area.width, area.height), QB_PACK_OK);
     size_t size = layout.extent + (size_t)2 * MARGIN;
@@ -136,6 +136,7 @@ static void compare_read(const struct qb_packer *packer, const struct qb_pixels 
                  type, area.width, area.height, state.swap_bytes, state.invert);
     free(actual);
     free(expected);
+    return true;
 }
 
 static struct qb_rect random_area(void)
@@ -164,11 +165,11 @@ START_TEST(packers_give_the_bytes_that_the_driver_gives)
         /* Desktop GL need not take the half float of OpenGL ES 2. */
         if (packer && (pair.type->name != GL_HALF_FLOAT_OES || driver_accepts(pair))) {
             glClampColor(GL_CLAMP_READ_COLOR, (GLenum)(i % 2));
-            compare_read(packer, &pixels, pair, (struct qb_rect){0, 0, WIDTH, HEIGHT});
+            bool any = compare_read(packer, &pixels, pair, (struct qb_rect){0, 0, WIDTH, HEIGHT});
             for (int read = 0; read < READS_PER_PAIR; read++) {
-                compare_read(packer, &pixels, pair, random_area());
+                any |= compare_read(packer, &pixels, pair, random_area());
             }
-            compared++;
+            compared += any;
         }
     }
     ck_assert_int_ge(compared, 8);
@@ -182,6 +183,7 @@ START_TEST(the_layout_knows_every_pair_that_the_driver_accepts)
     struct qb_pixels pixels = fill_framebuffer(&sources[0]);
     struct qb_pack_layout layout;
     uint8_t pixel[16];
+    int accepted = 0;
 
     for (int i = 0; i < QB_PIXEL_FORMAT_COUNT * QB_PIXEL_TYPE_COUNT; i++) {
         struct qb_pair pair = {&qb_pixel_formats[i / QB_PIXEL_TYPE_COUNT], &qb_pixel_types[i % QB_PIXEL_TYPE_COUNT]};
@@ -193,8 +195,10 @@ START_TEST(the_layout_knows_every_pair_that_the_driver_accepts)
             ck_assert_uint_eq(glGetError(), GL_NO_ERROR);
             glReadnPixels(0, 0, 1, 1, pair.format->name, pair.type->name, (GLsizei)layout.extent - 1, pixel);
             ck_assert_uint_eq(glGetError(), GL_INVALID_OPERATION);
+            accepted++;
         }
     }
+    ck_assert_int_ge(accepted, 100);
     free(pixels.data);
 }
 END_TEST
@@ -202,6 +206,6 @@ END_TEST
 TEST_CASE(driver)
 {
     tcase_add_checked_fixture(tests, start_driver, stop_driver);
-    tcase_add_loop_test(tests, packers_give_the_bytes_that_the_driver_gives, 0, QB_COUNT(sources));
+    tcase_add_table_test(tests, packers_give_the_bytes_that_the_driver_gives, sources);
     tcase_add_test(tests, the_layout_knows_every_pair_that_the_driver_accepts);
 }
