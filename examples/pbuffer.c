@@ -5,8 +5,7 @@
  *     quadbuf run -- build/examples/pbuffer --save FOLDER
  */
 #include "examples/common/egl_context.h"
-#include "examples/common/options.h"
-#include "examples/common/readback.h"
+#include "examples/common/example.h"
 #include "examples/common/scene.h"
 
 #include <stdlib.h>
@@ -21,18 +20,18 @@ static bool run(const struct egl_context *context, const struct options *options
         {EGL_NONE},
     };
     EGLSurface surface = eglCreatePbufferSurface(context->display, context->config, (const EGLint *)attributes);
-    struct scene *scene = egl_context_bind(context, surface) ? scene_create() : NULL;
+    struct scene scene;
 
-    if (!scene) {
+    if (!egl_context_bind(context, surface) || !scene_init(&scene)) {
         return false;
     }
     for (int i = 0; i < (options->frames ? options->frames : 1); i++) {
-        scene_draw(scene, options->first + i, options->width, options->height);
+        scene_draw(&scene, options->first + i, options->width, options->height);
 
         /* A pbuffer has nothing to swap, but this ends the frame for `quadbuf run --capture`. */
         eglSwapBuffers(context->display, surface);
     }
-    scene_destroy(scene);
+    scene_finish(&scene);
     return read_back_buffers(options->width, options->height, options->folder);
 }
 

@@ -4,9 +4,7 @@
  *
  *     quadbuf run -- build/examples/stereo
  */
-#include "examples/common/opengl.h"
-#include "examples/common/options.h"
-#include "examples/common/readback.h"
+#include "examples/common/example.h"
 #include "examples/common/scene.h"
 
 #include <GL/glx.h>
@@ -83,17 +81,17 @@ static bool handle_events(struct window *window)
 
 static bool run(struct window *window, const struct options *options)
 {
-    struct scene *scene = scene_create();
+    struct scene scene;
     int count = options->frames ? options->frames : MAX_FRAME;
 
-    if (!scene) {
+    if (!scene_init(&scene)) {
         return false;
     }
     for (int i = 0; i < count && handle_events(window); i++) {
-        scene_draw(scene, options->first + i, window->width, window->height);
+        scene_draw(&scene, options->first + i, window->width, window->height);
         glXSwapBuffers(window->display, window->id);
     }
-    scene_destroy(scene);
+    scene_finish(&scene);
     if (!options->folder) {
         return true;
     }

@@ -5,8 +5,7 @@
  *     quadbuf run -- build/examples/wayland_stereo
  */
 #include "examples/common/egl_context.h"
-#include "examples/common/options.h"
-#include "examples/common/readback.h"
+#include "examples/common/example.h"
 #include "examples/common/scene.h"
 #include "examples/common/wayland_window.h"
 
@@ -51,18 +50,18 @@ static bool handle_events(struct program *program)
 static bool run(struct program *program)
 {
     const struct options *options = &program->options;
-    struct scene *scene = scene_create();
+    struct scene scene;
     int count = options->frames ? options->frames : MAX_FRAME;
-    bool good = scene != NULL;
+    bool good = scene_init(&scene);
 
     for (int i = 0; good && i < count && handle_events(program); i++) {
-        scene_draw(scene, options->first + i, program->width, program->height);
+        scene_draw(&scene, options->first + i, program->width, program->height);
         good = eglSwapBuffers(program->context.display, program->surface);
         if (!good) {
             warnx("cannot show a frame: EGL error %#x", (unsigned)eglGetError());
         }
     }
-    scene_destroy(scene);
+    scene_finish(&scene);
     if (!good || !options->folder) {
         return good;
     }

@@ -1,13 +1,15 @@
 /* The scene that the examples share. It needs OpenGL 2.1 and a depth buffer, and knows no window system. */
 #pragma once
 
-struct scene;
+#include <stdbool.h>
 
-/* In the current context. NULL, after a line on standard error, if it cannot be made. */
-struct scene *scene_create(void);
+struct scene {
+    unsigned program, shapes;
+};
 
-/* With the same context current. Accepts NULL. */
-void scene_destroy(struct scene *scene);
+/* In the current context. False, after a line on standard error, if it cannot be made. */
+bool scene_init(struct scene *scene);
+void scene_finish(struct scene *scene);
 
 /*
  * Draws one frame, which depends on its number and size alone, into whichever of these the drawable has: each eye
