@@ -2,7 +2,6 @@
 
 #include "cli/compare/batch.h"
 #include "cli/compare/difference.h"
-#include "cli/compare/junit.h"
 #include "cli/compare/report.h"
 #include "cli/support.h"
 #include "core/png/output.h"
@@ -20,10 +19,10 @@ struct pair {
     char *paths[SIDE_COUNT]; /* NULL if that side lacks the picture */
     char *output;            /* NULL if no marked picture is wanted */
     /* The rest is set by examine_pair. */
-    char *faults[SIDE_COUNT]; /* why that side cannot be read, or NULL */
+    char *errors[SIDE_COUNT]; /* why that side cannot be read, or NULL */
     char *verdict;
     struct report_entry entry;
-    bool all_ignored, saved;
+    bool all_ignored;
     int save_error;
 };
 
@@ -31,9 +30,8 @@ struct comparison {
     const struct comparison_task *task;
     bool single; /* of two files, whose result is told and marked even if they match */
     struct pair *pairs;
-    size_t count, failures;
+    size_t count;
     struct report report;
-    struct junit junit;
     bool trouble;
 };
 
@@ -64,12 +62,6 @@ static void tell(const struct comparison *comparison, const char *name, const ch
     free(line);
 }
 
-static void note_unwritten(struct comparison *comparison, const char *path)
-{
-    qb_say("cannot write %s: %s", path, strerror(errno));
-    comparison->trouble = true;
-}
-
 static void load_side(void *data, size_t side)
 {
     struct pair *pair = data;
@@ -78,7 +70,7 @@ static void load_side(void *data, size_t side)
 
     if (path &&
         !qb_png_read(path, side == EXPECTED ? &pair->entry.expected : &pair->entry.actual, reason, sizeof(reason))) {
-        pair->faults[side] = formatted("cannot read %s: %s", path, reason);
+        pair->errors[side] = formatted("cannot read %s: %s", path, reason);
     }
 }
 
@@ -109,6 +101,7 @@ static char *judge(const struct comparison_settings *settings, struct pair *pair
     const struct qb_raster *actual = &entry->actual;
 
     if (!expected->data || !actual->data) {
+        entry->outcome = REPORT_FAILED;
         return formatted("%s", expected->data ? "expected, but missing" : "not expected");
     }
     struct difference difference = difference_measure(expected, actual, rules_of(settings));
@@ -116,9 +109,9 @@ static char *judge(const struct comparison_settings *settings, struct pair *pair
 
     pair->all_ignored = difference.ignored == (uint64_t)difference.width * (uint64_t)difference.height;
     entry->box = difference.box;
-    entry->passed = same_size && difference.count <= (uint64_t)settings->max_pixels;
+    entry->outcome = same_size && difference.count <= (uint64_t)settings->max_pixels ? REPORT_PASSED : REPORT_FAILED;
 
-    char *verdict = describe(&difference, entry->passed);
+    char *verdict = describe(&difference, entry->outcome == REPORT_PASSED);
     if (!same_size) {
         char *pixels = verdict;
 
@@ -144,6 +137,7 @@ static void examine_pair(void *data, size_t index)
     const struct comparison *comparison = data;
     const struct comparison_settings *settings = comparison->task->settings;
     struct pair *pair = &comparison->pairs[index];
+    struct report_entry *entry = &pair->entry;
 
     if (comparison->count == 1) {
         batch_run(&(struct batch){SIDE_COUNT, pair, .work = load_side});
@@ -151,13 +145,17 @@ static void examine_pair(void *data, size_t index)
         load_side(pair, EXPECTED);
         load_side(pair, ACTUAL);
     }
-    if (pair->faults[EXPECTED] || pair->faults[ACTUAL]) {
+    if (pair->errors[EXPECTED] || pair->errors[ACTUAL]) {
+        entry->outcome = REPORT_ERROR;
+        entry->verdict = pair->errors[pair->errors[EXPECTED] ? EXPECTED : ACTUAL];
         return;
     }
-    pair->verdict = judge(settings, pair);
-    if (pair->output && (comparison->single || !pair->entry.passed) && mark(settings, &pair->entry)) {
-        pair->saved = qb_folder_make_for(pair->output) && qb_png_save(pair->output, &pair->entry.marked, 1);
-        pair->save_error = pair->saved ? 0 : errno;
+    entry->verdict = pair->verdict = judge(settings, pair);
+    if (pair->output && (comparison->single || entry->outcome != REPORT_PASSED) && mark(settings, entry)) {
+        bool saved = qb_folder_make_for(pair->output) && qb_png_save(pair->output, &entry->marked, 1);
+
+        pair->save_error = saved ? 0 : errno;
+        entry->attachment = saved ? pair->output : NULL;
     }
 }
 
@@ -165,7 +163,7 @@ static void pair_finish(struct pair *pair)
 {
     for (size_t side = 0; side < SIDE_COUNT; side++) {
         free(pair->paths[side]);
-        free(pair->faults[side]);
+        free(pair->errors[side]);
     }
     free(pair->output);
     free(pair->verdict);
@@ -177,90 +175,67 @@ static void pair_finish(struct pair *pair)
 static void tell_pair(void *data, size_t index)
 {
     struct comparison *comparison = data;
-    const struct comparison_settings *settings = comparison->task->settings;
     struct pair *pair = &comparison->pairs[index];
     struct report_entry *entry = &pair->entry;
-    const char *fault = pair->faults[EXPECTED] ? pair->faults[EXPECTED] : pair->faults[ACTUAL];
 
-    entry->verdict = fault ? fault : pair->verdict;
-    comparison->failures += !entry->passed;
-    if (fault) {
-        qb_say("%s", fault);
+    if (entry->outcome == REPORT_ERROR) {
+        qb_say("%s", entry->verdict);
         comparison->trouble = true;
-    } else if (comparison->single || !entry->passed) {
+    } else if (comparison->single || entry->outcome == REPORT_FAILED) {
         tell(comparison, entry->name, entry->verdict);
     }
     if (pair->all_ignored) {
         qb_say("--ignore covers all of %s, so only its size is compared", entry->name);
     }
     if (pair->save_error) {
-        errno = pair->save_error;
-        note_unwritten(comparison, pair->output);
+        qb_say("cannot write %s: %s", pair->output, strerror(pair->save_error));
+        comparison->trouble = true;
     }
-    if (settings->report) {
-        if (report_has_room(&comparison->report, entry->passed)) {
-            mark(settings, entry);
-        }
-        report_add(&comparison->report, entry);
+    if (report_shows(&comparison->report, entry)) {
+        mark(comparison->task->settings, entry);
     }
-    if (settings->junit) {
-        enum junit_outcome outcome = fault ? JUNIT_ERROR : entry->passed ? JUNIT_PASSED : JUNIT_FAILURE;
-
-        junit_add(&comparison->junit,
-                  (struct junit_case){entry->name, entry->verdict, outcome, pair->saved ? pair->output : NULL});
-    }
+    report_add(&comparison->report, entry);
     pair_finish(pair);
 }
 
-static char *summarise(const struct comparison *comparison)
+static char *summarise(size_t count, size_t failures)
 {
-    size_t count = comparison->count;
-
-    if (comparison->failures == 0) {
+    if (failures == 0) {
         return formatted("%zu picture%s", count, count == 1 ? " matches" : "s match");
     }
-    return formatted("%zu of %zu picture%s %s not match", comparison->failures, count, qb_plural(count),
-                     comparison->failures == 1 ? "does" : "do");
-}
-
-static int conclude(struct comparison *comparison)
-{
-    const struct comparison_task *task = comparison->task;
-    const struct comparison_settings *settings = task->settings;
-    char *summary = summarise(comparison);
-    char *subject = formatted("Expected: %s. Actual: %s. Tolerance: %d. Pixels allowed to differ: %d.", task->expected,
-                              task->actual_label, settings->tolerance, settings->max_pixels);
-    bool reported = settings->report && report_finish(&comparison->report, settings->report, subject, summary);
-
-    if (settings->report && !reported) {
-        note_unwritten(comparison, settings->report);
-    }
-    if (settings->junit && !junit_finish(&comparison->junit, settings->junit)) {
-        note_unwritten(comparison, settings->junit);
-    }
-    if (!comparison->single) {
-        bool pointed = reported && comparison->failures > 0;
-        char *line = formatted("%s%s%s", summary, pointed ? "; see " : "", pointed ? settings->report : "");
-
-        tell(comparison, "", line);
-        free(line);
-    }
-    free(summary);
-    free(subject);
-    if (comparison->trouble) {
-        return STATUS_TROUBLE;
-    }
-    return comparison->failures > 0 ? STATUS_PICTURES : 0;
+    return formatted("%zu of %zu picture%s %s not match", failures, count, qb_plural(count),
+                     failures == 1 ? "does" : "do");
 }
 
 /* Takes over the pairs' strings. */
 static int compare_pairs(const struct comparison_task *task, struct pair *pairs, size_t count, bool single)
 {
-    struct comparison comparison = {
-        task, single, pairs, count, .report.ignored = &task->settings->ignored, .junit.suite = task->expected};
+    const struct comparison_settings *settings = task->settings;
+    struct comparison comparison = {task, single, pairs, count, .report = {settings, .suite = task->expected}};
 
     batch_run(&(struct batch){count, &comparison, examine_pair, tell_pair});
-    return conclude(&comparison);
+
+    size_t failures = count - comparison.report.counts[REPORT_PASSED];
+    char *summary = summarise(count, failures);
+    char *subject = formatted("Expected: %s. Actual: %s. Tolerance: %d. Pixels allowed to differ: %d.", task->expected,
+                              task->actual_label, settings->tolerance, settings->max_pixels);
+    bool reported = report_write_page(&comparison.report, subject, summary);
+
+    comparison.trouble |= !report_write_junit(&comparison.report) || !reported;
+    if (!single) {
+        bool pointed = settings->report && reported && failures > 0;
+        char *line = formatted("%s%s%s", summary, pointed ? "; see " : "", pointed ? settings->report : "");
+
+        tell(&comparison, "", line);
+        free(line);
+    }
+    report_finish(&comparison.report);
+    free(summary);
+    free(subject);
+    if (comparison.trouble) {
+        return STATUS_TROUBLE;
+    }
+    return failures > 0 ? STATUS_PICTURES : 0;
 }
 
 static char *copy_of(const char *path)

@@ -1,7 +1,7 @@
 #include "cli/compare/expectation.h"
 
 #include "cli/compare/difference.h"
-#include "cli/compare/junit.h"
+#include "cli/compare/report.h"
 #include "cli/support.h"
 #include "core/png/output.h"
 #include "core/settings/log.h"
@@ -139,25 +139,23 @@ static bool remove_stale(const struct expectation *expectation, struct update_co
 }
 
 /* Where nothing was compared, the run itself is the one test case. */
-static bool write_junit(const struct expectation *expectation, enum junit_outcome outcome, const char *message)
+static bool write_junit(const struct expectation *expectation, enum report_outcome outcome, const char *message)
 {
     const struct comparison_task *task = &expectation->task;
-    struct junit junit = {.suite = task->expected};
+    struct report report = {task->settings, .suite = task->expected};
 
-    if (!task->settings || !task->settings->junit) {
+    if (!task->settings) {
         return true;
     }
-    junit_add(&junit, (struct junit_case){task->actual_label, message, outcome, NULL});
-    if (!junit_finish(&junit, task->settings->junit)) {
-        qb_say("cannot write %s: %s", task->settings->junit, strerror(errno));
-        return false;
-    }
-    return true;
+    report_add(&report, &(struct report_entry){task->actual_label, message, .outcome = outcome});
+    bool written = report_write_junit(&report);
+    report_finish(&report);
+    return written;
 }
 
 void expectation_fail(const struct expectation *expectation, const char *reason)
 {
-    write_junit(expectation, JUNIT_ERROR, reason);
+    write_junit(expectation, REPORT_ERROR, reason);
 }
 
 int expectation_settle(struct expectation *expectation)
@@ -177,5 +175,5 @@ int expectation_settle(struct expectation *expectation)
     }
     qb_say("updated %s: %zu picture%s written, %zu unchanged, %zu removed", expectation->task.expected, counts.written,
            qb_plural(counts.written), expectation->captured.count - counts.written, counts.removed);
-    return write_junit(expectation, JUNIT_PASSED, "") ? 0 : STATUS_TROUBLE;
+    return write_junit(expectation, REPORT_PASSED, "") ? 0 : STATUS_TROUBLE;
 }

@@ -1,9 +1,10 @@
 #include "cli/compare/report.h"
 
-#include "cli/compare/markup.h"
 #include "cli/support.h"
 #include "core/png/output.h"
+#include "core/settings/log.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,6 +67,48 @@ static const char head[] =
     "#full:checked ~ details :is(.frame, .stack) { width: calc(var(--width) * 1px); max-width: none }\n"
     "</style>\n";
 
+/* The length of the UTF-8 sequence at `bytes` if it is a character of XML 1.0, or 0. */
+static size_t character_length(const uint8_t *bytes)
+{
+    static const uint32_t smallest[] = {0, 0x20, 0x80, 0x800, 0x10000};
+    size_t length = bytes[0] < 0x80 ? 1 : bytes[0] < 0xc0 ? 0 : bytes[0] < 0xe0 ? 2 : bytes[0] < 0xf0 ? 3 : 4;
+    uint32_t code = length == 1 ? bytes[0] : bytes[0] & (0xffU >> length);
+
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xc0) != 0x80) {
+            return 0;
+        }
+        code = code << 6 | (bytes[i] & 0x3fU);
+    }
+    bool excluded = (code >= 0xd800 && code <= 0xdfff) || code == 0xfffe || code == 0xffff || code > 0x10ffff;
+    return code >= smallest[length] && !excluded ? length : 0;
+}
+
+/* Safe in an element or a quoted attribute. What XML cannot hold, or is not UTF-8, becomes U+FFFD. */
+static void write_text(FILE *file, const char *text)
+{
+    while (*text) {
+        size_t length = character_length((const uint8_t *)text);
+
+        if (strchr("<>&\"'\t\n\r", *text)) {
+            fprintf(file, "&#%d;", *text++);
+        } else if (length == 0) {
+            fputs("&#xfffd;", file);
+            text++;
+        } else {
+            fwrite(text, 1, length, file);
+            text += length;
+        }
+    }
+}
+
+static void write_between(FILE *file, const char *before, const char *text, const char *after)
+{
+    fputs(before, file);
+    write_text(file, text);
+    fputs(after, file);
+}
+
 static void write_base64(FILE *page, const uint8_t *bytes, size_t size)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
@@ -125,77 +168,142 @@ static void write_figure(FILE *page, const char *title, const struct qb_raster *
     fputs("</div></figure>\n", page);
 }
 
-bool report_has_room(const struct report *report, bool passed)
+bool report_shows(const struct report *report, const struct report_entry *entry)
 {
+    bool passed = entry->outcome == REPORT_PASSED;
     const struct report_part *part = passed ? &report->passed : &report->failed;
 
-    return part->count < (passed ? SHOWN_PASSES : SHOWN_FAILURES) && part->size < SHOWN_BYTES;
+    return report->settings->report && part->count < (passed ? SHOWN_PASSES : SHOWN_FAILURES) &&
+           part->size < SHOWN_BYTES;
 }
 
-void report_add(struct report *report, const struct report_entry *entry)
+static void write_section(FILE *page, const struct report *report, const struct report_entry *entry)
 {
-    struct report_part *part = entry->passed ? &report->passed : &report->failed;
-    bool shown = report_has_room(report, entry->passed);
+    const struct qb_areas *ignored = &report->settings->ignored;
+    bool passed = entry->outcome == REPORT_PASSED, shown = report_shows(report, entry);
 
+    fprintf(page, "<details class=\"%s\"%s>", passed ? "passed" : "failed", shown && !passed ? " open" : "");
+    write_between(page, "<summary><b>", entry->name, "</b>");
+    write_between(page, " ", entry->verdict, "</summary>\n");
+    if (shown) {
+        fputs("<div class=\"row\">\n", page);
+        write_figure(page, "Expected", &entry->expected, ignored, (struct qb_rect){0});
+        write_figure(page, "Actual", &entry->actual, ignored, (struct qb_rect){0});
+        write_figure(page, "Difference", &entry->marked, ignored, entry->box);
+        fputs("</div>", page);
+    } else {
+        fputs("<p>Its pictures are left out, to keep this page small.</p>", page);
+    }
+    fputs("</details>\n", page);
+}
+
+static void write_case(FILE *xml, const struct report *report, const struct report_entry *entry)
+{
+    write_between(xml, "<testcase classname=\"", report->suite, "\"");
+    write_between(xml, " name=\"", entry->name, "\" time=\"0\">");
+    if (entry->outcome != REPORT_PASSED) {
+        bool failure = entry->outcome == REPORT_FAILED;
+
+        /* Some services show the attribute, and others the content. */
+        write_between(xml, failure ? "<failure message=\"" : "<error message=\"", entry->verdict, "\">");
+        write_between(xml, "", entry->verdict, failure ? "</failure>" : "</error>");
+    }
+    if (entry->attachment) {
+        write_between(xml, "<system-out>[[ATTACHMENT|", entry->attachment, "]]</system-out>");
+    }
+    fputs("</testcase>\n", xml);
+}
+
+static void append(struct report_part *part, const struct report *report, const struct report_entry *entry,
+                   void (*write_entry)(FILE *, const struct report *, const struct report_entry *))
+{
     if (!part->stream) {
         part->stream = allocated(open_memstream(&part->text, &part->size));
     }
-    fprintf(part->stream, "<details class=\"%s\"%s><summary><b>", entry->passed ? "passed" : "failed",
-            shown && !entry->passed ? " open" : "");
-    markup_write_text(part->stream, entry->name);
-    fputs("</b> ", part->stream);
-    markup_write_text(part->stream, entry->verdict);
-    fputs("</summary>\n", part->stream);
-    if (shown) {
-        fputs("<div class=\"row\">\n", part->stream);
-        write_figure(part->stream, "Expected", &entry->expected, report->ignored, (struct qb_rect){0});
-        write_figure(part->stream, "Actual", &entry->actual, report->ignored, (struct qb_rect){0});
-        write_figure(part->stream, "Difference", &entry->marked, report->ignored, entry->box);
-        fputs("</div>", part->stream);
-    } else {
-        fputs("<p>Its pictures are left out, to keep this page small.</p>", part->stream);
-    }
-    fputs("</details>\n", part->stream);
+    write_entry(part->stream, report, entry);
     allocated(fflush(part->stream) == 0 && !ferror(part->stream) ? part->text : NULL);
     part->count++;
 }
 
+void report_add(struct report *report, const struct report_entry *entry)
+{
+    report->counts[entry->outcome]++;
+    if (report->settings->report) {
+        append(entry->outcome == REPORT_PASSED ? &report->passed : &report->failed, report, entry, write_section);
+    }
+    if (report->settings->junit) {
+        append(&report->cases, report, entry, write_case);
+    }
+}
+
+static const char *text_of(const struct report_part *part)
+{
+    return part->text ? part->text : "";
+}
+
 static void write_page(FILE *page, const struct report *report, const char *subject, const char *summary)
 {
+    const struct qb_areas *ignored = &report->settings->ignored;
+
     fprintf(page, "%s<title>quadbuf: %s</title>\n<h1>%s</h1>\n<p>", head, summary, summary);
-    markup_write_text(page, subject);
-    for (int i = 0; i < report->ignored->count; i++) {
-        struct qb_rect area = report->ignored->rects[i];
+    write_text(page, subject);
+    for (int i = 0; i < ignored->count; i++) {
+        struct qb_rect area = ignored->rects[i];
 
         fprintf(page, "%s%dx%d+%d+%d%s", i == 0 ? " Ignored, and shown hatched: " : ", ", area.width, area.height,
-                area.x, area.y, i == report->ignored->count - 1 ? "." : "");
+                area.x, area.y, i == ignored->count - 1 ? "." : "");
     }
     fputs("<br>Red marks pixels that differ, amber those within the tolerance, and the blue box bounds the red.</p>\n"
           "<input type=\"checkbox\" id=\"full\"> <label for=\"full\">Show pictures at their own size</label>\n",
           page);
-    fputs(report->failed.text ? report->failed.text : "", page);
-    fputs(report->passed.text ? report->passed.text : "", page);
-    fprintf(page, "%s<script>%s</script>\n</html>\n", slider, script);
+    fprintf(page, "%s%s%s<script>%s</script>\n</html>\n", text_of(&report->failed), text_of(&report->passed), slider,
+            script);
 }
 
-static void part_finish(struct report_part *part)
+static bool refuse(const char *path)
 {
-    if (part->stream) {
-        fclose(part->stream);
-        free(part->text);
-    }
+    qb_say("cannot write %s: %s", path, strerror(errno));
+    return false;
 }
 
-bool report_finish(struct report *report, const char *path, const char *subject, const char *summary)
+bool report_write_page(const struct report *report, const char *subject, const char *summary)
 {
+    const char *path = report->settings->report;
     struct qb_output output;
-    bool written = qb_folder_make_for(path) && qb_output_open(&output, path);
 
-    if (written) {
-        write_page(output.file, report, subject, summary);
-        written = qb_output_close(&output, true);
+    if (!path || !qb_folder_make_for(path) || !qb_output_open(&output, path)) {
+        return !path || refuse(path);
     }
-    part_finish(&report->failed);
-    part_finish(&report->passed);
-    return written;
+    write_page(output.file, report, subject, summary);
+    return qb_output_close(&output, true) || refuse(path);
+}
+
+bool report_write_junit(const struct report *report)
+{
+    const char *path = report->settings->junit;
+    struct qb_output output;
+    char totals[128];
+
+    if (!path || !qb_folder_make_for(path) || !qb_output_open(&output, path)) {
+        return !path || refuse(path);
+    }
+    snprintf(totals, sizeof(totals), "tests=\"%zu\" failures=\"%zu\" errors=\"%zu\"", report->cases.count,
+             report->counts[REPORT_FAILED], report->counts[REPORT_ERROR]);
+    fprintf(output.file,
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n<testsuite name=\"quadbuf\" %s time=\"0\">\n"
+            "%s</testsuite>\n</testsuites>\n",
+            totals, totals, text_of(&report->cases));
+    return qb_output_close(&output, true) || refuse(path);
+}
+
+void report_finish(struct report *report)
+{
+    struct report_part *parts[] = {&report->failed, &report->passed, &report->cases};
+
+    for (size_t i = 0; i < QB_COUNT(parts); i++) {
+        if (parts[i]->stream) {
+            fclose(parts[i]->stream);
+            free(parts[i]->text);
+        }
+    }
 }
