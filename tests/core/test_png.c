@@ -150,5 +150,5 @@ TEST_CASE(png)
 {
     tcase_add_test(tests, every_filter_is_undone);
     tcase_add_test(tests, a_damaged_file_gives_no_wrong_pixel);
-    tcase_add_loop_test(tests, libpng_reads_what_was_written, 0, QB_COUNT(written_samples));
+    tcase_add_table_test(tests, libpng_reads_what_was_written, written_samples);
 }
