@@ -14,32 +14,24 @@
 /* Desktops count from 0 and xvfb-run from 99, and they should find those numbers free. */
 enum { FIRST_NUMBER = 200, LAST_NUMBER = 59000 };
 
-enum display_file { LOCK_FILE, SOCKET_FILE };
-
-static char *path_of(const struct display_number *display, enum display_file file)
-{
-    return formatted(file == LOCK_FILE ? "%s/.X%d-lock" : "%s/.X11-unix/X%d", display->folder, display->number);
-}
-
 /* 0 if there is no such file. */
-static ino_t inode_of(const struct display_number *display, enum display_file file)
+static ino_t inode_of(const struct display_file *file)
 {
-    char *path = path_of(display, file);
     struct stat status;
-    bool exists = lstat(path, &status) == 0;
 
-    free(path);
-    return exists ? status.st_ino : 0;
+    return lstat(file->path, &status) == 0 ? status.st_ino : 0;
 }
 
-static void remove_own(const struct display_number *display, enum display_file file, ino_t inode)
+static bool is_ours(const struct display_file *file)
 {
-    char *path = path_of(display, file);
+    return file->inode && inode_of(file) == file->inode;
+}
 
-    if (inode && inode_of(display, file) == inode) {
-        unlink(path);
+static void remove_own(const struct display_file *file)
+{
+    if (is_ours(file)) {
+        unlink(file->path);
     }
-    free(path);
 }
 
 /* A socket under the abstract name, or -1 with errno set. */
@@ -64,39 +56,43 @@ static bool abstract_socket_is_free(int number)
     return fd >= 0 && close(fd) == 0;
 }
 
-/* The lock file appears whole, since an X server deletes one that holds no process id. False if it exists. */
-static bool make_lock_file(struct display_number *display)
+/*
+ * The lock file appears whole, since an X server deletes one that holds no process id. False if it exists. In a
+ * read-only folder there is none, which is no failure.
+ */
+static bool make_lock_file(struct display_file *lock, const char *folder)
 {
-    char *draft = formatted("%s/.quadbuf-lock-XXXXXX", display->folder);
-    char *path = path_of(display, LOCK_FILE);
+    char *draft = formatted("%s/.quadbuf-lock-XXXXXX", folder);
     int fd = mkostemp(draft, O_CLOEXEC);
-    bool made = fd >= 0 && dprintf(fd, "%10d\n", getpid()) > 0 && fchmod(fd, 0444) == 0 && link(draft, path) == 0;
+    bool made = fd >= 0 && dprintf(fd, "%10d\n", getpid()) > 0 && fchmod(fd, 0444) == 0 && link(draft, lock->path) == 0;
     bool taken = !made && errno == EEXIST;
 
     if (fd >= 0) {
         close(fd);
         unlink(draft);
     }
-    display->lock_file = made ? inode_of(display, LOCK_FILE) : 0;
+    lock->inode = made ? inode_of(lock) : 0;
     free(draft);
-    free(path);
     return !taken;
 }
 
 /* The socket file is looked for again under the lock: its server may have come in between. */
-static bool try_number(struct display_number *display)
+static bool try_number(struct display_number *display, const char *folder, int number)
 {
-    if (inode_of(display, LOCK_FILE) || inode_of(display, SOCKET_FILE)) {
+    *display = (struct display_number){.number = number};
+    snprintf(display->lock.path, DISPLAY_PATH_SIZE, "%s/.X%d-lock", folder, number);
+    snprintf(display->socket.path, DISPLAY_PATH_SIZE, "%s/.X11-unix/X%d", folder, number);
+    if (inode_of(&display->lock) || inode_of(&display->socket)) {
         return false;
     }
-    display->reservation = bind_abstract("quadbuf-display-", display->number);
+    display->reservation = bind_abstract("quadbuf-display-", number);
     if (display->reservation < 0) {
         return false;
     }
-    if (abstract_socket_is_free(display->number) && make_lock_file(display) && !inode_of(display, SOCKET_FILE)) {
+    if (abstract_socket_is_free(number) && make_lock_file(&display->lock, folder) && !inode_of(&display->socket)) {
         return true;
     }
-    remove_own(display, LOCK_FILE, display->lock_file);
+    remove_own(&display->lock);
     close(display->reservation);
     return false;
 }
@@ -104,8 +100,7 @@ static bool try_number(struct display_number *display)
 bool display_number_claim(struct display_number *display, const char *folder)
 {
     for (int number = FIRST_NUMBER; number <= LAST_NUMBER; number++) {
-        *display = (struct display_number){folder, number, .reservation = -1};
-        if (try_number(display)) {
+        if (try_number(display, folder, number)) {
             return true;
         }
     }
@@ -115,20 +110,20 @@ bool display_number_claim(struct display_number *display, const char *folder)
 
 void display_number_note_socket(struct display_number *display)
 {
-    display->socket = inode_of(display, SOCKET_FILE);
+    display->socket.inode = inode_of(&display->socket);
 }
 
 void display_number_release(struct display_number *display)
 {
-    if (!display->folder) {
+    if (!display->number) {
         return;
     }
     /* A server that ended before it was ready may have left a socket, which is its own while the lock is ours. */
-    if (!display->socket && display->lock_file && inode_of(display, LOCK_FILE) == display->lock_file) {
+    if (!display->socket.inode && is_ours(&display->lock)) {
         display_number_note_socket(display);
     }
-    remove_own(display, SOCKET_FILE, display->socket);
-    remove_own(display, LOCK_FILE, display->lock_file);
+    remove_own(&display->socket);
+    remove_own(&display->lock);
     close(display->reservation);
     *display = (struct display_number){0};
 }

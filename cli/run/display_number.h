@@ -7,15 +7,21 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+enum { DISPLAY_PATH_SIZE = 64 };
+
 struct display_number {
-    const char *folder; /* /tmp, where X servers keep their files; NULL until a number is claimed */
-    int number;
+    int number;      /* 0 until one is claimed */
     int reservation; /* an abstract socket, for runs that share our network namespace but not our folder */
-    ino_t lock_file; /* 0 if the folder is read-only */
-    ino_t socket;    /* the server's file; 0 until it is noted */
+    struct display_file {
+        char path[DISPLAY_PATH_SIZE];
+        ino_t inode; /* 0 unless the file is known to be ours */
+    } lock, socket;
 };
 
-/* Takes a number that has no socket and no lock file, even a stale one. False with errno set on failure. */
+/*
+ * Takes a number that has no socket and no lock file, even a stale one, in `folder`: X servers use /tmp. False with
+ * errno set on failure.
+ */
 bool display_number_claim(struct display_number *display, const char *folder);
 
 /* Once the server listens: remembers which socket file is its own. */

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,9 +16,28 @@
 
 enum { STOP_PATIENCE = 10000, STOP_STEP = 2, LOG_LINE_SIZE = 256, LOG_LINES = 3 };
 
-static char *log_path(const struct server *server)
+struct server_word server_word(const char *format, ...)
 {
-    return formatted("%s/%s.log", server->directory, server->ops->program);
+    struct server_word word;
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(word.text, sizeof(word.text), format, arguments);
+    va_end(arguments);
+    return word;
+}
+
+bool server_write_file(const struct server *server, const char *name, const char *text)
+{
+    FILE *file = fopen(server_word("%s/%s", server->directory, name).text, "we");
+    bool written = file && fputs(text, file) >= 0;
+
+    return file && fclose(file) == 0 && written;
+}
+
+static struct server_word log_path(const struct server *server)
+{
+    return server_word("%s/%s.log", server->directory, server->ops->program);
 }
 
 /* Xvfb signals its parent if it inherits an ignored SIGUSR1, and SIGTERM must get through. */
@@ -34,7 +54,6 @@ static void reset_signals(void)
 
 bool server_spawn(struct server *server, const char *const *arguments, int inherited)
 {
-    char *log = log_path(server);
     pid_t pid = fork_bound(SIGTERM);
 
     if (pid == 0) {
@@ -43,7 +62,7 @@ bool server_spawn(struct server *server, const char *const *arguments, int inher
         if (inherited >= 0) {
             fcntl(inherited, F_SETFD, 0);
         }
-        if (redirect(STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_APPEND)) {
+        if (redirect(STDOUT_FILENO, log_path(server).text, O_WRONLY | O_CREAT | O_APPEND)) {
             dup2(STDOUT_FILENO, STDERR_FILENO);
         }
         execvp(arguments[0], (char *const *)arguments);
@@ -51,15 +70,13 @@ bool server_spawn(struct server *server, const char *const *arguments, int inher
         perror(arguments[0]);
         _exit(error == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN);
     }
-    free(log);
     server->pid = pid > 0 ? pid : 0;
     return pid > 0;
 }
 
 static void append_log_end(const struct server *server, char *text, size_t size)
 {
-    char *path = log_path(server);
-    FILE *log = fopen(path, "re");
+    FILE *log = fopen(log_path(server).text, "re");
     char lines[LOG_LINES][LOG_LINE_SIZE] = {0};
     char line[LOG_LINE_SIZE];
     size_t count = 0;
@@ -77,7 +94,6 @@ static void append_log_end(const struct server *server, char *text, size_t size)
     if (log) {
         fclose(log);
     }
-    free(path);
 }
 
 bool server_died(struct server *server)
@@ -133,15 +149,16 @@ bool server_is_private(const char *variable, const char *marker)
     return value && marked && strcmp(value, marked) == 0;
 }
 
-void server_forget_preference(const char *name)
+void server_prefer(const char *session_type, const char *const *others)
 {
     static const char *const variables[] = {"EGL_PLATFORM", "GDK_BACKEND", "QT_QPA_PLATFORM", "SDL_VIDEODRIVER",
                                             "SDL_VIDEO_DRIVER"};
 
+    setenv("XDG_SESSION_TYPE", session_type, true);
     for (size_t i = 0; i < QB_COUNT(variables); i++) {
         const char *value = getenv(variables[i]);
 
-        if (value && qb_text_is(qb_text_of(value), name)) {
+        if (value && qb_text_find(qb_text_of(value), others) >= 0) {
             unsetenv(variables[i]);
         }
     }

@@ -1,11 +1,16 @@
-/* The private display servers. The keeper calls all but `select` and `hide`, which the launcher calls. */
+/* One private server's process. The supervisor calls all but `select` and `hide`, which the launcher calls. */
 #pragma once
 
 #include "cli/request.h"
 
 #include <sys/types.h>
 
-enum { SERVER_ADDRESS_SIZE = 32 };
+enum { SERVER_ADDRESS_SIZE = 32, SERVER_WORD_SIZE = 128 };
+
+/* A short string that is returned by value: an argument, or the path of a file in the run's folder. */
+struct server_word {
+    char text[SERVER_WORD_SIZE];
+};
 
 struct server {
     const struct server_ops *ops;
@@ -38,10 +43,15 @@ struct server_ops {
 
 extern const struct server_ops xvfb_ops, weston_ops;
 
+struct server_word server_word(const char *format, ...) QB_PRINTF(1);
+
+/* Makes a file in the run's folder. False with errno set on failure. */
+bool server_write_file(const struct server *server, const char *name, const char *text);
+
 /* Starts `arguments` with its output in a log. `inherited` is a descriptor that it keeps, or -1. */
 bool server_spawn(struct server *server, const char *const *arguments, int inherited);
 
-/* Whether it has ended by itself. The first time, says so with the end of its log. */
+/* Whether it has ended by itself. The first time, reports that with the end of its log. */
 bool server_died(struct server *server);
 
 void server_stop(struct server *server);
@@ -49,5 +59,5 @@ void server_stop(struct server *server);
 /* Whether `variable` is set and equals `marker`, which the run that made a private server has set as well. */
 bool server_is_private(const char *variable, const char *marker);
 
-/* Unsets the variables by which toolkits are told to use only the back end called `name`. */
-void server_forget_preference(const char *name);
+/* Names the session's type to toolkits, and unsets the variables that tie them to one of the back ends `others`. */
+void server_prefer(const char *session_type, const char *const *others);

@@ -2,14 +2,12 @@
 #include "cli/run/server.h"
 #include "cli/support.h"
 
-#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/un.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #define PRIVATE_MARKER "QUADBUF_INTERNAL_WAYLAND"
@@ -33,35 +31,13 @@ static const char configuration[] = "[shell]\n"
 static long weston_version(void)
 {
     char text[64] = "";
-    int ends[2];
+    FILE *answer = popen("weston --version 2>/dev/null", "re"); /* NOLINT(cert-env33-c): a constant command */
+    bool answered = answer && fgets(text, sizeof(text), answer);
 
-    if (pipe2(ends, O_CLOEXEC) != 0) {
-        return 0;
-    }
-    pid_t child = fork_bound(SIGKILL);
-    if (child == 0) {
-        dup2(ends[1], STDOUT_FILENO);
-        execlp("weston", "weston", "--version", NULL);
-        _exit(STATUS_NOT_FOUND);
-    }
-    close(ends[1]);
-    bool answered = read(ends[0], text, sizeof(text) - 1) > 0;
-    close(ends[0]);
-    if (child > 0) {
-        waitpid(child, NULL, 0);
+    if (answer) {
+        pclose(answer);
     }
     return answered ? strtol(text + strcspn(text, "0123456789"), NULL, 10) : 0;
-}
-
-static bool write_configuration(const char *path)
-{
-    FILE *file = fopen(path, "we");
-
-    if (!file) {
-        return false;
-    }
-    bool written = fputs(configuration, file) >= 0;
-    return fclose(file) == 0 && written;
 }
 
 /* NULL if Weston could not load the module: it takes a comma as the end of a name. */
@@ -77,9 +53,9 @@ static char *seat_option(void)
 static bool start_weston(struct server *server)
 {
     bool new_spelling = weston_version() >= NEW_SPELLING_VERSION;
-    char *config = formatted("--config=%s/weston.ini", server->directory);
-    char *width = formatted("--width=%d", server->size.width);
-    char *height = formatted("--height=%d", server->size.height);
+    struct server_word config = server_word("--config=%s/weston.ini", server->directory);
+    struct server_word width = server_word("--width=%d", server->size.width);
+    struct server_word height = server_word("--height=%d", server->size.height);
     char *seat = seat_option();
     const char *arguments[] = {"weston",
                                new_spelling ? "--backend=headless" : "--backend=headless-backend.so",
@@ -87,18 +63,15 @@ static bool start_weston(struct server *server)
                                ("--socket=" SOCKET_NAME),
                                "--idle-time=0",
                                "--debug", /* lets clients take screenshots */
-                               config,
-                               width,
-                               height,
+                               config.text,
+                               width.text,
+                               height.text,
                                seat,
                                NULL};
 
     setenv("XDG_RUNTIME_DIR", server->directory, true);
     unsetenv("WAYLAND_SOCKET");
-    bool started = write_configuration(strchr(config, '=') + 1) && server_spawn(server, arguments, -1);
-    free(config);
-    free(width);
-    free(height);
+    bool started = server_write_file(server, "weston.ini", configuration) && server_spawn(server, arguments, -1);
     free(seat);
     return started;
 }
@@ -108,11 +81,8 @@ static void probe_weston(struct server *server)
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 
-    if (fd < 0) {
-        return;
-    }
     snprintf(address.sun_path, sizeof(address.sun_path), "%s/" SOCKET_NAME, server->directory);
-    if (connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0) {
+    if (fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0) {
         snprintf(server->address, sizeof(server->address), SOCKET_NAME);
     }
     close(fd);
@@ -133,9 +103,7 @@ static void hide_wayland(const char *directory)
         unsetenv("WAYLAND_SOCKET");
         /* Without WAYLAND_DISPLAY, clients try wayland-0 in this folder. */
         setenv("XDG_RUNTIME_DIR", directory, true);
-        setenv("XDG_SESSION_TYPE", "x11", true);
-        server_forget_preference("wayland");
-        server_forget_preference("wayland-egl");
+        server_prefer("x11", (const char *[]){"wayland", "wayland-egl", NULL});
     }
 }
 

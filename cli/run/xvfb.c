@@ -1,6 +1,5 @@
 #include "cli/run/display_number.h"
 #include "cli/run/server.h"
-#include "cli/support.h"
 
 #include <X11/Xauth.h>
 #include <fcntl.h>
@@ -16,9 +15,9 @@
 static char cookie[16];
 static struct display_number claimed;
 
-static char *authority_path(const char *directory)
+static struct server_word authority_path(const char *directory)
 {
-    return formatted("%s/Xauthority", directory);
+    return server_word("%s/Xauthority", directory);
 }
 
 static bool add_authority(const char *directory, unsigned short family, char *host, char *display)
@@ -35,15 +34,10 @@ static bool add_authority(const char *directory, unsigned short family, char *ho
         .data = cookie,
         .data_length = sizeof(cookie),
     };
-    char *path = authority_path(directory);
-    FILE *file = fopen(path, "ae");
+    FILE *file = fopen(authority_path(directory).text, "ae");
+    bool written = file && XauWriteAuth(file, &entry);
 
-    free(path);
-    if (!file) {
-        return false;
-    }
-    bool written = XauWriteAuth(file, &entry);
-    return fclose(file) == 0 && written;
+    return file && fclose(file) == 0 && written;
 }
 
 static bool start_xvfb(struct server *server)
@@ -55,20 +49,17 @@ static bool start_xvfb(struct server *server)
         !add_authority(server->directory, FamilyWild, "", "") || pipe2(ends, O_CLOEXEC | O_NONBLOCK) != 0) {
         return false;
     }
-    char *display = formatted(":%d", claimed.number);
-    char *descriptor = formatted("%d", ends[1]);
-    char *screen = formatted("%dx%dx24", server->size.width, server->size.height);
-    char *authority = authority_path(server->directory);
-    const char *arguments[] = {"Xvfb",    display,    "-displayfd", descriptor, "-screen", "0", screen,      "-auth",
-                               authority, "-noreset", "-nolisten",  "tcp",      "-s",      "0", "-nocursor", NULL};
+    struct server_word display = server_word(":%d", claimed.number);
+    struct server_word descriptor = server_word("%d", ends[1]);
+    struct server_word screen = server_word("%dx%dx24", server->size.width, server->size.height);
+    struct server_word authority = authority_path(server->directory);
+    const char *arguments[] = {
+        "Xvfb",         display.text, "-displayfd", descriptor.text, "-screen", "0", screen.text, "-auth",
+        authority.text, "-noreset",   "-nolisten",  "tcp",           "-s",      "0", "-nocursor", NULL};
     bool started = server_spawn(server, arguments, ends[1]);
 
     close(ends[1]);
     server->ready_fd = ends[0];
-    free(display);
-    free(descriptor);
-    free(screen);
-    free(authority);
     return started;
 }
 
@@ -91,12 +82,9 @@ static void probe_xvfb(struct server *server)
 
 static void select_xvfb(const char *directory, const char *address)
 {
-    char *authority = authority_path(directory);
-
     setenv("DISPLAY", address, true);
     setenv(PRIVATE_MARKER, address, true);
-    setenv("XAUTHORITY", authority, true);
-    free(authority);
+    setenv("XAUTHORITY", authority_path(directory).text, true);
 }
 
 static void hide_x11(const char *directory)
@@ -104,9 +92,7 @@ static void hide_x11(const char *directory)
     (void)directory;
     if (!server_is_private("DISPLAY", PRIVATE_MARKER)) {
         unsetenv("DISPLAY");
-        setenv("XDG_SESSION_TYPE", "wayland", true);
-        server_forget_preference("x11");
-        server_forget_preference("xcb");
+        server_prefer("wayland", (const char *[]){"x11", "xcb", NULL});
     }
 }
 

@@ -2,7 +2,6 @@
  * A Weston module that adds a seat. Headless Weston has none, and SDL 2.26 crashes without one.
  * It uses no header of Weston's, so that one build serves every version.
  */
-#include <dlfcn.h>
 #include <stddef.h>
 
 /*
@@ -11,32 +10,24 @@
  */
 enum { KEYBOARD_VERSION = 12 };
 
+/* Weston's own, which the dynamic linker finds in its process. */
+void weston_version(int *major, int *minor, int *micro);
+void weston_seat_init(void *seat, void *compositor, const char *name);
+int weston_seat_init_keyboard(void *seat, void *keymap);
+
 int wet_module_init(void *compositor, int *argc, char **argv);
-
-static int major_version(void)
-{
-    void (*get_version)(int *, int *, int *) = dlsym(RTLD_DEFAULT, "weston_version");
-    int version[3] = {0};
-
-    if (get_version) {
-        get_version(&version[0], &version[1], &version[2]);
-    }
-    return version[0];
-}
 
 int wet_module_init(void *compositor, int *argc, char **argv)
 {
     /* Far more room than a struct weston_seat takes. */
     static _Alignas(max_align_t) char seat[1 << 16];
-    void (*init_seat)(void *, void *, const char *) = dlsym(RTLD_DEFAULT, "weston_seat_init");
-    int (*init_keyboard)(void *, void *) = dlsym(RTLD_DEFAULT, "weston_seat_init_keyboard");
+    int version[3];
 
     (void)argc, (void)argv;
-    if (init_seat) {
-        init_seat(seat, compositor, "default");
-    }
-    if (init_seat && init_keyboard && major_version() >= KEYBOARD_VERSION) {
-        init_keyboard(seat, NULL);
+    weston_version(&version[0], &version[1], &version[2]);
+    weston_seat_init(seat, compositor, "default");
+    if (version[0] >= KEYBOARD_VERSION) {
+        weston_seat_init_keyboard(seat, NULL);
     }
     return 0;
 }

@@ -68,6 +68,9 @@ END_TEST
 /* The build tree may be in the /tmp that gets covered, so the command is copied. */
 START_TEST(a_run_in_another_network_namespace_leaves_the_first_server_alone)
 {
+    if (!unshare_command()) {
+        SKIP("this user may not make namespaces");
+    }
     SHELL("cat >outer <<'E'\n"
           "set -e; cd \"$BUILD\"; mount -t tmpfs tmpfs /tmp; unset TMPDIR\n"
           "mkdir /tmp/share; cp -R bin lib /tmp; cp -R share/quadbuf /tmp/share; cd /tmp\n"
@@ -89,7 +92,5 @@ TEST_CASE(display_number)
     tcase_add_test(tests, a_number_with_a_socket_or_a_lock_file_is_passed_over);
     tcase_add_test(tests, files_that_another_server_has_replaced_stay);
     tcase_add_test(tests, many_jobs_at_once_get_different_numbers);
-    if (unshare_command()) {
-        tcase_add_test(tests, a_run_in_another_network_namespace_leaves_the_first_server_alone);
-    }
+    tcase_add_test(tests, a_run_in_another_network_namespace_leaves_the_first_server_alone);
 }
