@@ -1,7 +1,5 @@
 /* quadbuf-check, which `quadbuf check` runs on the layer. Each row has a process, so a crash or a hang is a result. */
-#include "cli/check/egl.h"
-#include "cli/check/glx.h"
-#include "cli/check/steps.h"
+#include "cli/check/check.h"
 #include "cli/request.h"
 #include "core/base/clock.h"
 #include "core/settings/text.h"

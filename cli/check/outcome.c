@@ -1,4 +1,4 @@
-#include "cli/check/outcome.h"
+#include "cli/check/check.h"
 
 #include <stdarg.h>
 #include <stdio.h>

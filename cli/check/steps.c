@@ -1,7 +1,7 @@
-#include "cli/check/steps.h"
-
-#include "cli/check/pattern.h"
+/* The checks of one row of the table. */
+#include "cli/check/check.h"
 #include "core/base/clock.h"
+#include "core/base/rect.h"
 #include "core/driver/driver.h"
 #include "core/driver/renderer.h"
 #include "core/pixels/compose.h"
@@ -12,6 +12,88 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+/* ---- Numbered pictures that differ from each other everywhere, and from themselves when flipped or shifted ---- */
+
+enum { BACKGROUND, CLEARED, DRAWN, PART_COUNT };
+
+/* y counts from the bottom. */
+static const struct qb_rect parts[PART_COUNT] = {{0, 0, CHECK_WIDTH, CHECK_HEIGHT}, {3, 5, 41, 23}, {77, 40, 70, 47}};
+
+static uint8_t channel_of(int number, int part, int channel)
+{
+    return (uint8_t)(23 + 29 * number + 83 * part + 101 * channel);
+}
+
+/* Into the draw buffers: a clear, a scissored clear and a polygon. */
+static void draw_pattern(int number)
+{
+    for (int part = 0; part < PART_COUNT; part++) {
+        const struct qb_rect *area = &parts[part];
+        GLfloat color[4] = {0, 0, 0, 1};
+
+        for (int channel = 0; channel < 3; channel++) {
+            color[channel] = (GLfloat)channel_of(number, part, channel) / 255;
+        }
+        if (part == DRAWN) {
+            glViewport(area->x, area->y, area->width, area->height);
+            glColor4fv(color);
+            glRecti(-1, -1, 1, 1);
+            glViewport(0, 0, CHECK_WIDTH, CHECK_HEIGHT);
+        } else {
+            glScissor(area->x, area->y, area->width, area->height);
+            (part == CLEARED ? glEnable : glDisable)(GL_SCISSOR_TEST);
+            glClearColor(color[0], color[1], color[2], color[3]);
+            glClear(GL_COLOR_BUFFER_BIT);
+            glDisable(GL_SCISSOR_TEST);
+        }
+    }
+}
+
+/* What that should give. */
+static void expect_pattern(int number, struct check_picture *picture)
+{
+    for (int part = 0; part < PART_COUNT; part++) {
+        const struct qb_rect area = qb_rect_flip(parts[part], CHECK_HEIGHT);
+        const uint8_t color[4] = {channel_of(number, part, 0), channel_of(number, part, 1), channel_of(number, part, 2),
+                                  255};
+
+        for (int i = 0; i < area.width * area.height; i++) {
+            memcpy(picture->rgba[area.y + i / area.width][area.x + i % area.width], color, sizeof(color));
+        }
+    }
+}
+
+/* Of the read buffer. */
+static void read_picture(struct check_picture *picture)
+{
+    static uint8_t rows[CHECK_HEIGHT][CHECK_WIDTH][4];
+
+    memset(rows, 0, sizeof(rows));
+    glReadPixels(0, 0, CHECK_WIDTH, CHECK_HEIGHT, GL_RGBA, GL_UNSIGNED_BYTE, rows);
+    for (int y = 0; y < CHECK_HEIGHT; y++) {
+        memcpy(picture->rgba[y], rows[CHECK_HEIGHT - 1 - y], sizeof(rows[0]));
+    }
+    picture->tolerance = 0;
+}
+
+/* Whether the colours differ by more than 1 and the tolerance of `got`. If so, `words` tells the first place. */
+static bool pictures_differ(const struct check_picture *got, const struct check_picture *due, char *words, size_t size)
+{
+    for (int i = 0; i < CHECK_WIDTH * CHECK_HEIGHT; i++) {
+        int x = i % CHECK_WIDTH, y = i / CHECK_WIDTH;
+        const uint8_t *a = got->rgba[y][x], *b = due->rgba[y][x];
+
+        if (qb_max(abs(a[0] - b[0]), qb_max(abs(a[1] - b[1]), abs(a[2] - b[2]))) > 1 + got->tolerance) {
+            snprintf(words, size, "%02x%02x%02x at %d,%d instead of %02x%02x%02x", a[0], a[1], a[2], x, y, b[0], b[1],
+                     b[2]);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- The steps ---- */
 
 /* How long a server may take to show a frame. */
 enum { PATIENCE_MS = 2000 };
@@ -40,7 +122,7 @@ static struct check_picture found, wanted;
 static void draw(int buffer, int pattern)
 {
     glDrawBuffer(buffers[buffer].name);
-    check_pattern_draw(pattern);
+    draw_pattern(pattern);
 }
 
 static bool holds(int buffer, int pattern)
@@ -48,9 +130,9 @@ static bool holds(int buffer, int pattern)
     char difference[64];
 
     glReadBuffer(buffers[buffer].name);
-    check_picture_read(&found);
-    check_pattern_get(pattern, &wanted);
-    return !check_pictures_differ(&found, &wanted, difference, sizeof(difference)) ||
+    read_picture(&found);
+    expect_pattern(pattern, &wanted);
+    return !pictures_differ(&found, &wanted, difference, sizeof(difference)) ||
            check_fail(outcome, "%s reads %s", buffers[buffer].words, difference);
 }
 
@@ -137,11 +219,11 @@ static bool shows(int left, int right, const char *frame)
     int64_t deadline = qb_milliseconds() + PATIENCE_MS;
     char difference[64];
 
-    check_pattern_get(left, &eyes[0]);
-    check_pattern_get(right, &eyes[1]);
+    expect_pattern(left, &eyes[0]);
+    expect_pattern(right, &eyes[1]);
     qb_compose(&views[0], &views[1], &views[2], &stereo, (struct qb_rect){0, 0, CHECK_WIDTH, CHECK_HEIGHT});
     for (bool late = false; target->look(outcome, &found); late = qb_milliseconds() > deadline) {
-        if (!check_pictures_differ(&found, &wanted, difference, sizeof(difference))) {
+        if (!pictures_differ(&found, &wanted, difference, sizeof(difference))) {
             return true;
         }
         if (late) {
@@ -160,7 +242,7 @@ static void check_shown(void)
         return;
     }
     glDrawBuffer(GL_BACK);
-    check_pattern_draw(32);
+    draw_pattern(32);
     if (!target->swap(outcome) || !shows(32, 32, "equal eyes")) {
         return;
     }
@@ -185,7 +267,7 @@ static void check_samples(void)
     if (target->has_window && target->swap(outcome)) {
         glReadBuffer(GL_FRONT);
     }
-    check_picture_read(&found);
+    read_picture(&found);
     for (int i = 0; i < CHECK_WIDTH * CHECK_HEIGHT; i++) {
         partly_covered += found.rgba[i / CHECK_WIDTH][i % CHECK_WIDTH][0] % 255 != 0;
     }

@@ -57,3 +57,11 @@ void qb_buffers_describe(unsigned set, char *text, size_t size);
 
 /* Writes a config in words: "RGBA8, double buffered, stereo, depth 24". */
 void qb_config_describe(const struct qb_config *config, char *text, size_t size);
+
+/*
+ * A config with every buffer of either, each at the larger size. The encoding and the colour format are those of `a`,
+ * but RGB8 gains the alpha of RGBA8.
+ */
+struct qb_config qb_config_union(const struct qb_config *a, const struct qb_config *b);
+
+bool qb_config_equal(const struct qb_config *a, const struct qb_config *b);

@@ -4,10 +4,6 @@
  */
 #include "core/context/copy_attributes.h"
 
-#include "core/context/pixel_state.h"
-#include "core/context/rare_gl.h"
-#include "core/driver/functions.h"
-
 #define QB_FOR_EACH_ENUM(item, ...)                                                                                    \
     for (const GLenum *(item) = (const GLenum[]){__VA_ARGS__, GL_NONE}; *(item) != GL_NONE; (item)++)
 
@@ -383,7 +379,8 @@ static const struct {
     {GL_VIEWPORT_BIT, copy_viewport},
 };
 
-void qb_copy_attributes(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+/* Both are in a private section, and the driver has the target current. */
+static void copy_driver_state(struct qb_context *source, struct qb_context *target, GLbitfield mask)
 {
     const struct copy *copy = &(struct copy){source, target};
     GLenum matrix_mode = mask & GL_TRANSFORM_BIT ? word(copy, GL_MATRIX_MODE) : (GLenum)qb_gl_integer(GL_MATRIX_MODE);
@@ -406,4 +403,46 @@ void qb_copy_attributes(struct qb_context *source, struct qb_context *target, GL
     }
     qb_gl.LoadMatrixf(modelview.at);
     qb_gl.MatrixMode(matrix_mode);
+}
+
+/* The default framebuffer's selection is copied unchecked, like one that is kept from another drawable. */
+static void copy_selection(const struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    if (mask & GL_COLOR_BUFFER_BIT && source->has_draw_selection) {
+        target->draw_selection = source->draw_selection;
+        target->draw_selection.slots[0].is_initial &= source->config.double_buffered == target->config.double_buffered;
+        target->has_draw_selection = true;
+    }
+    if (mask & GL_PIXEL_MODE_BIT && source->has_read_selection) {
+        target->read_selection = source->read_selection;
+        target->read_selection.is_initial &= source->config.double_buffered == target->config.double_buffered;
+        target->has_read_selection = true;
+    }
+    target->has_viewport |= mask & GL_VIEWPORT_BIT && source->has_viewport;
+    target->has_scissor |= mask & GL_SCISSOR_BIT && source->has_scissor;
+}
+
+EGLint qb_copy_attributes(struct qb_context *source, struct qb_context *target, GLbitfield mask)
+{
+    struct qb_context *both[] = {source, target};
+    EGLContext previous = qb_egl.GetCurrentContext();
+
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_capabilities_query(&both[i]->caps, &both[i]->rules);
+        qb_private_begin(both[i]);
+    }
+    bool compatible = source->rules.api == QB_API_COMPAT && target->rules.api == QB_API_COMPAT;
+    if (compatible) {
+        copy_driver_state(source, target, mask);
+        copy_selection(source, target, mask);
+        target->uses_srgb |= source->uses_srgb;
+        target->spreading = QB_SPREADING_UNKNOWN;
+    }
+    for (size_t i = 0; i < QB_COUNT(both); i++) {
+        qb_driver_bind(both[i]->handle);
+        qb_private_end(both[i]);
+    }
+    qb_driver_bind(previous);
+    return compatible ? EGL_SUCCESS : EGL_BAD_MATCH;
 }

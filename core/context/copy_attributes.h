@@ -1,7 +1,7 @@
-/* Copies the driver's state in glPushAttrib's groups from one compatibility context to another. */
+/* Copies the state in glPushAttrib's groups from one context to another. */
 #pragma once
 
-#include "core/context/context.h"
+#include "core/context/state.h"
 
-/* This thread has claimed both, both are in a private section, and the driver has the target current. */
-void qb_copy_attributes(struct qb_context *source, struct qb_context *target, GLbitfield mask);
+/* This thread has claimed both. EGL_BAD_MATCH unless they are compatibility contexts. */
+EGLint qb_copy_attributes(struct qb_context *source, struct qb_context *target, GLbitfield mask);

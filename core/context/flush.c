@@ -1,11 +1,5 @@
 #include "core/context/flush.h"
 
-#include "core/context/binding.h"
-#include "core/context/current.h"
-#include "core/context/errors.h"
-#include "core/context/pixel_state.h"
-#include "core/driver/functions.h"
-#include "core/driver/quirks.h"
 #include "core/surface/late_drawing.h"
 #include "core/surface/present.h"
 

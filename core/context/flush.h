@@ -1,7 +1,7 @@
 /* Flushing, finishing and swapping. No surface is locked, unless that is said. Results are EGL error codes. */
 #pragma once
 
-#include "core/context/context.h"
+#include "core/context/state.h"
 
 /* glFlush: starts the drawing, and presents any that went to a front buffer. */
 EGLint qb_context_flush(struct qb_context *context);

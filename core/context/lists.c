@@ -1,6 +1,6 @@
 #include "core/context/lists.h"
 
-#include "core/context/current.h"
+#include "core/base/util.h"
 #include "core/driver/functions.h"
 
 #include <stdlib.h>
@@ -35,25 +35,27 @@ void qb_lists_note_callee(struct qb_lists *lists, GLuint driver_name)
 }
 
 /* A free name may still be called by the driver's lists, which would then run the hidden list. So it is passed over. */
-static void generate_hidden(GLsizei count, GLuint *name)
+static GLuint choose_hidden(struct qb_names *names)
 {
-    struct qb_lists *lists = &qb_current->group->lists;
+    struct qb_lists *lists = QB_CONTAINER_OF(names, struct qb_lists, names);
+    GLuint name = qb_gl.GenLists(1);
 
-    *name = qb_gl.GenLists(count);
-    if (*name && (may_be_callee(lists, *name) || qb_map_get(&lists->names.hidden, *name))) {
-        qb_gl.DeleteLists(*name, count);
-        *name = lists->last_hidden > lists->highest_callee ? lists->last_hidden : lists->highest_callee;
-        while (qb_gl.IsList(++*name) || qb_map_get(&lists->names.hidden, *name)) {
+    if (name && (may_be_callee(lists, name) || qb_map_get(&lists->names.hidden, name))) {
+        qb_gl.DeleteLists(name, 1);
+        name = lists->last_hidden > lists->highest_callee ? lists->last_hidden : lists->highest_callee;
+        while (qb_gl.IsList(++name) || qb_map_get(&lists->names.hidden, name)) {
         }
-        lists->last_hidden = *name;
+        lists->last_hidden = name;
     }
-    note_unusual(lists, *name);
+    note_unusual(lists, name);
+    return name;
 }
 
 void qb_lists_init(struct qb_lists *lists)
 {
     *lists = (struct qb_lists){.lock = PTHREAD_MUTEX_INITIALIZER, .lowest_callee = UINT32_MAX};
-    qb_names_init(&lists->names, generate_hidden);
+    qb_names_init(&lists->names, NULL);
+    lists->names.choose = choose_hidden;
 }
 
 void qb_lists_finish(struct qb_lists *lists)

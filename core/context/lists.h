@@ -4,7 +4,7 @@
  * the program's name; other segments have hidden names.
  *
  * A list is *whole* if the driver can run all of it by one name. A call of such a list is compiled by the driver, but
- * for the first few, which are cut. If the callee later gains a command, see core/gl/flatten.h.
+ * for the first few, which are cut. If the callee later gains a command, see core/gl/replay.c.
  */
 #pragma once
 
@@ -17,7 +17,7 @@ struct qb_context;
 /* GL_MAX_LIST_NESTING, at the least that the spec allows. */
 enum { QB_MAX_LIST_NESTING = 64 };
 
-/* What core/gl/flatten.c has to know about a command. */
+/* What flattening has to know about a command. */
 enum qb_command_kind {
     QB_COMMAND_PIXELS, /* on a framebuffer object it is a plain call of the driver */
     QB_COMMAND_DRAW_SELECTION,

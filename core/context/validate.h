@@ -4,7 +4,10 @@
  */
 #pragma once
 
-#include "core/context/context.h"
+#include "core/context/state.h"
+
+/* The part of make-current that readies the context and its new `draw` and `read` for each other. Gives an EGL code. */
+EGLint qb_context_attach(struct qb_context *context);
 
 enum qb_write {
     QB_WRITE_COLOR,

@@ -1,10 +1,7 @@
 #include "core/context/view.h"
 
-#include "core/context/binding.h"
-#include "core/context/errors.h"
-#include "core/driver/framebuffer.h"
-#include "core/driver/functions.h"
 #include "core/driver/renderer.h"
+#include "core/driver/storage.h"
 #include "core/surface/images.h"
 #include "core/surface/registry.h"
 #include "core/surface/size.h"

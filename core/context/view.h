@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "core/context/context.h"
+#include "core/context/state.h"
 
 enum {
     /* Indices below this are the images'. */

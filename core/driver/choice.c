@@ -100,14 +100,14 @@ const struct qb_device *qb_choice_by_prime(const char *prime, const struct qb_de
 static dev_t wanted_node(const struct search *search, dev_t display_node)
 {
     const char *prime = variable("DRI_PRIME");
-    struct qb_device gpus[QB_MAX_DEVICES];
+    struct qb_device gpus[QB_MAX_VENDORS * QB_MAX_DEVICES];
     size_t count = 0;
 
     if (!prime || strcmp(prime, "0") == 0) {
         return display_node;
     }
     for (struct qb_vendor *vendor = search->vendors; vendor < search->vendors + search->count; vendor++) {
-        for (int i = 0; i < qb_vendor_list_devices(vendor) && count < QB_COUNT(gpus); i++) {
+        for (int i = 0; i < qb_vendor_list_devices(vendor); i++) {
             const struct qb_device *gpu = &vendor->devices[i].drm;
             bool skipped = !node_of(gpu);
 

@@ -1,18 +1,73 @@
 #include "core/driver/driver.h"
 
 #include "core/driver/choice.h"
-#include "core/driver/functions.h"
-#include "core/driver/process.h"
-#include "core/driver/vendor_files.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-enum { MAX_CONFIGS = 1024, MAX_EPOCHS = 4 };
+/* ---- Forks and exit ---- */
+
+static atomic_bool exiting;
+static _Thread_local int threads_at_fork;
+static int lost_threads; /* that stayed with the parent, or with its parents */
+
+static void *end_at_once(void *nothing)
+{
+    return nothing;
+}
+
+/*
+ * QB_QUIRK_JOINS_PARENT_THREADS. glibc gives their handles to the child's next threads, so Mesa would wait for a new
+ * rendering thread for ever. So those handles go to threads that end at once, and that only Mesa joins.
+ *
+ * In glibc 2.43 the join of a lost thread never returns, whatever is done here. Mesa alone hangs there too.
+ */
+static void retire_lost_threads(void)
+{
+    pthread_t thread;
+
+    for (int i = 0; i < lost_threads && pthread_create(&thread, NULL, end_at_once, NULL) == 0; i++) {
+    }
+}
+
+static void count_threads(void)
+{
+    struct stat tasks;
+
+    threads_at_fork = stat("/proc/self/task", &tasks) == 0 ? (int)tasks.st_nlink - 2 : 1;
+}
+
+static void note_fork(void)
+{
+    lost_threads += threads_at_fork - 1;
+}
+
+static void note_exit(void)
+{
+    exiting = true;
+}
+
+void qb_driver_install_handlers(void (*in_child)(void))
+{
+    atexit(note_exit);
+    pthread_atfork(count_threads, NULL, note_fork);
+    pthread_atfork(NULL, NULL, in_child);
+}
+
+bool qb_driver_is_exiting(void)
+{
+    return exiting;
+}
+
+/* ---- Loading ---- */
+
+enum { MAX_EPOCHS = 4 };
 
 static struct qb_driver driver;
 static struct qb_vendor vendors[QB_MAX_VENDORS];
@@ -22,6 +77,9 @@ static bool loaded, configs_claim_es1;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
 static EGLDisplay earlier_displays[MAX_EPOCHS];
+
+#define FIND_EGL(name) qb_egl.name = (__typeof__(qb_egl.name))qb_vendor_function(vendor, "egl" #name);
+#define FIND_GL(name) qb_gl.name = (__typeof__(qb_gl.name))qb_vendor_function(vendor, "gl" #name);
 
 static EGLDeviceEXT device_of(EGLDisplay display)
 {
@@ -68,7 +126,7 @@ static bool try_choice(struct qb_choice choice)
     EGLDeviceEXT device = choice.device ? choice.device->handle : EGL_NO_DEVICE_EXT;
 
     vendor = choice.vendor;
-    qb_functions_find_egl(vendor->imports.getProcAddress);
+    QB_EGL_FUNCTIONS(FIND_EGL)
     if (!start_unused_display(device)) {
         return false;
     }
@@ -82,7 +140,7 @@ static bool restart(void)
     if (epoch >= MAX_EPOCHS) {
         return false;
     }
-    qb_process_retire_lost_threads();
+    retire_lost_threads();
     return (driver.device && start_unused_display(driver.device)) ||
            (start_unused_display(EGL_NO_DEVICE_EXT) && device_of(driver.display) == driver.device);
 }
@@ -90,11 +148,14 @@ static bool restart(void)
 /* Taken from the driver's configs, since asking GL would need a context. */
 static void read_configs(void)
 {
-    EGLConfig configs[MAX_CONFIGS];
     EGLint count = 0;
     uint64_t seen = 0;
 
-    qb_egl.GetConfigs(driver.display, configs, MAX_CONFIGS, &count);
+    qb_egl.GetConfigs(driver.display, NULL, 0, &count);
+    EGLConfig *configs = calloc((size_t)count + 1, sizeof(*configs));
+    if (!configs || !qb_egl.GetConfigs(driver.display, configs, count, &count)) {
+        count = 0;
+    }
     for (EGLint i = 0; i < count; i++) {
         EGLint samples = 0;
         EGLint apis = 0;
@@ -108,12 +169,13 @@ static void read_configs(void)
             seen |= UINT64_C(1) << samples;
         }
     }
+    free(configs);
     for (int i = 0; i < QB_MAX_SAMPLE_COUNTS && seen; i++, seen &= seen - 1) {
         driver.sample_counts[i] = __builtin_ctzll(seen);
     }
 }
 
-static void complain_of_vendors(size_t count)
+static void report_refusals(size_t count)
 {
     const char *chosen = qb_settings_get()->driver;
     char reasons[2048] = "";
@@ -148,12 +210,12 @@ static void load(void)
     }
     loaded = qb_choice_make(vendors, count, display_node, try_choice);
     if (!loaded) {
-        complain_of_vendors(count);
+        report_refusals(count);
         return;
     }
     driver.library = vendor->library;
     driver.drm = qb_vendor_describe_device(vendor, driver.device).drm;
-    qb_functions_find_gl(vendor->imports.getProcAddress);
+    QB_GL_FUNCTIONS(FIND_GL)
     read_configs();
 }
 
@@ -209,11 +271,6 @@ void qb_driver_abandon(void)
     load_once = PTHREAD_ONCE_INIT;
 }
 
-bool qb_driver_is_exiting(void)
-{
-    return qb_process_is_exiting();
-}
-
 EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLAttrib *attributes)
 {
     return qb_driver_get() ? vendor->imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
@@ -222,4 +279,42 @@ EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLA
 qb_function qb_driver_function(const char *name)
 {
     return qb_driver_get() ? qb_vendor_function(vendor, name) : NULL;
+}
+
+/* A context of a display from qb_driver_platform_display, which the layer's work has displaced in this thread. */
+static _Thread_local struct foreign_binding {
+    EGLDisplay display;
+    EGLSurface draw, read;
+    EGLContext context;
+} displaced;
+
+bool qb_driver_bind(EGLContext handle)
+{
+    EGLDisplay ours = qb_driver_get()->display, current = qb_egl.GetCurrentDisplay();
+
+    if (current && current != ours) {
+        displaced = (struct foreign_binding){current, qb_egl.GetCurrentSurface(EGL_DRAW),
+                                             qb_egl.GetCurrentSurface(EGL_READ), qb_egl.GetCurrentContext()};
+    }
+    if (handle && handle == displaced.context) {
+        displaced.context = EGL_NO_CONTEXT;
+        return qb_egl.MakeCurrent(displaced.display, displaced.draw, displaced.read, handle);
+    }
+    return qb_egl.MakeCurrent(ours, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
+}
+
+bool qb_driver_has_extension(const char *name)
+{
+    const char *version = (const char *)qb_gl.GetString(GL_VERSION);
+
+    /* Only desktop GL 3 and later may lack the single string. */
+    if (!version || version[0] < '3' || version[0] > '9') {
+        return qb_has_word((const char *)qb_gl.GetString(GL_EXTENSIONS), name);
+    }
+    for (GLint i = qb_gl_integer(GL_NUM_EXTENSIONS); i-- > 0;) {
+        if (strcmp((const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), name) == 0) {
+            return true;
+        }
+    }
+    return false;
 }

@@ -1,9 +1,10 @@
 /* The machine's own EGL vendor library, loaded once a process and used without libEGL. */
 #pragma once
 
-#include "core/base/khronos.h"
-#include "core/driver/device.h"
-#include "core/driver/renderer.h"
+#include "core/driver/functions.h"
+#include "core/driver/quirks.h"
+#include "core/driver/renderer.h" /* FORWARD */
+#include "core/driver/vendor.h"
 
 #include <stdbool.h>
 
@@ -43,6 +44,9 @@ bool qb_driver_has_es1(void);
  */
 unsigned qb_driver_epoch(void);
 
+/* Call once, when the driver has made a context and so registered its own exit handlers. `in_child` follows a fork. */
+void qb_driver_install_handlers(void (*in_child)(void));
+
 /* In the child of a fork: begins the next epoch. */
 void qb_driver_abandon(void);
 
@@ -54,3 +58,12 @@ EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLA
 
 /* The driver's own EGL or GL function; NULL without a driver. Mesa answers for any name that starts with "gl". */
 qb_function qb_driver_function(const char *name);
+
+/* Calls a GL function by name, for paths that are too rare to deserve a place in `qb_gl`. */
+#define QB_RARE_GL(name) ((__typeof__(gl##name) *)qb_driver_function("gl" #name))
+
+/* Makes a driver context (or none) current, without a surface; or restores another display's that it displaced. */
+bool qb_driver_bind(EGLContext handle);
+
+/* Whether the current context has a GL extension. */
+bool qb_driver_has_extension(const char *name);

@@ -2,8 +2,6 @@
 
 #include "core/base/util.h"
 #include "core/driver/driver.h"
-#include "core/driver/functions.h"
-#include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
 
 #include <stddef.h>

@@ -41,10 +41,6 @@ extern struct qb_gl_functions {
     QB_GL_FUNCTIONS(QB_GL_MEMBER)
 } qb_gl;
 
-/* Each fills its table from a vendor's getProcAddress. */
-void qb_functions_find_egl(void *(*find)(const char *name));
-void qb_functions_find_gl(void *(*find)(const char *name));
-
 static inline GLint qb_gl_integer(GLenum name)
 {
     GLint value = 0;

@@ -1,22 +1,12 @@
 #include "core/driver/image.h"
 
-#include "core/driver/driver.h"
-#include "core/driver/framebuffer.h"
-#include "core/driver/functions.h"
 #include "core/driver/mapped.h"
+#include "core/driver/renderer.h"
+#include "core/pixels/pack.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
-
-bool qb_image_clear(struct qb_image *image)
-{
-    if (!qb_meta_enter(image->meta)) {
-        return false;
-    }
-    bool cleared = qb_image_bind_and_clear(image);
-
-    return qb_meta_leave(image->meta) && cleared;
-}
+#include <string.h>
 
 static void free_renderbuffer(struct qb_image *image)
 {
@@ -128,4 +118,277 @@ void qb_image_destroy(struct qb_image *image)
         free_renderbuffer(image);
     }
     free(image);
+}
+
+/* ---- Transfers ---- */
+
+/* R, G, B, A bytes, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
+static const GLenum RGBA_BYTES = GL_UNSIGNED_INT_8_8_8_8_REV;
+
+int qb_strip_rows(int width, int height)
+{
+    return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
+}
+
+/* With a fence, the work between these two follows it on the GPU, and is only flushed. */
+static bool begin(struct qb_meta *meta, struct qb_fence *fence)
+{
+    bool entered = qb_meta_enter(meta);
+
+    if (entered && fence) {
+        qb_fence_wait_in_context(fence);
+    }
+    return entered;
+}
+
+static bool end(struct qb_meta *meta, struct qb_fence *fence)
+{
+    return fence && qb_fence_advance(fence) ? qb_meta_leave_flushed(meta) : qb_meta_leave(meta);
+}
+
+/* A framebuffer of `meta` that holds the image, or 0. For a shared image of another meta context it is `*temporary`. */
+static GLuint framebuffer_in(struct qb_meta *meta, struct qb_image *image, GLuint *temporary)
+{
+    if (image->meta == meta) {
+        return qb_image_bind(image, GL_FRAMEBUFFER) ? image->framebuffer : 0;
+    }
+    *temporary = qb_framebuffer_create(&meta->framebuffers, image->shape.flipped);
+    struct qb_attachment place = {*temporary, GL_COLOR_ATTACHMENT0};
+
+    return *temporary && qb_image_attach(image, &place, 1, NULL, NULL) ? *temporary : 0;
+}
+
+/* The meta context that can use both images, or NULL. */
+static struct qb_meta *common_meta(const struct qb_image *a, const struct qb_image *b)
+{
+    return a->meta == b->meta || b->kind == QB_IMAGE_SHARED ? a->meta : a->kind == QB_IMAGE_SHARED ? b->meta : NULL;
+}
+
+static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct qb_image *source, struct qb_rect area,
+                        GLbitfield aspects)
+{
+    struct qb_meta *meta = common_meta(target, source);
+    int right = area.x + area.width;
+    int top = area.y + area.height;
+    GLuint temporary = 0;
+
+    if (!meta || !begin(meta, fence)) {
+        return false;
+    }
+    GLuint to = framebuffer_in(meta, target, &temporary);
+    GLuint from = framebuffer_in(meta, source, &temporary);
+    if (to && from) {
+        qb_gl.BindFramebuffer(GL_READ_FRAMEBUFFER, from);
+        qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, to);
+        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, aspects, GL_NEAREST);
+    }
+    qb_framebuffer_delete(&meta->framebuffers, &temporary);
+    return end(meta, fence) && to && from;
+}
+
+bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
+{
+    return blit_behind(NULL, target, source, area, aspects);
+}
+
+static bool blit(struct qb_image *target, struct qb_image *source, struct qb_rect area)
+{
+    return blit_behind(NULL, target, source, area, qb_image_formats[source->shape.format].aspects);
+}
+
+/* Between share groups, or out of a mapped image, which the driver may have refused. Resolves on the way. */
+static bool copy_through_memory(struct qb_image *target, struct qb_image *source, struct qb_rect area)
+{
+    const struct qb_format_info *format = &qb_image_formats[source->shape.format];
+    void *data = calloc((size_t)area.width * (size_t)area.height, (size_t)format->pixel_size);
+    bool copied = data && qb_image_download(source, area, format->format, format->type, data) &&
+                  qb_image_upload(target, area, format->format, format->type, data);
+
+    free(data);
+    return copied;
+}
+
+bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_rect area)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (target->pixels.data && source->pixels.data) {
+        struct qb_pixels to = qb_pixels_part(target->pixels, area);
+        struct qb_pixels from = qb_pixels_part(source->pixels, area);
+
+        qb_pixels_copy(&to, &from);
+        return true;
+    }
+    bool blits = common_meta(target, source) && (!source->pixels.data || target->kind == QB_IMAGE_MAPPED);
+    return blits ? blit(target, source, area) : copy_through_memory(target, source, area);
+}
+
+bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, struct qb_rect area, struct qb_fence *fence)
+{
+    if (qb_renderer_get()->software || !common_meta(target, source)) {
+        qb_fence_wait(fence);
+        return qb_image_copy(target, source, area);
+    }
+    return qb_rect_empty(area) ||
+           blit_behind(fence, target, source, area, qb_image_formats[source->shape.format].aspects);
+}
+
+bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence)
+{
+    if (fence && qb_renderer_get()->software) {
+        qb_fence_wait(fence);
+        fence = NULL;
+    }
+    if (!begin(image->meta, fence)) {
+        return false;
+    }
+    bool cleared = qb_image_bind_and_clear(image);
+
+    return end(image->meta, fence) && cleared;
+}
+
+bool qb_image_clear(struct qb_image *image)
+{
+    return qb_image_clear_fenced(image, NULL);
+}
+
+static bool read_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
+{
+    if (!qb_meta_enter(image->meta)) {
+        return false;
+    }
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
+    if (bound) {
+        qb_gl.ReadPixels(area.x, area.y, area.width, area.height, format, type, data);
+    }
+    return qb_meta_leave(image->meta) && bound;
+}
+
+bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
+{
+    const struct qb_packer *packer =
+        image->pixels.data ? qb_packer_find(image->pixels.layout, format, type, true) : NULL;
+    struct qb_pack_layout layout;
+
+    if (packer && qb_pack_layout_init(&layout, format, type, &(struct qb_pack_state){.alignment = 1}, area.width,
+                                      area.height) == QB_PACK_OK) {
+        struct qb_pixels source = qb_pixels_part(image->pixels, area);
+
+        qb_pack(packer, &source, data, layout.stride, false);
+        return true;
+    }
+    if (!image->shape.samples) {
+        return read_pixels(image, area, format, type, data);
+    }
+    struct qb_image *resolved = qb_image_create_beside(image, 0);
+    bool done = resolved && blit(resolved, image, area) && read_pixels(resolved, area, format, type, data);
+
+    qb_image_destroy(resolved);
+    return done;
+}
+
+/* The depths of GL_UNSIGNED_INT_24_8 pixels as GL_UNSIGNED_INT, or NULL. The caller frees them. */
+static uint32_t *extract_depths(const void *data, size_t count)
+{
+    uint32_t *depths = calloc(count, sizeof(*depths));
+
+    if (depths) {
+        memcpy(depths, data, count * sizeof(*depths));
+    }
+    for (size_t i = 0; depths && i < count; i++) {
+        depths[i] = (depths[i] & ~0xffU) | depths[i] >> 24;
+    }
+    return depths;
+}
+
+static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
+{
+    bool twice = type == GL_UNSIGNED_INT_24_8 && qb_has_quirk(QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH);
+    uint32_t *depths = twice ? extract_depths(data, (size_t)area.width * (size_t)area.height) : NULL;
+    bool done = (depths || !twice) && qb_meta_enter(image->meta);
+
+    if (done) {
+        done = qb_image_bind(image, GL_FRAMEBUFFER);
+        if (done) {
+            qb_gl.WindowPos2i(area.x, area.y);
+            qb_gl.DrawPixels(area.width, area.height, format, type, data);
+        }
+        if (done && twice) {
+            qb_gl.DrawPixels(area.width, area.height, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, depths);
+        }
+        done = qb_meta_leave(image->meta) && done;
+    }
+    free(depths);
+    return done;
+}
+
+/* Only a blit is sure to write every sample: QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE. */
+bool qb_image_upload(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
+{
+    if (!image->shape.samples) {
+        return draw_pixels(image, area, format, type, data);
+    }
+    struct qb_image *single = qb_image_create_beside(image, 0);
+    bool done = single && draw_pixels(single, area, format, type, data) && blit(image, single, area);
+
+    qb_image_destroy(single);
+    return done;
+}
+
+static struct qb_pixels allocate_rgba(int width, int height, bool opaque)
+{
+    return (struct qb_pixels){calloc((size_t)width * (size_t)height, 4), (ptrdiff_t)width * 4, width, height,
+                              opaque ? QB_LAYOUT_RGBX8 : QB_LAYOUT_RGBA8};
+}
+
+bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_pixels *target)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (image->pixels.data) {
+        struct qb_pixels source = qb_pixels_part(image->pixels, area);
+
+        qb_pixels_copy(target, &source);
+        return true;
+    }
+    int rows = qb_strip_rows(area.width, area.height);
+    struct qb_pixels strip = allocate_rgba(area.width, rows, qb_image_formats[image->shape.format].opaque);
+    bool done = strip.data && qb_meta_enter(image->meta);
+
+    if (done) {
+        done = qb_image_bind(image, GL_FRAMEBUFFER);
+        for (int y = 0; done && y < area.height; y += rows) {
+            strip.height = qb_min(rows, area.height - y);
+            struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
+
+            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, RGBA_BYTES, strip.data);
+            qb_pixels_copy(&part, &strip);
+        }
+        done = qb_meta_leave(image->meta) && done;
+    }
+    free(strip.data);
+    return done;
+}
+
+bool qb_image_write(struct qb_image *image, struct qb_rect area, const struct qb_pixels *source)
+{
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    if (image->pixels.data) {
+        struct qb_pixels target = qb_pixels_part(image->pixels, area);
+
+        qb_pixels_copy(&target, source);
+        return true;
+    }
+    struct qb_pixels rgba = allocate_rgba(area.width, area.height, false);
+    if (!rgba.data) {
+        return false;
+    }
+    qb_pixels_copy(&rgba, source);
+    bool done = qb_image_upload(image, area, GL_RGBA, RGBA_BYTES, rgba.data);
+    free(rgba.data);
+    return done;
 }

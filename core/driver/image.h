@@ -4,42 +4,8 @@
  */
 #pragma once
 
-#include "core/base/shm.h"
-#include "core/driver/formats.h"
-#include "core/driver/meta.h"
-#include "core/pixels/pixels.h"
-
-enum qb_image_kind {
-    QB_IMAGE_MAPPED, /* our memory, which any context imports and the CPU reads in place */
-    QB_IMAGE_SHARED, /* portable: a renderbuffer of the process's meta context; any context imports its EGLImage */
-    QB_IMAGE_BOUND,  /* portable, where no EGLImage can be made (depth, multisample): one share group's renderbuffer */
-};
-
-struct qb_image_shape {
-    enum qb_image_format format;
-    int width, height, samples;
-    bool flipped;  /* the top row comes first, as in a window */
-    bool portable; /* must not be mapped */
-};
-
-/* Where a QB_IMAGE_BOUND image is to live: a meta context, and a context of its share group by which to start it. */
-struct qb_home {
-    struct qb_meta *meta;
-    EGLContext member;
-};
-
-struct qb_image {
-    struct qb_image_shape shape;
-    enum qb_image_kind kind;
-    bool used;            /* the owner's note that it may no longer be all zeros */
-    uint64_t serial;      /* unique in the process */
-    struct qb_meta *meta; /* owns the three names below */
-    GLuint renderbuffer, memory_object, framebuffer;
-    EGLImage egl_image;      /* of a shared image, and of a mapped one that the driver took as a dma-buf */
-    struct qb_shm memory;    /* of a mapped image; its descriptor stays open, and may be sent to a server */
-    size_t memory_offset;    /* of the first row in that memory */
-    struct qb_pixels pixels; /* `data` is NULL unless the CPU can use the image in place */
-};
+#include "core/driver/fence.h"
+#include "core/driver/storage.h"
 
 /* A zeroed image, or NULL when memory runs out. Destroy accepts NULL. */
 struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home);
@@ -50,3 +16,39 @@ struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples
 
 /* Sets every sample to zero. False when memory runs out. */
 bool qb_image_clear(struct qb_image *image);
+
+/*
+ * ---- Transfers ----
+ * These move pixels into, out of and between images: on the CPU where they are mapped, otherwise in their meta context.
+ * Areas lie inside the image, rows count from the bottom, and false means that memory ran out.
+ */
+
+enum { QB_STRIP_PIXELS = 40 * 1024 };
+
+/* Rows that a software renderer is asked for at a time, so that they are converted while in the cache. */
+int qb_strip_rows(int width, int height);
+
+/*
+ * Copies `area` to the same place in an image of the same format, or of its linear or sRGB twin: the bytes stay as they
+ * are. A single-sample target resolves.
+ */
+bool qb_image_copy(struct qb_image *target, struct qb_image *source, struct qb_rect area);
+
+/* The same for some aspects only, between images of one meta context. Writes every sample of the target. */
+bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects);
+
+/*
+ * A copy or a clear that follows the fence's rendering. On a GPU it does not block, and moves the fence behind itself.
+ * On a software renderer, and where the pixels must go through memory, it is finished on return.
+ */
+bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, struct qb_rect area,
+                          struct qb_fence *fence);
+bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence);
+
+/* As glReadPixels and glDrawPixels, with tightly packed rows. */
+bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data);
+bool qb_image_upload(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data);
+
+/* Colour only: between `area` and a view of its size, in any colour layout. Reads need a single-sample image. */
+bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_pixels *target);
+bool qb_image_write(struct qb_image *image, struct qb_rect area, const struct qb_pixels *source);

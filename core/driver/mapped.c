@@ -6,9 +6,6 @@
  */
 #include "core/driver/mapped.h"
 
-#include "core/driver/driver.h"
-#include "core/driver/framebuffer.h"
-#include "core/driver/functions.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
@@ -47,7 +44,7 @@ struct proof {
 };
 
 static struct mapping_support {
-    const char *obstacle; /* to every format */
+    const char *fallback_reason; /* of every format */
     bool has_dma_bufs, has_memory_objects;
 
     pthread_mutex_t lock; /* guards the rest */
@@ -68,9 +65,9 @@ void qb_mapped_init(const char *renderer)
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
     if (qb_settings_get()->storage == QB_STORAGE_PORTABLE) {
-        support.obstacle = "QUADBUF_STORAGE asks for it";
+        support.fallback_reason = "QUADBUF_STORAGE asks for it";
     } else if (strncmp(renderer, "llvmpipe", strlen("llvmpipe")) != 0) {
-        support.obstacle = "only llvmpipe can draw into the layer's memory";
+        support.fallback_reason = "only llvmpipe can draw into the layer's memory";
     }
 }
 
@@ -237,10 +234,10 @@ static bool run_trial(enum qb_image_format format, int width, int height, struct
 {
     struct qb_image image = {.shape = {.format = format, .width = width, .height = height}, .meta = qb_meta_global()};
     struct proof roomy = {proof->driver_hash, proof->driver_hash ? WIDEST_ALIGNMENT : DMA_BUF_ALIGNMENT, .works = true};
-    const char *obstacle = allocate(&image, &roomy);
-    bool passed = !obstacle && draw_pattern(&image);
+    const char *reason = allocate(&image, &roomy);
+    bool passed = !reason && draw_pattern(&image);
 
-    proof->tried &= obstacle != SHORTAGE;
+    proof->tried &= reason != SHORTAGE;
     if (passed) {
         const uint8_t *data = image.memory.data + image.memory_offset;
 
@@ -296,10 +293,10 @@ static bool was_tried(enum qb_image_format format)
     return tried;
 }
 
-const char *qb_mapped_obstacle(enum qb_image_format format, bool multisample)
+const char *qb_mapped_fallback_reason(enum qb_image_format format, bool multisample)
 {
-    if (support.obstacle || find_proof(format, multisample)) {
-        return support.obstacle;
+    if (support.fallback_reason || find_proof(format, multisample)) {
+        return support.fallback_reason;
     }
     if (support.has_memory_objects && !was_tried(format)) {
         return SHORTAGE;
@@ -315,11 +312,11 @@ const char *qb_mapped_decide(void)
     static const enum qb_image_format usual[] = {QB_FORMAT_RGBA8, QB_FORMAT_DEPTH16, QB_FORMAT_DEPTH24,
                                                  QB_FORMAT_DEPTH24_STENCIL8};
 
-    support.obstacle = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
-    for (size_t i = 0; !support.obstacle && i < QB_COUNT(usual); i++) {
+    support.fallback_reason = qb_mapped_fallback_reason(QB_FORMAT_RGB8, false);
+    for (size_t i = 0; !support.fallback_reason && i < QB_COUNT(usual); i++) {
         find_proof(usual[i], false);
     }
-    return support.obstacle;
+    return support.fallback_reason;
 }
 
 /* A quarter of the usual limit is the layer's to use. Small images gain least, so they get only half of that. */
@@ -332,15 +329,15 @@ static bool may_take_descriptors(const struct qb_image_shape *shape)
     return descriptors < ((int64_t)shape->width * shape->height <= SMALL_PIXELS ? share / 2 : share);
 }
 
-static void log_if_new(const struct qb_image_shape *shape, const char *obstacle)
+static void log_if_new(const struct qb_image_shape *shape, const char *reason)
 {
     pthread_mutex_lock(&support.lock);
-    bool repeated = obstacle == support.last_logged;
-    support.last_logged = obstacle;
+    bool repeated = reason == support.last_logged;
+    support.last_logged = reason;
     pthread_mutex_unlock(&support.lock);
     if (!repeated) {
         qb_log("a %dx%d %s buffer has portable storage: %s", shape->width, shape->height,
-               qb_image_formats[shape->format].aspects & GL_COLOR_BUFFER_BIT ? "colour" : "depth", obstacle);
+               qb_image_formats[shape->format].aspects & GL_COLOR_BUFFER_BIT ? "colour" : "depth", reason);
     }
 }
 
@@ -348,7 +345,7 @@ bool qb_mapped_allocate(struct qb_image *image)
 {
     const struct qb_image_shape *shape = &image->shape;
 
-    if (support.obstacle) {
+    if (support.fallback_reason) {
         return false;
     }
     if (!may_take_descriptors(shape)) {
@@ -356,10 +353,10 @@ bool qb_mapped_allocate(struct qb_image *image)
         return false;
     }
     const struct proof *proof = find_proof(shape->format, shape->samples > 0);
-    const char *obstacle = proof ? allocate(image, proof) : qb_mapped_obstacle(shape->format, shape->samples > 0);
+    const char *reason = proof ? allocate(image, proof) : qb_mapped_fallback_reason(shape->format, shape->samples > 0);
 
-    if (obstacle) {
-        log_if_new(shape, obstacle);
+    if (reason) {
+        log_if_new(shape, reason);
     }
-    return !obstacle;
+    return !reason;
 }

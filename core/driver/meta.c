@@ -1,51 +1,10 @@
 #include "core/driver/meta.h"
 
 #include "core/base/util.h"
-#include "core/driver/driver.h"
-#include "core/driver/functions.h"
-#include "core/driver/quirks.h"
 
 #include <string.h>
 
 static struct qb_meta global;
-
-/* A context of a display from qb_driver_platform_display, which the layer's work has displaced in this thread. */
-static _Thread_local struct foreign_binding {
-    EGLDisplay display;
-    EGLSurface draw, read;
-    EGLContext context;
-} displaced;
-
-bool qb_driver_bind(EGLContext handle)
-{
-    EGLDisplay ours = qb_driver_get()->display, current = qb_egl.GetCurrentDisplay();
-
-    if (current && current != ours) {
-        displaced = (struct foreign_binding){current, qb_egl.GetCurrentSurface(EGL_DRAW),
-                                             qb_egl.GetCurrentSurface(EGL_READ), qb_egl.GetCurrentContext()};
-    }
-    if (handle && handle == displaced.context) {
-        displaced.context = EGL_NO_CONTEXT;
-        return qb_egl.MakeCurrent(displaced.display, displaced.draw, displaced.read, handle);
-    }
-    return qb_egl.MakeCurrent(ours, EGL_NO_SURFACE, EGL_NO_SURFACE, handle);
-}
-
-bool qb_driver_has_extension(const char *name)
-{
-    const char *version = (const char *)qb_gl.GetString(GL_VERSION);
-
-    /* Only desktop GL 3 and later may lack the single string. */
-    if (!version || version[0] < '3' || version[0] > '9') {
-        return qb_has_word((const char *)qb_gl.GetString(GL_EXTENSIONS), name);
-    }
-    for (GLint i = qb_gl_integer(GL_NUM_EXTENSIONS); i-- > 0;) {
-        if (strcmp((const char *)qb_gl.GetStringi(GL_EXTENSIONS, (GLuint)i), name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
 
 void qb_meta_init(struct qb_meta *meta, const EGLint *attributes)
 {

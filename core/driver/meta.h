@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "core/driver/driver.h"
 #include "core/driver/names.h"
 
 #include <stdatomic.h>
@@ -52,9 +53,3 @@ bool qb_meta_leave_flushed(struct qb_meta *meta);
  * on first use and left bound. The pack state must be plain. See QB_QUIRK_ATTACHED_IMAGE_STAYS_BUSY.
  */
 void qb_driver_let_go(struct qb_names *framebuffers, GLuint *idle);
-
-/* Makes a driver context (or none) current, without a surface; or restores another display's that it displaced. */
-bool qb_driver_bind(EGLContext handle);
-
-/* Whether the current context has a GL extension. */
-bool qb_driver_has_extension(const char *name);

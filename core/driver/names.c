@@ -15,9 +15,11 @@ void qb_names_finish(struct qb_names *names)
 
 static GLuint hide_new(struct qb_names *names, uint64_t owner)
 {
-    GLuint name = 0;
+    GLuint name = names->choose ? names->choose(names) : 0;
 
-    names->generate(1, &name);
+    if (names->generate) {
+        names->generate(1, &name);
+    }
     return name && qb_map_set(&names->hidden, name, owner) ? name : 0;
 }
 
@@ -99,12 +101,4 @@ bool qb_names_is_taken(struct qb_names *names, GLuint name)
     bool taken = qb_map_get(&names->stand_ins, name) != 0;
     pthread_mutex_unlock(&names->lock);
     return taken;
-}
-
-bool qb_names_are_plain(struct qb_names *names)
-{
-    pthread_mutex_lock(&names->lock);
-    bool plain = names->hidden.count == 0;
-    pthread_mutex_unlock(&names->lock);
-    return plain;
 }

@@ -15,8 +15,9 @@
 struct qb_names {
     pthread_mutex_t lock;
     void (*generate)(GLsizei count, GLuint *names);
-    struct qb_map hidden;    /* driver name -> ours, or the program's name that it stands in for */
-    struct qb_map stand_ins; /* program's name -> driver name */
+    GLuint (*choose)(struct qb_names *names); /* in place of `generate`; called with the lock held */
+    struct qb_map hidden;                     /* driver name -> ours, or the program's name that it stands in for */
+    struct qb_map stand_ins;                  /* program's name -> driver name */
 };
 
 void qb_names_init(struct qb_names *names, void (*generate)(GLsizei count, GLuint *names));
@@ -41,6 +42,3 @@ GLuint qb_names_take_over(struct qb_names *names, GLuint name);
 
 /* Whether the program already uses `name` through a stand-in, so that it must not be generated for it again. */
 bool qb_names_is_taken(struct qb_names *names, GLuint name);
-
-/* Whether every name means the same to the program and the driver. */
-bool qb_names_are_plain(struct qb_names *names);

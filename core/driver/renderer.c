@@ -1,13 +1,7 @@
 /* Finds out what the driver can do, in the process's meta context. */
 #include "core/driver/renderer.h"
 
-#include "core/driver/driver.h"
-#include "core/driver/formats.h"
-#include "core/driver/functions.h"
 #include "core/driver/mapped.h"
-#include "core/driver/meta.h"
-#include "core/driver/process.h"
-#include "core/driver/quirks.h"
 #include "core/settings/log.h"
 
 #include <stdio.h>
@@ -77,19 +71,19 @@ static void probe(void)
         qb_meta_leave(meta);
     }
     if (qb_driver_epoch() == 0) {
-        qb_process_watch(start_afresh_in_child);
+        qb_driver_install_handlers(start_afresh_in_child);
     }
     if (!usable) {
         qb_complain("no OpenGL driver: %s gives no desktop GL context with framebuffer objects",
                     qb_driver_get()->library);
         return;
     }
-    const char *obstacle = qb_mapped_decide();
+    const char *reason = qb_mapped_decide();
 
-    renderer.mapped = !obstacle;
+    renderer.mapped = !reason;
     meta->is_spare = renderer.mapped;
     qb_log("driver %s, OpenGL %s, %s%s", renderer.name, renderer.version,
-           obstacle ? "portable storage: " : "mapped storage", obstacle ? obstacle : "");
+           reason ? "portable storage: " : "mapped storage", reason ? reason : "");
 }
 
 const struct qb_renderer *qb_renderer_get(void)

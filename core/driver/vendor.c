@@ -1,16 +1,93 @@
 /* libEGL itself cannot be used: libglvnd would not let its contexts be current beside a GLX one. */
 #include "core/driver/vendor.h"
 
+#include "core/base/host.h"
 #include "core/driver/functions.h"
 #include "core/settings/log.h"
+#include "core/settings/settings.h"
 
+#include <cjson/cJSON.h>
+#include <dirent.h>
 #include <dlfcn.h>
+#include <errno.h>
+#include <libgen.h>
 #include <limits.h>
 #include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
+
+/* ---- DRM devices ---- */
+
+static dev_t node_number(const char *path)
+{
+    struct stat status;
+
+    return path && stat(path, &status) == 0 && S_ISCHR(status.st_mode) ? status.st_rdev : 0;
+}
+
+static const char *value_of(const char *line, const char *key)
+{
+    return strncmp(line, key, strlen(key)) == 0 ? line + strlen(key) : NULL;
+}
+
+void qb_device_read_uevent(struct qb_device *device, const char *line)
+{
+    const char *ids = value_of(line, "PCI_ID=");
+    const char *slot = value_of(line, "PCI_SLOT_NAME=");
+    char *end = NULL;
+
+    if (ids) {
+        device->vendor_id = (uint32_t)strtoul(ids, &end, 16);
+        device->device_id = *end == ':' ? (uint32_t)strtoul(end + 1, NULL, 16) : 0;
+    } else if (slot) {
+        snprintf(device->bus_tag, sizeof(device->bus_tag), "pci-%.*s", (int)strcspn(slot, "\n"), slot);
+        while ((end = strpbrk(device->bus_tag, ":."))) {
+            *end = '_';
+        }
+    }
+}
+
+/* From a uevent file under the node's folder in sysfs. */
+static bool read_pci_ids(struct qb_device *device, dev_t node, const char *uevent)
+{
+    char text[256];
+
+    snprintf(text, sizeof(text), "/sys/dev/char/%u:%u/%s", major(node), minor(node), uevent);
+    FILE *file = fopen(text, "re");
+    if (!file) {
+        return false;
+    }
+    while (fgets(text, sizeof(text), file)) {
+        qb_device_read_uevent(device, text);
+    }
+    fclose(file);
+    return device->vendor_id != 0;
+}
+
+void qb_device_init(struct qb_device *device, const char *render_node, const char *primary_node)
+{
+    *device = (struct qb_device){render_node, node_number(render_node), node_number(primary_node), .bus_tag = ""};
+    dev_t node = device->render ? device->render : device->primary;
+
+    /* A virtio GPU is a child of its PCI device. */
+    if (node && !read_pci_ids(device, node, "device/uevent")) {
+        read_pci_ids(device, node, "device/../uevent");
+    }
+}
+
+bool qb_device_has_node(const struct qb_device *device, dev_t node)
+{
+    return node && (node == device->render || node == device->primary);
+}
+
+/* ---- A vendor library ---- */
+
+struct qb_egl_functions qb_egl;
+struct qb_gl_functions qb_gl;
 
 /* What libEGL offers a vendor. Mesa uses it only in dispatch stubs, which are never called here; others may ask. */
 
@@ -93,7 +170,7 @@ qb_function qb_vendor_function(const struct qb_vendor *vendor, const char *name)
     return (qb_function)vendor->imports.getProcAddress(name);
 }
 
-void qb_vendor_refuse(struct qb_vendor *vendor, const char *reason)
+static void refuse(struct qb_vendor *vendor, const char *reason)
 {
     snprintf(vendor->refusal, sizeof(vendor->refusal), "%s %s", vendor->library, reason);
     qb_log("%s", vendor->refusal);
@@ -105,7 +182,7 @@ static void refuse_as_the_loader_did(struct qb_vendor *vendor)
     char reason[sizeof(vendor->refusal) / 4 * 3];
 
     snprintf(reason, sizeof(reason), "cannot be loaded: %s", error ? error : "the dynamic loader gives no reason");
-    qb_vendor_refuse(vendor, reason);
+    refuse(vendor, reason);
 }
 
 static bool has_egl_functions(const struct qb_vendor *vendor)
@@ -136,7 +213,7 @@ bool qb_vendor_load(struct qb_vendor *vendor)
     __PFNEGLMAINPROC vendor_main = (__PFNEGLMAINPROC)dlsym(handle, __EGL_MAIN_PROTO_NAME);
     if (!vendor_main || !vendor_main(EGL_VENDOR_ABI_VERSION, &exports, only_vendor(), &vendor->imports) ||
         !vendor->imports.getProcAddress || !vendor->imports.getPlatformDisplay || !has_egl_functions(vendor)) {
-        qb_vendor_refuse(vendor, "is not an EGL 1.5 vendor library");
+        refuse(vendor, "is not an EGL 1.5 vendor library");
         return false;
     }
     vendor->handle = handle;
@@ -166,6 +243,9 @@ int qb_vendor_list_devices(struct qb_vendor *vendor)
 
         vendor->listed = true;
         vendor->device_count = query && query(QB_MAX_DEVICES, handles, &count) ? qb_min(count, QB_MAX_DEVICES) : 0;
+        if (vendor->device_count == QB_MAX_DEVICES) {
+            qb_complain("only the first %d devices of %s are tried", QB_MAX_DEVICES, vendor->library);
+        }
         for (int i = 0; i < vendor->device_count; i++) {
             vendor->devices[i] = qb_vendor_describe_device(vendor, handles[i]);
         }
@@ -218,6 +298,156 @@ void qb_vendor_refuse_displays(struct qb_vendor *vendor, const char *reason)
     if (dri_module_fails(vendor)) {
         refuse_as_the_loader_did(vendor);
     } else {
-        qb_vendor_refuse(vendor, reason);
+        refuse(vendor, reason);
     }
+}
+
+/* ---- Finding the libraries, in libglvnd's order ---- */
+
+#define DEFAULT_FOLDERS "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d:/usr/local/share/glvnd/egl_vendor.d"
+
+struct listing {
+    char **libraries;
+    size_t count;
+    void *cjson; /* opened for the first file */
+    struct {
+        __typeof__(cJSON_Parse) *parse;
+        __typeof__(cJSON_GetObjectItem) *item;
+        __typeof__(cJSON_GetStringValue) *string;
+        __typeof__(cJSON_Delete) *destroy;
+    } json;
+};
+
+static bool is_json(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+
+    return extension && strcmp(extension, ".json") == 0;
+}
+
+/* Each only once, since a second call of Mesa's __egl_Main damages the first caller. */
+static void add_library(struct listing *listing, const char *library)
+{
+    bool skipped = strstr(library, "libEGL_quadbuf");
+
+    for (size_t i = 0; i < listing->count; i++) {
+        skipped |= strcmp(listing->libraries[i], library) == 0;
+    }
+    if (!skipped && listing->count == QB_MAX_VENDORS) {
+        qb_complain("%s is left out: no more than %d EGL vendor libraries are tried", library, QB_MAX_VENDORS);
+    } else if (!skipped && (listing->libraries[listing->count] = strdup(library))) {
+        listing->count++;
+    }
+}
+
+/*
+ * As in libglvnd 1.3.4 and later, a relative path with a slash counts from the folder that the file really is in. If
+ * nothing is there it counts from the working directory, as in older versions.
+ */
+static void add_library_of(struct listing *listing, const char *file, const char *library)
+{
+    char real[PATH_MAX], path[PATH_MAX];
+
+    if (library[0] != '/' && strchr(library, '/') && realpath(file, real) &&
+        snprintf(path, sizeof(path), "%s/%s", dirname(real), library) < (int)sizeof(path) &&
+        (access(path, F_OK) == 0 || access(library, F_OK) != 0)) {
+        library = path;
+    }
+    add_library(listing, library);
+}
+
+static bool open_cjson(struct listing *listing)
+{
+    static const char *const names[] = {"cJSON_Parse", "cJSON_GetObjectItem", "cJSON_GetStringValue", "cJSON_Delete"};
+
+    if (!listing->cjson &&
+        !(listing->cjson = qb_library_open("libcjson.so.1", names, QB_COUNT(names), &listing->json))) {
+        qb_complain("cannot read an EGL vendor file: %s", dlerror());
+    }
+    return listing->cjson != NULL;
+}
+
+static void add_file(struct listing *listing, const char *path)
+{
+    char text[8192];
+
+    if (!is_json(path)) {
+        add_library(listing, path);
+        return;
+    }
+    FILE *file = fopen(path, "re");
+    if (!file) {
+        qb_log("%s: %s", path, strerror(errno));
+        return;
+    }
+    text[fread(text, 1, sizeof(text) - 1, file)] = '\0';
+    fclose(file);
+    if (!open_cjson(listing)) {
+        return;
+    }
+    cJSON *root = listing->json.parse(text);
+    const char *library = listing->json.string(listing->json.item(listing->json.item(root, "ICD"), "library_path"));
+    if (library) {
+        add_library_of(listing, path, library);
+    } else {
+        qb_log("%s names no ICD.library_path", path);
+    }
+    listing->json.destroy(root);
+}
+
+static int keep_json(const struct dirent *entry)
+{
+    return is_json(entry->d_name);
+}
+
+static int compare_names(const struct dirent **a, const struct dirent **b)
+{
+    return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+static void add_folder(struct listing *listing, const char *folder)
+{
+    struct dirent **entries = NULL;
+    int count = scandir(folder, &entries, keep_json, compare_names);
+
+    for (int i = 0; i < count; i++) {
+        char path[PATH_MAX];
+
+        if (snprintf(path, sizeof(path), "%s/%s", folder, entries[i]->d_name) < (int)sizeof(path)) {
+            add_file(listing, path);
+        }
+        free(entries[i]);
+    }
+    free(entries);
+}
+
+static void add_each(struct listing *listing, const char *list, void (*add)(struct listing *, const char *))
+{
+    while (*list) {
+        char path[PATH_MAX];
+        size_t length = strcspn(list, ":");
+
+        if (length > 0 && length < sizeof(path)) {
+            snprintf(path, sizeof(path), "%.*s", (int)length, list);
+            add(listing, path);
+        }
+        list += length + (list[length] == ':');
+    }
+}
+
+size_t qb_vendor_files_read(char *libraries[QB_MAX_VENDORS])
+{
+    const char *files = qb_settings_get()->driver;
+    const char *folders = secure_getenv("__EGL_VENDOR_LIBRARY_DIRS");
+    struct listing listing = {.libraries = libraries};
+
+    if (files) {
+        add_each(&listing, files, add_file);
+    } else {
+        add_each(&listing, folders ? folders : DEFAULT_FOLDERS, add_folder);
+    }
+    if (listing.cjson) {
+        dlclose(listing.cjson);
+    }
+    return listing.count;
 }

@@ -1,12 +1,32 @@
-/* An EGL vendor library, to which the layer plays libEGL's part. */
+/* The machine's EGL vendor libraries and their devices. The layer plays libEGL's part to them. */
 #pragma once
 
 #include "core/base/khronos.h"
-#include "core/driver/device.h"
 
 #include <glvnd/libeglabi.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
 
-enum { QB_MAX_DEVICES = 32 };
+/* The DRM device behind an EGL device. */
+struct qb_device {
+    const char *render_node;       /* such as "/dev/dri/renderD128"; NULL if there is none, as for llvmpipe */
+    dev_t render, primary;         /* the numbers of the render node and the card node; 0 for one that is missing */
+    uint32_t vendor_id, device_id; /* PCI; both 0 if it is not a PCI device */
+    char bus_tag[24];              /* as DRI_PRIME names it, such as "pci-0000_02_00_0"; or empty */
+};
+
+/* From the paths of its nodes, either of which may be NULL. The struct keeps `render_node`. */
+void qb_device_init(struct qb_device *device, const char *render_node, const char *primary_node);
+
+/* Takes what one line of the kernel's description says, such as "PCI_ID=1AF4:1050". */
+void qb_device_read_uevent(struct qb_device *device, const char *line);
+
+/* Whether `node`, the st_rdev of a render node or a card node, belongs to the device. */
+bool qb_device_has_node(const struct qb_device *device, dev_t node);
+
+enum { QB_MAX_VENDORS = 16, QB_MAX_DEVICES = 32 };
 
 struct qb_vendor_device {
     EGLDeviceEXT handle;
@@ -39,8 +59,11 @@ struct qb_vendor_device qb_vendor_describe_device(const struct qb_vendor *vendor
 /* Whether its library is libEGL_NAME.so, with any folder and version. */
 bool qb_vendor_is_named(const struct qb_vendor *vendor, const char *name);
 
-/* Notes why it is passed over, also in the log. */
-void qb_vendor_refuse(struct qb_vendor *vendor, const char *reason);
-
-/* The same when none of its displays starts. The dynamic loader's words replace `reason` if they are the cause. */
+/* Notes and logs why none of its displays starts. The dynamic loader's words replace `reason` if they are the cause. */
 void qb_vendor_refuse_displays(struct qb_vendor *vendor, const char *reason);
+
+/*
+ * Lists each library but our own, as dlopen wants it: those of QUADBUF_DRIVER, or else those of egl_vendor.d. Gives how
+ * many there are. The caller frees each.
+ */
+size_t qb_vendor_files_read(char *libraries[QB_MAX_VENDORS]);

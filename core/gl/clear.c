@@ -1,11 +1,112 @@
-/* Clears. */
-#include "core/driver/quirks.h"
-#include "core/gl/accum.h"
-#include "core/gl/fragments.h"
+/* glAccum and the clears. The accumulation buffer itself is in core/surface. */
 #include "core/gl/wrapper.h"
+#include "core/surface/accum.h"
 #include "core/surface/images.h"
 
 #include <string.h>
+
+/* glClear's work on the draw surface's accumulation buffer, if it has one. */
+static void clear_accum(struct qb_context *context)
+{
+    struct qb_surface *surface = context->draw;
+    GLfloat color[4] = {0};
+
+    if (!surface->config->accum || !qb_writes_pixels(context)) {
+        return;
+    }
+    qb_gl.GetFloatv(GL_ACCUM_CLEAR_VALUE, color);
+    qb_surface_lock(surface);
+    bool done = qb_accum_clear(surface, qb_scissored_area(surface), color);
+    qb_surface_unlock(surface);
+    qb_context_check_memory(context, done);
+}
+
+static bool return_accum(struct qb_context *context, struct qb_rect area, GLfloat factor)
+{
+    struct qb_surface *surface = context->draw;
+    struct qb_rules rules = qb_context_rules(context, surface);
+    struct qb_accum_output output = {.factor = factor};
+    bool done = true;
+
+    output.encode_srgb = qb_context_sees_srgb(context, surface) && qb_gl.IsEnabled(GL_FRAMEBUFFER_SRGB);
+    for (int slot = 0; done && slot < rules.max_draw_slots; slot++) {
+        unsigned set = qb_selected_set(&rules, context->draw_selection.slots[slot]);
+        GLint mask[4] = {0};
+
+        if (!set) {
+            continue;
+        }
+        if (slot > 0 && rules.version >= 30) {
+            qb_gl.GetIntegeri_v(GL_COLOR_WRITEMASK, (GLuint)slot, mask);
+        } else {
+            qb_gl.GetIntegerv(GL_COLOR_WRITEMASK, mask);
+        }
+        for (int i = 0; i < 4; i++) {
+            output.mask[i] = mask[i] != 0;
+        }
+        done = qb_accum_return(surface, area, set, &output);
+        qb_context_note_drawing(context, set);
+    }
+    return done;
+}
+
+static bool accumulate(struct qb_context *context, GLenum operation, GLfloat value)
+{
+    struct qb_surface *surface = context->draw;
+    struct qb_rect area = qb_scissored_area(surface);
+    int buffer = qb_context_read_buffer(context);
+
+    if (qb_rect_empty(area)) {
+        return true;
+    }
+    switch (operation) {
+    case GL_ADD:
+        return qb_accum_adjust(surface, area, 1, value);
+    case GL_MULT:
+        return qb_accum_adjust(surface, area, value, 0);
+    case GL_RETURN:
+        return return_accum(context, area, value);
+    default:
+        return buffer == QB_NO_BUFFER || qb_accum_gather(surface, area, buffer, value, operation == GL_ACCUM);
+    }
+}
+
+/* GL 4.6 section 17.4.5. */
+static void run_accum(struct qb_context *context, const struct qb_command *command)
+{
+    GLenum operation = command->words[0];
+    struct qb_surface *surface = context->draw;
+
+    if (context->rules.api != QB_API_COMPAT) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: only the compatibility profile has it");
+    } else if (operation < GL_ACCUM || operation > GL_ADD) {
+        qb_context_raise(context, GL_INVALID_ENUM, "glAccum: unknown operation");
+    } else if (!qb_draws_to_surface(context) || !surface->config->accum) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: there is no accumulation buffer");
+    } else if (context->read_binding || context->read != surface) {
+        qb_context_raise(context, GL_INVALID_OPERATION, "glAccum: the read and draw framebuffers differ");
+    } else if (qb_writes_pixels(context) && qb_context_validate(context, surface, surface->buffers, NULL)) {
+        qb_surface_lock(surface);
+        bool done = accumulate(context, operation, command->floats[1]);
+        qb_surface_unlock(surface);
+        qb_context_check_memory(context, done);
+    }
+}
+
+QB_WRAP(void, Accum, "", (GLenum operation, GLfloat value))
+{
+    struct qb_command command = {run_accum, .words = {operation}, .kind = QB_COMMAND_ACCUM};
+
+    command.floats[1] = value;
+    qb_submit(&command);
+}
+
+QB_WRAP(void, AccumxOES, "", (GLenum operation, GLfixed value))
+{
+    wrap_Accum(operation, qb_from_fixed(value));
+}
+
+/* ---- Clears ---- */
 
 /* Whether a colour clear leaves nothing of the old picture, so that a shared image need not be copied first. */
 static bool replaces_everything(struct qb_context *context)
@@ -136,11 +237,11 @@ static void run_clear(struct qb_context *context, const struct qb_command *comma
             (clearing.targets.have_own_depth ? is_first_part : clearing.done == 1) ? mask : mask & GL_COLOR_BUFFER_BIT);
     }
     if (mask & accum) {
-        qb_clear_accum(context);
+        clear_accum(context);
     }
 }
 
-QB_WRAP(void, Clear, (GLbitfield mask))
+QB_WRAP(void, Clear, "", (GLbitfield mask))
 {
     qb_submit(&(struct qb_command){run_clear, .words = {mask}});
 }
@@ -172,7 +273,7 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
 #define WRAP_CLEAR_BUFFER(suffix, is_float, parameters, arguments, stored_arguments, make_command)                     \
     static void run_clear_##suffix(struct qb_context *context, const struct qb_command *command);                      \
                                                                                                                        \
-    QB_WRAP(void, ClearBuffer##suffix, (GLenum buffer, GLint slot, QB_EXPAND parameters))                              \
+    QB_WRAP(void, ClearBuffer##suffix, "", (GLenum buffer, GLint slot, QB_EXPAND parameters))                          \
     {                                                                                                                  \
         struct qb_command command = make_command;                                                                      \
                                                                                                                        \
@@ -192,7 +293,7 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
         }                                                                                                              \
     }                                                                                                                  \
                                                                                                                        \
-    QB_WRAP(void, ClearNamedFramebuffer##suffix, (GLuint name, GLenum buffer, GLint slot, QB_EXPAND parameters))       \
+    QB_WRAP(void, ClearNamedFramebuffer##suffix, "", (GLuint name, GLenum buffer, GLint slot, QB_EXPAND parameters))   \
     {                                                                                                                  \
         struct qb_context *context = qb_context_for_call();                                                            \
                                                                                                                        \
@@ -235,22 +336,10 @@ WRAP_CLEAR_BUFFER(fi, false, (GLfloat depth, GLint stencil), (depth, stencil),
                   depth_stencil_command(run_clear_fi, buffer, slot, depth, stencil))
 
 /* GL has no query for whether conditional rendering is on. */
-QB_WRAP(void, BeginConditionalRender, (GLuint query, GLenum mode))
+QB_WRAP(void, BeginConditionalRender, "NV", (GLuint query, GLenum mode))
 {
     if (qb_current) {
         qb_current->group->uses_conditional_render = true;
     }
     real_BeginConditionalRender(query, mode);
 }
-
-// clang-format off
-const struct qb_wrapper qb_clear_wrappers[] = {
-    QB_ROW(Clear, "")
-    QB_ROW(ClearBufferfv, "") QB_ROW(ClearNamedFramebufferfv, "")
-    QB_ROW(ClearBufferiv, "") QB_ROW(ClearNamedFramebufferiv, "")
-    QB_ROW(ClearBufferuiv, "") QB_ROW(ClearNamedFramebufferuiv, "")
-    QB_ROW(ClearBufferfi, "") QB_ROW(ClearNamedFramebufferfi, "")
-    QB_ROW(BeginConditionalRender, "NV")
-    {0},
-};
-// clang-format on

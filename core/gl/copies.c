@@ -113,7 +113,7 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
 #define WRAP_TEXTURE_COPY(function, suffixes, destination, kind)                                                       \
     static void run_##function(struct qb_context *context, const struct qb_command *command);                          \
                                                                                                                        \
-    QB_WRAP(void, function, (destination(DECLARE), kind(DECLARE)))                                                     \
+    QB_WRAP(void, function, suffixes, (destination(DECLARE), kind(DECLARE)))                                           \
     {                                                                                                                  \
         submit_copy(run_##function, &(struct copy){destination(STORE), kind(STORE)});                                  \
     }                                                                                                                  \
@@ -151,7 +151,7 @@ static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_
            (!from_surface || qb_context_prepare_read(context));
 }
 
-QB_WRAP(void, BlitFramebuffer, (BLIT_PARAMETERS))
+QB_WRAP(void, BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMETERS))
 {
     struct qb_context *context = qb_context_for_call();
 
@@ -170,7 +170,7 @@ QB_WRAP(void, BlitFramebuffer, (BLIT_PARAMETERS))
     }
 }
 
-QB_WRAP(void, BlitNamedFramebuffer, (GLuint source, GLuint target, BLIT_PARAMETERS))
+QB_WRAP(void, BlitNamedFramebuffer, "", (GLuint source, GLuint target, BLIT_PARAMETERS))
 {
     struct qb_context *context = qb_context_for_call();
 
@@ -181,12 +181,3 @@ QB_WRAP(void, BlitNamedFramebuffer, (GLuint source, GLuint target, BLIT_PARAMETE
                                   BLIT_ARGUMENTS);
     }
 }
-
-// clang-format off
-const struct qb_wrapper qb_copy_wrappers[] = {
-    TEXTURE_COPIES(QB_ROW)
-    QB_ROW(BlitFramebuffer, "ANGLE EXT NV")
-    QB_ROW(BlitNamedFramebuffer, "")
-    {0},
-};
-// clang-format on

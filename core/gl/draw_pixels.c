@@ -1,9 +1,6 @@
 /* glDrawPixels and glCopyPixels. */
-#include "core/context/pixel_state.h"
-#include "core/driver/quirks.h"
+#include "core/driver/image.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
-#include "core/gl/fragments.h"
 #include "core/gl/passes.h"
 #include "core/surface/images.h"
 
@@ -55,7 +52,7 @@ static enum qb_pass_kind pass_kind(GLenum format)
     return qb_aspects_of(format) == GL_COLOR_BUFFER_BIT ? QB_PASS_DRAW : QB_PASS_WRITES_DEPTH;
 }
 
-QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels))
+QB_WRAP(void, DrawPixels, "", (GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels))
 {
     struct qb_context *context = qb_current;
     struct qb_passes passes;
@@ -70,7 +67,7 @@ QB_WRAP(void, DrawPixels, (GLsizei width, GLsizei height, GLenum format, GLenum 
 
 static void run_copy_pixels(struct qb_context *context, const struct qb_command *command);
 
-QB_WRAP(void, CopyPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLenum type))
+QB_WRAP(void, CopyPixels, "", (GLint x, GLint y, GLsizei width, GLsizei height, GLenum type))
 {
     qb_submit(&(struct qb_command){run_copy_pixels, .integers = {x, y, width, height, (GLint)type}});
 }
@@ -112,20 +109,12 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
 static GLenum read_untransferred(struct qb_context *context, struct qb_rect area, GLenum type, void *pixels)
 {
     struct qb_pixel_store store;
-    struct qb_pixel_transfer transfer;
 
     qb_private_begin(context);
-    bool transfers = qb_pixel_transfer_get(context, &transfer);
-    if (transfers) {
-        qb_pixel_transfer_set(NULL);
-    }
-    qb_pixel_store_reset(context, true, &store);
+    qb_pixel_state_reset(context, true, &store);
     qb_gl.ReadPixels(area.x, area.y, area.width, area.height, GL_RGBA, type, pixels);
     GLenum error = qb_gl.GetError();
     qb_pixel_store_restore(&store);
-    if (transfers) {
-        qb_pixel_transfer_set(&transfer);
-    }
     qb_private_end(context);
     return error;
 }
@@ -229,11 +218,3 @@ static void run_copy_pixels(struct qb_context *context, const struct qb_command 
         copy_in_driver(context, area, type);
     }
 }
-
-// clang-format off
-const struct qb_wrapper qb_draw_pixels_wrappers[] = {
-    QB_ROW(DrawPixels, "")
-    QB_ROW(CopyPixels, "")
-    {0},
-};
-// clang-format on

@@ -1,6 +1,5 @@
 /* Every call that draws primitives or pixels. */
-#include "core/gl/list_run.h"
-#include "core/gl/passes.h"
+#include "core/gl/replay.h"
 
 // clang-format off
 #define ARRAYS GLenum mode, GLint first, GLsizei count
@@ -76,7 +75,7 @@
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #define WRAP_DRAW(function, suffixes, parameters, arguments)                                                           \
-    QB_WRAP(void, function, parameters)                                                                                \
+    QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
         struct qb_passes passes;                                                                                       \
@@ -93,7 +92,7 @@
 
 DRAWS(WRAP_DRAW)
 
-QB_WRAP(void, Bitmap,
+QB_WRAP(void, Bitmap, "",
         (GLsizei width, GLsizei height, GLfloat x, GLfloat y, GLfloat x_move, GLfloat y_move, const GLubyte *bitmap))
 {
     struct qb_context *context = qb_current;
@@ -108,7 +107,7 @@ QB_WRAP(void, Bitmap,
     }
 }
 
-QB_WRAP(void, BitmapxOES,
+QB_WRAP(void, BitmapxOES, "",
         (GLsizei width, GLsizei height, GLfixed x, GLfixed y, GLfixed x_move, GLfixed y_move, const GLubyte *bitmap))
 {
     wrap_Bitmap(width, height, qb_from_fixed(x), qb_from_fixed(y), qb_from_fixed(x_move), qb_from_fixed(y_move),
@@ -165,7 +164,7 @@ static void draw_primitive_list(struct qb_context *context)
     }
 }
 
-QB_WRAP(void, Begin, (GLenum mode))
+QB_WRAP(void, Begin, "", (GLenum mode))
 {
     struct qb_context *context = qb_current;
     struct qb_passes passes;
@@ -185,7 +184,7 @@ QB_WRAP(void, Begin, (GLenum mode))
     }
 }
 
-QB_WRAP(void, End, (void))
+QB_WRAP(void, End, "", (void))
 {
     struct qb_context *context = qb_current;
 
@@ -197,14 +196,3 @@ QB_WRAP(void, End, (void))
         }
     }
 }
-
-// clang-format off
-const struct qb_wrapper qb_draw_wrappers[] = {
-    DRAWS(QB_ROW)
-    QB_ROW(Bitmap, "")
-    QB_ROW(BitmapxOES, "")
-    QB_ROW(Begin, "")
-    QB_ROW(End, "")
-    {0},
-};
-// clang-format on

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-QB_WRAP(void, Flush, (void))
+QB_WRAP(void, Flush, "", (void))
 {
     struct qb_context *context = qb_context_for_call();
 
@@ -14,7 +14,7 @@ QB_WRAP(void, Flush, (void))
     }
 }
 
-QB_WRAP(void, Finish, (void))
+QB_WRAP(void, Finish, "", (void))
 {
     if (qb_context_for_call()) {
         qb_wait_gl();
@@ -66,7 +66,7 @@ static void look_for_resize(struct qb_context *context, struct qb_rect viewport)
     }
 }
 
-QB_WRAP(void, Viewport, (GLint x, GLint y, GLsizei width, GLsizei height))
+QB_WRAP(void, Viewport, "", (GLint x, GLint y, GLsizei width, GLsizei height))
 {
     struct qb_context *context = qb_current;
 
@@ -76,12 +76,3 @@ QB_WRAP(void, Viewport, (GLint x, GLint y, GLsizei width, GLsizei height))
         look_for_resize(context, (struct qb_rect){x, y, width, height});
     }
 }
-
-// clang-format off
-const struct qb_wrapper qb_flush_wrappers[] = {
-    QB_ROW(Flush, "")
-    QB_ROW(Finish, "")
-    QB_ROW(Viewport, "")
-    {0},
-};
-// clang-format on

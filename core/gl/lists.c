@@ -1,6 +1,5 @@
 /* Compiling and calling display lists. core/context/lists.h says how they are kept. */
-#include "core/gl/broadcast.h"
-#include "core/gl/list_run.h"
+#include "core/gl/replay.h"
 
 #include <math.h>
 
@@ -113,7 +112,7 @@ static void compile_call(struct qb_context *context, GLuint name)
     }
 }
 
-QB_WRAP(void, CallList, (GLuint name))
+QB_WRAP(void, CallList, "", (GLuint name))
 {
     struct qb_context *context = qb_current;
 
@@ -215,7 +214,7 @@ static bool compile_calls(struct qb_context *context, const struct offsets *offs
     return false;
 }
 
-QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *data))
+QB_WRAP(void, CallLists, "", (GLsizei count, GLenum type, const void *data))
 {
     struct qb_context *context = qb_current;
     struct offsets offsets = {count, type, data};
@@ -235,7 +234,7 @@ QB_WRAP(void, CallLists, (GLsizei count, GLenum type, const void *data))
     }
 }
 
-QB_WRAP(void, ListBase, (GLuint base))
+QB_WRAP(void, ListBase, "", (GLuint base))
 {
     struct qb_context *context = qb_current;
 
@@ -249,7 +248,7 @@ QB_WRAP(void, ListBase, (GLuint base))
     real_ListBase(base);
 }
 
-QB_WRAP(void, NewList, (GLuint name, GLenum mode))
+QB_WRAP(void, NewList, "", (GLuint name, GLenum mode))
 {
     struct qb_context *context = qb_context_for_call();
 
@@ -268,7 +267,7 @@ QB_WRAP(void, NewList, (GLuint name, GLenum mode))
                             qb_recording_start(&context->recording, &context->group->lists, name, mode, keeps_former));
 }
 
-QB_WRAP(void, EndList, (void))
+QB_WRAP(void, EndList, "", (void))
 {
     struct qb_context *context = qb_current;
 
@@ -285,7 +284,7 @@ QB_WRAP(void, EndList, (void))
     }
 }
 
-QB_WRAP(void, DeleteLists, (GLuint first, GLsizei count))
+QB_WRAP(void, DeleteLists, "", (GLuint first, GLsizei count))
 {
     struct qb_context *context = qb_context_for_call();
 
@@ -299,7 +298,7 @@ QB_WRAP(void, DeleteLists, (GLuint first, GLsizei count))
 }
 
 /* A new list does not exist before its glEndList, though the driver has its first segment from the first cut on. */
-QB_WRAP(GLboolean, IsList, (GLuint name))
+QB_WRAP(GLboolean, IsList, "", (GLuint name))
 {
     struct qb_context *context = qb_current;
 
@@ -310,7 +309,7 @@ QB_WRAP(GLboolean, IsList, (GLuint name))
 }
 
 /* Names that the program uses through stand-ins may be free again in the driver; such a range is passed over. */
-QB_WRAP(GLuint, GenLists, (GLsizei count))
+QB_WRAP(GLuint, GenLists, "", (GLsizei count))
 {
     struct qb_context *context = qb_current;
     GLuint first = context ? real_GenLists(count) : 0;
@@ -324,17 +323,3 @@ QB_WRAP(GLuint, GenLists, (GLsizei count))
     }
     return first;
 }
-
-// clang-format off
-const struct qb_wrapper qb_list_wrappers[] = {
-    QB_ROW(NewList, "")
-    QB_ROW(EndList, "")
-    QB_ROW(CallList, "")
-    QB_ROW(CallLists, "")
-    QB_ROW(DeleteLists, "")
-    QB_ROW(GenLists, "")
-    QB_ROW(IsList, "")
-    QB_ROW(ListBase, "")
-    {0},
-};
-// clang-format on

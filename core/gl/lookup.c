@@ -1,34 +1,16 @@
 #include "core/gl/lookup.h"
 
+#include "core/base/util.h"
 #include "core/driver/driver.h"
-#include "core/gl/wrapper.h"
 
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
-extern const struct qb_wrapper qb_accum_wrappers[], qb_attrib_wrappers[], qb_broadcast_wrappers[], qb_clear_wrappers[],
-    qb_copy_wrappers[], qb_draw_pixels_wrappers[], qb_counting_wrappers[], qb_draw_wrappers[], qb_flush_wrappers[],
-    qb_framebuffer_wrappers[], qb_framebuffer_query_wrappers[], qb_get_wrappers[], qb_list_wrappers[],
-    qb_name_wrappers[], qb_read_pixels_wrappers[], qb_selection_wrappers[], qb_srgb_wrappers[], qb_string_wrappers[];
-
-static const struct qb_wrapper *const tables[] = {
-    qb_accum_wrappers, qb_attrib_wrappers,      qb_broadcast_wrappers,         qb_clear_wrappers,
-    qb_copy_wrappers,  qb_draw_pixels_wrappers, qb_counting_wrappers,          qb_draw_wrappers,
-    qb_flush_wrappers, qb_framebuffer_wrappers, qb_framebuffer_query_wrappers, qb_get_wrappers,
-    qb_list_wrappers,  qb_name_wrappers,        qb_read_pixels_wrappers,       qb_selection_wrappers,
-    qb_srgb_wrappers,  qb_string_wrappers,
-};
-
 /* Rows by their first letters, since libglvnd asks for over 3,000 names at start-up. */
-enum { PREFIX_LENGTH = 3, BUCKETS = 256, MAX_ROWS = 512 };
+enum { PREFIX_LENGTH = 3, BUCKETS = 256 };
 
-static struct link {
-    const struct qb_wrapper *row;
-    size_t length;
-    const struct link *next;
-} links[MAX_ROWS];
-
-static const struct link *buckets[BUCKETS];
+static const struct qb_wrapper *buckets[BUCKETS];
 
 static size_t bucket_of(const char *name)
 {
@@ -40,27 +22,19 @@ static size_t bucket_of(const char *name)
     return hash % BUCKETS;
 }
 
-static void build_index(void)
+void qb_wrapper_register(struct qb_wrapper *row)
 {
-    size_t count = 0;
-
-    for (size_t i = 0; i < QB_COUNT(tables); i++) {
-        for (const struct qb_wrapper *row = tables[i]; row->name && count < MAX_ROWS; row++, count++) {
-            links[count] = (struct link){row, strlen(row->name), buckets[bucket_of(row->name)]};
-            buckets[bucket_of(row->name)] = &links[count];
-        }
-    }
+    row->next = buckets[bucket_of(row->name)];
+    buckets[bucket_of(row->name)] = row;
 }
 
 static const struct qb_wrapper *find_row(const char *name)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    for (const struct qb_wrapper *row = buckets[bucket_of(name)]; row; row = row->next) {
+        size_t length = strlen(row->name);
 
-    pthread_once(&once, build_index);
-    for (const struct link *link = buckets[bucket_of(name)]; link; link = link->next) {
-        if (strncmp(name, link->row->name, link->length) == 0 &&
-            (!name[link->length] || qb_has_word(link->row->suffixes, name + link->length))) {
-            return link->row;
+        if (strncmp(name, row->name, length) == 0 && (!name[length] || qb_has_word(row->suffixes, name + length))) {
+            return row;
         }
     }
     return NULL;
@@ -93,8 +67,8 @@ static void find_real_function(const struct qb_wrapper *row)
 
 static void find_real_functions(void)
 {
-    for (size_t i = 0; i < QB_COUNT(tables); i++) {
-        for (const struct qb_wrapper *row = tables[i]; row->name; row++) {
+    for (size_t i = 0; i < BUCKETS; i++) {
+        for (const struct qb_wrapper *row = buckets[i]; row; row = row->next) {
             find_real_function(row);
         }
     }

@@ -82,9 +82,9 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 
-#define WRAP_TRANSLATED(function, suffixes, ...) WRAP_TRANSLATED_(function, __VA_ARGS__)
-#define WRAP_TRANSLATED_(function, parameters, arguments)                                                              \
-    QB_WRAP(void, function, parameters)                                                                                \
+#define WRAP_TRANSLATED(function, suffixes, ...) WRAP_TRANSLATED_(function, suffixes, __VA_ARGS__)
+#define WRAP_TRANSLATED_(function, suffixes, parameters, arguments)                                                    \
+    QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
                                                                                                                        \
@@ -94,7 +94,7 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 
 #define WRAP_GENERATOR(function, suffixes, hidden)                                                                     \
-    QB_WRAP(void, function, (GLsizei count, GLuint * names))                                                           \
+    QB_WRAP(void, function, suffixes, (GLsizei count, GLuint * names))                                                 \
     {                                                                                                                  \
         struct qb_context *context = qb_context_for_call();                                                            \
                                                                                                                        \
@@ -104,7 +104,7 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 
 #define WRAP_PREDICATE(function, suffixes, hidden)                                                                     \
-    QB_WRAP(GLboolean, function, (GLuint name))                                                                        \
+    QB_WRAP(GLboolean, function, suffixes, (GLuint name))                                                              \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
                                                                                                                        \
@@ -112,7 +112,7 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 
 #define WRAP_DELETER(function, suffixes, hidden)                                                                       \
-    QB_WRAP(void, function, (GLsizei count, const GLuint *names))                                                      \
+    QB_WRAP(void, function, suffixes, (GLsizei count, const GLuint *names))                                            \
     {                                                                                                                  \
         struct qb_context *context = qb_context_for_call();                                                            \
                                                                                                                        \
@@ -130,13 +130,3 @@ TRANSLATED(WRAP_TRANSLATED)
 GENERATORS(WRAP_GENERATOR)
 PREDICATES(WRAP_PREDICATE)
 DELETERS(WRAP_DELETER)
-
-// clang-format off
-const struct qb_wrapper qb_name_wrappers[] = {
-    TRANSLATED(QB_ROW)
-    GENERATORS(QB_ROW)
-    PREDICATES(QB_ROW)
-    DELETERS(QB_ROW)
-    {0},
-};
-// clang-format on

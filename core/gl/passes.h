@@ -7,7 +7,6 @@
  */
 #pragma once
 
-#include "core/gl/counting.h"
 #include "core/gl/wrapper.h"
 
 enum qb_pass_kind {
@@ -18,6 +17,8 @@ enum qb_pass_kind {
     QB_PASS_UNREPEATABLE,
 };
 
+enum { QB_COUNTING_TARGETS = 12 };
+
 struct qb_passes {
     struct qb_context *context;
     int count; /* of the framebuffers; 0 if the call is not repeated */
@@ -25,7 +26,7 @@ struct qb_passes {
     int last; /* the index of the last pass's framebuffer */
     int left; /* passes after this one */
     bool paused_feedback;
-    struct qb_paused_queries queries;
+    GLuint queries[QB_COUNTING_TARGETS]; /* those that are paused, or 0 */
 };
 
 /* Whether a draw can go straight to the driver. */
@@ -39,3 +40,15 @@ bool qb_passes_next(struct qb_passes *passes);
 
 /* After a prepare: whether a call of this kind is to be repeated. */
 bool qb_passes_are_needed(struct qb_context *context, enum qb_pass_kind kind);
+
+/* After a prepare that found a broadcast: whether one draw would reach all of its images as it should. */
+bool qb_broadcast_spreads(struct qb_context *context);
+
+/* State that the answer depends on may have changed. */
+static inline void qb_broadcast_recheck(struct qb_context *context)
+{
+    context->spreading = QB_SPREADING_UNKNOWN;
+    if (context->broadcast.count) {
+        context->draw_seen = 0;
+    }
+}

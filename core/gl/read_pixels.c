@@ -1,8 +1,6 @@
 /* glReadPixels from the default framebuffer (GL 4.6 section 18.2). */
-#include "core/context/pixel_state.h"
+#include "core/driver/image.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
-#include "core/gl/fragments.h"
 #include "core/gl/wrapper.h"
 #include "core/pixels/pack.h"
 #include "core/surface/images.h"
@@ -337,12 +335,12 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
     }
 }
 
-QB_WRAP(void, ReadPixels, (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, void *data))
+QB_WRAP(void, ReadPixels, "", (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, void *data))
 {
     read_pixels((struct qb_rect){x, y, width, height}, format, type, NULL, data);
 }
 
-QB_WRAP(void, ReadnPixels,
+QB_WRAP(void, ReadnPixels, "ARB EXT KHR",
         (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei room, void *data))
 {
     read_pixels((struct qb_rect){x, y, width, height}, format, type, &room, data);
@@ -373,18 +371,11 @@ static void note_pixel_store(GLenum name)
     X(PixelTransferxOES, "", GLfixed, note_pixel_transfer)
 
 #define DEFINE_SETTER(function, suffixes, type, note) \
-    QB_WRAP(void, function, (GLenum name, type value)) \
+    QB_WRAP(void, function, suffixes, (GLenum name, type value)) \
     { \
         note(name); \
         real_##function(name, value); \
     }
 
 SETTERS(DEFINE_SETTER)
-
-const struct qb_wrapper qb_read_pixels_wrappers[] = {
-    QB_ROW(ReadPixels, "")
-    QB_ROW(ReadnPixels, "ARB EXT KHR")
-    SETTERS(QB_ROW)
-    {0},
-};
 // clang-format on

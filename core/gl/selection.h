@@ -1,8 +1,8 @@
-/* glReadBuffer, glDrawBuffer and their relatives. The rules are in core/buffers. */
+/* glReadBuffer, glDrawBuffer and their relatives, and the attribute stack's part in them. core/buffers has the rules.
+ */
 #pragma once
 
-#include "core/context/context.h"
+#include "core/context/state.h"
 
-/* glReadBuffer and glDrawBuffers on the default framebuffer, as glPopAttrib needs them. */
-void qb_restore_read_selection(struct qb_context *context, struct qb_selection selection);
-void qb_restore_draw_selection(struct qb_context *context, const struct qb_draw_selection *selection);
+/* The driver has run a glPushAttrib, and the selections and bindings have not changed since. */
+void qb_attrib_note_push(struct qb_context *context, GLbitfield mask);

@@ -1,34 +1,10 @@
-/* What the wrapped GL calls have in common. Each file of this folder wraps one topic, and lists it in a table. */
+/* What the wrapped GL calls have in common. Each file of this folder wraps one topic. */
 #pragma once
 
-#include "core/context/binding.h"
-#include "core/context/encoding.h"
-#include "core/context/errors.h"
 #include "core/context/validate.h"
-#include "core/driver/functions.h"
-#include "core/gl/submit.h"
-
-struct qb_wrapper {
-    const char *name;     /* without "gl"; NULL ends a table */
-    const char *suffixes; /* of its aliases, separated by spaces */
-    qb_function wrapper;
-    void *real; /* the function pointer that receives the driver's own function */
-};
-
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
-/* Opens the definition of wrap_NAME, which may call the driver as real_NAME. */
-#define QB_WRAP(result, name, parameters)                                                                              \
-    static result(GLAPIENTRY *real_##name) parameters;                                                                 \
-    static result GLAPIENTRY wrap_##name parameters
-
-/* A table's row. Further arguments are ignored, so that one list can give both the wrappers and their rows. */
-#define QB_ROW(...) QB_ROW_(__VA_ARGS__, )
-#define QB_ROW_(name, suffixes, ...) {#name, suffixes, (qb_function)wrap_##name, (void *)&real_##name},
+#include "core/gl/lookup.h"
 
 #define QB_EXPAND(...) __VA_ARGS__
-
-// NOLINTEND(bugprone-macro-parentheses)
 
 /* Stored in a result before a query. No query gives this value, so it is still there if the driver refused. */
 #define QB_UNANSWERED ((GLint)QB_NO_SUCH_NAME)
@@ -83,3 +59,50 @@ static inline GLuint qb_renderbuffer_name(const struct qb_context *context, GLui
 {
     return qb_names_to_driver(&context->group->meta.renderbuffers, name, create && context->rules.api != QB_API_CORE);
 }
+
+/* ---- Whether a call runs now, is refused, or goes into the display list that is being compiled ---- */
+
+/* Raises GL_INVALID_OPERATION if it is so. */
+bool qb_is_inside_begin(struct qb_context *context);
+
+/* The context for a call that is illegal between glBegin and glEnd; NULL if the call is to be dropped. */
+static inline struct qb_context *qb_context_for_call(void)
+{
+    struct qb_context *context = qb_current;
+
+    return context && context->in_begin && qb_is_inside_begin(context) ? NULL : context;
+}
+
+/* A glBegin or a glEnd has been executed or compiled. */
+void qb_note_primitive(struct qb_context *context, bool begins);
+
+/* Whether the list that is being compiled can be cut here. glEndList is illegal inside an executing primitive. */
+static inline bool qb_can_cut_list(const struct qb_context *context)
+{
+    return !context->in_begin && !context->primitive_list;
+}
+
+/* A call that display lists hold: runs it, adds it to the list being compiled, or both. */
+void qb_submit(const struct qb_command *command);
+
+/* Runs it, unless that is illegal now. */
+void qb_run_command(struct qb_context *context, const struct qb_command *command);
+
+static inline void qb_resume_recording(struct qb_context *context)
+{
+    qb_recording_resume(&context->recording, &context->group->lists);
+}
+
+/* ---- Which pixels, and which buffers, a call is about ---- */
+
+/* The part of the locked draw surface that the scissor test lets through. */
+struct qb_rect qb_scissored_area(const struct qb_surface *surface);
+
+/* False in selection and feedback mode. */
+bool qb_is_rendering(const struct qb_context *context);
+
+/* Also false while rasterisation is discarded. */
+bool qb_writes_pixels(const struct qb_context *context);
+
+/* The buffers that a pixel format, or a type of glCopyPixels, is about. */
+GLbitfield qb_aspects_of(GLenum format);

@@ -1,10 +1,10 @@
 /* Images of every kind, on the real drivers but without a window system. */
 #include "core/driver/driver.h"
-#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/image.h"
 #include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
+#include "core/driver/storage.h"
 #include "tests/support/require.h"
 #include "tests/support/suite.h"
 

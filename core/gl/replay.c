@@ -1,11 +1,207 @@
-#include "core/gl/flatten.h"
+#include "core/gl/replay.h"
 
-#include "core/context/rare_gl.h"
 #include "core/context/view.h"
-#include "core/gl/wrapper.h"
+#include "core/gl/selection.h"
 #include "core/surface/images.h"
 
 #include <string.h>
+
+/*
+ * ---- Saving state ----
+ * A display list that is repeated must find the same state in each pass. This saves what a list can change.
+ */
+
+/* Enough for the modelview, projection and texture stacks of any known driver, all full. */
+enum { MAX_SAVED_STACKS = 2 + 8, MAX_SAVED_MATRICES = 160 };
+
+struct list_state {
+    bool only_vertices, has_pushed;
+    GLint attrib_depth;
+    GLuint program;
+    GLenum matrix_mode, texture_unit;
+    int stack_count;
+    GLint stack_depths[MAX_SAVED_STACKS];
+    GLfloat matrices[MAX_SAVED_MATRICES][16]; /* each stack from the bottom up */
+    GLfloat current[64][4];                   /* in place of glPushAttrib */
+};
+
+enum { TEXTURE_UNITS = MAX_SAVED_STACKS - 2, VERTEX_ATTRIBUTES = 16 };
+
+struct matrix_stack {
+    GLenum mode, matrix, depth;
+};
+
+/* The modelview stack, the projection stack, and then one for each texture unit. */
+static struct matrix_stack select_stack(int index)
+{
+    static const struct matrix_stack kinds[] = {
+        {GL_MODELVIEW, GL_MODELVIEW_MATRIX, GL_MODELVIEW_STACK_DEPTH},
+        {GL_PROJECTION, GL_PROJECTION_MATRIX, GL_PROJECTION_STACK_DEPTH},
+        {GL_TEXTURE, GL_TEXTURE_MATRIX, GL_TEXTURE_STACK_DEPTH},
+    };
+
+    if (index >= 2) {
+        qb_gl.ActiveTexture(GL_TEXTURE0 + (GLenum)index - 2);
+    }
+    qb_gl.MatrixMode(kinds[qb_min(index, 2)].mode);
+    return kinds[qb_min(index, 2)];
+}
+
+/* Loading makes the driver forget that a matrix is, say, a plain translation; so equal ones are left alone. */
+static void load_stack(struct matrix_stack stack, const GLfloat *matrices, int depth)
+{
+    for (int level = 0; level < depth; level++, matrices += 16) {
+        GLfloat top[16] = {0};
+
+        if (level > 0) {
+            qb_gl.PushMatrix();
+        }
+        qb_gl.GetFloatv(stack.matrix, top);
+        if (memcmp((const char *)top, (const char *)matrices, sizeof(top)) != 0) {
+            qb_gl.LoadMatrixf(matrices);
+        }
+    }
+}
+
+/* A list may pop what was pushed before it, so every level is kept. Only the top one can be read. */
+static void save_matrices(struct list_state *state)
+{
+    int stacks = 2 + qb_min(qb_gl_integer(GL_MAX_TEXTURE_COORDS), TEXTURE_UNITS);
+
+    for (int used = 0; state->stack_count < stacks;) {
+        struct matrix_stack stack = select_stack(state->stack_count);
+        int depth = qb_gl_integer(stack.depth);
+
+        if (used + depth > MAX_SAVED_MATRICES) {
+            break;
+        }
+        for (int level = depth - 1; level >= 0; level--) {
+            qb_gl.GetFloatv(stack.matrix, state->matrices[used + level]);
+            if (level > 0) {
+                qb_gl.PopMatrix();
+            }
+        }
+        load_stack(stack, state->matrices[used], depth);
+        state->stack_depths[state->stack_count++] = depth;
+        used += depth;
+    }
+}
+
+static void restore_matrices(const struct list_state *state)
+{
+    for (int index = 0, used = 0; index < state->stack_count; used += state->stack_depths[index++]) {
+        struct matrix_stack stack = select_stack(index);
+
+        for (int depth = qb_gl_integer(stack.depth); depth > 1; depth--) {
+            qb_gl.PopMatrix();
+        }
+        load_stack(stack, state->matrices[used], state->stack_depths[index]);
+    }
+}
+
+static void restore_selectors(const struct list_state *state)
+{
+    qb_gl.ActiveTexture(state->texture_unit);
+    qb_gl.MatrixMode(state->matrix_mode);
+}
+
+static const GLenum current_names[] = {GL_CURRENT_COLOR,  GL_CURRENT_SECONDARY_COLOR,
+                                       GL_CURRENT_NORMAL, GL_CURRENT_FOG_COORD,
+                                       GL_EDGE_FLAG,      GL_CURRENT_RASTER_POSITION};
+static const GLenum material_names[] = {GL_AMBIENT, GL_DIFFUSE, GL_SPECULAR, GL_EMISSION, GL_SHININESS};
+
+/* Without room on the attribute stack: what a primitive can change, and the raster position. */
+static void save_current(struct list_state *state)
+{
+    GLfloat(*value)[4] = state->current;
+
+    for (size_t i = 0; i < QB_COUNT(current_names); i++) {
+        qb_gl.GetFloatv(current_names[i], *value++);
+    }
+    for (GLenum unit = 0; unit < TEXTURE_UNITS; unit++) {
+        qb_gl.ActiveTexture(GL_TEXTURE0 + unit);
+        qb_gl.GetFloatv(GL_CURRENT_TEXTURE_COORDS, *value++);
+    }
+    for (GLuint attribute = 1; attribute < VERTEX_ATTRIBUTES; attribute++) {
+        QB_RARE_GL(GetVertexAttribfv)(attribute, GL_CURRENT_VERTEX_ATTRIB, *value++);
+    }
+    for (size_t i = 0; i < 2 * QB_COUNT(material_names); i++) {
+        QB_RARE_GL(GetMaterialfv)(i % 2 ? GL_BACK : GL_FRONT, material_names[i / 2], *value++);
+    }
+}
+
+static void restore_current(struct list_state *state)
+{
+    GLfloat(*value)[4] = state->current;
+    GLfloat raster[4] = {0};
+
+    QB_RARE_GL(Color4fv)(*value++);
+    QB_RARE_GL(SecondaryColor3fv)(*value++);
+    QB_RARE_GL(Normal3fv)(*value++);
+    QB_RARE_GL(FogCoordfv)(*value++);
+    QB_RARE_GL(EdgeFlag)(**value++ != 0);
+    qb_gl.GetFloatv(GL_CURRENT_RASTER_POSITION, raster);
+    qb_gl.Bitmap(0, 0, 0, 0, (*value)[0] - raster[0], (*value)[1] - raster[1], NULL);
+    value++;
+    for (GLenum unit = 0; unit < TEXTURE_UNITS; unit++) {
+        QB_RARE_GL(MultiTexCoord4fv)(GL_TEXTURE0 + unit, *value++);
+    }
+    for (GLuint attribute = 1; attribute < VERTEX_ATTRIBUTES; attribute++) {
+        QB_RARE_GL(VertexAttrib4fv)(attribute, *value++);
+    }
+    for (size_t i = 0; i < 2 * QB_COUNT(material_names); i++) {
+        QB_RARE_GL(Materialfv)(i % 2 ? GL_BACK : GL_FRONT, material_names[i / 2], *value++);
+    }
+}
+
+/*
+ * `only_vertices`: the list is one glBegin primitive. `attrib_room` is how deep it pushes attributes itself. Both calls
+ * belong inside a private section.
+ */
+static void save_state(struct list_state *state, bool only_vertices, int attrib_room)
+{
+    state->only_vertices = only_vertices;
+    state->attrib_depth = qb_gl_integer(GL_ATTRIB_STACK_DEPTH);
+    state->has_pushed = state->attrib_depth + attrib_room < qb_gl_integer(GL_MAX_ATTRIB_STACK_DEPTH);
+    state->program = (GLuint)qb_gl_integer(GL_CURRENT_PROGRAM);
+    state->matrix_mode = (GLenum)qb_gl_integer(GL_MATRIX_MODE);
+    state->texture_unit = (GLenum)qb_gl_integer(GL_ACTIVE_TEXTURE);
+    state->stack_count = 0;
+    if (!only_vertices) {
+        save_matrices(state);
+    }
+    if (!state->has_pushed) {
+        save_current(state);
+    }
+    restore_selectors(state);
+    if (state->has_pushed) {
+        qb_gl.PushAttrib(only_vertices ? GL_CURRENT_BIT | GL_LIGHTING_BIT : GL_ALL_ATTRIB_BITS);
+    }
+}
+
+static void restore_state(struct list_state *state)
+{
+    for (int depth = qb_gl_integer(GL_ATTRIB_STACK_DEPTH); depth > state->attrib_depth; depth--) {
+        qb_gl.PopAttrib();
+    }
+    if (!state->has_pushed) {
+        restore_current(state);
+    }
+    if (!state->only_vertices) {
+        restore_matrices(state);
+        restore_selectors(state);
+    }
+    if ((GLuint)qb_gl_integer(GL_CURRENT_PROGRAM) != state->program) {
+        qb_gl.UseProgram(state->program);
+    }
+}
+
+/*
+ * ---- Flattening ----
+ * The driver runs the calls that it has compiled by itself, and cannot stop for a command of ours. That matters when a
+ * callee is redefined to hold one. For each run of such a caller, the callee is then rewritten as plain GL for the
+ * framebuffer that has all the images attached: "draw to GL_AUX0" becomes "draw to attachment 3".
+ */
 
 enum { MAX_SELECTIONS = 32, MAX_POSTPONED = 16 };
 
@@ -266,7 +462,8 @@ static void flatten_and_run(struct flattening *flattening, GLuint segment)
     }
 }
 
-bool qb_run_flattened(struct qb_context *context, const struct qb_list *list, const struct qb_step *segment)
+/* Runs a segment of `list` in that way. False, with nothing done, if all that it calls is whole. */
+static bool run_flattened(struct qb_context *context, const struct qb_list *list, const struct qb_step *segment)
 {
     struct flattening flattening = {.context = context};
 
@@ -279,4 +476,110 @@ bool qb_run_flattened(struct qb_context *context, const struct qb_list *list, co
     }
     qb_map_finish(&flattening.reached);
     return flattening.has_cut_list;
+}
+
+/* ---- Running ---- */
+
+/* Kept out of line, so that nested lists do not each have the saved state on the stack. */
+__attribute__((noinline)) static void call_in_passes(struct qb_passes *passes, GLuint name, bool only_vertices,
+                                                     int attrib_room)
+{
+    struct list_state state;
+
+    while (qb_passes_next(passes)) {
+        if (passes->left == 0) {
+            qb_gl.CallList(name);
+            return;
+        }
+        save_state(&state, only_vertices, attrib_room);
+        qb_gl.CallList(name);
+        restore_state(&state);
+    }
+}
+
+void qb_run_primitive(struct qb_context *context, GLuint driver_name)
+{
+    struct qb_passes passes;
+
+    qb_passes_begin(&passes, context, QB_PASS_DRAW);
+    call_in_passes(&passes, driver_name, true, 0);
+}
+
+static void run_segment(struct qb_context *context, const struct qb_list *list, const struct qb_step *segment)
+{
+    const struct qb_lists *lists = &context->group->lists;
+    bool calls = segment->name_count > 0;
+    bool changes_spreading = segment->changes_spreading || (calls && lists->change_spreading);
+
+    if (calls && lists->has_cut_callee && !context->in_begin && run_flattened(context, list, segment)) {
+        changes_spreading = true;
+    } else if (!segment->draws || context->in_begin ||
+               (qb_draw_is_ready(context) && !(changes_spreading && context->broadcast.count))) {
+        qb_gl.CallList(segment->name);
+    } else {
+        struct qb_passes passes;
+
+        qb_passes_begin(&passes, context,
+                        segment->begins     ? QB_PASS_UNREPEATABLE
+                        : changes_spreading ? QB_PASS_CHANGES_SPREADING
+                                            : QB_PASS_WRITES_DEPTH);
+        call_in_passes(&passes, segment->name, false, segment->attrib_depth + (calls ? lists->attrib_depth : 0));
+    }
+    if (changes_spreading) {
+        qb_broadcast_recheck(context);
+    }
+    context->in_begin = segment->begins || (context->in_begin && !segment->ends);
+}
+
+GLuint qb_list_base(struct qb_context *context)
+{
+    if (!context->in_begin) {
+        context->list_base = (GLuint)qb_gl_integer(GL_LIST_BASE);
+    }
+    return context->list_base;
+}
+
+static void run_list(struct qb_context *context, GLuint name, int depth)
+{
+    struct qb_lists *lists = &context->group->lists;
+
+    if (depth >= QB_MAX_LIST_NESTING || name == 0) {
+        return;
+    }
+    if (qb_lists_is_ordinary(lists, name) && qb_driver_can_run_lists(context)) {
+        qb_gl.CallList(name);
+        return;
+    }
+    struct qb_list *list = qb_lists_find(lists, name);
+
+    for (size_t i = 0; list && i < list->count; i++) {
+        const struct qb_step *step = &list->steps[i];
+        GLuint base = step->kind == QB_STEP_CALL_FROM_BASE ? qb_list_base(context) : 0;
+
+        switch (step->kind) {
+        case QB_STEP_SEGMENT:
+            run_segment(context, list, step);
+            break;
+        case QB_STEP_COMMAND:
+            qb_run_command(context, step->command);
+            break;
+        case QB_STEP_PUSHED:
+            qb_attrib_note_push(context, step->name);
+            break;
+        case QB_STEP_CALL:
+            run_list(context, step->name, depth + 1);
+            break;
+        default:
+            for (size_t j = 0; j < step->name_count; j++) {
+                run_list(context, base + list->names[step->first_name + j], depth + 1);
+            }
+            break;
+        }
+    }
+    qb_list_unref(list);
+}
+
+void qb_run_list(struct qb_context *context, GLuint name)
+{
+    run_list(context, name, 0);
 }
