@@ -240,5 +240,5 @@ TEST_CASE(images_on_zink)
 {
     /* The leak suppressions do not cover the Vulkan loader and its drivers. */
     tcase_set_tags(tests, "unsanitized");
-    add_for_drivers(tests, ZINK, ZINK + 1);
+    add_for_drivers(tests, ZINK, (int)QB_COUNT(DRIVERS));
 }

@@ -7,7 +7,7 @@
 
 enum { MAX_EXTRAS = 16 };
 
-const struct target targets[TARGET_COUNT] = {
+const struct target targets[] = {
     {"GLX window", &glx_platform, DRAWABLE_WINDOW},
     {"EGL X11 window", &egl_x11_platform, DRAWABLE_WINDOW},
     {"EGL Wayland window", &egl_wayland_platform, DRAWABLE_WINDOW},
@@ -15,6 +15,7 @@ const struct target targets[TARGET_COUNT] = {
     {"GLX pbuffer", &glx_platform, DRAWABLE_PBUFFER},
     {"GLX pixmap", &glx_platform, DRAWABLE_PIXMAP},
 };
+_Static_assert(QB_COUNT(targets) == TARGET_COUNT, "every target is tested");
 
 const char *const api_names[] = {
     [API_COMPAT] = "compatibility", [API_CORE] = "core", [API_ES1] = "ES 1", [API_ES2] = "ES 2", [API_ES3] = "ES 3"};
@@ -59,6 +60,12 @@ void use_drawable(const struct platform *platform, struct drawable_spec spec, en
     current = fixture_open(platform, &spec, api);
 }
 
+void skip(const char *reason)
+{
+    close_current();
+    SKIP("%s", reason);
+}
+
 void use_window(struct qb_config config, enum test_api api)
 {
     use_drawable(&glx_platform, (struct drawable_spec){.config = config}, api);
@@ -77,17 +84,17 @@ bool use_target(const struct target *target, struct qb_config config, enum test_
     return opened;
 }
 
-bool use_multisample_window(struct qb_config config, enum test_api api)
+void use_multisample_window(struct qb_config config, enum test_api api)
 {
     close_current();
     config.samples = 4;
     if (fixture_try_open(&current, &glx_platform, &(struct drawable_spec){.config = config}, api)) {
-        return true;
+        return;
     }
     use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
     REQUIRE(get_integer(GL_MAX_SAMPLES) < 4 || strstr((const char *)glGetString(GL_RENDERER), "softpipe"),
             "the driver can multisample, but there is no such config");
-    return false;
+    skip("the driver cannot multisample");
 }
 
 bool has_fixed_point_depth32(void)
@@ -152,14 +159,19 @@ void resize(int width, int height)
     current.platform->resize(current.drawable, width, height);
 }
 
-bool has_api(enum test_api api)
+void need_api(enum test_api api)
 {
-    static int has_es1 = -1;
-
-    if (api == API_ES1 && has_es1 < 0) {
-        has_es1 = egl_has_es1();
+    if (api == API_ES1 && !egl_has_es1()) {
+        skip("the driver was built without OpenGL ES 1");
     }
-    return api != API_ES1 || has_es1;
+}
+
+void need_extension(const char *name)
+{
+    if (!has_extension(name)) {
+        close_current();
+        SKIP("the driver lacks %s", name);
+    }
 }
 
 bool has_extension(const char *name)

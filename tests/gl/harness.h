@@ -14,15 +14,15 @@
 #define DEPTH_STENCIL .depth_bits = 24, .stencil_bits = 8
 #define EVERY_BUFFER STEREO_DOUBLE, DEPTH_STENCIL, .aux_count = 4
 
-/* Every way to get a drawable. The first WINDOW_TARGET_COUNT are the windows. */
+/* Every way to get a drawable. The first WINDOW_TARGET_COUNT are the windows, and those on X11 come first. */
 struct target {
     const char *name;
     const struct platform *platform;
     enum drawable_kind kind;
 };
 
-enum { WINDOW_TARGET_COUNT = 3, TARGET_COUNT = 6 };
-extern const struct target targets[TARGET_COUNT];
+enum { X11_WINDOW_TARGET_COUNT = 2, WINDOW_TARGET_COUNT = 3, TARGET_COUNT = 6 };
+extern const struct target targets[];
 extern const char *const api_names[];
 
 /* The drawable and context of the last use_* call, which closes the ones before. */
@@ -34,8 +34,8 @@ void use_drawable(const struct platform *platform, struct drawable_spec spec, en
 /* False if there can be no such drawable. A config that the target ought to have is a failure. */
 bool use_target(const struct target *target, struct qb_config config, enum test_api api);
 
-/* A GLX window with four samples. False if the driver cannot multisample. */
-bool use_multisample_window(struct qb_config config, enum test_api api);
+/* A GLX window with four samples. Skips the test if the driver cannot multisample. */
+void use_multisample_window(struct qb_config config, enum test_api api);
 
 /* Whether the driver has 32-bit fixed-point depth, which it is asked in a context of its own. Replaces `current`. */
 bool has_fixed_point_depth32(void);
@@ -60,8 +60,13 @@ static inline bool is_es(void)
     return current.context->api >= API_ES1;
 }
 
-/* False only for ES 1 on a driver that was built without it. The layer must then refuse it properly. */
-bool has_api(enum test_api api);
+/* Closes `current`, and skips the test. */
+_Noreturn void skip(const char *reason);
+
+/* These skip the test if the driver lacks it. Of the APIs only ES 1 may be missing, and must then be refused properly.
+ */
+void need_api(enum test_api api);
+void need_extension(const char *name);
 
 bool has_extension(const char *name);
 

@@ -57,9 +57,8 @@ START_TEST(each_operation_computes_its_formula)
     use_window(CONFIG(WITH_ACCUM), API_COMPAT);
     check_operations();
     require_context("multisample");
-    if (use_multisample_window(CONFIG(WITH_ACCUM), API_COMPAT)) {
-        check_operations();
-    }
+    use_multisample_window(CONFIG(WITH_ACCUM), API_COMPAT);
+    check_operations();
 }
 END_TEST
 

@@ -32,48 +32,44 @@ START_TEST(the_window_keeps_its_selection_while_an_object_is_bound)
 }
 END_TEST
 
+static const struct {
+    enum test_api api;
+    PFNGLBINDFRAMEBUFFERPROC bind;
+    PFNGLDELETEFRAMEBUFFERSPROC delete;
+    PFNGLCHECKFRAMEBUFFERSTATUSPROC status;
+} api_forms[] = {
+    {API_CORE, glBindFramebuffer, glDeleteFramebuffers, glCheckFramebufferStatus},
+    {API_ES3, glBindFramebuffer, glDeleteFramebuffers, glCheckFramebufferStatus},
+    {API_COMPAT, glBindFramebufferEXT, glDeleteFramebuffersEXT, glCheckFramebufferStatusEXT},
+    {API_ES1, glBindFramebufferOES, glDeleteFramebuffersOES, glCheckFramebufferStatusOES},
+};
+
 START_TEST(binding_zero_and_deleting_lead_back_to_the_window)
 {
-    static const struct {
-        enum test_api api;
-        PFNGLBINDFRAMEBUFFERPROC bind;
-        PFNGLDELETEFRAMEBUFFERSPROC delete;
-        PFNGLCHECKFRAMEBUFFERSTATUSPROC status;
-    } forms[] = {
-        {API_CORE, glBindFramebuffer, glDeleteFramebuffers, glCheckFramebufferStatus},
-        {API_ES3, glBindFramebuffer, glDeleteFramebuffers, glCheckFramebufferStatus},
-        {API_COMPAT, glBindFramebufferEXT, glDeleteFramebuffersEXT, glCheckFramebufferStatusEXT},
-        {API_ES1, glBindFramebufferOES, glDeleteFramebuffersOES, glCheckFramebufferStatusOES},
-    };
+    need_api(api_forms[_i].api);
+    require_context("%s", api_names[api_forms[_i].api]);
+    use_window(CONFIG(MONO_DOUBLE), api_forms[_i].api);
 
-    for (size_t i = 0; i < QB_COUNT(forms); i++) {
-        if (!has_api(forms[i].api)) {
-            continue;
-        }
-        require_context("%s", api_names[forms[i].api]);
-        use_window(CONFIG(MONO_DOUBLE), forms[i].api);
+    GLuint framebuffer = create_framebuffer(GL_RGBA8, 0, 0);
+    paint(GREEN);
+    api_forms[_i].bind(GL_FRAMEBUFFER, 0);
+    EXPECT_STATE(GL_FRAMEBUFFER_BINDING, 0);
+    EXPECT_EQUAL(api_forms[_i].status(GL_FRAMEBUFFER), GL_FRAMEBUFFER_COMPLETE);
+    paint(RED);
+    EXPECT_ERROR(GL_INVALID_ENUM, api_forms[_i].bind(GL_TEXTURE_2D, framebuffer));
+    EXPECT_ERROR(GL_INVALID_ENUM, api_forms[_i].status(GL_TEXTURE_2D));
+    EXPECT_OK(api_forms[_i].delete(1, &(GLuint){0}));
+    EXPECT_PAINTED(RED);
 
-        GLuint framebuffer = create_framebuffer(GL_RGBA8, 0, 0);
-        paint(GREEN);
-        forms[i].bind(GL_FRAMEBUFFER, 0);
-        EXPECT_STATE(GL_FRAMEBUFFER_BINDING, 0);
-        EXPECT_EQUAL(forms[i].status(GL_FRAMEBUFFER), GL_FRAMEBUFFER_COMPLETE);
-        paint(RED);
-        EXPECT_ERROR(GL_INVALID_ENUM, forms[i].bind(GL_TEXTURE_2D, framebuffer));
-        EXPECT_ERROR(GL_INVALID_ENUM, forms[i].status(GL_TEXTURE_2D));
-        EXPECT_OK(forms[i].delete(1, &(GLuint){0}));
-        EXPECT_PAINTED(RED);
-
-        forms[i].bind(GL_FRAMEBUFFER, framebuffer);
-        EXPECT_ERROR(GL_INVALID_VALUE, forms[i].delete(-1, &framebuffer));
-        EXPECT_PAINTED(GREEN);
-        forms[i].delete(1, &framebuffer);
-        EXPECT_STATE(GL_FRAMEBUFFER_BINDING, 0);
-        EXPECT_PAINTED(RED);
-        clear_to(BLUE);
-        swap();
-        EXPECT_SHOWN(current.drawable, WHOLE, BLUE);
-    }
+    api_forms[_i].bind(GL_FRAMEBUFFER, framebuffer);
+    EXPECT_ERROR(GL_INVALID_VALUE, api_forms[_i].delete(-1, &framebuffer));
+    EXPECT_PAINTED(GREEN);
+    api_forms[_i].delete(1, &framebuffer);
+    EXPECT_STATE(GL_FRAMEBUFFER_BINDING, 0);
+    EXPECT_PAINTED(RED);
+    clear_to(BLUE);
+    swap();
+    EXPECT_SHOWN(current.drawable, WHOLE, BLUE);
 }
 END_TEST
 
@@ -299,7 +295,7 @@ TEST_CASE(binding)
 {
     close_after_each(tests);
     tcase_add_test(tests, the_window_keeps_its_selection_while_an_object_is_bound);
-    tcase_add_test(tests, binding_zero_and_deleting_lead_back_to_the_window);
+    tcase_add_table_test(tests, binding_zero_and_deleting_lead_back_to_the_window, api_forms);
     tcase_add_test(tests, the_draw_and_read_bindings_are_separate);
     tcase_add_test(tests, the_draw_and_read_drawables_may_differ);
     tcase_add_test(tests, the_selection_belongs_to_the_context);

@@ -190,11 +190,10 @@ START_TEST(every_way_of_drawing_reaches_buffers_that_differ)
         }
     }
     require_context("multisample");
-    if (use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_CORE)) {
-        set_tests_that_pass_once();
-        use_shader(NULL);
-        check_draw(by_arrays, GL_FRONT_AND_BACK, CORNERS);
-    }
+    use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_CORE);
+    set_tests_that_pass_once();
+    use_shader(NULL);
+    check_draw(by_arrays, GL_FRONT_AND_BACK, CORNERS);
 }
 END_TEST
 

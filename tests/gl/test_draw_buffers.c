@@ -115,7 +115,7 @@ START_TEST(back_in_a_list_is_one_buffer_from_version_4_5)
     use_window(CONFIG(STEREO_DOUBLE), API_CORE);
     if (get_integer(GL_MAJOR_VERSION) * 10 + get_integer(GL_MINOR_VERSION) < 40) {
         EXPECT_ERROR(ENUM, glDrawBuffers(1, &(GLenum){GL_BACK}));
-        return;
+        skip("the driver's OpenGL is older than 4.0, and refuses the name as it should");
     }
     paint_buffers(&current.drawable->spec.config);
     EXPECT_ERROR(OP, glDrawBuffers(2, (GLenum[]){GL_BACK, GL_FRONT_LEFT}));

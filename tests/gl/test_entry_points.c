@@ -55,10 +55,12 @@ START_TEST(nothing_can_be_attached_to_the_window)
     }
     EXPECT_UNTOUCHED(buffers_of(&current.drawable->spec.config));
     EXPECT_DEPTH(WHOLE, 0.5);
+}
+END_TEST
 
-    if (!has_api(API_ES1)) {
-        return;
-    }
+START_TEST(nothing_can_be_attached_to_the_window_in_es_1)
+{
+    need_api(API_ES1);
     use_window(CONFIG(MONO_DOUBLE), API_ES1);
     paint(RED);
     EXPECT_REFUSED(glFramebufferTexture2DOES(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, 0, 0));
@@ -261,6 +263,7 @@ TEST_CASE(entry_points)
 {
     close_after_each(tests);
     tcase_add_test(tests, nothing_can_be_attached_to_the_window);
+    tcase_add_test(tests, nothing_can_be_attached_to_the_window_in_es_1);
     tcase_add_test(tests, named_calls_reach_the_window_while_an_object_is_bound);
     tcase_add_test(tests, invalidation_takes_the_names_of_a_window);
     tcase_add_test(tests, blits_keep_their_orientation_and_scale);

@@ -243,12 +243,13 @@ static void *join_and_enable_srgb(void *context)
     return join_and_draw(context);
 }
 
+static const struct qb_config joiners[] = {{MONO_DOUBLE},
+                                           {EVERY_BUFFER},
+                                           {PLAIN, .double_buffered = true, DEPTH_STENCIL, .samples = 4},
+                                           {PLAIN, .double_buffered = true}};
+
 START_TEST(unflushed_drawing_survives_when_another_thread_replaces_the_images)
 {
-    static const struct qb_config joiners[] = {{MONO_DOUBLE},
-                                               {EVERY_BUFFER},
-                                               {PLAIN, .double_buffered = true, DEPTH_STENCIL, .samples = 4},
-                                               {PLAIN, .double_buffered = true}};
     const struct qb_config first = {PLAIN, .double_buffered = true};
     pthread_t thread;
 
@@ -285,5 +286,5 @@ TEST_CASE(first_binding)
 TEST_CASE(threads_gaining)
 {
     tcase_add_checked_fixture(tests, NULL, close_bare_window);
-    tcase_add_loop_test(tests, unflushed_drawing_survives_when_another_thread_replaces_the_images, 0, 4);
+    tcase_add_table_test(tests, unflushed_drawing_survives_when_another_thread_replaces_the_images, joiners);
 }

@@ -39,12 +39,14 @@ static void expect_gray_everywhere(uint32_t gray)
 
 START_TEST(desktop_gl_encodes_srgb_only_when_enabled)
 {
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i <= X11_WINDOW_TARGET_COUNT; i++) {
         struct qb_config config = {STEREO_DOUBLE, .encoding = QB_ENCODING_SRGB};
 
-        require_context("%s", i < 2 ? targets[i].name : "multisample");
-        if (!(i < 2 ? use_target(&targets[i], config, API_COMPAT) : use_multisample_window(config, API_COMPAT))) {
-            break;
+        require_context("%s", i < X11_WINDOW_TARGET_COUNT ? targets[i].name : "multisample");
+        if (i < X11_WINDOW_TARGET_COUNT) {
+            ck_assert(use_target(&targets[i], config, API_COMPAT));
+        } else {
+            use_multisample_window(config, API_COMPAT);
         }
         EXPECT_EQUAL(back_attachment(GL_FRAMEBUFFER_ATTACHMENT_COLOR_ENCODING), GL_SRGB);
         EXPECT_STATE(GL_FRAMEBUFFER_SRGB_CAPABLE_EXT, GL_TRUE);

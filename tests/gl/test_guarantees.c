@@ -152,9 +152,8 @@ START_TEST(a_resize_keeps_the_overlap_at_the_lower_left)
         check_resizes();
     }
     require_context("multisample");
-    if (use_multisample_window(everything, API_COMPAT)) {
-        check_resizes();
-    }
+    use_multisample_window(everything, API_COMPAT);
+    check_resizes();
 }
 END_TEST
 

@@ -296,8 +296,8 @@ START_TEST(compiled_copies_read_the_frame_of_the_moment)
 
         if (!multisample) {
             use_window(CONFIG(STEREO_DOUBLE), API_COMPAT);
-        } else if (!use_multisample_window(CONFIG(STEREO_DOUBLE), API_COMPAT)) {
-            break;
+        } else {
+            use_multisample_window(CONFIG(STEREO_DOUBLE), API_COMPAT);
         }
         clear_to(RED);
         COMPILE(1, draw_rect(PATCH, 0.5, GREEN), copy_back_to_texture(), glWindowPos2i(0, 0),

@@ -312,27 +312,30 @@ static void run_sequence(uint64_t seed)
     }
 }
 
+static const struct {
+    int target;
+    struct qb_config config;
+} drawables[] = {
+    {0, {EVERY_BUFFER}},
+    {0, {MONO_DOUBLE, .depth_bits = 24}},
+    {0, {STEREO_SINGLE, DEPTH_STENCIL, .aux_count = 1}},
+    {1, {.color = QB_COLOR_RGB8, .double_buffered = true, .stereo = true, .depth_bits = 24, .aux_count = 2}},
+    {0, {STEREO_DOUBLE, DEPTH_STENCIL, .samples = 4}},
+};
+
 /* MODEL_SEEDS=N runs N sequences on each row. */
 START_TEST(random_commands_agree_with_the_model)
 {
-    static const struct {
-        int target;
-        struct qb_config config;
-    } rows[] = {
-        {0, {EVERY_BUFFER}},
-        {0, {MONO_DOUBLE, .depth_bits = 24}},
-        {0, {STEREO_SINGLE, DEPTH_STENCIL, .aux_count = 1}},
-        {1, {.color = QB_COLOR_RGB8, .double_buffered = true, .stereo = true, .depth_bits = 24, .aux_count = 2}},
-        {0, {STEREO_DOUBLE, DEPTH_STENCIL, .samples = 4}},
-    };
     const char *wanted = getenv("MODEL_SEEDS");
     uint64_t seeds = wanted ? strtoull(wanted, NULL, 10) : 2;
 
-    for (uint64_t seed = (uint64_t)_i; seed < seeds * QB_COUNT(rows); seed += QB_COUNT(rows)) {
-        if (rows[_i].config.samples ? use_multisample_window(rows[_i].config, API_COMPAT)
-                                    : use_target(&targets[rows[_i].target], rows[_i].config, API_COMPAT)) {
-            run_sequence(seed);
+    for (uint64_t seed = (uint64_t)_i; seed < seeds * QB_COUNT(drawables); seed += QB_COUNT(drawables)) {
+        if (drawables[_i].config.samples) {
+            use_multisample_window(drawables[_i].config, API_COMPAT);
+        } else {
+            ck_assert(use_target(&targets[drawables[_i].target], drawables[_i].config, API_COMPAT));
         }
+        run_sequence(seed);
     }
 }
 END_TEST
@@ -340,5 +343,5 @@ END_TEST
 TEST_CASE(model)
 {
     close_after_each(tests);
-    tcase_add_loop_test(tests, random_commands_agree_with_the_model, 0, 5);
+    tcase_add_table_test(tests, random_commands_agree_with_the_model, drawables);
 }

@@ -14,9 +14,7 @@ static void draw_half_covered(uint32_t color)
 
 START_TEST(reads_and_the_screen_show_the_resolved_picture)
 {
-    if (!use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_COMPAT)) {
-        return;
-    }
+    use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
     draw_half_covered(0x80c040);
     EXPECT_COLOR_NEAR(PATCH, 0x406020);
     swap();
@@ -33,9 +31,7 @@ END_TEST
 
 START_TEST(reads_ignore_the_state_that_governs_drawing)
 {
-    if (!use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT)) {
-        return;
-    }
+    use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
     paint(0x406020);
     clear_depth_stencil(0.25, 7);
     glPushAttrib(GL_ALL_ATTRIB_BITS);
@@ -70,9 +66,7 @@ START_TEST(depth_and_stencil_copies_resolve_too)
     GLuint packed = 0;
     GLfloat depth = 0;
 
-    if (!use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT)) {
-        return;
-    }
+    use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
     clear_depth_stencil(1, 0);
     glEnable(GL_DEPTH_TEST);
     glEnable(GL_STENCIL_TEST);
@@ -98,9 +92,7 @@ START_TEST(blits_and_objects_keep_the_multisample_rules)
 {
     GLubyte pixel[4];
 
-    if (!use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT)) {
-        return;
-    }
+    use_multisample_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
     draw_half_covered(0x80c040);
 
     GLuint single = create_framebuffer(GL_RGBA8, 0, 0), multi = create_framebuffer(GL_RGBA8, 0, 4);
@@ -122,9 +114,7 @@ END_TEST
 
 START_TEST(samples_lie_where_the_query_says)
 {
-    if (!use_multisample_window(CONFIG(MONO_DOUBLE), API_COMPAT)) {
-        return;
-    }
+    use_multisample_window(CONFIG(MONO_DOUBLE), API_COMPAT);
     glOrtho(0, DEFAULT_WIDTH, 0, DEFAULT_HEIGHT, -1, 1);
     glEnable(GL_SAMPLE_MASK);
     for (GLuint sample = 0; sample < 4; sample++) {
@@ -143,9 +133,8 @@ END_TEST
 
 START_TEST(es_1_draws_to_and_reads_from_a_multisample_window)
 {
-    if (!has_api(API_ES1) || !use_multisample_window(CONFIG(MONO_DOUBLE), API_COMPAT)) {
-        return;
-    }
+    need_api(API_ES1);
+    use_multisample_window(CONFIG(MONO_DOUBLE), API_COMPAT);
     for (int i = 0; i < WINDOW_TARGET_COUNT; i++) {
         require_context("%s", targets[i].name);
         use_target(&targets[i], CONFIG(MONO_DOUBLE, DEPTH_STENCIL, .samples = 4), API_ES1);

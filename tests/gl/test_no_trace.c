@@ -9,7 +9,7 @@ enum { VARIANTS = 4, LOW_NAMES = 64 };
 static const struct qb_config everything = {EVERY_BUFFER};
 
 /* Each takes another route through the layer. */
-static bool use_variant(int variant)
+static void use_variant(int variant)
 {
     struct qb_config config = everything;
 
@@ -18,10 +18,10 @@ static bool use_variant(int variant)
     config.color = variant == 2 ? QB_COLOR_RGB10_A2 : config.color;
     config.aux_count = variant == 0 ? 4 : 0;
     if (variant == 3) {
-        return use_multisample_window(config, API_COMPAT);
+        use_multisample_window(config, API_COMPAT);
+    } else {
+        use_window(config, API_COMPAT);
     }
-    use_window(config, API_COMPAT);
-    return true;
 }
 
 /* Makes the layer allocate, copy, resolve and present, without drawing anything. */
@@ -65,7 +65,8 @@ static void expect_drawing_kept(void)
 
 START_TEST(the_programs_state_neither_changes_nor_interferes)
 {
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        use_variant(variant);
         draw_everywhere();
         set_hostile_state();
 
@@ -81,9 +82,10 @@ END_TEST
 
 START_TEST(queries_and_open_lists_see_nothing)
 {
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
         GLuint queries[3], count = 1;
 
+        use_variant(variant);
         draw_everywhere();
         glGenQueries(3, queries);
         glBeginQuery(GL_SAMPLES_PASSED, queries[0]);
@@ -125,9 +127,10 @@ END_TEST
 
 START_TEST(a_pending_error_survives)
 {
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
         GLubyte pixel[4];
 
+        use_variant(variant);
         glLineWidth(-1);
         draw_everywhere();
         make_the_layer_work();
@@ -172,7 +175,8 @@ START_TEST(only_the_programs_mistakes_give_debug_messages)
 {
     static struct messages messages;
 
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        use_variant(variant);
         messages = (struct messages){0};
         glEnable(GL_DEBUG_OUTPUT);
         glEnable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
@@ -230,7 +234,8 @@ static GLuint likely_name(int index)
 
 START_TEST(the_layers_objects_cannot_be_seen_or_deleted)
 {
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant++) {
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        use_variant(variant);
         draw_everywhere();
         make_the_layer_work();
         for (GLuint name, i = 0; (name = likely_name((int)i)); i++) {
@@ -271,7 +276,8 @@ static void bind_own_objects(GLuint name)
 
 START_TEST(the_program_may_pick_any_name)
 {
-    for (int variant = 0; variant < VARIANTS && use_variant(variant); variant += 3) {
+    for (int variant = 0; variant < VARIANTS; variant += 3) {
+        use_variant(variant);
         draw_everywhere();
         make_the_layer_work();
         for (GLuint name, i = 0; (name = likely_name((int)i)); i += i < LOW_NAMES ? 1 : 5) {

@@ -249,17 +249,18 @@ static void check_pair(const char *where, const struct pair *pair, int requests,
     }
 }
 
+static const char *const sources[] = {"back buffer", "front buffer, no alpha", "multisample"};
+
 START_TEST(every_byte_lands_where_the_pack_state_says)
 {
-    static const char *const rows[] = {"back buffer", "front buffer, no alpha", "multisample"};
     struct qb_config config = {
         .color = _i == 1 ? QB_COLOR_RGB8 : QB_COLOR_RGBA8, .double_buffered = true, DEPTH_STENCIL};
     uint64_t seed = (uint64_t)_i;
 
     if (_i < 2) {
         use_window(config, API_COMPAT);
-    } else if (!use_multisample_window(config, API_COMPAT)) {
-        return;
+    } else {
+        use_multisample_window(config, API_COMPAT);
     }
     fill_window();
     if (_i == 1) {
@@ -268,7 +269,7 @@ START_TEST(every_byte_lands_where_the_pack_state_says)
         glReadBuffer(GL_FRONT);
     }
     for (size_t i = 0; i < QB_COUNT(pairs); i++) {
-        check_pair(rows[_i], &pairs[i], _i ? 9 : 30, &seed);
+        check_pair(sources[_i], &pairs[i], _i ? 9 : 30, &seed);
     }
 }
 END_TEST
@@ -293,6 +294,6 @@ END_TEST
 TEST_CASE(packing)
 {
     close_after_each(tests);
-    tcase_add_loop_test(tests, every_byte_lands_where_the_pack_state_says, 0, 3);
+    tcase_add_table_test(tests, every_byte_lands_where_the_pack_state_says, sources);
     tcase_add_loop_test(tests, a_contexts_first_pack_parameter_takes_effect, 0, 2);
 }

@@ -73,17 +73,14 @@ static void expect_config(const struct qb_config *config)
     }
 }
 
+static const enum test_api every_api[] = {API_COMPAT, API_CORE, API_ES1, API_ES3};
+
 START_TEST(state_describes_the_config_or_the_bound_object)
 {
-    static const enum test_api apis[] = {API_COMPAT, API_CORE, API_ES1, API_ES3};
+    enum test_api api = every_api[_i];
 
-    for (size_t i = 0; i < QB_COUNT(configs) * QB_COUNT(apis); i++) {
-        const struct qb_config *config = &configs[i / QB_COUNT(apis)];
-        enum test_api api = apis[i % QB_COUNT(apis)];
-
-        if (!has_api(api)) {
-            continue;
-        }
+    need_api(api);
+    for (const struct qb_config *config = configs; config < configs + QB_COUNT(configs); config++) {
         require_context("config %td, %s", config - configs, api_names[api]);
         use_window(*config, api);
         expect_config(config);
@@ -97,9 +94,13 @@ START_TEST(state_describes_the_config_or_the_bound_object)
         create_framebuffer(GL_RGBA8, GL_DEPTH_COMPONENT16, 0);
         expect_config(&CONFIG(MONO_SINGLE, .depth_bits = 16));
     }
-    if (use_multisample_window(CONFIG(EVERY_BUFFER), API_COMPAT)) {
-        expect_config(&current.drawable->spec.config);
-    }
+}
+END_TEST
+
+START_TEST(state_describes_a_multisample_config)
+{
+    use_multisample_window(CONFIG(EVERY_BUFFER), API_COMPAT);
+    expect_config(&current.drawable->spec.config);
 }
 END_TEST
 
@@ -107,9 +108,7 @@ START_TEST(es_1_gets_fixed_point_answers)
 {
     GLint value = -1;
 
-    if (!has_api(API_ES1)) {
-        return;
-    }
+    need_api(API_ES1);
     use_window(CONFIG(MONO_DOUBLE, .depth_bits = 16), API_ES1);
     EXPECT_OK(glGetFixedv(GL_FRAMEBUFFER_BINDING, &value));
     EXPECT_EQUAL(value, 0);
@@ -296,7 +295,8 @@ END_TEST
 TEST_CASE(queries)
 {
     close_after_each(tests);
-    tcase_add_test(tests, state_describes_the_config_or_the_bound_object);
+    tcase_add_table_test(tests, state_describes_the_config_or_the_bound_object, every_api);
+    tcase_add_test(tests, state_describes_a_multisample_config);
     tcase_add_test(tests, es_1_gets_fixed_point_answers);
     tcase_add_test(tests, selections_read_back_as_given_in_every_type);
     tcase_add_test(tests, the_preferred_read_format_works);

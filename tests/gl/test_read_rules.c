@@ -83,9 +83,7 @@ START_TEST(pack_buffers_are_checked)
     EXPECT_EQUAL(color_of(memory + 1), COLOR);
     EXPECT_EQUAL(bytes_written(), 3);
 
-    if (!has_extension("GL_ARB_buffer_storage")) {
-        return;
-    }
+    need_extension("GL_ARB_buffer_storage");
     const GLbitfield access = GL_MAP_READ_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
     glBufferStorage(GL_PIXEL_PACK_BUFFER, 4, NULL, access);
 

@@ -80,12 +80,13 @@ END_TEST
 TEST_CASE(requests)
 {
     close_after_each(tests);
-    tcase_add_loop_test(tests, calls_within_a_frame_send_no_request, 0, 2);
-    tcase_add_loop_test(tests, viewports_that_do_not_fit_cost_one_round_trip_a_frame_at_most, 0, 2);
+    tcase_add_loop_test(tests, calls_within_a_frame_send_no_request, 0, X11_WINDOW_TARGET_COUNT);
+    tcase_add_loop_test(tests, viewports_that_do_not_fit_cost_one_round_trip_a_frame_at_most, 0,
+                        X11_WINDOW_TARGET_COUNT);
 }
 
 TEST_CASE(threads_size)
 {
     close_after_each(tests);
-    tcase_add_loop_test(tests, asking_the_size_in_another_thread_keeps_the_drawing, 0, 2);
+    tcase_add_loop_test(tests, asking_the_size_in_another_thread_keeps_the_drawing, 0, X11_WINDOW_TARGET_COUNT);
 }

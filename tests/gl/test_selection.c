@@ -196,27 +196,51 @@ static void check_initial_buffer(void)
     expect_readers_see(buffer_colors[0], true);
 }
 
+static void check_target(const struct target *target, enum test_api api)
+{
+    int checked = 0;
+
+    for (size_t i = 0; i < QB_COUNT(configs); i++) {
+        char where[100];
+
+        snprintf(where, sizeof(where), "%s, %s, config %zu", target->name, api_names[api], i);
+        require_context("%s", where);
+        if (!(configs_of_api[api] >> i & 1) || !use_target(target, configs[i], api)) {
+            continue;
+        }
+        if (api == API_ES1) {
+            check_initial_buffer();
+        } else if (is_es()) {
+            check_es(where);
+        } else {
+            check_desktop(where);
+        }
+        checked++;
+    }
+    ck_assert_msg(checked > 0 || !configs_of_api[api], "%s has no config for %s", target->name, api_names[api]);
+}
+
+static bool takes_every_api(const struct target *target)
+{
+    return target->kind == DRAWABLE_WINDOW || target->platform->egl;
+}
+
 START_TEST(every_name_selects_its_buffers)
 {
-    const struct target *target = &targets[_i];
-    bool takes_every_api = target->kind == DRAWABLE_WINDOW || target->platform->egl;
+    for (enum test_api api = API_COMPAT; api <= (takes_every_api(&targets[_i]) ? API_ES3 : API_COMPAT); api++) {
+        if (api != API_ES1) {
+            check_target(&targets[_i], api);
+        }
+    }
+}
+END_TEST
 
-    for (enum test_api api = API_COMPAT; api <= (takes_every_api ? API_ES3 : API_COMPAT); api++) {
-        for (size_t i = 0; i < QB_COUNT(configs); i++) {
-            char where[100];
-
-            snprintf(where, sizeof(where), "%s, %s, config %zu", target->name, api_names[api], i);
-            require_context("%s", where);
-            if (!(configs_of_api[api] >> i & 1) || !has_api(api) || !use_target(target, configs[i], api)) {
-                continue;
-            }
-            if (api == API_ES1) {
-                check_initial_buffer();
-            } else if (is_es()) {
-                check_es(where);
-            } else {
-                check_desktop(where);
-            }
+START_TEST(es_1_uses_the_initial_buffer)
+{
+    need_api(API_ES1);
+    for (const struct target *target = targets; target < targets + TARGET_COUNT; target++) {
+        if (takes_every_api(target)) {
+            check_target(target, API_ES1);
         }
     }
 }
@@ -224,13 +248,12 @@ END_TEST
 
 START_TEST(every_name_selects_its_multisample_buffers)
 {
-    if (use_multisample_window(CONFIG(EVERY_BUFFER), API_COMPAT)) {
-        check_desktop("multisample, compatibility");
-        use_multisample_window(CONFIG(STEREO_SINGLE, DEPTH_STENCIL), API_CORE);
-        check_desktop("multisample, core");
-        use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_ES3);
-        check_es("multisample, ES 3");
-    }
+    use_multisample_window(CONFIG(EVERY_BUFFER), API_COMPAT);
+    check_desktop("multisample, compatibility");
+    use_multisample_window(CONFIG(STEREO_SINGLE, DEPTH_STENCIL), API_CORE);
+    check_desktop("multisample, core");
+    use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_ES3);
+    check_es("multisample, ES 3");
 }
 END_TEST
 
@@ -289,6 +312,7 @@ TEST_CASE(selection)
     close_after_each(tests);
     tcase_add_loop_test(tests, every_name_selects_its_buffers, 0, TARGET_COUNT);
     tcase_add_test(tests, every_name_selects_its_multisample_buffers);
+    tcase_add_test(tests, es_1_uses_the_initial_buffer);
     tcase_add_test(tests, named_forms_follow_the_table);
     tcase_add_test(tests, a_framebuffer_object_takes_only_attachments);
 }

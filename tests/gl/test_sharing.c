@@ -67,9 +67,8 @@ START_TEST(unshared_contexts_see_the_same_buffers)
         check_handovers();
     }
     require_context("multisample");
-    if (use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_COMPAT)) {
-        check_handovers();
-    }
+    use_multisample_window(CONFIG(STEREO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
+    check_handovers();
 }
 END_TEST
 
@@ -84,7 +83,7 @@ START_TEST(desktop_gl_and_es_see_the_same_buffers)
     glEnable(GL_DEPTH_TEST);
     shade_rect(PATCH, 0.25, 0x204060);
     shade_rect(BESIDE_PATCH, 0.75, RED);
-    make_current(another_context((struct context_spec){.api = has_api(API_ES1) ? API_ES1 : API_ES2}), current.drawable);
+    make_current(another_context((struct context_spec){.api = egl_has_es1() ? API_ES1 : API_ES2}), current.drawable);
     EXPECT_COLOR(PATCH, 0x204060);
     make_current(current.context, current.drawable);
     EXPECT_COLOR(BESIDE_PATCH, 0x406020);

@@ -19,8 +19,8 @@ START_TEST(enabling_it_in_the_middle_of_a_frame_keeps_every_buffer)
 
     if (_i == 0) {
         use_window(config, API_COMPAT);
-    } else if (!use_multisample_window(config, API_COMPAT)) {
-        return;
+    } else {
+        use_multisample_window(config, API_COMPAT);
     }
     EXPECT_STATE(GL_FRAMEBUFFER_SRGB_CAPABLE_EXT, GL_TRUE);
     expect_capable(true);
