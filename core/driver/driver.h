@@ -3,7 +3,6 @@
 
 #include "core/driver/functions.h"
 #include "core/driver/quirks.h"
-#include "core/driver/renderer.h" /* FORWARD */
 #include "core/driver/vendor.h"
 
 #include <stdbool.h>

@@ -2,8 +2,10 @@
 #include "core/base/util.h"
 #include "core/gl/extensions.h"
 #include "core/gl/lookup.h"
+#include "tests/support/files.h"
 #include "tests/support/suite.h"
 
+#include <dlfcn.h>
 #include <expat.h>
 #include <regex.h>
 #include <stdio.h>
@@ -145,6 +147,20 @@ static void append(char *list, size_t size, const char *name)
     snprintf(list + strlen(list), size - strlen(list), " %.*s", NAME_SIZE, name);
 }
 
+/* The wrappers register themselves when the core loads, so the library is asked and not this program's copy of it. */
+static bool is_wrapped(const char *name)
+{
+    static __typeof__(qb_gl_is_wrapped) *ask;
+
+    if (!ask) {
+        void *core = dlopen(build_path("lib/quadbuf/libquadbuf-core.so.0").text, RTLD_NOW);
+
+        ck_assert_ptr_nonnull(core);
+        ask = (__typeof__(ask))dlsym(core, "qb_gl_is_wrapped");
+    }
+    return ask(name);
+}
+
 START_TEST(every_framebuffer_command_has_a_decision)
 {
     char undecided[2000] = "";
@@ -156,7 +172,7 @@ START_TEST(every_framebuffer_command_has_a_decision)
     for (const struct command *command = commands; command < commands + parse.count; command++) {
         if (regexec(&concerned, command->name, 0, NULL, 0) == 0) {
             count++;
-            if (command->offered && !qb_gl_is_wrapped(command->name) && !is_passed(command->name)) {
+            if (command->offered && !is_wrapped(command->name) && !is_passed(command->name)) {
                 append(undecided, sizeof(undecided), command->name);
             }
         }
@@ -173,8 +189,7 @@ START_TEST(a_command_and_its_aliases_are_wrapped_alike)
 
     read_registry();
     for (const struct command *command = commands; command < commands + parse.count; command++) {
-        if (command->alias[0] && command->offered &&
-            qb_gl_is_wrapped(command->name) != qb_gl_is_wrapped(command->alias)) {
+        if (command->alias[0] && command->offered && is_wrapped(command->name) != is_wrapped(command->alias)) {
             append(split, sizeof(split), command->name);
         }
     }
@@ -184,11 +199,11 @@ END_TEST
 
 START_TEST(only_whole_names_are_wrapped)
 {
-    ck_assert(qb_gl_is_wrapped("glReadBufferNV"));
-    ck_assert(!qb_gl_is_wrapped("glReadBufferN"));
-    ck_assert(!qb_gl_is_wrapped("glClearColor"));
-    ck_assert(!qb_gl_is_wrapped("gl"));
-    ck_assert(!qb_gl_is_wrapped(""));
+    ck_assert(is_wrapped("glReadBufferNV"));
+    ck_assert(!is_wrapped("glReadBufferN"));
+    ck_assert(!is_wrapped("glClearColor"));
+    ck_assert(!is_wrapped("gl"));
+    ck_assert(!is_wrapped(""));
     ck_assert(qb_gl_lookup("glXSwapBuffers") == NULL);
 }
 END_TEST

@@ -1,5 +1,6 @@
 /* One drawable, used by contexts that share nothing, and by several threads. */
 #include "tests/gl/harness.h"
+#include "tests/support/egl.h"
 
 #include <pthread.h>
 
