@@ -1,17 +1,21 @@
-#include "preload/clocks.h"
-
-#include "preload/caller.h"
-#include "preload/next.h"
-#include "preload/pid.h"
+/* The functions that read a clock, and syscall(), through which GLib, libstdc++ and Rust reach the kernel. */
+#include "preload/interpose.h"
+#include "preload/random.h"
 #include "preload/timeline.h"
+#include "preload/timeout.h"
 
+#include <errno.h>
+#include <linux/futex.h>
+#include <stdarg.h>
+#include <sys/syscall.h>
+#include <sys/time.h>
 #include <sys/timeb.h>
 #include <sys/times.h>
 #include <unistd.h>
 
 static int64_t read_virtual(const void *caller, clockid_t clock)
 {
-    preload_pid_note_clock(caller);
+    preload_note_clock_call(caller);
     return preload_origin(clock) + preload_read_time();
 }
 
@@ -22,7 +26,7 @@ static int64_t read_clock(const void *caller, clockid_t clock)
 
 /* The real call comes first in these, for its errors. */
 
-int preload_clock_gettime(const void *caller, clockid_t clock, struct timespec *time)
+static int clock_gettime_for(const void *caller, clockid_t clock, struct timespec *time)
 {
     int result = NEXT(clock_gettime)(clock, time);
 
@@ -32,7 +36,7 @@ int preload_clock_gettime(const void *caller, clockid_t clock, struct timespec *
     return result;
 }
 
-int preload_gettimeofday(const void *caller, struct timeval *time, void *zone)
+static int gettimeofday_for(const void *caller, struct timeval *time, void *zone)
 {
     struct timeval unused;
     int result = NEXT(gettimeofday)(time ? time : &unused, zone);
@@ -47,14 +51,14 @@ int preload_gettimeofday(const void *caller, struct timeval *time, void *zone)
 
 int clock_gettime(clockid_t clock, struct timespec *time)
 {
-    return preload_clock_gettime(CALLER, clock, time);
+    return clock_gettime_for(CALLER, clock, time);
 }
 
 /* Under a name of its own, as the C library's header lets the compiler assume that `time` is not NULL. */
 int time_of_day(struct timeval *time, void *zone) __asm__("gettimeofday");
 int time_of_day(struct timeval *time, void *zone)
 {
-    return preload_gettimeofday(CALLER, time, zone);
+    return gettimeofday_for(CALLER, time, zone);
 }
 
 time_t time(time_t *result)
@@ -116,4 +120,55 @@ int64_t system_clock_now(void) __asm__("_ZNSt6chrono3_V212system_clock3nowEv");
 int64_t system_clock_now(void)
 {
     return read_clock(CALLER, CLOCK_REALTIME);
+}
+
+static long futex(const void *caller, const long *arguments)
+{
+    int operation = (int)arguments[1];
+    const struct timespec *limit = (const struct timespec *)arguments[3];
+    struct timeout timeout = {0};
+
+    if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT) {
+        timeout = preload_timeout_after(caller, limit);
+    } else if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET) {
+        clockid_t clock = operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
+
+        limit = preload_timeout_until(&timeout, caller, clock, limit);
+    }
+    long result = NEXT(syscall)(SYS_futex, arguments[0], arguments[1], arguments[2], limit, arguments[4], arguments[5]);
+
+    preload_timeout_finish(&timeout, result < 0 && errno == ETIMEDOUT);
+    return result;
+}
+
+long syscall(long number, ...)
+{
+    long arguments[6];
+    va_list list;
+
+    /* As in the C library's own, all six are fetched, however many were passed. */
+    va_start(list, number);
+    for (int i = 0; i < 6; i++) {
+        arguments[i] = va_arg(list, long);
+    }
+    va_end(list);
+
+    switch (number) {
+    case SYS_futex:
+        return futex(CALLER, arguments);
+    case SYS_clock_gettime:
+        return clock_gettime_for(CALLER, (clockid_t)arguments[0], (void *)arguments[1]);
+    case SYS_gettimeofday:
+        return gettimeofday_for(CALLER, (void *)arguments[0], (void *)arguments[1]);
+    case SYS_nanosleep:
+        return preload_sleep(CALLER, CLOCK_MONOTONIC, 0, (void *)arguments[0], (void *)arguments[1]);
+    case SYS_clock_nanosleep:
+        return preload_sleep(CALLER, (clockid_t)arguments[0], (int)arguments[1], (void *)arguments[2],
+                             (void *)arguments[3]);
+    case SYS_getrandom:
+        return preload_getrandom(CALLER, (void *)arguments[0], (size_t)arguments[1], (unsigned)arguments[2]);
+    default:
+        return NEXT(syscall)(number, arguments[0], arguments[1], arguments[2], arguments[3], arguments[4],
+                             arguments[5]);
+    }
 }

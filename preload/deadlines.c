@@ -1,6 +1,5 @@
 /* Waits for a lock, a thread, a message or a signal that have a time limit. */
-#include "preload/caller.h"
-#include "preload/next.h"
+#include "preload/interpose.h"
 #include "preload/timeline.h"
 #include "preload/timeout.h"
 

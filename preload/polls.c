@@ -1,6 +1,5 @@
 /* The functions that wait for descriptors. */
-#include "preload/caller.h"
-#include "preload/next.h"
+#include "preload/interpose.h"
 #include "preload/timeline.h"
 #include "preload/timers.h"
 

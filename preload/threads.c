@@ -1,7 +1,6 @@
 /* A new thread starts at its creator's time with a random stream of its own. One of the driver's keeps real time. */
-#include "preload/caller.h"
-#include "preload/next.h"
-#include "preload/stream.h"
+#include "preload/interpose.h"
+#include "preload/random.h"
 #include "preload/timeline.h"
 
 #include <errno.h>

@@ -1,8 +1,7 @@
 #include "preload/timeline.h"
 
 #include "core/settings/frame_clock.h"
-#include "preload/next.h"
-#include "preload/settings.h"
+#include "preload/interpose.h"
 
 /* 2024-01-01 12:00:00 UTC. With a date in the future, programs would delete files that seem old. */
 #define DATE_ORIGIN (INT64_C(1704110400) * SECOND)

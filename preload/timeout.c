@@ -1,9 +1,12 @@
 #include "preload/timeout.h"
 
 #include "core/base/util.h"
-#include "preload/caller.h"
-#include "preload/next.h"
+#include "preload/interpose.h"
 #include "preload/timeline.h"
+
+#include <errno.h>
+#include <threads.h>
+#include <unistd.h>
 
 /* The latest waits that were woken early, and the real time that has gone into each. */
 static THREAD_LOCAL struct {
@@ -65,4 +68,68 @@ void preload_timeout_finish(const struct timeout *timeout, bool expired)
     if (timeout->length > 0 && (expired || adds_up(timeout))) {
         preload_reach(timeout->end);
     }
+}
+
+static int sleep_on(const void *caller, clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+{
+    struct timeout timeout;
+
+    if (flags & TIMER_ABSTIME) {
+        time = preload_timeout_until(&timeout, caller, clock, time);
+    } else {
+        timeout = preload_timeout_after(caller, time);
+    }
+    int error = NEXT(clock_nanosleep)(clock, flags, time, left);
+
+    if (error == EINTR && left && !(flags & TIMER_ABSTIME) && timeout.length > 0) {
+        /* The program will sleep for what is left, and the parts must add up. Timer slack can make it too much. */
+        if (nanoseconds_of(left) > timeout.length) {
+            *left = timespec_of(timeout.length);
+        }
+        preload_reach(timeout.end - nanoseconds_of(left));
+    } else {
+        preload_timeout_finish(&timeout, error == 0);
+    }
+    return error;
+}
+
+int preload_sleep(const void *caller, clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+{
+    int error = sleep_on(caller, clock, flags, time, left);
+
+    if (error != 0) {
+        errno = error;
+    }
+    return error != 0 ? -1 : 0;
+}
+
+int clock_nanosleep(clockid_t clock, int flags, const struct timespec *time, struct timespec *left)
+{
+    return sleep_on(CALLER, clock, flags, time, left);
+}
+
+int nanosleep(const struct timespec *length, struct timespec *left)
+{
+    return preload_sleep(CALLER, CLOCK_MONOTONIC, 0, length, left);
+}
+
+int usleep(useconds_t microseconds)
+{
+    struct timespec length = timespec_of(microseconds * MICROSECOND);
+
+    return preload_sleep(CALLER, CLOCK_MONOTONIC, 0, &length, NULL);
+}
+
+unsigned sleep(unsigned seconds)
+{
+    struct timespec length = timespec_of(seconds * SECOND);
+
+    return preload_sleep(CALLER, CLOCK_MONOTONIC, 0, &length, &length) == 0 ? 0 : (unsigned)length.tv_sec;
+}
+
+int thrd_sleep(const struct timespec *length, struct timespec *left)
+{
+    int error = sleep_on(CALLER, CLOCK_MONOTONIC, 0, length, left);
+
+    return error == 0 ? 0 : error == EINTR ? -1 : -2;
 }

@@ -27,3 +27,12 @@ const struct timespec *preload_timeout_until(struct timeout *timeout, const void
 
 /* After the real wait. Keeps errno. */
 void preload_timeout_finish(const struct timeout *timeout, bool expired);
+
+/* As the system call clock_nanosleep: 0, or -1 and errno. */
+int preload_sleep(const void *caller, clockid_t clock, int flags, const struct timespec *time, struct timespec *left);
+
+/* Whether a wait is for this descriptor, among others. `set` is the wait's own description of them. */
+typedef bool descriptor_test(const void *set, int fd);
+
+/* If the set has the socket of a compositor that owes this thread a frame callback, waits a while for that. */
+void preload_await_frame_callback(descriptor_test *includes, const void *set);

@@ -1,10 +1,9 @@
 #include "preload/timers.h"
 
 #include "core/base/util.h"
-#include "preload/caller.h"
-#include "preload/next.h"
+#include "preload/interpose.h"
+#include "preload/random.h"
 #include "preload/timeline.h"
-#include "preload/wayland.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -31,6 +30,11 @@ struct timer {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct timer timers[256];
 static _Atomic size_t count;
+
+static bool await_input(int fd, int milliseconds)
+{
+    return NEXT(poll)(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, milliseconds) > 0;
+}
 
 /* Also sets errno. */
 static bool is_timerfd(int fd, struct itimerspec *setting)
@@ -79,7 +83,7 @@ static void set_kernel_timer(struct timer *timer, int64_t delay)
     }
     if (NEXT(timerfd_settime)(timer->fd, 0, &setting, NULL) == 0 && timer->readable) {
         /* Even a nanosecond has to pass. The limit is for another thread that reads it first. */
-        NEXT(poll)(&(struct pollfd){.fd = timer->fd, .events = POLLIN}, 1, 100);
+        await_input(timer->fd, 100);
     }
 }
 
@@ -194,10 +198,9 @@ struct descriptor_wait preload_descriptor_wait_begin(const void *caller, int64_t
 
     if ((length > 0 || count > 0) && preload_is_program(caller)) {
         int error = errno;
-        int compositor = preload_wayland_owing_socket();
 
-        if (length != 0 && compositor >= 0 && includes(set, compositor)) {
-            preload_wayland_await(compositor);
+        if (length != 0) {
+            preload_await_frame_callback(includes, set);
         }
         if (count > 0) {
             pthread_mutex_lock(&lock);
@@ -210,15 +213,10 @@ struct descriptor_wait preload_descriptor_wait_begin(const void *caller, int64_t
     return wait;
 }
 
-static bool has_expired(int fd)
-{
-    return NEXT(poll)(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, 0) > 0;
-}
-
 int preload_descriptor_wait_finish(const struct descriptor_wait *wait, int result)
 {
     int error = errno;
-    bool by_timer = wait->timer_fd >= 0 && result > 0 && has_expired(wait->timer_fd);
+    bool by_timer = wait->timer_fd >= 0 && result > 0 && await_input(wait->timer_fd, 0);
 
     preload_timeout_finish(&wait->timer_timeout, by_timer);
     struct timer *timer = by_timer ? lock_timer(wait->timer_fd) : NULL;
@@ -247,7 +245,8 @@ static uint64_t take_expiries(struct timer *timer)
     return (uint64_t)expiries;
 }
 
-bool preload_timer_read(int fd, void *buffer, size_t size, ssize_t *result)
+/* Does the read and returns true, if `fd` is a timer of the program's. */
+static bool read_timer(int fd, void *buffer, size_t size, ssize_t *result)
 {
     uint64_t expiries = 0;
     struct timer *timer = size >= sizeof(expiries) ? lock_timer(fd) : NULL;
@@ -282,6 +281,38 @@ bool preload_timer_read(int fd, void *buffer, size_t size, ssize_t *result)
         *result = sizeof(expiries);
     }
     return true;
+}
+
+static ssize_t read_for(const void *caller, int fd, void *buffer, size_t size)
+{
+    bool is_program = preload_is_program(caller);
+    ssize_t result;
+
+    if (is_program && read_timer(fd, buffer, size, &result)) {
+        return result;
+    }
+    result = NEXT(read)(fd, buffer, size);
+    if (is_program && result > 0) {
+        preload_replace_entropy(fd, buffer, (size_t)result);
+    }
+    return result;
+}
+
+/* Under a name of its own, as the C library's headers may define read. */
+ssize_t plain_read(int fd, void *buffer, size_t size) __asm__("read");
+ssize_t plain_read(int fd, void *buffer, size_t size)
+{
+    return read_for(CALLER, fd, buffer, size);
+}
+
+/* What _FORTIFY_SOURCE makes of read. */
+ssize_t checked_read(int fd, void *buffer, size_t size, size_t room) __asm__("__read_chk");
+ssize_t checked_read(int fd, void *buffer, size_t size, size_t room)
+{
+    if (size > room) {
+        report_overflow();
+    }
+    return read_for(CALLER, fd, buffer, size);
 }
 
 static void reset_lock(void)

@@ -7,11 +7,6 @@
 
 #include "preload/timeout.h"
 
-#include <sys/types.h>
-
-/* Whether a wait is for this descriptor, among others. `set` is the wait's own description of them. */
-typedef bool descriptor_test(const void *set, int fd);
-
 /* A poll, select or epoll_wait. */
 struct descriptor_wait {
     struct timeout timeout;
@@ -25,6 +20,3 @@ struct descriptor_wait preload_descriptor_wait_begin(const void *caller, int64_t
 
 /* Passes on the result of the real wait, and keeps errno. */
 int preload_descriptor_wait_finish(const struct descriptor_wait *wait, int result);
-
-/* Does the read and returns true, if `fd` is a timer of the program's. */
-bool preload_timer_read(int fd, void *buffer, size_t size, ssize_t *result);

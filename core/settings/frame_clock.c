@@ -1,11 +1,10 @@
 #include "core/settings/frame_clock.h"
 
 #include <dlfcn.h>
-#include <pthread.h>
 
 static const struct qb_frame_clock *preloaded;
 
-static void look_up(void)
+__attribute__((constructor)) static void look_up(void)
 {
     preloaded = dlsym(RTLD_DEFAULT, QB_FRAME_CLOCK_SYMBOL);
     if (!preloaded) {
@@ -13,24 +12,16 @@ static void look_up(void)
     }
 }
 
-static const struct qb_frame_clock *find(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-
-    pthread_once(&once, look_up);
-    return preloaded;
-}
-
 void qb_frame_clock_tick(void)
 {
-    if (find()) {
+    if (preloaded) {
         preloaded->tick();
     }
 }
 
 bool qb_frame_clock_reach(int64_t target_msc, int64_t *ust, int64_t *msc)
 {
-    if (!find()) {
+    if (!preloaded) {
         return false;
     }
     preloaded->reach(target_msc, ust, msc);

@@ -1,7 +1,12 @@
-/* The functions that this library hides, which its own versions call. */
+/*
+ * What every replaced function needs: the function that it hides, and whether the call is the program's. Calls of the
+ * layer, the driver and the servers keep real time and real randomness.
+ */
 #pragma once
 
 #include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
 
 /* A library that is loaded with the program needs no call to reach these, so they are safe inside malloc. */
 #define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
@@ -33,3 +38,19 @@ void *preload_next_find(struct preload_next *next, const char *library);
 
 /* How the C library ends a program whose buffer is too small, under _FORTIFY_SOURCE. */
 _Noreturn void report_overflow(void) __asm__("__chk_fail");
+
+/* Where the replaced function was called from. Only that function itself can ask. */
+#define CALLER __builtin_return_address(0)
+
+bool preload_is_program(const void *caller);
+
+/* Whether both addresses are in the same executable or library. */
+bool preload_same_object(const void *first, const void *second);
+
+/* From now on no call of this thread is the program's, whichever library makes it. */
+void preload_exempt_thread(void);
+
+/* What the environment asks of this library. The command has checked the values; a wrong one leaves the default. */
+
+int64_t preload_fps(void);
+uint32_t preload_seed(void);

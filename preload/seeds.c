@@ -1,11 +1,69 @@
-/* rand and its relatives. They stay the C library's own, and --seed changes what they are seeded with. */
-#include "preload/caller.h"
-#include "preload/next.h"
-#include "preload/pid.h"
-#include "preload/settings.h"
+/*
+ * rand and its relatives stay the C library's own, and --seed changes what they are seeded with.
+ *
+ * Seeds are often made from the process id. A false id would break signals, locks and temporary files, so getpid stays
+ * true, but for a call that sits right beside a call for the time, as in `time(NULL) ^ getpid()`.
+ */
+#include "preload/interpose.h"
+#include "preload/random.h"
 
+#include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    /* Bytes of code between two calls in one expression, or in neighbouring statements. */
+    NEARBY = 128,
+    /* Above any id that Linux gives out, so a false id names no process. */
+    FIRST_FALSE_PID = 1 << 22,
+};
+
+static THREAD_LOCAL const void *last_clock_caller, *last_pid_caller;
+
+void preload_note_clock_call(const void *caller)
+{
+    last_clock_caller = caller;
+}
+
+static pid_t false_pid(void)
+{
+    return (pid_t)(FIRST_FALSE_PID + preload_seed() % (INT32_MAX - FIRST_FALSE_PID));
+}
+
+static bool wants_seed(const void *caller)
+{
+    if (!preload_is_program(caller)) {
+        return false;
+    }
+    if ((uintptr_t)caller - (uintptr_t)last_clock_caller < NEARBY) {
+        return true;
+    }
+    last_pid_caller = caller;
+    return false;
+}
+
+pid_t getpid(void)
+{
+    return wants_seed(CALLER) ? false_pid() : NEXT(getpid)();
+}
+
+/* bash mixes this in too. */
+pid_t getppid(void)
+{
+    return wants_seed(CALLER) ? false_pid() + 1 : NEXT(getppid)();
+}
+
+/* In case the id was no seed after all. */
+int kill(pid_t pid, int signal)
+{
+    if (pid == false_pid()) {
+        pid = NEXT(getpid)();
+    } else if (pid == false_pid() + 1) {
+        pid = NEXT(getppid)();
+    }
+    return NEXT(kill)(pid, signal);
+}
 
 /* With seed 0 a program's own constant gives the numbers that it gives anywhere. */
 static unsigned varied(unsigned seed)
@@ -13,7 +71,7 @@ static unsigned varied(unsigned seed)
     return seed ^ (preload_seed() * 0x9e3779b1U);
 }
 
-/* A seed that may hold the process id is dropped, also when the program uses it again to replay a sequence. */
+/* A seed from code that has just had the true id is dropped, also when it is used again to replay a sequence. */
 static unsigned fixed(const void *caller, unsigned seed)
 {
     static _Atomic int64_t dropped = -1;
@@ -21,9 +79,10 @@ static unsigned fixed(const void *caller, unsigned seed)
     if (!preload_is_program(caller)) {
         return seed;
     }
-    if (preload_pid_was_taken(caller)) {
+    if (last_pid_caller && preload_same_object(last_pid_caller, caller)) {
         dropped = seed;
     }
+    last_pid_caller = NULL;
     return varied(seed == dropped ? 1 : seed);
 }
 

@@ -1,14 +1,62 @@
-#include "preload/wayland.h"
-
-#include "preload/caller.h"
-#include "preload/next.h"
-#include "preload/settings.h"
+/* The times that display servers send: Present's completion events, frame callbacks and presentation feedback. */
+#include "preload/interpose.h"
 #include "preload/timeline.h"
+#include "preload/timeout.h"
 
 #include <poll.h>
 #include <stdarg.h>
 #include <string.h>
 #include <wayland-client.h>
+#include <xcb/present.h>
+
+/* Xlib gets its events through libxcb too. */
+#define XCB(function) NEXT_IN("libxcb", function)
+
+/* Known by its shape: to ask for the extension's number from inside Xlib's event loop would deadlock. */
+static bool is_completion(const xcb_present_complete_notify_event_t *event)
+{
+    return event && event->response_type == XCB_GE_GENERIC && event->event_type == XCB_PRESENT_COMPLETE_NOTIFY &&
+           event->length == 2 && event->kind <= XCB_PRESENT_COMPLETE_KIND_NOTIFY_MSC &&
+           event->mode <= XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY;
+}
+
+/* The refresh count stays the server's, since the program sends it back in its requests. */
+static xcb_generic_event_t *restamped(const void *caller, xcb_generic_event_t *event)
+{
+    xcb_present_complete_notify_event_t *completion = (xcb_present_complete_notify_event_t *)event;
+
+    if (is_completion(completion) && preload_is_program(caller)) {
+        int64_t time = preload_refresh_time(completion->kind == XCB_PRESENT_COMPLETE_KIND_NOTIFY_MSC);
+
+        completion->ust = (uint64_t)((preload_origin(CLOCK_MONOTONIC) + time) / MICROSECOND);
+    }
+    return event;
+}
+
+xcb_generic_event_t *xcb_wait_for_event(xcb_connection_t *connection)
+{
+    return restamped(CALLER, XCB(xcb_wait_for_event)(connection));
+}
+
+xcb_generic_event_t *xcb_poll_for_event(xcb_connection_t *connection)
+{
+    return restamped(CALLER, XCB(xcb_poll_for_event)(connection));
+}
+
+xcb_generic_event_t *xcb_poll_for_queued_event(xcb_connection_t *connection)
+{
+    return restamped(CALLER, XCB(xcb_poll_for_queued_event)(connection));
+}
+
+xcb_generic_event_t *xcb_wait_for_special_event(xcb_connection_t *connection, xcb_special_event_t *queue)
+{
+    return restamped(CALLER, XCB(xcb_wait_for_special_event)(connection, queue));
+}
+
+xcb_generic_event_t *xcb_poll_for_special_event(xcb_connection_t *connection, xcb_special_event_t *queue)
+{
+    return restamped(CALLER, XCB(xcb_poll_for_special_event)(connection, queue));
+}
 
 #define WAYLAND(function) NEXT_IN("libwayland-client", function)
 
@@ -42,14 +90,13 @@ int wl_display_get_fd(struct wl_display *display)
     return fd;
 }
 
-int preload_wayland_owing_socket(void)
+/* Or the callback would race with the program's timeouts. */
+void preload_await_frame_callback(descriptor_test *includes, const void *set)
 {
-    return progress == COMMITTED ? program_socket : -1;
-}
+    int socket = program_socket;
 
-void preload_wayland_await(int socket)
-{
-    if (NEXT(poll)(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, CALLBACK_PATIENCE_MS) == 0) {
+    if (progress == COMMITTED && socket >= 0 && includes(set, socket) &&
+        NEXT(poll)(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, CALLBACK_PATIENCE_MS) == 0) {
         progress = OVERDUE;
     }
 }
