@@ -61,7 +61,7 @@ END_TEST
 TEST_CASE(frames)
 {
     tcase_set_tags(tests, "unsanitized");
-    tcase_add_loop_test(tests, each_presented_frame_moves_time_by_one_period, 0, QB_COUNT(scenes));
+    tcase_add_table_test(tests, each_presented_frame_moves_time_by_one_period, scenes);
     tcase_add_test(tests, the_default_is_60_frames_a_second);
-    tcase_add_loop_test(tests, a_real_program_repeats_at_the_same_rate_alone, 0, QB_COUNT(programs));
+    tcase_add_table_test(tests, a_real_program_repeats_at_the_same_rate_alone, programs);
 }

@@ -81,7 +81,7 @@ TEST_CASE(virtual_time)
 {
     /* A sanitizer stands between a program and the C library, and hides who calls. */
     tcase_set_tags(tests, "unsanitized");
-    tcase_add_loop_test(tests, each_way_of_telling_time_sees_the_virtual_clock, 0, QB_COUNT(scenes));
+    tcase_add_table_test(tests, each_way_of_telling_time_sees_the_virtual_clock, scenes);
     tcase_add_test(tests, a_wait_that_runs_out_moves_time_by_its_length);
     tcase_add_test(tests, the_driver_keeps_real_time_and_leaves_no_trace);
 }
