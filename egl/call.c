@@ -1,13 +1,55 @@
-#include "egl/call.h"
+#include "egl/entry.h"
 
-#include "egl/attribute_names.h"
-#include "egl/debug.h"
-#include "egl/driver.h"
-#include "egl/extensions.h"
-#include "egl/lock.h"
+#include "core/settings/log.h"
+#include "egl/call.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+
+const __EGLapiExports *egl_glvnd;
+
+/* ---- How a program hears of errors: eglGetError, EGL_KHR_debug and QUADBUF_LOG ---- */
+
+static _Thread_local EGLint last_error = EGL_SUCCESS;
+static _Thread_local EGLLabelKHR thread_label;
+
+/* Guarded by egl_lock. We send no warnings and no information. */
+static struct {
+    EGLDEBUGPROCKHR callback;
+    bool critical, errors;
+} listener = {NULL, true, true};
+
+static const char *error_name(EGLint error)
+{
+#define NAMED(token) [(token)-EGL_SUCCESS] = #token
+    static const char *const names[] = {
+        NAMED(EGL_SUCCESS),       NAMED(EGL_NOT_INITIALIZED),     NAMED(EGL_BAD_ACCESS),
+        NAMED(EGL_BAD_ALLOC),     NAMED(EGL_BAD_ATTRIBUTE),       NAMED(EGL_BAD_CONFIG),
+        NAMED(EGL_BAD_CONTEXT),   NAMED(EGL_BAD_CURRENT_SURFACE), NAMED(EGL_BAD_DISPLAY),
+        NAMED(EGL_BAD_MATCH),     NAMED(EGL_BAD_NATIVE_PIXMAP),   NAMED(EGL_BAD_NATIVE_WINDOW),
+        NAMED(EGL_BAD_PARAMETER), NAMED(EGL_BAD_SURFACE),         NAMED(EGL_CONTEXT_LOST),
+    };
+    size_t index = (size_t)error - EGL_SUCCESS;
+
+    return index < QB_COUNT(names) ? names[index] : error == EGL_BAD_DEVICE_EXT ? "EGL_BAD_DEVICE_EXT" : "an error";
+}
+
+/* No lock may be held, since it calls the program. */
+static void announce(const char *command, EGLint error, const char *cause, EGLLabelKHR object_label)
+{
+    bool critical = error == EGL_BAD_ALLOC || error == EGL_CONTEXT_LOST;
+
+    qb_log("%s: %s (%s)", command, cause, error_name(error));
+    egl_lock();
+    EGLDEBUGPROCKHR callback = (critical ? listener.critical : listener.errors) ? listener.callback : NULL;
+    egl_unlock();
+    if (callback) {
+        callback((EGLenum)error, command, critical ? EGL_DEBUG_MSG_CRITICAL_KHR : EGL_DEBUG_MSG_ERROR_KHR, thread_label,
+                 object_label, cause);
+    }
+}
+
+/* ---- Calls ---- */
 
 struct egl_call egl_call_begin_bare(const char *name)
 {
@@ -54,17 +96,13 @@ static void report(const struct egl_call *call, EGLLabelKHR label)
 {
     char text[160];
 
-    if (!call->blamed.name) {
-        egl_report(call->name, call->error, call->cause, label);
-        return;
-    }
     snprintf(text, sizeof(text), "%s ", call->cause);
     if (call->blames_value) {
         egl_append_attribute(text, sizeof(text), call->blamed);
     } else {
         egl_append_attribute_name(text, sizeof(text), call->blamed.name);
     }
-    egl_report(call->name, call->error, text, label);
+    announce(call->name, call->error, call->blamed.name ? text : call->cause, label);
 }
 
 EGLBoolean egl_call_end(struct egl_call *call)
@@ -76,7 +114,10 @@ EGLBoolean egl_call_end(struct egl_call *call)
         egl_object_unref(call->held[i]);
     }
     egl_session_unref(call->session);
-    report(call, label);
+    if (!egl_call_ok(call) && call->cause) {
+        report(call, label);
+    }
+    last_error = call->error;
     return egl_call_ok(call);
 }
 
@@ -139,7 +180,7 @@ static struct egl_object *look_up(struct egl_call *call, const struct egl_class 
     }
     egl_lock();
     struct egl_object *object = handle ? qb_map_get_pointer(&call->session->objects, (uintptr_t)handle) : NULL;
-    if (object && object->class != class) {
+    if (object && object->class->type != class->type) {
         object = NULL;
     }
     if (object && remove) {
@@ -213,3 +254,89 @@ EGLBoolean egl_destroy_object(const char *name, EGLDisplay display, const struct
     egl_object_retire(look_up(&call, class, handle, true));
     return egl_call_end(&call);
 }
+
+bool egl_call_require_context(struct egl_call *call, EGLint error)
+{
+    const struct egl_object *context = (const struct egl_object *)egl_current()->context;
+
+    return egl_call_require(call, context && context->display == call->display, error,
+                            "no context of this display is current");
+}
+
+bool egl_call_require_draw_surface(struct egl_call *call, const struct egl_surface *surface)
+{
+    return egl_call_require(call, surface && surface == egl_current()->draw, EGL_BAD_SURFACE,
+                            "the surface is not this thread's draw surface");
+}
+
+/* ---- The entry points for errors ---- */
+
+static EGLint get_error(void)
+{
+    EGLint error = last_error;
+
+    last_error = EGL_SUCCESS;
+    return error;
+}
+
+/* libEGL has checked the list, and answers eglQueryDebugKHR itself. */
+static EGLint control_messages(EGLDEBUGPROCKHR callback, const EGLAttrib *attributes)
+{
+    struct egl_attribute_list list = {.wide = attributes};
+    EGLAttrib name, value;
+
+    egl_lock();
+    listener.callback = callback;
+    while (egl_attribute_list_next(&list, &name, &value)) {
+        listener.critical = name == EGL_DEBUG_MSG_CRITICAL_KHR ? value != 0 : listener.critical;
+        listener.errors = name == EGL_DEBUG_MSG_ERROR_KHR ? value != 0 : listener.errors;
+    }
+    if (!callback) {
+        listener.critical = listener.errors = true;
+    }
+    egl_unlock();
+    return EGL_SUCCESS;
+}
+
+static EGLLabelKHR *find_label(struct egl_call *call, EGLenum type, EGLObjectKHR handle)
+{
+    /* EGL_KHR_debug has one error for a bad handle of any class. */
+    const struct egl_class class = {.type = type, .bad_handle = EGL_BAD_PARAMETER};
+
+    if (type == EGL_OBJECT_DISPLAY_KHR && handle == call->display) {
+        return &call->display->label;
+    }
+    bool is_object = type >= EGL_OBJECT_CONTEXT_KHR && type <= EGL_OBJECT_SYNC_KHR;
+    struct egl_object *object = is_object ? egl_call_object(call, &class, handle) : NULL;
+
+    if (call->error != EGL_NOT_INITIALIZED && !object) {
+        call->error = EGL_BAD_PARAMETER;
+        call->cause = "there is no such object";
+    }
+    return object ? &object->label : NULL;
+}
+
+static EGLint label_object(EGLDisplay display, EGLenum type, EGLObjectKHR handle, EGLLabelKHR label)
+{
+    if (type == EGL_OBJECT_THREAD_KHR) {
+        thread_label = label;
+        return EGL_SUCCESS;
+    }
+    struct egl_call call = egl_call_begin_uninitialized("eglLabelObjectKHR", display);
+    EGLLabelKHR *place = egl_call_ok(&call) ? find_label(&call, type, handle) : NULL;
+
+    if (place) {
+        egl_lock();
+        *place = label;
+        egl_unlock();
+    }
+    egl_call_end(&call);
+    return call.error;
+}
+
+const struct egl_entry egl_debug_entries[] = {
+    EGL_ENTRY(eglGetError, get_error),
+    EGL_ENTRY(eglDebugMessageControlKHR, control_messages),
+    EGL_ENTRY(eglLabelObjectKHR, label_object),
+    {0},
+};

@@ -4,9 +4,14 @@
  */
 #pragma once
 
-#include "egl/attribute_list.h"
-#include "egl/display.h"
+#include "egl/attributes.h"
+#include "egl/driver.h"
 #include "egl/object.h"
+
+#include <glvnd/libeglabi.h>
+
+/* What libglvnd gave us at load. */
+extern const __EGLapiExports *egl_glvnd;
 
 struct egl_call {
     const char *name;
@@ -63,6 +68,10 @@ bool egl_call_require_connection(struct egl_call *call);
 /* Takes over the driver's error unless its function `succeeded`. */
 bool egl_call_check_driver(struct egl_call *call, bool succeeded);
 
+/* Calls a function of the driver that gives false on failure, with the driver's display before the other arguments. */
+#define EGL_CALL_DRIVER(call, function, ...)                                                                           \
+    egl_call_check_driver(call, egl_driver()->function(egl_driver()->core->display, __VA_ARGS__))
+
 /* The driver, if it has the extension. */
 const struct egl_driver *egl_call_driver(struct egl_call *call, const char *extension);
 
@@ -82,3 +91,9 @@ void *egl_call_end_creation(struct egl_call *call, void *object);
 
 /* The whole of an eglDestroy* call. */
 EGLBoolean egl_destroy_object(const char *name, EGLDisplay display, const struct egl_class *class, void *handle);
+
+/* Fails the call with `error` unless this thread has a context of the call's display. */
+bool egl_call_require_context(struct egl_call *call, EGLint error);
+
+/* Fails the call with EGL_BAD_SURFACE unless this thread draws to the surface. */
+bool egl_call_require_draw_surface(struct egl_call *call, const struct egl_surface *surface);

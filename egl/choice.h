@@ -1,7 +1,7 @@
-/* The matching and sorting of eglChooseConfig (EGL 1.5 section 3.4.1). */
+/* Listing, choosing and describing configs (EGL 1.5 section 3.4). */
 #pragma once
 
-#include "egl/attribute_list.h"
+#include "egl/attributes.h"
 #include "egl/config.h"
 
 struct egl_choice {

@@ -26,48 +26,50 @@ static void add(struct egl_config_list *list, const struct egl_features *feature
     }
 }
 
-struct depth_stencil {
+/* Each has a config for every size of depth and stencil, and every sample count. */
+static const struct {
+    enum qb_color_format color;
+    bool translucent; /* sorts after its opaque twin: only a program that looks for one gets a translucent X window */
+} variants[] = {{QB_COLOR_RGB8, false},
+                {QB_COLOR_RGBA8, false},
+                {QB_COLOR_RGBA8, true},
+                {QB_COLOR_RGB10_A2, false},
+                {QB_COLOR_RGBA16F, false}};
+
+static const struct depth_stencil {
     int depth, stencil;
-};
+} usual_sizes[] = {{0, 0}, {16, 0}, {24, 0}, {24, 8}, {16, 8}, {0, 8}}, depth32 = {32, 0};
 
-static void add_color(struct egl_config_list *list, const struct egl_features *features, enum qb_color_format color,
-                      EGLint visual, const struct depth_stencil *sizes, size_t size_count)
+_Static_assert(QB_COUNT(variants) * (QB_COUNT(usual_sizes) + 1) * (1 + QB_MAX_SAMPLE_COUNTS) <= EGL_CONFIG_CAPACITY,
+               "every config needs a place in the list");
+
+static void add_variants(struct egl_config_list *list, const struct egl_features *features,
+                         const struct depth_stencil *sizes, size_t size_count)
 {
-    for (int i = -1; i < QB_MAX_SAMPLE_COUNTS && (i < 0 || features->sample_counts[i]); i++) {
-        for (size_t j = 0; j < size_count; j++) {
-            struct qb_config buffers = {.color = color,
-                                        .depth_bits = sizes[j].depth,
-                                        .stencil_bits = sizes[j].stencil,
-                                        .samples = i < 0 ? 0 : features->sample_counts[i]};
+    for (size_t v = 0; v < QB_COUNT(variants); v++) {
+        if (variants[v].translucent && !features->alpha_visual) {
+            continue;
+        }
+        for (int i = -1; i < QB_MAX_SAMPLE_COUNTS && (i < 0 || features->sample_counts[i]); i++) {
+            for (size_t j = 0; j < size_count; j++) {
+                struct qb_config buffers = {.color = variants[v].color,
+                                            .depth_bits = sizes[j].depth,
+                                            .stencil_bits = sizes[j].stencil,
+                                            .samples = i < 0 ? 0 : features->sample_counts[i]};
 
-            add(list, features, buffers, visual);
+                add(list, features, buffers, variants[v].translucent ? features->alpha_visual : features->visual);
+            }
         }
     }
 }
 
-static void add_colors(struct egl_config_list *list, const struct egl_features *features,
-                       const struct depth_stencil *sizes, size_t size_count)
-{
-    add_color(list, features, QB_COLOR_RGB8, features->visual, sizes, size_count);
-    add_color(list, features, QB_COLOR_RGBA8, features->visual, sizes, size_count);
-
-    /* These sort after their opaque twins: only a program that looks for one gets a translucent X window. */
-    if (features->alpha_visual) {
-        add_color(list, features, QB_COLOR_RGBA8, features->alpha_visual, sizes, size_count);
-    }
-    add_color(list, features, QB_COLOR_RGB10_A2, features->visual, sizes, size_count);
-    add_color(list, features, QB_COLOR_RGBA16F, features->visual, sizes, size_count);
-}
-
 void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features)
 {
-    static const struct depth_stencil usual[] = {{0, 0}, {16, 0}, {24, 0}, {24, 8}, {16, 8}, {0, 8}};
-
     list->count = 0;
-    add_colors(list, features, usual, QB_COUNT(usual));
+    add_variants(list, features, usual_sizes, QB_COUNT(usual_sizes));
     /* Last, so that the other configs have the same IDs on a driver that lacks these. */
     if (features->has_depth32) {
-        add_colors(list, features, &(struct depth_stencil){32, 0}, 1);
+        add_variants(list, features, &depth32, 1);
     }
 }
 

@@ -44,3 +44,17 @@ const struct egl_driver *egl_driver(void);
 
 /* The error of the driver's function that has just failed. Some drivers fail and then report success. */
 EGLint egl_driver_error(void);
+
+/* These three are for after egl_driver has succeeded. */
+const char *egl_display_extensions(bool with_pixmap_images);
+const char *egl_device_extensions(void);
+bool egl_has_extension(const char *name);
+
+/*
+ * The driver takes its cache functions once, and all displays share its one display. So it gets ours, which call those
+ * that the program gave last. A cache may lose anything, so it does no harm that the earlier ones go unused.
+ */
+void egl_blob_cache_begin(const void *owner, EGLSetBlobFuncANDROID set, EGLGetBlobFuncANDROID get);
+
+/* Once this returns, the driver no longer calls the functions of that owner. */
+void egl_blob_cache_end(const void *owner);

@@ -12,10 +12,9 @@ struct egl_entry {
 };
 
 /* The conditional makes the compiler compare `function` with the Khronos prototype of `name`. */
-#define EGL_ENTRY(name, function)                                                                                      \
-    {                                                                                                                  \
-#name, (qb_function)(1 ? (function) : (__typeof__(&(name)))0)                                                  \
-    }
+/* clang-format off */
+#define EGL_ENTRY(name, function) {#name, (qb_function)(1 ? (function) : (__typeof__(&(name)))0)}
+/* clang-format on */
 
 static inline qb_function egl_entry_find(const struct egl_entry *table, const char *name)
 {
@@ -25,7 +24,8 @@ static inline qb_function egl_entry_find(const struct egl_entry *table, const ch
     return table->function;
 }
 
-extern const struct egl_entry egl_blob_cache_entries[], egl_config_entries[], egl_context_entries[],
-    egl_current_entries[], egl_debug_entries[], egl_device_entries[], egl_display_entries[], egl_image_entries[],
-    egl_initialize_entries[], egl_surface_entries[], egl_surface_state_entries[], egl_swap_entries[],
-    egl_sync_entries[], egl_texture_entries[], egl_wayland_server_entries[];
+extern const struct egl_entry egl_choice_entries[], egl_context_entries[], egl_current_entries[], egl_debug_entries[],
+    egl_display_entries[], egl_image_entries[], egl_surface_entries[], egl_sync_entries[], egl_wayland_entries[];
+
+/* eglGetPlatformDisplay, or with EGL_NONE the default display. libEGL does not ask for this one by name. */
+EGLDisplay egl_display_get(EGLenum platform, void *native, const EGLAttrib *attributes);

@@ -1,13 +1,12 @@
+/* EGLImages. The handle is the driver's own, because programs hand it to GL, which is the driver's too. */
 #include "egl/entry.h"
 
-#include "egl/attribute_list.h"
 #include "egl/call.h"
 #include "egl/context.h"
-#include "egl/driver.h"
-#include "egl/extensions.h"
-#include "egl/image.h"
 
+#include <drm_fourcc.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 static void finish(struct egl_object *image)
 {
@@ -18,7 +17,7 @@ static void finish(struct egl_object *image)
     }
 }
 
-const struct egl_class egl_image_class = {EGL_OBJECT_IMAGE_KHR, EGL_BAD_PARAMETER, NULL, finish};
+static const struct egl_class image_class = {EGL_OBJECT_IMAGE_KHR, EGL_BAD_PARAMETER, NULL, finish};
 
 /* Any other target would have the driver take the buffer for an object of a window system that it is not on. */
 static bool target_is_offered(EGLenum target)
@@ -71,6 +70,39 @@ static EGLImage create_in_driver(struct egl_call *call, const struct egl_context
     return image;
 }
 
+#define PLANE(n)                                                                                                       \
+    EGL_DMA_BUF_PLANE##n##_FD_EXT, EGL_DMA_BUF_PLANE##n##_PITCH_EXT, EGL_DMA_BUF_PLANE##n##_OFFSET_EXT,                \
+        EGL_DMA_BUF_PLANE##n##_MODIFIER_LO_EXT, EGL_DMA_BUF_PLANE##n##_MODIFIER_HI_EXT
+
+/* The driver's image of it, or EGL_NO_IMAGE with the driver's error set. Closes the descriptors in either case. */
+static EGLImage import_dmabuf(const struct egl_dmabuf *dmabuf)
+{
+    static const EGLint names[EGL_MAX_PLANES][5] = {{PLANE(0)}, {PLANE(1)}, {PLANE(2)}, {PLANE(3)}};
+    const struct egl_driver *driver = egl_driver();
+    bool explicit =
+        dmabuf->modifier != DRM_FORMAT_MOD_INVALID && egl_has_extension("EGL_EXT_image_dma_buf_import_modifiers");
+    EGLint list[2 * (3 + 5 * EGL_MAX_PLANES) + 1] = {
+        EGL_LINUX_DRM_FOURCC_EXT, (EGLint)dmabuf->fourcc, EGL_WIDTH, dmabuf->width, EGL_HEIGHT, dmabuf->height};
+    EGLint *end = list + 6;
+
+    for (int plane = 0; plane < dmabuf->plane_count; plane++) {
+        const uint32_t values[] = {(uint32_t)dmabuf->fds[plane], dmabuf->strides[plane], dmabuf->offsets[plane],
+                                   (uint32_t)dmabuf->modifier, (uint32_t)(dmabuf->modifier >> 32)};
+
+        for (int i = 0; i < (explicit ? 5 : 3); i++) {
+            *end++ = names[plane][i];
+            *end++ = (EGLint)values[i];
+        }
+    }
+    *end = EGL_NONE;
+    EGLImage image = driver->CreateImageKHR(driver->core->display, EGL_NO_CONTEXT, EGL_LINUX_DMA_BUF_EXT, NULL, list);
+
+    for (int plane = 0; plane < dmabuf->plane_count; plane++) {
+        close(dmabuf->fds[plane]);
+    }
+    return image;
+}
+
 /* The driver's display is on no window system, so it gets the pixmap's memory as a dma-buf. */
 static EGLImage create_from_pixmap(struct egl_call *call, const struct egl_context *context, EGLClientBuffer pixmap,
                                    struct egl_attribute_list list)
@@ -89,7 +121,7 @@ static EGLImage create_from_pixmap(struct egl_call *call, const struct egl_conte
                           EGL_BAD_PARAMETER, "not a pixmap that the server can share")) {
         return EGL_NO_IMAGE;
     }
-    EGLImage image = egl_dmabuf_import(&dmabuf);
+    EGLImage image = import_dmabuf(&dmabuf);
 
     egl_call_check_driver(call, image);
     return image;
@@ -100,7 +132,7 @@ static EGLImage create(const char *name, EGLDisplay display, EGLContext handle, 
 {
     struct egl_call call = egl_call_begin(name, display);
     const struct egl_context *context = handle ? egl_call_object(&call, &egl_context_class, handle) : NULL;
-    struct egl_object *image = egl_call_new_object(&call, &egl_image_class, sizeof(*image));
+    struct egl_object *image = egl_call_new_object(&call, &image_class, sizeof(*image));
 
     if (image && target == EGL_NATIVE_PIXMAP_KHR && call.session->has_pixmap_images) {
         image->handle = create_from_pixmap(&call, context, buffer, list);
@@ -124,16 +156,15 @@ static EGLImage create_image_khr(EGLDisplay display, EGLContext context, EGLenum
 
 static EGLBoolean destroy_image(EGLDisplay display, EGLImage handle)
 {
-    return egl_destroy_object("eglDestroyImage", display, &egl_image_class, handle);
+    return egl_destroy_object("eglDestroyImage", display, &image_class, handle);
 }
 
 static EGLBoolean query_formats(EGLDisplay display, EGLint capacity, EGLint *formats, EGLint *count)
 {
     struct egl_call call = egl_call_begin("eglQueryDmaBufFormatsEXT", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
 
-    if (egl_call_require_output(&call, count)) {
-        egl_call_check_driver(&call, driver->QueryDmaBufFormatsEXT(driver->core->display, capacity, formats, count));
+    if (egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers") && egl_call_require_output(&call, count)) {
+        EGL_CALL_DRIVER(&call, QueryDmaBufFormatsEXT, capacity, formats, count);
     }
     return egl_call_end(&call);
 }
@@ -142,11 +173,9 @@ static EGLBoolean query_modifiers(EGLDisplay display, EGLint format, EGLint capa
                                   EGLBoolean *external_only, EGLint *count)
 {
     struct egl_call call = egl_call_begin("eglQueryDmaBufModifiersEXT", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers");
 
-    if (egl_call_require_output(&call, count)) {
-        egl_call_check_driver(&call, driver->QueryDmaBufModifiersEXT(driver->core->display, format, capacity, modifiers,
-                                                                     external_only, count));
+    if (egl_call_driver(&call, "EGL_EXT_image_dma_buf_import_modifiers") && egl_call_require_output(&call, count)) {
+        EGL_CALL_DRIVER(&call, QueryDmaBufModifiersEXT, format, capacity, modifiers, external_only, count);
     }
     return egl_call_end(&call);
 }
@@ -154,11 +183,9 @@ static EGLBoolean query_modifiers(EGLDisplay display, EGLint format, EGLint capa
 static EGLBoolean query_export(EGLDisplay display, EGLImage image, int *format, int *planes, EGLuint64KHR *modifiers)
 {
     struct egl_call call = egl_call_begin("eglExportDMABUFImageQueryMESA", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
 
-    if (egl_call_object(&call, &egl_image_class, image)) {
-        egl_call_check_driver(
-            &call, driver->ExportDMABUFImageQueryMESA(driver->core->display, image, format, planes, modifiers));
+    if (egl_call_driver(&call, "EGL_MESA_image_dma_buf_export") && egl_call_object(&call, &image_class, image)) {
+        EGL_CALL_DRIVER(&call, ExportDMABUFImageQueryMESA, image, format, planes, modifiers);
     }
     return egl_call_end(&call);
 }
@@ -166,11 +193,9 @@ static EGLBoolean query_export(EGLDisplay display, EGLImage image, int *format, 
 static EGLBoolean export_image(EGLDisplay display, EGLImage image, int *fds, EGLint *strides, EGLint *offsets)
 {
     struct egl_call call = egl_call_begin("eglExportDMABUFImageMESA", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_MESA_image_dma_buf_export");
 
-    if (egl_call_object(&call, &egl_image_class, image)) {
-        egl_call_check_driver(&call,
-                              driver->ExportDMABUFImageMESA(driver->core->display, image, fds, strides, offsets));
+    if (egl_call_driver(&call, "EGL_MESA_image_dma_buf_export") && egl_call_object(&call, &image_class, image)) {
+        EGL_CALL_DRIVER(&call, ExportDMABUFImageMESA, image, fds, strides, offsets);
     }
     return egl_call_end(&call);
 }

@@ -1,12 +1,169 @@
-/* Creating and destroying surfaces. */
 #include "egl/entry.h"
 
 #include "core/settings/settings.h"
 #include "core/surface/largest.h"
+#include "core/surface/size.h"
 #include "egl/call.h"
-#include "egl/lock.h"
 #include "egl/surface.h"
-#include "egl/wayland.h"
+
+#include <EGL/eglext_quadbuf.h>
+
+/* ---- Attribute lists ---- */
+
+enum {
+    WINDOW = 1 << QB_SURFACE_WINDOW,
+    PBUFFER = 1 << QB_SURFACE_PBUFFER,
+    PIXMAP = 1 << QB_SURFACE_PIXMAP,
+    ANY = WINDOW | PBUFFER | PIXMAP,
+    LATER = 0, /* not at creation, but with eglSurfaceAttrib */
+};
+
+#define MEMBER(name) offsetof(struct egl_surface_attributes, name)
+/* clang-format off */
+#define RANGE(low, high) false, {low, high}
+#define ONE_OF(...) true, {__VA_ARGS__}
+/* clang-format on */
+#define BOOLEAN RANGE(EGL_FALSE, EGL_TRUE)
+
+/* EGL 1.5 sections 3.5.1 to 3.5.6, and the extensions. */
+static const struct attribute_rule {
+    size_t member;
+    EGLint name;
+    unsigned given_for, reported_for;
+    EGLint initial;
+    EGLint error; /* for a value that is not allowed */
+    bool listed;
+    EGLint allowed[3];
+} rules[] = {
+    {MEMBER(width), EGL_WIDTH, PBUFFER, ANY, 0, EGL_BAD_PARAMETER, RANGE(0, INT32_MAX)},
+    {MEMBER(height), EGL_HEIGHT, PBUFFER, ANY, 0, EGL_BAD_PARAMETER, RANGE(0, INT32_MAX)},
+    {MEMBER(largest), EGL_LARGEST_PBUFFER, PBUFFER, PBUFFER, EGL_FALSE, EGL_BAD_ATTRIBUTE, BOOLEAN},
+    {MEMBER(texture_format), EGL_TEXTURE_FORMAT, PBUFFER, PBUFFER, EGL_NO_TEXTURE, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_NO_TEXTURE, EGL_TEXTURE_RGB, EGL_TEXTURE_RGBA)},
+    {MEMBER(texture_target), EGL_TEXTURE_TARGET, PBUFFER, PBUFFER, EGL_NO_TEXTURE, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_NO_TEXTURE, EGL_TEXTURE_2D)},
+    {MEMBER(mipmap_texture), EGL_MIPMAP_TEXTURE, PBUFFER, PBUFFER, EGL_FALSE, EGL_BAD_ATTRIBUTE, BOOLEAN},
+    {MEMBER(mipmap_level), EGL_MIPMAP_LEVEL, LATER, PBUFFER, 0, EGL_BAD_PARAMETER, RANGE(INT32_MIN, INT32_MAX)},
+    {MEMBER(render_buffer), EGL_RENDER_BUFFER, WINDOW, ANY, EGL_BACK_BUFFER, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_BACK_BUFFER, EGL_SINGLE_BUFFER)},
+    {MEMBER(colorspace), EGL_GL_COLORSPACE, ANY, ANY, EGL_GL_COLORSPACE_LINEAR, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_GL_COLORSPACE_LINEAR, EGL_GL_COLORSPACE_SRGB)},
+    {MEMBER(present_opaque), EGL_PRESENT_OPAQUE_EXT, WINDOW, ANY, EGL_FALSE, EGL_BAD_ATTRIBUTE, BOOLEAN},
+    {MEMBER(view_count), EGL_MULTIVIEW_VIEW_COUNT_EXT, WINDOW | PBUFFER, WINDOW | PBUFFER, 0, EGL_BAD_PARAMETER,
+     RANGE(1, INT32_MAX)},
+    {MEMBER(aux_count), EGL_AUX_BUFFERS_QUADBUF, WINDOW | PBUFFER, ANY, 0, EGL_BAD_PARAMETER, RANGE(0, QB_MAX_AUX)},
+    {MEMBER(swap_behavior), EGL_SWAP_BEHAVIOR, LATER, ANY, EGL_BUFFER_PRESERVED, EGL_BAD_PARAMETER,
+     ONE_OF(EGL_BUFFER_PRESERVED, EGL_BUFFER_DESTROYED)},
+    {MEMBER(multisample_resolve), EGL_MULTISAMPLE_RESOLVE, LATER, ANY, EGL_MULTISAMPLE_RESOLVE_DEFAULT,
+     EGL_BAD_PARAMETER, ONE_OF(EGL_MULTISAMPLE_RESOLVE_DEFAULT, EGL_MULTISAMPLE_RESOLVE_BOX)},
+    /* Only OpenVG would heed these. Mesa takes them with any config. */
+    {MEMBER(vg_colorspace), EGL_VG_COLORSPACE, ANY, ANY, EGL_VG_COLORSPACE_sRGB, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_VG_COLORSPACE_sRGB, EGL_VG_COLORSPACE_LINEAR)},
+    {MEMBER(vg_alpha_format), EGL_VG_ALPHA_FORMAT, ANY, ANY, EGL_VG_ALPHA_FORMAT_NONPRE, EGL_BAD_ATTRIBUTE,
+     ONE_OF(EGL_VG_ALPHA_FORMAT_NONPRE, EGL_VG_ALPHA_FORMAT_PRE)},
+};
+
+static const struct attribute_rule *find_rule(EGLAttrib name)
+{
+    for (size_t i = 0; i < QB_COUNT(rules); i++) {
+        if (rules[i].name == name) {
+            return &rules[i];
+        }
+    }
+    return NULL;
+}
+
+static EGLint *member(struct egl_surface_attributes *attributes, const struct attribute_rule *rule)
+{
+    return (EGLint *)((char *)attributes + rule->member);
+}
+
+static EGLint store(struct egl_surface_attributes *attributes, const struct attribute_rule *rule, EGLAttrib value)
+{
+    const EGLint *allowed = rule->allowed;
+
+    if (rule->name == EGL_LARGEST_PBUFFER || rule->name == EGL_MIPMAP_TEXTURE) {
+        value = value != 0; /* as on Mesa */
+    }
+    bool valid = rule->listed ? value != 0 && (value == allowed[0] || value == allowed[1] || value == allowed[2])
+                              : value >= allowed[0] && value <= allowed[1];
+
+    if (!valid) {
+        return rule->error;
+    }
+    *member(attributes, rule) = (EGLint)value;
+    return EGL_SUCCESS;
+}
+
+static EGLint check_against_config(const struct egl_surface_attributes *attributes, const struct egl_config *config,
+                                   struct egl_attribute *refused)
+{
+    bool textured = attributes->texture_format != EGL_NO_TEXTURE;
+
+    if (textured != (attributes->texture_target != EGL_NO_TEXTURE)) {
+        *refused = (struct egl_attribute){EGL_TEXTURE_TARGET, attributes->texture_target};
+        return EGL_BAD_MATCH;
+    }
+    if (attributes->colorspace == EGL_GL_COLORSPACE_SRGB && egl_config_value(config, EGL_RED_SIZE) != 8) {
+        *refused = (struct egl_attribute){EGL_GL_COLORSPACE, attributes->colorspace};
+        return EGL_BAD_MATCH;
+    }
+    *refused = (struct egl_attribute){EGL_TEXTURE_FORMAT, attributes->texture_format};
+    return textured && !egl_config_value(config, EGL_BIND_TO_TEXTURE_RGB) ? EGL_BAD_ATTRIBUTE : EGL_SUCCESS;
+}
+
+EGLint egl_surface_attributes_parse(struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
+                                    const struct egl_config *config, struct egl_attribute_list list,
+                                    struct egl_attribute *refused)
+{
+    EGLAttrib name, value;
+
+    for (size_t i = 0; i < QB_COUNT(rules); i++) {
+        *member(attributes, &rules[i]) = rules[i].initial;
+    }
+    attributes->view_count = kind == QB_SURFACE_WINDOW;
+    attributes->render_buffer = kind == QB_SURFACE_PIXMAP ? EGL_SINGLE_BUFFER : EGL_BACK_BUFFER;
+    while (egl_attribute_list_next(&list, &name, &value)) {
+        const struct attribute_rule *rule = find_rule(name);
+        EGLint error = rule && rule->given_for & 1U << kind ? store(attributes, rule, value) : EGL_BAD_ATTRIBUTE;
+
+        if (error != EGL_SUCCESS) {
+            *refused = (struct egl_attribute){name, value};
+            return error;
+        }
+    }
+    return check_against_config(attributes, config, refused);
+}
+
+EGLint egl_surface_attributes_set(struct egl_surface_attributes *attributes, EGLint name, EGLint value)
+{
+    const struct attribute_rule *rule = find_rule(name);
+
+    if (!rule || rule->given_for != LATER) {
+        return EGL_BAD_ATTRIBUTE;
+    }
+    /* No config has EGL_MULTISAMPLE_RESOLVE_BOX_BIT. */
+    if (name == EGL_MULTISAMPLE_RESOLVE && value == EGL_MULTISAMPLE_RESOLVE_BOX) {
+        return EGL_BAD_MATCH;
+    }
+    return store(attributes, rule, value);
+}
+
+EGLint egl_surface_attributes_get(const struct egl_surface_attributes *attributes, enum qb_surface_kind kind,
+                                  EGLint name, EGLint *value)
+{
+    const struct attribute_rule *rule = find_rule(name);
+
+    if (!rule) {
+        return EGL_BAD_ATTRIBUTE;
+    }
+    if (rule->reported_for & 1U << kind && (name != EGL_MULTIVIEW_VIEW_COUNT_EXT || attributes->view_count)) {
+        *value = *(const EGLint *)((const char *)attributes + rule->member);
+    }
+    return EGL_SUCCESS;
+}
+
+/* ---- Creating and destroying ---- */
 
 /* The program may now destroy its window or close its connection, even though the surface is still current. */
 static void retire(struct egl_object *object)
@@ -89,7 +246,7 @@ static bool xid_is_taken(const struct egl_session *session, uintptr_t native)
         taken |= surface->object.class == &egl_surface_class && surface->native == native;
     }
     egl_unlock();
-    return taken && native && session->platform != &egl_platform_wayland;
+    return taken && native && session->platform->id_size;
 }
 
 static void open_native(struct egl_call *call, struct egl_surface *surface, uintptr_t native)
@@ -120,9 +277,21 @@ static void require_native_kind(struct egl_call *call, enum qb_surface_kind kind
         egl_call_require(call, platform->open_window, EGL_BAD_NATIVE_WINDOW, "the platform has no windows");
     } else {
         egl_call_require(call, platform->open_pixmap,
-                         platform == &egl_platform_wayland ? EGL_BAD_PARAMETER : EGL_BAD_NATIVE_PIXMAP,
+                         platform->name == EGL_PLATFORM_WAYLAND_KHR ? EGL_BAD_PARAMETER : EGL_BAD_NATIVE_PIXMAP,
                          "the platform has no pixmaps");
     }
+}
+
+/* 0 if it cannot be read. */
+static uintptr_t native_at(const struct egl_platform *platform, const void *pointer)
+{
+    if (platform->id_size == 0) {
+        return (uintptr_t)pointer;
+    }
+    if (!qb_is_mapped(pointer, platform->id_size)) {
+        return 0;
+    }
+    return platform->id_size == sizeof(uint32_t) ? *(const uint32_t *)pointer : *(const unsigned long *)pointer;
 }
 
 /* The older calls pass the native object itself, and the Platform calls pass a pointer to it. */
@@ -136,7 +305,7 @@ static EGLSurface create_native(const char *name, enum qb_surface_kind kind, EGL
     }
     struct egl_surface *surface = prepare(&call, kind, config, list);
     if (surface && egl_call_ok(&call)) {
-        open_native(&call, surface, pointer ? call.session->platform->from_pointer(pointer) : native);
+        open_native(&call, surface, pointer ? native_at(call.session->platform, pointer) : native);
     }
     return egl_call_end_creation(&call, surface);
 }
@@ -218,6 +387,112 @@ static EGLBoolean destroy_surface(EGLDisplay display, EGLSurface handle)
     return egl_destroy_object("eglDestroySurface", display, &egl_surface_class, handle);
 }
 
+/* A reference to a window or pixmap surface that still uses the connection, which is marked as closed. Or NULL. */
+static struct egl_surface *take_connected_surface(const struct egl_display *display)
+{
+    struct egl_surface *found = NULL;
+
+    egl_lock();
+    if (display->session) {
+        display->session->disconnected = true;
+        QB_MAP_FOR_EACH (entry, &display->session->objects) {
+            struct egl_surface *surface = (struct egl_surface *)(uintptr_t)entry->value;
+
+            if (!found && surface->object.class == &egl_surface_class && surface->native && !surface->disconnected) {
+                found = surface;
+                found->disconnected = true;
+                egl_object_ref(&found->object);
+            }
+        }
+    }
+    egl_unlock();
+    return found;
+}
+
+void egl_display_disconnect_native(void *native)
+{
+    for (struct egl_display *display = egl_display_first(); display; display = display->next) {
+        struct egl_surface *surface;
+
+        while (display->key.native == native && (surface = take_connected_surface(display))) {
+            qb_surface_set_presenter(surface->core, NULL);
+            egl_object_unref(&surface->object);
+        }
+    }
+}
+
+/* ---- Querying and changing attributes ---- */
+
+static void get_size(struct egl_call *call, const struct egl_surface *surface, EGLint attribute, EGLint *value)
+{
+    int width = 0, height = 0;
+    EGLint error = qb_surface_size(surface->core, true, &width, &height);
+
+    /* Mesa never asks a compositor, so it answers after the wl_egl_window has gone. */
+    if (error == EGL_BAD_NATIVE_WINDOW && call->session->platform->name == EGL_PLATFORM_WAYLAND_KHR) {
+        error = EGL_SUCCESS;
+    }
+    if (egl_call_check(call, error, "cannot get the size of the window")) {
+        *value = attribute == EGL_WIDTH ? width : height;
+    }
+}
+
+static void get_attribute(struct egl_call *call, struct egl_surface *surface, EGLint attribute, EGLint *value)
+{
+    switch (attribute) {
+    case EGL_WIDTH:
+    case EGL_HEIGHT:
+        get_size(call, surface, attribute, value);
+        break;
+    case EGL_POST_SUB_BUFFER_SUPPORTED_NV: /* Mesa answers without the extension */
+        *value = EGL_FALSE;
+        break;
+    case EGL_BUFFER_AGE_EXT:
+        if (egl_call_require_draw_surface(call, surface)) {
+            *value = surface->buffers.double_buffered ? qb_surface_buffer_age(surface->core) : 0;
+        }
+        break;
+    case EGL_CONFIG_ID:
+        *value = surface->config.id;
+        break;
+    case EGL_HORIZONTAL_RESOLUTION:
+    case EGL_VERTICAL_RESOLUTION:
+    case EGL_PIXEL_ASPECT_RATIO:
+        *value = EGL_UNKNOWN;
+        break;
+    default:
+        egl_lock();
+        egl_call_check_name(call, egl_surface_attributes_get(&surface->attributes, surface->kind, attribute, value),
+                            attribute);
+        egl_unlock();
+    }
+}
+
+static EGLBoolean query_surface(EGLDisplay display, EGLSurface handle, EGLint attribute, EGLint *value)
+{
+    struct egl_call call = egl_call_begin("eglQuerySurface", display);
+    struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
+
+    if (egl_call_require_output(&call, value)) {
+        get_attribute(&call, surface, attribute, value);
+    }
+    return egl_call_end(&call);
+}
+
+static EGLBoolean set_attribute(EGLDisplay display, EGLSurface handle, EGLint attribute, EGLint value)
+{
+    struct egl_call call = egl_call_begin("eglSurfaceAttrib", display);
+    struct egl_surface *surface = egl_call_object(&call, &egl_surface_class, handle);
+
+    if (surface) {
+        egl_lock();
+        egl_call_check_attribute(&call, egl_surface_attributes_set(&surface->attributes, attribute, value),
+                                 &(struct egl_attribute){attribute, value});
+        egl_unlock();
+    }
+    return egl_call_end(&call);
+}
+
 const struct egl_entry egl_surface_entries[] = {
     EGL_ENTRY(eglCreateWindowSurface, create_window),
     EGL_ENTRY(eglCreatePlatformWindowSurface, create_platform_window),
@@ -228,5 +503,7 @@ const struct egl_entry egl_surface_entries[] = {
     EGL_ENTRY(eglCreatePbufferSurface, create_pbuffer),
     EGL_ENTRY(eglCreatePbufferFromClientBuffer, create_from_client_buffer),
     EGL_ENTRY(eglDestroySurface, destroy_surface),
+    EGL_ENTRY(eglQuerySurface, query_surface),
+    EGL_ENTRY(eglSurfaceAttrib, set_attribute),
     {0},
 };

@@ -1,8 +1,7 @@
+/* Sync objects, which wrap the driver's. */
 #include "egl/entry.h"
 
-#include "egl/current.h"
-#include "egl/driver.h"
-#include "egl/sync.h"
+#include "egl/call.h"
 
 struct egl_sync {
     struct egl_object object;
@@ -20,7 +19,7 @@ static void retire(struct egl_object *object)
     }
 }
 
-const struct egl_class egl_sync_class = {EGL_OBJECT_SYNC_KHR, EGL_BAD_PARAMETER, retire, NULL};
+static const struct egl_class sync_class = {EGL_OBJECT_SYNC_KHR, EGL_BAD_PARAMETER, retire, NULL};
 
 static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct egl_attribute_list list, bool wide)
 {
@@ -31,7 +30,7 @@ static EGLSync create(const char *name, EGLDisplay display, EGLenum type, struct
     if (type == EGL_SYNC_FENCE || type == EGL_SYNC_NATIVE_FENCE_ANDROID) {
         egl_call_require_context(&call, EGL_BAD_MATCH);
     }
-    struct egl_sync *sync = egl_call_new_object(&call, &egl_sync_class, sizeof(*sync));
+    struct egl_sync *sync = egl_call_new_object(&call, &sync_class, sizeof(*sync));
     if (sync && wide && driver->CreateSync) {
         sync->inner = driver->CreateSync(driver->core->display, type, list.wide);
         egl_call_check_driver(&call, sync->inner);
@@ -55,13 +54,13 @@ static EGLSync create_sync_khr(EGLDisplay display, EGLenum type, const EGLint *l
 
 static EGLBoolean destroy_sync(EGLDisplay display, EGLSync handle)
 {
-    return egl_destroy_object("eglDestroySync", display, &egl_sync_class, handle);
+    return egl_destroy_object("eglDestroySync", display, &sync_class, handle);
 }
 
 /* The driver's sync, or NULL. */
 static EGLSync find(struct egl_call *call, EGLSync handle)
 {
-    const struct egl_sync *sync = egl_call_object(call, &egl_sync_class, handle);
+    const struct egl_sync *sync = egl_call_object(call, &sync_class, handle);
 
     return sync ? sync->inner : NULL;
 }
@@ -86,11 +85,10 @@ static EGLint client_wait(EGLDisplay display, EGLSync handle, EGLint flags, EGLT
 static EGLBoolean server_wait(EGLDisplay display, EGLSync handle, EGLint flags)
 {
     struct egl_call call = egl_call_begin("eglWaitSync", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_KHR_wait_sync");
-    EGLSync inner = find(&call, handle);
+    EGLSync inner = egl_call_driver(&call, "EGL_KHR_wait_sync") ? find(&call, handle) : NULL;
 
     if (egl_call_require_context(&call, EGL_BAD_MATCH)) {
-        egl_call_check_driver(&call, driver->WaitSyncKHR(driver->core->display, inner, flags));
+        EGL_CALL_DRIVER(&call, WaitSyncKHR, inner, flags);
     }
     return egl_call_end(&call);
 }
@@ -103,11 +101,10 @@ static EGLint server_wait_khr(EGLDisplay display, EGLSync handle, EGLint flags)
 static EGLBoolean signal_sync(EGLDisplay display, EGLSync handle, EGLenum mode)
 {
     struct egl_call call = egl_call_begin("eglSignalSyncKHR", display);
-    const struct egl_driver *driver = egl_call_driver(&call, "EGL_KHR_reusable_sync");
-    EGLSync inner = find(&call, handle);
+    EGLSync inner = egl_call_driver(&call, "EGL_KHR_reusable_sync") ? find(&call, handle) : NULL;
 
     if (inner) {
-        egl_call_check_driver(&call, driver->SignalSyncKHR(driver->core->display, inner, mode));
+        EGL_CALL_DRIVER(&call, SignalSyncKHR, inner, mode);
     }
     return egl_call_end(&call);
 }
@@ -118,8 +115,7 @@ static EGLBoolean get_attribute_khr(EGLDisplay display, EGLSync handle, EGLint a
     EGLSync inner = find(&call, handle);
 
     if (egl_call_require_output(&call, value)) {
-        egl_call_check_driver(&call,
-                              egl_driver()->GetSyncAttribKHR(egl_driver()->core->display, inner, attribute, value));
+        EGL_CALL_DRIVER(&call, GetSyncAttribKHR, inner, attribute, value);
     }
     return egl_call_end(&call);
 }

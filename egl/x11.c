@@ -1,16 +1,16 @@
-#include "egl/x11.h"
-
+/* The X11 and XCB platforms. */
 #include "core/base/map.h"
 #include "core/swapchain/x11/dri3.h"
 #include "core/swapchain/x11/presenter.h"
-#include "egl/initialize.h"
-#include "egl/lock.h"
-#include "egl/x11_pixmap.h"
+#include "core/swapchain/x11/request.h"
+#include "egl/surface.h"
 
 #include <X11/Xlib-xcb.h>
 #include <X11/Xlibint.h>
+#include <drm_fourcc.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
+#include <xcb/dri3.h>
 
 struct x11_display {
     struct qb_x11_connection x11;
@@ -151,26 +151,6 @@ static EGLint connect_xlib(void *native, int screen, void **result, struct egl_f
                  screen < 0 ? DefaultScreen(display) : screen, result, features);
 }
 
-static uintptr_t xlib_id(void *pointer)
-{
-    XID id = 0;
-
-    if (qb_is_mapped(pointer, sizeof(id))) {
-        memcpy(&id, pointer, sizeof(id));
-    }
-    return id;
-}
-
-static uintptr_t xcb_id(void *pointer)
-{
-    xcb_drawable_t id = 0;
-
-    if (qb_is_mapped(pointer, sizeof(id))) {
-        memcpy(&id, pointer, sizeof(id));
-    }
-    return id;
-}
-
 static EGLint open_drawable(const struct x11_display *connection, uintptr_t id, enum qb_x11_target target,
                             struct qb_presenter **presenter)
 {
@@ -192,11 +172,94 @@ static EGLint open_pixmap(void *connection, uintptr_t pixmap, struct qb_presente
     return error == EGL_BAD_NATIVE_WINDOW ? EGL_BAD_NATIVE_PIXMAP : error;
 }
 
-static bool export_pixmap(void *data, uintptr_t pixmap, struct egl_dmabuf *dmabuf)
+/* 0 for a depth that has no format. */
+static uint32_t fourcc_of(int depth, int bits_per_pixel)
 {
-    const struct x11_display *connection = data;
+    if (bits_per_pixel == 16) {
+        return depth == 16 ? DRM_FORMAT_RGB565 : 0;
+    }
+    return depth == 24   ? DRM_FORMAT_XRGB8888
+           : depth == 30 ? DRM_FORMAT_XRGB2101010
+           : depth == 32 ? DRM_FORMAT_ARGB8888
+                         : 0;
+}
 
-    return pixmap == (xcb_pixmap_t)pixmap && egl_x11_export_pixmap(&connection->x11, (xcb_pixmap_t)pixmap, dmabuf);
+static bool has_modifiers(xcb_connection_t *xcb)
+{
+    xcb_dri3_query_version_reply_t *version = qb_x11_reply(xcb, xcb_dri3_query_version(xcb, 1, 2).sequence);
+    bool has = version && (version->major_version > 1 || version->minor_version >= 2);
+
+    free(version);
+    return has;
+}
+
+/* The dma-buf takes the descriptors; they are closed if it is of no use. */
+static bool take_descriptors(struct egl_dmabuf *dmabuf, const int *fds)
+{
+    bool usable = dmabuf->fourcc && dmabuf->plane_count > 0 && dmabuf->plane_count <= EGL_MAX_PLANES;
+
+    for (int i = 0; i < dmabuf->plane_count; i++) {
+        if (usable) {
+            dmabuf->fds[i] = fds[i];
+        } else {
+            close(fds[i]);
+        }
+    }
+    return usable;
+}
+
+static bool export_planes(xcb_connection_t *xcb, xcb_pixmap_t pixmap, struct egl_dmabuf *dmabuf)
+{
+    xcb_dri3_buffers_from_pixmap_reply_t *reply = qb_x11_reply(xcb, xcb_dri3_buffers_from_pixmap(xcb, pixmap).sequence);
+
+    if (!reply) {
+        return false;
+    }
+    *dmabuf = (struct egl_dmabuf){.width = reply->width,
+                                  .height = reply->height,
+                                  .fourcc = fourcc_of(reply->depth, reply->bpp),
+                                  .modifier = reply->modifier,
+                                  .plane_count = reply->nfd};
+    bool usable = take_descriptors(dmabuf, xcb_dri3_buffers_from_pixmap_reply_fds(xcb, reply));
+
+    for (int i = 0; usable && i < dmabuf->plane_count; i++) {
+        dmabuf->strides[i] = xcb_dri3_buffers_from_pixmap_strides(reply)[i];
+        dmabuf->offsets[i] = xcb_dri3_buffers_from_pixmap_offsets(reply)[i];
+    }
+    free(reply);
+    return usable;
+}
+
+static bool export_one_plane(xcb_connection_t *xcb, xcb_pixmap_t pixmap, struct egl_dmabuf *dmabuf)
+{
+    xcb_dri3_buffer_from_pixmap_reply_t *reply = qb_x11_reply(xcb, xcb_dri3_buffer_from_pixmap(xcb, pixmap).sequence);
+
+    if (!reply) {
+        return false;
+    }
+    *dmabuf = (struct egl_dmabuf){.width = reply->width,
+                                  .height = reply->height,
+                                  .fourcc = fourcc_of(reply->depth, reply->bpp),
+                                  .modifier = DRM_FORMAT_MOD_INVALID,
+                                  .plane_count = reply->nfd,
+                                  .strides = {reply->stride}};
+    bool usable = take_descriptors(dmabuf, xcb_dri3_buffer_from_pixmap_reply_fds(xcb, reply));
+
+    free(reply);
+    return usable;
+}
+
+/* False if that is no pixmap, or one that the server cannot share. */
+static bool export_pixmap(void *data, uintptr_t id, struct egl_dmabuf *dmabuf)
+{
+    const struct qb_x11_connection *connection = &((const struct x11_display *)data)->x11;
+    xcb_connection_t *xcb = connection->xcb;
+    xcb_pixmap_t pixmap = (xcb_pixmap_t)id;
+
+    qb_x11_lock(connection);
+    bool exported = id == pixmap && (has_modifiers(xcb) ? export_planes : export_one_plane)(xcb, pixmap, dmabuf);
+    qb_x11_unlock(connection);
+    return exported;
 }
 
 const struct egl_platform egl_platform_x11 = {
@@ -204,7 +267,7 @@ const struct egl_platform egl_platform_x11 = {
     .screen_attribute = EGL_PLATFORM_X11_SCREEN_KHR,
     .connect = connect_xlib,
     .disconnect = disconnect,
-    .from_pointer = xlib_id,
+    .id_size = sizeof(XID),
     .open_window = open_window,
     .open_pixmap = open_pixmap,
     .export_pixmap = export_pixmap,
@@ -215,7 +278,7 @@ const struct egl_platform egl_platform_xcb = {
     .screen_attribute = EGL_PLATFORM_XCB_SCREEN_EXT,
     .connect = connect_xcb,
     .disconnect = disconnect,
-    .from_pointer = xcb_id,
+    .id_size = sizeof(xcb_drawable_t),
     .open_window = open_window,
     .open_pixmap = open_pixmap,
     .export_pixmap = export_pixmap,

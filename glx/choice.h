@@ -1,8 +1,9 @@
-/* The attribute lists of glXChooseFBConfig and glXChooseVisual. */
+/* Listing, choosing and describing visuals and configs. */
 #pragma once
 
 #include "glx/screen.h"
 
+/* An attribute list of glXChooseFBConfig or glXChooseVisual. */
 struct glx_choice {
     const int *attributes; /* may be NULL */
     bool for_visual;       /* the list is in glXChooseVisual's form */
@@ -17,3 +18,16 @@ struct glx_choice {
 
 /* Fills `matches`, which has room for all of the screen's configs, best first. Gives 0 for a wrong list. */
 int glx_choose(struct glx_screen *screen, struct glx_choice *choice, struct glx_config **matches);
+
+/* NULL if the layer cannot present to the visual. */
+GLXFBConfig glx_get_fbconfig_from_visual(Display *x_display, XVisualInfo *visual);
+
+/* What a new surface of this config is to have, given what the program has asked the choosers for. */
+struct qb_config glx_config_surface_buffers(const struct glx_config *config);
+
+struct glx_attribute_name {
+    char text[48];
+};
+
+/* For the log: the token's name, or else its number. */
+struct glx_attribute_name glx_name_of_attribute(int attribute);

@@ -1,9 +1,35 @@
-/* GLX 1.4 tables 3.1 and 3.7, and the extensions' additions. */
 #include "glx/config.h"
 
 #include "core/base/util.h"
+#include "core/buffers/union.h"
 
-#include <limits.h>
+bool glx_buffers_cover(const struct qb_config *buffers, const struct qb_config *other)
+{
+    struct qb_config both = qb_config_union(buffers, other);
+
+    return qb_config_equal(&both, buffers) && buffers->depth_bits >= other->depth_bits &&
+           qb_config_color_bits(buffers).alpha >= qb_config_color_bits(other).alpha;
+}
+
+bool glx_visual_fits(const struct glx_visual *visual, const struct qb_config *buffers)
+{
+    const struct qb_config *minimum = &visual->minimum;
+
+    if (!visual->has_minimum) {
+        return true;
+    }
+    /*
+     * A program that takes a visual for single buffered never swaps, so a back buffer would hide its drawing. But
+     * toolkits take any default or translucent visual for double buffered.
+     */
+    bool may_add_back = visual->is_default || visual->kind == GLX_VISUALS_ALPHA;
+
+    return glx_buffers_cover(buffers, minimum) &&
+           (may_add_back || buffers->double_buffered == minimum->double_buffered) &&
+           (buffers->encoding != QB_ENCODING_LINEAR || minimum->encoding == QB_ENCODING_LINEAR);
+}
+
+/* ---- Attributes: GLX 1.4 tables 3.1 and 3.7, and the extensions' additions ---- */
 
 static bool has_byte_channels(const struct qb_config *buffers)
 {
@@ -15,57 +41,17 @@ static bool draws_to_pixmaps(const struct glx_config *config)
     return has_byte_channels(&config->buffers) && config->has_visual;
 }
 
-static int visual_type(const struct glx_config *config)
+/* GLX_EXT_texture_from_pixmap, and the attributes that are the same in every config. */
+static int other_value(const struct glx_config *config, int attribute)
 {
-    if (!config->has_visual) {
-        return GLX_NONE;
-    }
-    return config->visual_kind == GLX_VISUALS_DIRECT ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
-}
-
-/* Not a value of any attribute. */
-enum { UNKNOWN = INT_MIN };
-
-static int color_size(const struct qb_config *buffers, int attribute)
-{
-    struct qb_color_bits bits = qb_config_color_bits(buffers);
-
-    switch (attribute) {
-    case GLX_RED_SIZE:
-        return bits.red;
-    case GLX_GREEN_SIZE:
-        return bits.green;
-    case GLX_BLUE_SIZE:
-        return bits.blue;
-    case GLX_ALPHA_SIZE:
-        return bits.alpha;
-    default:
-        return bits.red + bits.green + bits.blue + bits.alpha;
-    }
-}
-
-/* GLX_EXT_texture_from_pixmap. */
-static int texture_value(const struct glx_config *config, int attribute)
-{
-    bool pixmaps = draws_to_pixmaps(config);
-
     switch (attribute) {
     case GLX_BIND_TO_TEXTURE_RGB_EXT:
     case GLX_BIND_TO_MIPMAP_TEXTURE_EXT:
-        return pixmaps;
+        return draws_to_pixmaps(config);
     case GLX_BIND_TO_TEXTURE_RGBA_EXT:
-        return pixmaps && config->buffers.color == QB_COLOR_RGBA8;
+        return draws_to_pixmaps(config) && config->buffers.color == QB_COLOR_RGBA8;
     case GLX_BIND_TO_TEXTURE_TARGETS_EXT:
-        return pixmaps ? GLX_TEXTURE_2D_BIT_EXT | GLX_TEXTURE_RECTANGLE_BIT_EXT : 0;
-    default:
-        return UNKNOWN;
-    }
-}
-
-/* Those that are the same in every config. */
-static int fixed_value(int attribute)
-{
-    switch (attribute) {
+        return draws_to_pixmaps(config) ? GLX_TEXTURE_2D_BIT_EXT | GLX_TEXTURE_RECTANGLE_BIT_EXT : 0;
     case GLX_USE_GL:
     case GLX_RGBA:
     case GLX_Y_INVERTED_EXT:
@@ -84,21 +70,27 @@ static int fixed_value(int attribute)
     case GLX_FLOAT_COMPONENTS_NV:
         return 0;
     default:
-        return UNKNOWN;
+        return GLX_NO_SUCH_ATTRIBUTE;
     }
 }
 
 int glx_config_value(const struct glx_config *config, int attribute)
 {
     const struct qb_config *buffers = &config->buffers;
+    struct qb_color_bits bits = qb_config_color_bits(buffers);
+    int visual_type = config->visual_kind == GLX_VISUALS_DIRECT ? GLX_DIRECT_COLOR : GLX_TRUE_COLOR;
 
     switch (attribute) {
     case GLX_RED_SIZE:
+        return bits.red;
     case GLX_GREEN_SIZE:
+        return bits.green;
     case GLX_BLUE_SIZE:
+        return bits.blue;
     case GLX_ALPHA_SIZE:
+        return bits.alpha;
     case GLX_BUFFER_SIZE:
-        return color_size(buffers, attribute);
+        return bits.red + bits.green + bits.blue + bits.alpha;
     case GLX_ACCUM_RED_SIZE:
     case GLX_ACCUM_GREEN_SIZE:
     case GLX_ACCUM_BLUE_SIZE:
@@ -127,7 +119,7 @@ int glx_config_value(const struct glx_config *config, int attribute)
         return (config->has_visual ? GLX_WINDOW_BIT : 0) | (draws_to_pixmaps(config) ? GLX_PIXMAP_BIT : 0) |
                GLX_PBUFFER_BIT;
     case GLX_X_VISUAL_TYPE:
-        return visual_type(config);
+        return config->has_visual ? visual_type : GLX_NONE;
     case GLX_X_RENDERABLE:
         return config->has_visual;
     case GLX_FBCONFIG_ID:
@@ -139,18 +131,8 @@ int glx_config_value(const struct glx_config *config, int attribute)
     case GLX_SWAP_METHOD_OML:
         return buffers->double_buffered ? GLX_SWAP_COPY_OML : GLX_SWAP_UNDEFINED_OML;
     default:
-        return fixed_value(attribute) != UNKNOWN ? fixed_value(attribute) : texture_value(config, attribute);
+        return other_value(config, attribute);
     }
-}
-
-bool glx_config_attribute(const struct glx_config *config, int attribute, int *value)
-{
-    int found = glx_config_value(config, attribute);
-
-    if (found != UNKNOWN) {
-        *value = found;
-    }
-    return found != UNKNOWN;
 }
 
 bool glx_configs_compatible(const struct glx_config *a, const struct glx_config *b)

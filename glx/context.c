@@ -1,15 +1,146 @@
 #include "glx/context.h"
 
+#include "core/base/util.h"
 #include "core/driver/driver.h"
 #include "core/settings/log.h"
-#include "glx/attribute_names.h"
-#include "glx/config_query.h"
-#include "glx/error.h"
-#include "glx/lock.h"
-#include "glx/sweep.h"
-#include "glx/visual_map.h"
+#include "glx/choice.h"
+#include "glx/visuals.h"
 
 #include <stdlib.h>
+
+/* ---- Attribute lists, by the rules of the GLX extensions ---- */
+
+static bool read_switch(int value, int off, int on, bool *result)
+{
+    *result = value == on;
+    return value == on || value == off;
+}
+
+static bool read_attribute(struct glx_context_request *request, int attribute, int value)
+{
+    switch (attribute) {
+    case GLX_CONTEXT_MAJOR_VERSION_ARB:
+        request->major = value;
+        return true;
+    case GLX_CONTEXT_MINOR_VERSION_ARB:
+        request->minor = value;
+        return true;
+    case GLX_CONTEXT_PROFILE_MASK_ARB:
+        request->profile = value;
+        return true;
+    case GLX_CONTEXT_FLAGS_ARB:
+        request->flags = value;
+        return !(value & ~(GLX_CONTEXT_DEBUG_BIT_ARB | GLX_CONTEXT_FORWARD_COMPATIBLE_BIT_ARB |
+                           GLX_CONTEXT_ROBUST_ACCESS_BIT_ARB));
+    case GLX_RENDER_TYPE:
+        request->render_type = value;
+        return value == GLX_RGBA_TYPE || value == GLX_COLOR_INDEX_TYPE || value == GLX_RGBA_FLOAT_TYPE_ARB;
+    case GLX_SCREEN:
+        request->screen = value;
+        return value >= 0;
+    case GLX_CONTEXT_OPENGL_NO_ERROR_ARB:
+        request->no_error = value != False;
+        return true;
+    case GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB:
+        return read_switch(value, GLX_NO_RESET_NOTIFICATION_ARB, GLX_LOSE_CONTEXT_ON_RESET_ARB,
+                           &request->loses_context_on_reset);
+    case GLX_CONTEXT_RELEASE_BEHAVIOR_ARB:
+        return read_switch(value, GLX_CONTEXT_RELEASE_BEHAVIOR_NONE_ARB, GLX_CONTEXT_RELEASE_BEHAVIOR_FLUSH_ARB,
+                           &request->flushes_on_release);
+    default:
+        return false;
+    }
+}
+
+static bool is_es(const struct glx_context_request *request)
+{
+    return request->profile == GLX_CONTEXT_ES_PROFILE_BIT_EXT;
+}
+
+static bool version_exists(const struct glx_context_request *request)
+{
+    /* The last minor version of each major one, from 1. */
+    static const int last_desktop[] = {5, 1, 3, 6};
+    static const int last_es[] = {1, 0, 2};
+    const int *last = is_es(request) ? last_es : last_desktop;
+    int majors = is_es(request) ? (int)QB_COUNT(last_es) : (int)QB_COUNT(last_desktop);
+
+    return request->major >= 1 && request->major <= majors && request->minor >= 0 &&
+           request->minor <= last[request->major - 1];
+}
+
+static int refuse(struct glx_context_request *request, int attribute, int error)
+{
+    request->refused = attribute;
+    return error;
+}
+
+int glx_context_request_init(struct glx_context_request *request, const int *attributes)
+{
+    *request = (struct glx_context_request){
+        .major = 1,
+        .profile = GLX_CONTEXT_CORE_PROFILE_BIT_ARB,
+        .render_type = DONT_CARE,
+        .screen = DONT_CARE,
+        .flushes_on_release = true,
+    };
+    for (const int *at = attributes; at && at[0] != None; at += 2) {
+        if (!read_attribute(request, at[0], at[1])) {
+            /* The robustness extension names no error for its attribute; drivers give BadMatch. */
+            return refuse(request, at[0], at[0] == GLX_CONTEXT_RESET_NOTIFICATION_STRATEGY_ARB ? BadMatch : BadValue);
+        }
+    }
+    if (!is_es(request) && request->profile != GLX_CONTEXT_CORE_PROFILE_BIT_ARB &&
+        request->profile != GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB) {
+        return refuse(request, GLX_CONTEXT_PROFILE_MASK_ARB, GLX_ERROR(GLXBadProfileARB));
+    }
+    if (!version_exists(request)) {
+        return refuse(request, GLX_CONTEXT_MAJOR_VERSION_ARB, is_es(request) ? GLX_ERROR(GLXBadProfileARB) : BadMatch);
+    }
+    if ((request->flags & GLX_CONTEXT_FORWARD_COMPATIBLE_BIT_ARB) && request->major < 3) {
+        return refuse(request, GLX_CONTEXT_FLAGS_ARB, BadMatch);
+    }
+    if (request->no_error && (request->flags & (GLX_CONTEXT_DEBUG_BIT_ARB | GLX_CONTEXT_ROBUST_ACCESS_BIT_ARB))) {
+        return refuse(request, GLX_CONTEXT_OPENGL_NO_ERROR_ARB, BadMatch);
+    }
+    return Success;
+}
+
+EGLenum glx_context_request_to_egl(const struct glx_context_request *request, EGLint list[GLX_EGL_ATTRIBUTE_ROOM])
+{
+    bool es = is_es(request);
+    bool robust = request->flags & GLX_CONTEXT_ROBUST_ACCESS_BIT_ARB;
+    /* The flags and the desktop profiles have the same bits in EGL, where ES takes only the debug flag. */
+    int flags = es ? request->flags & GLX_CONTEXT_DEBUG_BIT_ARB : request->flags;
+    /* Defaults are left out, since a driver may not know the attribute. */
+    const struct {
+        bool needed;
+        EGLint attribute, value;
+    } rows[] = {
+        {true, EGL_CONTEXT_MAJOR_VERSION, request->major},
+        {true, EGL_CONTEXT_MINOR_VERSION, request->minor},
+        {!es && request->major * 10 + request->minor >= 32, EGL_CONTEXT_OPENGL_PROFILE_MASK, request->profile},
+        {flags != 0, EGL_CONTEXT_FLAGS_KHR, flags},
+        {es && robust, EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT, EGL_TRUE},
+        {request->loses_context_on_reset,
+         es ? EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT : EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY,
+         EGL_LOSE_CONTEXT_ON_RESET},
+        {request->no_error, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_TRUE},
+        {!request->flushes_on_release, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR},
+    };
+
+    _Static_assert(2 * QB_COUNT(rows) < GLX_EGL_ATTRIBUTE_ROOM, "every row needs a place in the list");
+    for (size_t i = 0; i < QB_COUNT(rows); i++) {
+        if (rows[i].needed) {
+            *list++ = rows[i].attribute;
+            *list++ = rows[i].value;
+        }
+    }
+    *list = EGL_NONE;
+    return es ? EGL_OPENGL_ES_API : EGL_OPENGL_API;
+}
+
+/* ---- Contexts ---- */
 
 /*
  * Address to context. One that is destroyed while it is current stays here until it is released. Guarded by glx_lock.
@@ -160,7 +291,7 @@ static GLXContext create(Display *x_display, struct glx_config *config, GLXConte
 }
 
 /* Every context is direct: GLX lets an implementation give one even if it was not asked for. */
-GLXContext glx_create_context(Display *x_display, XVisualInfo *visual, GLXContext share, Bool direct)
+static GLXContext create_context(Display *x_display, XVisualInfo *visual, GLXContext share, Bool direct)
 {
     struct glx_config *config = glx_config_from(glx_get_fbconfig_from_visual(x_display, visual));
 
@@ -172,8 +303,8 @@ GLXContext glx_create_context(Display *x_display, XVisualInfo *visual, GLXContex
     return create(x_display, config, share, NULL, X_GLXCreateContext);
 }
 
-GLXContext glx_create_new_context(Display *x_display, GLXFBConfig config, int render_type, GLXContext share,
-                                  Bool direct)
+static GLXContext create_new_context(Display *x_display, GLXFBConfig config, int render_type, GLXContext share,
+                                     Bool direct)
 {
     const int attributes[] = {GLX_RENDER_TYPE, render_type, None};
 
@@ -181,8 +312,8 @@ GLXContext glx_create_new_context(Display *x_display, GLXFBConfig config, int re
     return create(x_display, glx_config_from(config), share, attributes, X_GLXCreateNewContext);
 }
 
-GLXContext glx_create_context_attribs(Display *x_display, GLXFBConfig config, GLXContext share, Bool direct,
-                                      const int *attributes)
+static GLXContext create_context_attribs(Display *x_display, GLXFBConfig config, GLXContext share, Bool direct,
+                                         const int *attributes)
 {
     (void)direct;
     /* libGLX does not look at the config if the list names a screen. */
@@ -202,7 +333,7 @@ static void disown(struct glx_context *context)
     }
 }
 
-void glx_destroy_context(Display *x_display, GLXContext handle)
+static void destroy_context(Display *x_display, GLXContext handle)
 {
     struct glx_context *context = glx_context_find(handle);
 
@@ -260,6 +391,16 @@ struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable)
     return display;
 }
 
+struct glx_display *glx_current_display(void)
+{
+    const struct glx_context *context = glx_current()->context;
+
+    glx_lock();
+    struct glx_display *display = context ? context->display : NULL;
+    glx_unlock();
+    return display;
+}
+
 static int copy(const struct glx_context *source, const struct glx_context *target, GLbitfield mask)
 {
     if (!source || !target) {
@@ -280,7 +421,7 @@ static int copy(const struct glx_context *source, const struct glx_context *targ
     }
 }
 
-void glx_copy_context(Display *x_display, GLXContext source, GLXContext target, unsigned long mask)
+static void copy_context(Display *x_display, GLXContext source, GLXContext target, unsigned long mask)
 {
     struct glx_context *from = glx_context_find(source);
     struct glx_context *to = glx_context_find(target);
@@ -314,7 +455,7 @@ static int query(const struct glx_context *context, int attribute, int *value)
     }
 }
 
-int glx_query_context(Display *x_display, GLXContext handle, int attribute, int *value)
+static int query_context(Display *x_display, GLXContext handle, int attribute, int *value)
 {
     struct glx_context *context = glx_context_find(handle);
 
@@ -327,7 +468,7 @@ int glx_query_context(Display *x_display, GLXContext handle, int attribute, int 
     return result;
 }
 
-Bool glx_is_direct(Display *x_display, GLXContext handle)
+static Bool is_direct(Display *x_display, GLXContext handle)
 {
     struct glx_context *context = glx_context_find(handle);
     int error = context ? Success : GLX_ERROR(GLXBadContext);
@@ -335,3 +476,14 @@ Bool glx_is_direct(Display *x_display, GLXContext handle)
     glx_context_unref(context);
     return glx_report(x_display, error, X_GLXIsDirect, None);
 }
+
+const struct glx_entry glx_context_entries[] = {
+    GLX_ENTRY(glXCopyContext, copy_context),
+    GLX_ENTRY(glXCreateContext, create_context),
+    GLX_ENTRY(glXCreateContextAttribsARB, create_context_attribs),
+    GLX_ENTRY(glXCreateNewContext, create_new_context),
+    GLX_ENTRY(glXDestroyContext, destroy_context),
+    GLX_ENTRY(glXIsDirect, is_direct),
+    GLX_ENTRY(glXQueryContext, query_context),
+    {0},
+};

@@ -2,9 +2,24 @@
 #pragma once
 
 #include "core/context/context.h"
-#include "glx/context_request.h"
-#include "glx/current.h"
 #include "glx/drawable.h"
+
+/* The attribute list of glXCreateContextAttribsARB. */
+struct glx_context_request {
+    int major, minor, flags, profile;
+    int render_type; /* DONT_CARE: the config's own */
+    int screen;      /* DONT_CARE unless it is given */
+    bool loses_context_on_reset, no_error, flushes_on_release;
+    int refused; /* the attribute that an error is about */
+};
+
+enum { GLX_EGL_ATTRIBUTE_ROOM = 17 };
+
+/* Gives the error that the list deserves whatever the config and the driver are. NULL asks for a legacy context. */
+int glx_context_request_init(struct glx_context_request *request, const int *attributes);
+
+/* Writes the list for eglCreateContext, and gives the API. */
+EGLenum glx_context_request_to_egl(const struct glx_context_request *request, EGLint list[GLX_EGL_ATTRIBUTE_ROOM]);
 
 struct glx_context {
     struct qb_context *core;
@@ -21,16 +36,6 @@ struct glx_context {
     const struct glx_drawable *draw;  /* while it is current */
 };
 
-GLXContext glx_create_context(Display *x_display, XVisualInfo *visual, GLXContext share, Bool direct);
-GLXContext glx_create_new_context(Display *x_display, GLXFBConfig config, int render_type, GLXContext share,
-                                  Bool direct);
-GLXContext glx_create_context_attribs(Display *x_display, GLXFBConfig config, GLXContext share, Bool direct,
-                                      const int *attributes);
-void glx_destroy_context(Display *x_display, GLXContext handle);
-void glx_copy_context(Display *x_display, GLXContext source, GLXContext target, unsigned long mask);
-int glx_query_context(Display *x_display, GLXContext handle, int attribute, int *value);
-Bool glx_is_direct(Display *x_display, GLXContext handle);
-
 /* A new reference to the context that `handle` names, or NULL: the handle may point anywhere. */
 struct glx_context *glx_context_find(GLXContext handle);
 
@@ -42,3 +47,9 @@ void glx_contexts_leave_display(const struct glx_display *display);
 
 /* An open Display through which some thread has `drawable` current for drawing, or NULL. Call with glx_lock held. */
 struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable);
+
+/* The Display of this thread's context; NULL without a context, or once it has closed. */
+struct glx_display *glx_current_display(void);
+
+/* The hook for glx_display_set_close_hook, in glx/current.c. With `last`, all of the server's drawables go. */
+void glx_close_display(struct glx_display *display, bool last);

@@ -1,9 +1,49 @@
 #include "glx/drawable.h"
 
-#include "glx/lock.h"
+#include "core/base/clock.h"
+#include "core/surface/size.h"
+#include "core/swapchain/x11/request.h"
 
 #include <pthread.h>
 #include <stdlib.h>
+
+static int value_in(const int *attributes, int attribute, int otherwise)
+{
+    int value = otherwise;
+
+    for (const int *at = attributes; at && at[0] != None; at += 2) {
+        value = at[0] == attribute ? at[1] : value;
+    }
+    return value;
+}
+
+int glx_pbuffer_request_init(struct glx_pbuffer_request *request, const int *attributes)
+{
+    *request = (struct glx_pbuffer_request){
+        .width = value_in(attributes, GLX_PBUFFER_WIDTH, 0),
+        .height = value_in(attributes, GLX_PBUFFER_HEIGHT, 0),
+        .largest = value_in(attributes, GLX_LARGEST_PBUFFER, False) != False,
+    };
+    return request->width < 0 || request->height < 0 ? BadValue : Success;
+}
+
+int glx_texture_request_init(struct glx_texture_request *request, const int *attributes)
+{
+    int format = value_in(attributes, GLX_TEXTURE_FORMAT_EXT, GLX_TEXTURE_FORMAT_NONE_EXT);
+    int target = value_in(attributes, GLX_TEXTURE_TARGET_EXT, GLX_TEXTURE_2D_EXT);
+
+    *request = (struct glx_texture_request){format, target, value_in(attributes, GLX_MIPMAP_TEXTURE_EXT, False)};
+    if (format != GLX_TEXTURE_FORMAT_NONE_EXT && format != GLX_TEXTURE_FORMAT_RGB_EXT &&
+        format != GLX_TEXTURE_FORMAT_RGBA_EXT) {
+        return BadValue;
+    }
+    if (target == GLX_TEXTURE_1D_EXT) {
+        return BadMatch;
+    }
+    return target == GLX_TEXTURE_2D_EXT || target == GLX_TEXTURE_RECTANGLE_EXT ? Success : BadValue;
+}
+
+/* ---- The table ---- */
 
 static LIST_HEAD(, glx_drawable) drawables; /* guarded by glx_lock */
 
@@ -148,4 +188,284 @@ struct glx_drawable *glx_drawable_list_if_new(struct glx_drawable *drawable)
     struct glx_drawable *listed = ref_entry(drawable->server, drawable->id);
     glx_unlock();
     return listed;
+}
+
+struct glx_current *glx_current(void)
+{
+    static _Thread_local struct glx_current current;
+
+    return &current;
+}
+
+/* ---- Windows that are gone ---- */
+
+enum {
+    MILLISECONDS_BETWEEN_SWEEPS = 100, /* and one more for each drawable */
+    DRAWABLES_FOR_EACH_CALL = 4,
+};
+
+struct glx_probe {
+    XID window;
+    uint64_t serial;
+    unsigned cookie;
+};
+
+/* Call with glx_lock held. Other Displays sweep the windows that they present to, each on its own connection. */
+static bool is_idle_window(const struct glx_drawable *drawable, const struct glx_display *display)
+{
+    return drawable->kind == QB_SURFACE_WINDOW && drawable->references == 1 &&
+           (drawable->presenting == display || !drawable->presenting);
+}
+
+static void list_idle_windows(struct glx_display *display)
+{
+    const struct qb_map *table = &display->server->drawables;
+
+    glx_lock();
+    QB_MAP_FOR_EACH (entry, table) {
+        const struct glx_drawable *drawable = (const struct glx_drawable *)(uintptr_t)entry->value;
+
+        if (is_idle_window(drawable, display) &&
+            (display->probes || (display->probes = calloc(table->count, sizeof *display->probes)))) {
+            display->probes[display->probe_count++] = (struct glx_probe){drawable->id, drawable->serial, 0};
+        }
+    }
+    glx_unlock();
+}
+
+static void send_probes(struct glx_display *display)
+{
+    list_idle_windows(display);
+    if (display->probe_count == 0) {
+        return;
+    }
+    qb_x11_lock(&display->connection);
+    /* Backwards, so that the replies can be taken off the end in the order that they come. */
+    for (size_t i = display->probe_count; i-- > 0;) {
+        struct glx_probe *probe = &display->probes[i];
+
+        probe->cookie = xcb_get_geometry(display->connection.xcb, (xcb_window_t)probe->window).sequence;
+    }
+    xcb_flush(display->connection.xcb);
+    qb_x11_unlock(&display->connection);
+}
+
+static void free_window(const struct glx_display *display, const struct glx_probe *probe)
+{
+    struct glx_drawable *drawable = glx_drawable_look_up(display, probe->window);
+
+    if (drawable && drawable->serial == probe->serial) {
+        glx_drawable_unlist(drawable);
+    }
+    glx_drawable_unref(drawable);
+}
+
+/* Returns whether every reply has come. */
+static bool collect(struct glx_display *display, bool wait)
+{
+    while (display->probe_count > 0) {
+        const struct glx_probe *probe = &display->probes[display->probe_count - 1];
+        void *geometry = NULL;
+
+        if (!qb_x11_collect(display->connection.xcb, probe->cookie, wait, &geometry)) {
+            return false;
+        }
+        if (!geometry) {
+            free_window(display, probe);
+        }
+        free(geometry);
+        display->probe_count--;
+    }
+    free(display->probes);
+    display->probes = NULL;
+    return true;
+}
+
+static size_t count_drawables(const struct glx_display *display)
+{
+    glx_lock();
+    size_t count = display->server->drawables.count;
+    glx_unlock();
+    return count;
+}
+
+void glx_sweep(struct glx_display *display)
+{
+    if (!display || atomic_exchange(&display->sweeping, true)) {
+        return;
+    }
+    if (++display->calls_since_sweep * DRAWABLES_FOR_EACH_CALL >= count_drawables(display)) {
+        display->calls_since_sweep = 0;
+        collect(display, true);
+        send_probes(display);
+        collect(display, true);
+    }
+    display->sweeping = false;
+}
+
+void glx_sweep_without_waiting(struct glx_display *display)
+{
+    if (!display || atomic_exchange(&display->sweeping, true)) {
+        return;
+    }
+    int64_t now = qb_milliseconds();
+
+    if (collect(display, false) && now >= display->next_sweep) {
+        display->next_sweep = now + MILLISECONDS_BETWEEN_SWEEPS + (int64_t)count_drawables(display);
+        send_probes(display);
+    }
+    display->sweeping = false;
+}
+
+void glx_sweep_finish(struct glx_display *display)
+{
+    collect(display, true);
+}
+
+/* ---- From the program's XIDs to drawables ---- */
+
+static int screen_of_root(Display *x_display, Window root)
+{
+    int screen = ScreenCount(x_display) - 1;
+
+    while (screen > 0 && RootWindow(x_display, screen) != root) {
+        screen--;
+    }
+    return screen;
+}
+
+int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable)
+{
+    xcb_connection_t *connection = display->connection.xcb;
+
+    qb_x11_lock(&display->connection);
+    unsigned first = xcb_get_window_attributes(connection, (xcb_window_t)window).sequence;
+    unsigned second = xcb_get_geometry(connection, (xcb_window_t)window).sequence;
+    qb_x11_unlock(&display->connection);
+    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(connection, first);
+    xcb_get_geometry_reply_t *geometry = qb_x11_reply(connection, second);
+    int error = GLX_ERROR(GLXBadDrawable);
+
+    *drawable = NULL;
+    if (attributes && geometry) {
+        *drawable = glx_drawable_create(display, QB_SURFACE_WINDOW, screen_of_root(display->x_display, geometry->root));
+        error = *drawable ? Success : BadAlloc;
+    }
+    if (*drawable) {
+        (*drawable)->id = window;
+        (*drawable)->native = window;
+        (*drawable)->visual = attributes->visual;
+    }
+    free(attributes);
+    free(geometry);
+    return error;
+}
+
+static bool window_is_the_same(struct glx_drawable *drawable, const struct glx_display *display)
+{
+    int width = 0;
+    int height = 0;
+
+    /* A surface from before a fork is a bad one. */
+    EGLint result = drawable->surface ? qb_surface_size(drawable->surface, true, &width, &height) : EGL_SUCCESS;
+
+    if (drawable->presenting || result == EGL_BAD_SURFACE) {
+        return result != EGL_BAD_NATIVE_WINDOW && result != EGL_BAD_SURFACE;
+    }
+    qb_x11_lock(&display->connection);
+    unsigned cookie = xcb_get_window_attributes(display->connection.xcb, (xcb_window_t)drawable->id).sequence;
+    qb_x11_unlock(&display->connection);
+    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(display->connection.xcb, cookie);
+    bool same = attributes && attributes->visual == drawable->visual;
+
+    free(attributes);
+    return same;
+}
+
+struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *display, XID id)
+{
+    struct glx_drawable *drawable = glx_drawable_look_up(display, id);
+
+    if (drawable && drawable->kind == QB_SURFACE_WINDOW && !window_is_the_same(drawable, display)) {
+        glx_drawable_unlist(drawable);
+        glx_drawable_unref(drawable);
+        return NULL;
+    }
+    return drawable;
+}
+
+static int adopt_bare_window(struct glx_display *display, XID id, struct glx_drawable **drawable)
+{
+    struct glx_drawable *created = NULL;
+
+    glx_sweep(display);
+    int error = glx_drawable_create_for_window(display, id, &created);
+    if (error != Success) {
+        return error;
+    }
+    *drawable = glx_drawable_list_if_new(created); /* another thread may have been quicker */
+    glx_drawable_unref(created);
+    return *drawable ? Success : BadAlloc;
+}
+
+static bool has_id(const struct glx_drawable *drawable, const struct glx_display *display, XID id)
+{
+    return drawable && drawable->id == id && drawable->server == display->server;
+}
+
+int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable **drawable)
+{
+    const struct glx_current *current = glx_current();
+
+    *drawable = NULL;
+    if (!display) {
+        return BadAlloc;
+    }
+    if (has_id(current->draw, display, id)) {
+        *drawable = glx_drawable_ref(current->draw);
+    } else if (has_id(current->read, display, id)) {
+        *drawable = glx_drawable_ref(current->read);
+    } else {
+        *drawable = glx_drawable_look_up(display, id);
+    }
+    return *drawable ? Success : adopt_bare_window(display, id, drawable);
+}
+
+/* Xlib exits if it touches a dead connection. 0 for one. */
+static unsigned long next_request(const struct glx_display *display)
+{
+    return xcb_connection_has_error(display->connection.xcb) ? 0 : XNextRequest(display->x_display);
+}
+
+/*
+ * Toolkits release and bind their context around every operation. While the program has sent no request, it cannot have
+ * changed the window, and another client's resize comes as an event. So that needs no round trip.
+ */
+static bool was_just_checked(const struct glx_drawable *drawable, const struct glx_display *display)
+{
+    enum { TRUSTED_MILLISECONDS = 100 };
+    int width = 0;
+    int height = 0;
+
+    return drawable->presenting == display && drawable->checked_through == display &&
+           qb_milliseconds() - drawable->checked_at < TRUSTED_MILLISECONDS &&
+           next_request(display) == drawable->request_after_check &&
+           qb_surface_size(drawable->surface, false, &width, &height) == EGL_SUCCESS;
+}
+
+int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable)
+{
+    *drawable = glx_drawable_look_up(display, id);
+    if (*drawable && ((*drawable)->kind != QB_SURFACE_WINDOW || was_just_checked(*drawable, display))) {
+        return Success;
+    }
+    glx_drawable_unref(*drawable);
+    *drawable = glx_drawable_look_up_fresh(display, id);
+    if (!*drawable) {
+        return adopt_bare_window(display, id, drawable);
+    }
+    (*drawable)->checked_through = display;
+    (*drawable)->checked_at = qb_milliseconds();
+    (*drawable)->request_after_check = next_request(display);
+    return Success;
 }

@@ -6,9 +6,23 @@
 
 #include "core/surface/surface.h"
 #include "glx/display.h"
-#include "glx/drawable_request.h"
 
 #include <sys/queue.h>
+
+struct glx_pbuffer_request {
+    int width, height;
+    bool largest;
+};
+
+/* GLX_EXT_texture_from_pixmap. */
+struct glx_texture_request {
+    int format, target;
+    bool mipmaps;
+};
+
+/* Both read an attribute list, and give an error or Success. Unknown attributes are ignored, as X servers do. */
+int glx_pbuffer_request_init(struct glx_pbuffer_request *request, const int *attributes);
+int glx_texture_request_init(struct glx_texture_request *request, const int *attributes);
 
 enum { GLX_LONGEST_INTERVAL = 1000 };
 
@@ -30,12 +44,12 @@ struct glx_drawable {
     int64_t checked_at;                        /* in milliseconds */
     unsigned long request_after_check;
 
-    /* Guarded by glx_lock. */
+    /* Guarded by glx_lock, though the atomic ones may be read without it. */
     LIST_ENTRY(glx_drawable) link;
-    int references;                /* one for the server's table, and one for each use */
-    uint64_t serial;               /* tells it from an earlier drawable with its XID; 0 while it is not in the table */
-    struct glx_display *creator;   /* NULL for a bare window, and once it is destroyed */
-    struct qb_counters timed_swap; /* as of the last glXSwapBuffersMscOML */
+    int references;          /* one for the server's table, and one for each use */
+    _Atomic uint64_t serial; /* tells it from an earlier drawable with its XID; 0 while it is not in the table */
+    struct glx_display *_Atomic creator; /* NULL for a bare window, and once it is destroyed */
+    struct qb_counters timed_swap;       /* as of the last glXSwapBuffersMscOML */
 
     /*
      * Guarded by glx_lock. Replacing or destroying a presenter talks to the server, so no lock can cover it. The thread
@@ -46,7 +60,7 @@ struct glx_drawable {
     struct glx_display *requested; /* by another thread during the switch, which does not wait */
 
     /* Changed with glx_lock held. Config and surface are set once, for a bare window when it is first made current. */
-    atomic_bool is_bare;     /* a bare window with a surface, which gains what each context needs */
+    atomic_bool is_bare;     /* a bare window with a surface, whose config is upgraded for each context */
     atomic_bool hides_alpha; /* a bare window of depth 32 whose contexts have no alpha, and so expect it to be opaque */
     const struct glx_config *_Atomic config;
     struct qb_surface *_Atomic surface;
@@ -77,3 +91,37 @@ struct glx_drawable *glx_drawable_look_up(const struct glx_display *display, XID
  * one that is in no table, so read only the fields of it that the lock guards.
  */
 struct glx_drawable *glx_drawable_next(const struct glx_drawable *previous);
+
+/* What a thread has current. Each member holds a reference, and may be NULL. */
+struct glx_current {
+    struct glx_context *context;
+    struct glx_drawable *draw, *read;
+};
+
+/* The calling thread's. Only glx/current.c changes it. */
+struct glx_current *glx_current(void);
+
+/* One reference, not yet in the table, and no surface. GLXBadDrawable if there is no such window. A round trip. */
+int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable);
+
+/* As glx_drawable_look_up, but a window's entry is dropped if the window has gone, or its XID names another by now. */
+struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *display, XID id);
+
+/* A reference to what this thread has current under that XID, else to the table's, else to a new bare window. */
+int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable **drawable);
+
+/* Only for making it current: a reference to the table's entry, with its size up to date, else to a new bare window. */
+int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable);
+
+/*
+ * Frees the buffers of windows that are gone. The server says so only to those who select events, and the selection
+ * belongs to the program, so we ask after each window that is not current: a round trip, if there is any. With many
+ * drawables most calls do nothing, to keep the cost linear. Accepts NULL.
+ */
+void glx_sweep(struct glx_display *display);
+
+/* For frequent calls: a few times a second, it reads the replies that have come and asks again. Accepts NULL. */
+void glx_sweep_without_waiting(struct glx_display *display);
+
+/* For a Display that closes: waits for the replies that are due. */
+void glx_sweep_finish(struct glx_display *display);

@@ -1,9 +1,7 @@
-#include "glx/font.h"
-
+/* glXUseXFont (GLX 1.4 section 3.3.11): the server draws the glyphs, and each becomes a list with one glBitmap. */
 #include "core/base/util.h"
 #include "core/gl/lookup.h"
-#include "glx/error.h"
-#include "glx/make_current.h"
+#include "glx/context.h"
 
 #include <X11/Xutil.h>
 #include <stdlib.h>
@@ -179,7 +177,7 @@ static int use_font(Display *x_display, Font font, int first, int count, int lis
     return error;
 }
 
-void glx_use_x_font(Font font, int first, int count, int list_base)
+static void use_x_font(Font font, int first, int count, int list_base)
 {
     const struct glx_display *display = glx_current_display();
 
@@ -188,3 +186,8 @@ void glx_use_x_font(Font font, int first, int count, int list_base)
                    font);
     }
 }
+
+const struct glx_entry glx_font_entries[] = {
+    GLX_ENTRY(glXUseXFont, use_x_font),
+    {0},
+};

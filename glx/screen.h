@@ -2,8 +2,15 @@
 #pragma once
 
 #include "core/base/map.h"
+#include "core/driver/driver.h"
 #include "glx/config.h"
-#include "glx/config_list.h"
+
+struct glx_config_options {
+    const int *sample_counts; /* these two as in struct qb_driver */
+    bool has_depth32;
+    bool force_stereo;
+    int least_aux;
+};
 
 struct glx_screen {
     int number;

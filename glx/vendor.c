@@ -1,97 +1,271 @@
 /* The handshake with libglvnd's libGLX. It may come from libGLX's constructor, so it loads nothing. */
-#include "core/context/context.h"
-#include "core/context/flush.h"
+#include "core/base/util.h"
 #include "core/gl/lookup.h"
-#include "glx/aliases.h"
-#include "glx/close.h"
-#include "glx/config_query.h"
 #include "glx/context.h"
-#include "glx/dispatch.h"
-#include "glx/drawable_create.h"
-#include "glx/drawable_query.h"
-#include "glx/font.h"
-#include "glx/make_current.h"
-#include "glx/missing.h"
-#include "glx/strings.h"
-#include "glx/swap.h"
 
+#include <dlfcn.h>
+#include <glvnd/libglxabi.h>
+#include <limits.h>
 #include <string.h>
 
-/* The comparison makes the compiler check our function against GLX's own prototype. */
-#define ROW(name, function)                                                                                            \
-    {                                                                                                                  \
-#name, (qb_function)(sizeof((function) == (name)) ? (function) : NULL)                                         \
-    }
+/* ---- Extension functions. libGLX does not know them, so each needs a stub that finds the right vendor ---- */
 
-static const struct {
-    const char *name;
-    qb_function function;
-} functions[] = {
-    ROW(glXChooseFBConfig, glx_choose_fbconfig),
-    ROW(glXChooseVisual, glx_choose_visual),
-    ROW(glXCopyContext, glx_copy_context),
-    ROW(glXCreateContext, glx_create_context),
-    {"glXCreateContextAttribsARB", (qb_function)glx_create_context_attribs},
-    ROW(glXCreateGLXPixmap, glx_create_glx_pixmap),
-    ROW(glXCreateNewContext, glx_create_new_context),
-    ROW(glXCreatePbuffer, glx_create_pbuffer),
-    ROW(glXCreatePixmap, glx_create_pixmap),
-    ROW(glXCreateWindow, glx_create_window),
-    ROW(glXDestroyContext, glx_destroy_context),
-    ROW(glXDestroyGLXPixmap, glx_destroy_glx_pixmap),
-    ROW(glXDestroyPbuffer, glx_destroy_pbuffer),
-    ROW(glXDestroyPixmap, glx_destroy_pixmap),
-    ROW(glXDestroyWindow, glx_destroy_window),
-    ROW(glXGetClientString, glx_get_client_string),
-    ROW(glXGetConfig, glx_get_config),
-    ROW(glXGetFBConfigAttrib, glx_get_fbconfig_attrib),
-    ROW(glXGetFBConfigs, glx_get_fbconfigs),
-    ROW(glXGetSelectedEvent, glx_get_selected_event),
-    ROW(glXGetVisualFromFBConfig, glx_get_visual_from_fbconfig),
-    ROW(glXIsDirect, glx_is_direct),
-    ROW(glXMakeContextCurrent, glx_make_context_current),
-    ROW(glXMakeCurrent, glx_make_current),
-    ROW(glXQueryContext, glx_query_context),
-    ROW(glXQueryDrawable, glx_query_drawable),
-    ROW(glXQueryExtensionsString, glx_query_extensions_string),
-    ROW(glXQueryServerString, glx_query_server_string),
-    ROW(glXSelectEvent, glx_select_event),
-    ROW(glXSwapBuffers, glx_swap_buffers),
-    ROW(glXUseXFont, glx_use_x_font),
-    ROW(glXWaitGL, qb_wait_gl),
-    ROW(glXWaitX, qb_wait_native),
-};
+static const __GLXapiExports *libglx;
 
-static qb_function find_glx_function(const char *name)
+/* A drawable that no vendor knows goes to the default screen's, which then reports the error. */
+static __GLXvendorInfo *vendor_of_drawable(Display *x_display, GLXDrawable drawable)
 {
-    for (size_t i = 0; i < QB_COUNT(functions); i++) {
-        if (strcmp(name, functions[i].name) == 0) {
-            return functions[i].function;
+    __GLXvendorInfo *vendor = drawable != None ? libglx->vendorFromDrawable(x_display, drawable) : NULL;
+
+    return vendor ? vendor : libglx->getDynDispatch(x_display, DefaultScreen(x_display));
+}
+
+#define BY_DRAWABLE vendor_of_drawable(d, id)
+#define BY_SCREEN (d ? libglx->getDynDispatch(d, screen) : NULL)
+#define BY_CONTEXT libglx->getCurrentDynDispatch()
+
+/* Each row: how the vendor is found, the result's type, the name, the result of a failure, and the arguments. */
+/* clang-format off */
+#define DISPATCHED(X) \
+    X(BY_DRAWABLE, void, glXBindTexImageEXT, (void)0, (Display *d, XID id, int a, const int *b), (d, id, a, b)) \
+    X(BY_DRAWABLE, void, glXReleaseTexImageEXT, (void)0, (Display *d, XID id, int a), (d, id, a)) \
+    X(BY_DRAWABLE, void, glXCopySubBufferMESA, (void)0, \
+      (Display *d, XID id, int x, int y, int w, int h), (d, id, x, y, w, h)) \
+    X(BY_DRAWABLE, void, glXSwapIntervalEXT, (void)0, (Display *d, XID id, int a), (d, id, a)) \
+    X(BY_CONTEXT, int, glXSwapIntervalMESA, GLX_BAD_CONTEXT, (unsigned a), (a)) \
+    X(BY_CONTEXT, int, glXGetSwapIntervalMESA, 0, (void), ()) \
+    X(BY_CONTEXT, int, glXSwapIntervalSGI, GLX_BAD_CONTEXT, (int a), (a)) \
+    X(BY_SCREEN, Bool, glXQueryRendererIntegerMESA, False, \
+      (Display *d, int screen, int a, int b, unsigned *c), (d, screen, a, b, c)) \
+    X(BY_SCREEN, const char *, glXQueryRendererStringMESA, NULL, \
+      (Display *d, int screen, int a, int b), (d, screen, a, b)) \
+    X(BY_CONTEXT, Bool, glXQueryCurrentRendererIntegerMESA, False, (int a, unsigned *b), (a, b)) \
+    X(BY_CONTEXT, const char *, glXQueryCurrentRendererStringMESA, NULL, (int a), (a)) \
+    X(BY_DRAWABLE, Bool, glXGetSyncValuesOML, False, \
+      (Display *d, XID id, int64_t *u, int64_t *m, int64_t *s), (d, id, u, m, s)) \
+    X(BY_DRAWABLE, Bool, glXGetMscRateOML, False, (Display *d, XID id, int32_t *a, int32_t *b), (d, id, a, b)) \
+    X(BY_DRAWABLE, int64_t, glXSwapBuffersMscOML, -1, \
+      (Display *d, XID id, int64_t a, int64_t b, int64_t c), (d, id, a, b, c)) \
+    X(BY_DRAWABLE, Bool, glXWaitForMscOML, False, \
+      (Display *d, XID id, int64_t a, int64_t b, int64_t c, int64_t *u, int64_t *m, int64_t *s), \
+      (d, id, a, b, c, u, m, s)) \
+    X(BY_DRAWABLE, Bool, glXWaitForSbcOML, False, \
+      (Display *d, XID id, int64_t a, int64_t *u, int64_t *m, int64_t *s), (d, id, a, u, m, s)) \
+    X(BY_CONTEXT, int, glXGetVideoSyncSGI, GLX_BAD_CONTEXT, (unsigned *a), (a)) \
+    X(BY_CONTEXT, int, glXWaitVideoSyncSGI, GLX_BAD_CONTEXT, (int a, int b, unsigned *c), (a, b, c))
+/* clang-format on */
+
+static qb_function fetch(__GLXvendorInfo *vendor, int index)
+{
+    return vendor ? libglx->fetchDispatchEntry(vendor, index) : NULL;
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): types and parameter lists cannot take parentheses. */
+#define DEFINE_STUB(vendor, type, name, failure, parameters, arguments)                                                \
+    static atomic_int index_of_##name = -1;                                                                            \
+    static type stub_of_##name parameters                                                                              \
+    {                                                                                                                  \
+        __typeof__(&name) function = (__typeof__(&name))fetch(vendor, index_of_##name);                                \
+        return function ? function arguments : failure;                                                                \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+DISPATCHED(DEFINE_STUB)
+
+static atomic_int index_of_config_from_visual = -1;
+
+/* libGLX has to learn whose config it is. */
+static GLXFBConfig config_from_visual(Display *x_display, XVisualInfo *visual)
+{
+    __GLXvendorInfo *vendor = libglx->getDynDispatch(x_display, visual->screen);
+    __typeof__(&config_from_visual) function = (__typeof__(function))fetch(vendor, index_of_config_from_visual);
+    GLXFBConfig config = function ? function(x_display, visual) : NULL;
+
+    return config && libglx->addVendorFBConfigMapping(x_display, config, vendor) == 0 ? config : NULL;
+}
+
+#define STUB_ROW(vendor, type, name, ...) {GLX_ENTRY(name, stub_of_##name), &index_of_##name},
+static const struct glx_stub {
+    struct glx_entry entry;
+    atomic_int *index;
+} stubs[] = {{GLX_ENTRY(glXGetFBConfigFromVisualSGIX, config_from_visual), &index_of_config_from_visual},
+             DISPATCHED(STUB_ROW)};
+
+static const struct glx_stub *find_stub(const char *name)
+{
+    for (size_t i = 0; i < QB_COUNT(stubs); i++) {
+        if (strcmp(stubs[i].entry.name, name) == 0) {
+            return &stubs[i];
         }
     }
-    qb_function extension = glx_extension_function(name);
+    return NULL;
+}
 
-    return extension ? extension : glx_alias(name);
+/* ---- Functions that have a newer name ---- */
+
+/* Looked up at each call: we do not link libGLX, which loads us, and it may be unloaded and loaded again. */
+static qb_function from_libglx(const char *name)
+{
+    void *library = dlopen("libGLX.so.0", RTLD_LAZY | RTLD_NOLOAD);
+    qb_function function = (qb_function)dlsym(library, name);
+
+    if (library) {
+        dlclose(library);
+    }
+    return function;
+}
+
+#define LIBGLX(name) ((__typeof__(name) *)from_libglx(#name))
+
+static GLXPixmap create_pixmap(Display *x_display, GLXFBConfig config, Pixmap pixmap)
+{
+    return LIBGLX(glXCreatePixmap)(x_display, config, pixmap, NULL);
+}
+
+static int as_size(unsigned size)
+{
+    return size < INT_MAX ? (int)size : INT_MAX;
+}
+
+static GLXPbuffer create_pbuffer(Display *x_display, GLXFBConfig config, unsigned width, unsigned height,
+                                 const int *attributes)
+{
+    struct glx_pbuffer_request request;
+
+    glx_pbuffer_request_init(&request, attributes);
+    const int list[] = {GLX_PBUFFER_WIDTH,
+                        as_size(width),
+                        GLX_PBUFFER_HEIGHT,
+                        as_size(height),
+                        GLX_LARGEST_PBUFFER,
+                        request.largest,
+                        None};
+
+    return LIBGLX(glXCreatePbuffer)(x_display, config, list);
+}
+
+/*
+ * The functions of GLX_SGIX_fbconfig, GLX_SGIX_pbuffer and GLX_SGI_make_current_read, and two of
+ * GLX_EXT_import_context, which became GLX 1.3. They call libGLX's own functions, so it keeps track of their objects
+ * and they serve any vendor.
+ */
+static const struct {
+    const char *name;
+    const char *successor; /* if it takes the same arguments */
+    qb_function adapter;
+} aliases[] = {
+    {"glXChooseFBConfigSGIX", "glXChooseFBConfig", NULL},
+    {"glXCreateContextWithConfigSGIX", "glXCreateNewContext", NULL},
+    {"glXCreateGLXPbufferSGIX", NULL, (qb_function)create_pbuffer},
+    {"glXCreateGLXPixmapWithConfigSGIX", NULL, (qb_function)create_pixmap},
+    {"glXDestroyGLXPbufferSGIX", "glXDestroyPbuffer", NULL},
+    {"glXGetCurrentDisplayEXT", "glXGetCurrentDisplay", NULL},
+    {"glXGetCurrentReadDrawableSGI", "glXGetCurrentReadDrawable", NULL},
+    {"glXGetFBConfigAttribSGIX", "glXGetFBConfigAttrib", NULL},
+    {"glXGetSelectedEventSGIX", "glXGetSelectedEvent", NULL},
+    {"glXGetVisualFromFBConfigSGIX", "glXGetVisualFromFBConfig", NULL},
+    {"glXMakeCurrentReadSGI", "glXMakeContextCurrent", NULL},
+    {"glXQueryContextInfoEXT", "glXQueryContext", NULL},
+    {"glXQueryGLXPbufferSGIX", "glXQueryDrawable", NULL},
+    {"glXSelectEventSGIX", "glXSelectEvent", NULL},
+};
+
+static qb_function find_alias(const char *name)
+{
+    for (size_t i = 0; i < QB_COUNT(aliases); i++) {
+        if (strcmp(name, aliases[i].name) == 0) {
+            return aliases[i].successor ? from_libglx(aliases[i].successor) : aliases[i].adapter;
+        }
+    }
+    return NULL;
+}
+
+/* ---- Functions of extensions that the layer lacks ---- */
+
+/* These two ignore their arguments, which every calling convention on Linux allows. */
+
+static int no_extension(void)
+{
+    return GLX_NO_EXTENSION;
+}
+
+static int minus_one(void)
+{
+    return -1;
+}
+
+/* libGLX gives a program a function for any name, which returns 0. For these that would mean success. */
+static const struct glx_entry missing_entries[] = {
+    {"glXBindChannelToWindowSGIX", (qb_function)no_extension},
+    {"glXBindHyperpipeSGIX", (qb_function)no_extension},
+    {"glXBindVideoCaptureDeviceNV", (qb_function)no_extension},
+    {"glXBindVideoDeviceNV", (qb_function)no_extension},
+    {"glXBindVideoImageNV", (qb_function)no_extension},
+    {"glXChannelRectSGIX", (qb_function)no_extension},
+    {"glXChannelRectSyncSGIX", (qb_function)no_extension},
+    {"glXDestroyHyperpipeConfigSGIX", (qb_function)no_extension},
+    {"glXGetAGPOffsetMESA", (qb_function)minus_one},
+    {"glXGetGPUInfoAMD", (qb_function)minus_one},
+    {"glXGetVideoDeviceNV", (qb_function)no_extension},
+    {"glXGetVideoInfoNV", (qb_function)no_extension},
+    {"glXHyperpipeAttribSGIX", (qb_function)no_extension},
+    {"glXHyperpipeConfigSGIX", (qb_function)no_extension},
+    {"glXQueryChannelDeltasSGIX", (qb_function)no_extension},
+    {"glXQueryChannelRectSGIX", (qb_function)no_extension},
+    {"glXQueryHyperpipeAttribSGIX", (qb_function)no_extension},
+    {"glXQueryHyperpipeBestAttribSGIX", (qb_function)no_extension},
+    {"glXQueryVideoCaptureDeviceNV", (qb_function)no_extension},
+    {"glXReleaseVideoDeviceNV", (qb_function)no_extension},
+    {"glXReleaseVideoImageNV", (qb_function)no_extension},
+    {"glXSendPbufferToVideoNV", (qb_function)no_extension},
+    {0},
+};
+
+/* ---- The vendor interface ---- */
+
+static qb_function find_in(const struct glx_entry *table, const char *name)
+{
+    while (table->name && strcmp(table->name, name) != 0) {
+        table++;
+    }
+    return table->function;
+}
+
+static qb_function find_entry(const char *name)
+{
+    static const struct glx_entry *const tables[] = {glx_choice_entries,   glx_context_entries, glx_current_entries,
+                                                     glx_drawable_entries, glx_font_entries,    glx_present_entries,
+                                                     glx_renderer_entries, glx_timing_entries};
+    qb_function function = NULL;
+
+    for (size_t i = 0; !function && i < QB_COUNT(tables); i++) {
+        function = find_in(tables[i], name);
+    }
+    return function ? function : find_alias(name);
 }
 
 static void *get_proc_address(const GLubyte *bytes)
 {
     const char *name = (const char *)bytes;
 
-    return (void *)(strncmp(name, "glX", 3) == 0 ? find_glx_function(name) : qb_gl_lookup(name));
+    return (void *)(strncmp(name, "glX", 3) == 0 ? find_entry(name) : qb_gl_lookup(name));
 }
 
-static void *get_dispatch_address(const GLubyte *name)
+static void *get_dispatch_address(const GLubyte *bytes)
 {
-    qb_function stub = glx_extension_stub((const char *)name);
+    const char *name = (const char *)bytes;
+    const struct glx_stub *stub = find_stub(name);
+    qb_function function = stub ? stub->entry.function : find_alias(name);
 
-    stub = stub ? stub : glx_alias((const char *)name);
-    return (void *)(stub ? stub : glx_missing_function((const char *)name));
+    return (void *)(function ? function : find_in(missing_entries, name));
 }
 
 static void set_dispatch_index(const GLubyte *name, int index)
 {
-    glx_set_dispatch_index((const char *)name, index);
+    const struct glx_stub *stub = find_stub((const char *)name);
+
+    if (stub) {
+        *stub->index = index;
+    }
 }
 
 static Bool is_screen_supported(Display *x_display, int screen)
@@ -107,7 +281,7 @@ Bool __glx_Main(uint32_t version, const __GLXapiExports *exports, __GLXvendorInf
     if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION) {
         return False;
     }
-    glx_dispatch_init(exports);
+    libglx = exports;
     glx_display_set_close_hook(glx_close_display);
     imports->isScreenSupported = is_screen_supported;
     imports->getProcAddress = get_proc_address;

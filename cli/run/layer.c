@@ -137,6 +137,15 @@ static char *absolute_copy(struct qb_text path)
     return absolute;
 }
 
+/* Adds to a list of paths, which may be NULL, and which it frees. */
+static char *extended(char *list, const char *entry)
+{
+    char *longer = formatted("%s%s%s", list ? list : "", list ? ":" : "", entry);
+
+    free(list);
+    return longer;
+}
+
 /* A list of drivers with absolute paths, less any copy of the layer. NULL if nothing is left. */
 static char *driver_list(const char *list)
 {
@@ -147,11 +156,9 @@ static char *driver_list(const char *list)
     for (struct qb_text rest = qb_text_of(list); qb_text_next(&rest, ':', &entry);) {
         if (entry.length > 0 && qb_path_ending(entry, own) < 0) {
             char *name = names_file(entry) ? absolute_copy(entry) : allocated(strndup(entry.start, entry.length));
-            char *longer = formatted("%s%s%s", result ? result : "", result ? ":" : "", name);
 
+            result = extended(result, name);
             free(name);
-            free(result);
-            result = longer;
         }
     }
     return result;
@@ -228,10 +235,7 @@ static char *other_preloads(void)
 
     for (char *rest = copy, *entry; (entry = strsep(&rest, " :"));) {
         if (entry[0] && strcmp(basename(entry), PRELOAD_NAME) != 0) {
-            char *longer = formatted("%s%s%s", result ? result : "", result ? ":" : "", entry);
-
-            free(result);
-            result = longer;
+            result = extended(result, entry);
         }
     }
     free(copy);
@@ -245,15 +249,13 @@ void layer_preload(const struct layer *layer, const struct request *request, var
     if (!layer->preload) {
         return;
     }
-    char *others = other_preloads();
-
     set("QUADBUF_DETERMINISTIC", "1");
-    set_and_free(set, "LD_PRELOAD", formatted("%s%s%s", others ? others : "", others ? ":" : "", layer->preload));
-    free(others);
+    set_and_free(set, "LD_PRELOAD", extended(other_preloads(), layer->preload));
 }
 
-static void remove_preload(void)
+void layer_deselect(void)
 {
+    const char *vendor = getenv(GLX_VENDOR_VARIABLE);
     char *others = other_preloads();
 
     if (others) {
@@ -262,13 +264,6 @@ static void remove_preload(void)
         unsetenv("LD_PRELOAD");
     }
     free(others);
-}
-
-void layer_deselect(void)
-{
-    const char *vendor = getenv(GLX_VENDOR_VARIABLE);
-
-    remove_preload();
     if (vendor && strcmp(vendor, "quadbuf") == 0) {
         unsetenv(GLX_VENDOR_VARIABLE);
         unsetenv(EGL_VENDOR_VARIABLE);

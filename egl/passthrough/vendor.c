@@ -7,18 +7,136 @@
 
 #include "core/base/pointer.h"
 #include "core/base/util.h"
+#include "core/base/words.h"
 #include "core/driver/driver.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
-#include "egl/passthrough/extensions.h"
-#include "egl/passthrough/forward.h"
 
 #include <dlfcn.h>
 #include <gbm.h>
 #include <glvnd/libeglabi.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+
+/* ---- The functions that libEGL asks a vendor for when it loads it, which is too early to load the driver ---- */
+
+/* Each row: the result's type, the name, the parameters and the arguments. */
+/* clang-format off */
+#define FORWARDED(X) \
+    X(EGLBoolean, eglInitialize, (EGLDisplay d, EGLint *a, EGLint *b), (d, a, b)) \
+    X(EGLBoolean, eglTerminate, (EGLDisplay d), (d)) \
+    X(EGLBoolean, eglGetConfigs, (EGLDisplay d, EGLConfig *a, EGLint b, EGLint *c), (d, a, b, c)) \
+    X(EGLBoolean, eglChooseConfig, (EGLDisplay d, const EGLint *a, EGLConfig *b, EGLint c, EGLint *e), (d, a, b, c, e)) \
+    X(EGLBoolean, eglGetConfigAttrib, (EGLDisplay d, EGLConfig a, EGLint b, EGLint *c), (d, a, b, c)) \
+    X(EGLBoolean, eglDestroyContext, (EGLDisplay d, EGLContext a), (d, a)) \
+    X(EGLBoolean, eglQueryContext, (EGLDisplay d, EGLContext a, EGLint b, EGLint *c), (d, a, b, c)) \
+    X(EGLBoolean, eglMakeCurrent, (EGLDisplay d, EGLSurface a, EGLSurface b, EGLContext c), (d, a, b, c)) \
+    X(EGLSurface, eglCreateWindowSurface, \
+      (EGLDisplay d, EGLConfig a, EGLNativeWindowType b, const EGLint *c), (d, a, b, c)) \
+    X(EGLSurface, eglCreatePixmapSurface, \
+      (EGLDisplay d, EGLConfig a, EGLNativePixmapType b, const EGLint *c), (d, a, b, c)) \
+    X(EGLSurface, eglCreatePlatformWindowSurface, (EGLDisplay d, EGLConfig a, void *b, const EGLAttrib *c), (d, a, b, c)) \
+    X(EGLSurface, eglCreatePlatformPixmapSurface, (EGLDisplay d, EGLConfig a, void *b, const EGLAttrib *c), (d, a, b, c)) \
+    X(EGLSurface, eglCreatePbufferSurface, (EGLDisplay d, EGLConfig a, const EGLint *b), (d, a, b)) \
+    X(EGLSurface, eglCreatePbufferFromClientBuffer, \
+      (EGLDisplay d, EGLenum a, EGLClientBuffer b, EGLConfig c, const EGLint *e), (d, a, b, c, e)) \
+    X(EGLBoolean, eglDestroySurface, (EGLDisplay d, EGLSurface a), (d, a)) \
+    X(EGLBoolean, eglQuerySurface, (EGLDisplay d, EGLSurface a, EGLint b, EGLint *c), (d, a, b, c)) \
+    X(EGLBoolean, eglSurfaceAttrib, (EGLDisplay d, EGLSurface a, EGLint b, EGLint c), (d, a, b, c)) \
+    X(EGLBoolean, eglBindTexImage, (EGLDisplay d, EGLSurface a, EGLint b), (d, a, b)) \
+    X(EGLBoolean, eglReleaseTexImage, (EGLDisplay d, EGLSurface a, EGLint b), (d, a, b)) \
+    X(EGLBoolean, eglSwapInterval, (EGLDisplay d, EGLint a), (d, a)) \
+    X(EGLBoolean, eglSwapBuffers, (EGLDisplay d, EGLSurface a), (d, a)) \
+    X(EGLBoolean, eglCopyBuffers, (EGLDisplay d, EGLSurface a, EGLNativePixmapType b), (d, a, b)) \
+    X(EGLBoolean, eglWaitClient, (void), ()) \
+    X(EGLBoolean, eglWaitGL, (void), ()) \
+    X(EGLBoolean, eglWaitNative, (EGLint a), (a)) \
+    X(EGLSync, eglCreateSync, (EGLDisplay d, EGLenum a, const EGLAttrib *b), (d, a, b)) \
+    X(EGLBoolean, eglDestroySync, (EGLDisplay d, EGLSync a), (d, a)) \
+    X(EGLint, eglClientWaitSync, (EGLDisplay d, EGLSync a, EGLint b, EGLTime c), (d, a, b, c)) \
+    X(EGLBoolean, eglWaitSync, (EGLDisplay d, EGLSync a, EGLint b), (d, a, b)) \
+    X(EGLBoolean, eglGetSyncAttrib, (EGLDisplay d, EGLSync a, EGLint b, EGLAttrib *c), (d, a, b, c)) \
+    X(EGLImage, eglCreateImage, \
+      (EGLDisplay d, EGLContext a, EGLenum b, EGLClientBuffer c, const EGLAttrib *e), (d, a, b, c, e)) \
+    X(EGLBoolean, eglDestroyImage, (EGLDisplay d, EGLImage a), (d, a)) \
+    X(EGLBoolean, eglQueryDisplayAttribEXT, (EGLDisplay d, EGLint a, EGLAttrib *b), (d, a, b))
+/* clang-format on */
+
+static qb_function resolve(_Atomic qb_function *cache, const char *name)
+{
+    qb_function function = *cache;
+
+    if (!function) {
+        *cache = function = qb_driver_function(name);
+    }
+    return function;
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): types and parameter lists cannot take parentheses. */
+#define DEFINE_FORWARDER(type, name, parameters, arguments)                                                            \
+    static type forward_##name parameters                                                                              \
+    {                                                                                                                  \
+        static _Atomic qb_function cache;                                                                              \
+        __typeof__(&name) function = (__typeof__(&name))resolve(&cache, #name);                                        \
+        return function ? function arguments : 0;                                                                      \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+FORWARDED(DEFINE_FORWARDER)
+
+#define FORWARDER_ROW(type, name, ...) EGL_ENTRY(name, forward_##name),
+static const struct egl_entry forwarders[] = {EGL_ENTRY(eglQueryDisplayAttribKHR, forward_eglQueryDisplayAttribEXT),
+                                              FORWARDED(FORWARDER_ROW){0}};
+
+/* ---- Extension strings ---- */
+
+/* Extensions that have no functions, or whose functions libEGL or egl/vendor.c has stubs for. */
+static const char reachable[] =
+    "EGL_ANDROID_blob_cache EGL_ANDROID_native_fence_sync EGL_EXT_buffer_age EGL_EXT_config_select_group "
+    "EGL_EXT_create_context_robustness EGL_EXT_gl_colorspace_bt2020_linear EGL_EXT_gl_colorspace_bt2020_pq "
+    "EGL_EXT_gl_colorspace_scrgb EGL_EXT_gl_colorspace_scrgb_linear EGL_EXT_image_dma_buf_import "
+    "EGL_EXT_image_dma_buf_import_modifiers EGL_EXT_image_gl_colorspace EGL_EXT_pixel_format_float "
+    "EGL_EXT_present_opaque EGL_EXT_protected_content EGL_EXT_protected_surface "
+    "EGL_EXT_query_reset_notification_strategy EGL_EXT_swap_buffers_with_damage EGL_IMG_context_priority "
+    "EGL_KHR_cl_event2 EGL_KHR_config_attribs EGL_KHR_context_flush_control EGL_KHR_create_context "
+    "EGL_KHR_create_context_no_error EGL_KHR_fence_sync EGL_KHR_get_all_proc_addresses EGL_KHR_gl_colorspace "
+    "EGL_KHR_gl_renderbuffer_image EGL_KHR_gl_texture_2D_image EGL_KHR_gl_texture_3D_image "
+    "EGL_KHR_gl_texture_cubemap_image EGL_KHR_image EGL_KHR_image_base EGL_KHR_image_pixmap "
+    "EGL_KHR_mutable_render_buffer EGL_KHR_no_config_context EGL_KHR_partial_update EGL_KHR_reusable_sync "
+    "EGL_KHR_surfaceless_context EGL_KHR_swap_buffers_with_damage EGL_KHR_wait_sync EGL_MESA_configless_context "
+    "EGL_MESA_drm_image EGL_MESA_image_dma_buf_export EGL_MESA_query_driver EGL_NV_context_priority_realtime "
+    "EGL_NV_robustness_video_memory_purge EGL_WL_bind_wayland_display";
+
+struct extension_string {
+    struct extension_string *next;
+    char text[sizeof(reachable)];
+};
+
+/* Those of `offered` that a program can use through libEGL. The result lasts for ever; NULL if memory is short. */
+static const char *reachable_extensions(const char *offered)
+{
+    static struct extension_string *_Atomic strings;
+    char text[sizeof(reachable)] = "";
+
+    qb_words_append_common(text, reachable, offered);
+    for (const struct extension_string *known = strings; known; known = known->next) {
+        if (strcmp(known->text, text) == 0) {
+            return known->text;
+        }
+    }
+    struct extension_string *added = malloc(sizeof(*added));
+    if (!added) {
+        return NULL;
+    }
+    memcpy(added->text, text, sizeof(text));
+    added->next = strings;
+    while (!atomic_compare_exchange_weak(&strings, &added->next, added)) {
+    }
+    return added->text;
+}
+
+/* ---- The vendor ---- */
 
 #define DRIVER(name) ((__typeof__(&(name)))qb_driver_function(#name))
 
@@ -146,7 +264,7 @@ static const char *query_string(EGLDisplay display, EGLint name)
     }
     const char *text = DRIVER(eglQueryString)(display, name);
 
-    return text && name == EGL_EXTENSIONS ? passthrough_extensions(text) : text;
+    return text && name == EGL_EXTENSIONS ? reachable_extensions(text) : text;
 }
 
 /* libEGL keeps the bound API to itself, and the layer binds whichever it needs in the driver. */
@@ -188,7 +306,7 @@ static void *get_proc_address(const char *name)
     };
     qb_function function = egl_entry_find(entries, name);
 
-    function = function ? function : passthrough_forwarder(name);
+    function = function ? function : egl_entry_find(forwarders, name);
     return (void *)(function || !in_use ? function : qb_driver_function(name));
 }
 

@@ -1,12 +1,129 @@
-#include "glx/sync.h"
-
+/*
+ * GLX_OML_sync_control and GLX_SGI_video_sync. Only a window that has buffers has counters. An OML call that fails sets
+ * its outputs to 0.
+ */
+#include "core/base/rect.h"
 #include "core/settings/settings.h"
 #include "core/swapchain/interval.h"
-#include "glx/current.h"
-#include "glx/drawable_find.h"
-#include "glx/lock.h"
-#include "glx/refresh_rate.h"
-#include "glx/swap.h"
+#include "core/swapchain/x11/request.h"
+#include "glx/present.h"
+
+#include <xcb/randr.h>
+
+/* ---- How fast a window's refresh count grows ---- */
+
+/* In hertz, and in lowest terms. */
+struct refresh_rate {
+    int32_t numerator, denominator;
+};
+
+/* What Present counts on a server without monitors. */
+static const struct refresh_rate simulated = {60, 1};
+
+/* Empty if the window is gone. */
+static struct qb_rect locate(xcb_connection_t *connection, xcb_window_t window, xcb_window_t root)
+{
+    unsigned first = xcb_get_geometry(connection, window).sequence;
+    unsigned second = xcb_translate_coordinates(connection, window, root, 0, 0).sequence;
+    xcb_get_geometry_reply_t *geometry = qb_x11_reply(connection, first);
+    xcb_translate_coordinates_reply_t *place = qb_x11_reply(connection, second);
+    struct qb_rect area = {0};
+
+    if (geometry && place) {
+        area = (struct qb_rect){place->dst_x, place->dst_y, geometry->width, geometry->height};
+    }
+    free(geometry);
+    free(place);
+    return area;
+}
+
+/* The first monitor's if none shows the area; XCB_NONE if none is on. */
+static xcb_randr_mode_t mode_showing(xcb_connection_t *connection,
+                                     const xcb_randr_get_screen_resources_current_reply_t *resources,
+                                     struct qb_rect area)
+{
+    const xcb_randr_crtc_t *crtcs = xcb_randr_get_screen_resources_current_crtcs(resources);
+    xcb_randr_mode_t mode = XCB_NONE;
+    int64_t most = -1;
+
+    for (int i = 0; i < resources->num_crtcs; i++) {
+        xcb_randr_get_crtc_info_reply_t *crtc = qb_x11_reply(
+            connection, xcb_randr_get_crtc_info(connection, crtcs[i], resources->config_timestamp).sequence);
+
+        if (crtc && crtc->mode != XCB_NONE) {
+            struct qb_rect shown = qb_rect_clip(area, (struct qb_rect){crtc->x, crtc->y, crtc->width, crtc->height});
+            int64_t pixels = qb_rect_empty(shown) ? 0 : (int64_t)shown.width * shown.height;
+
+            mode = pixels > most ? crtc->mode : mode;
+            most = pixels > most ? pixels : most;
+        }
+        free(crtc);
+    }
+    return mode;
+}
+
+static uint64_t greatest_common_divisor(uint64_t a, uint64_t b)
+{
+    while (b != 0) {
+        uint64_t rest = a % b;
+
+        a = b;
+        b = rest;
+    }
+    return a;
+}
+
+static struct refresh_rate rate_of_mode(const xcb_randr_mode_info_t *mode)
+{
+    uint64_t clock = (uint64_t)mode->dot_clock * (mode->mode_flags & XCB_RANDR_MODE_FLAG_INTERLACE ? 2 : 1);
+    uint64_t pixels =
+        (uint64_t)mode->htotal * mode->vtotal * (mode->mode_flags & XCB_RANDR_MODE_FLAG_DOUBLE_SCAN ? 2 : 1);
+
+    if (clock == 0 || pixels == 0) {
+        return simulated;
+    }
+    uint64_t common = greatest_common_divisor(clock, pixels);
+
+    for (clock /= common, pixels /= common; clock > INT32_MAX || pixels > INT32_MAX; clock /= 2) {
+        pixels = (pixels + 1) / 2;
+    }
+    return (struct refresh_rate){(int32_t)clock, (int32_t)pixels};
+}
+
+/* Call with the connection locked. */
+static struct refresh_rate ask_randr(xcb_connection_t *connection, xcb_window_t window, xcb_window_t root)
+{
+    xcb_randr_get_screen_resources_current_reply_t *resources =
+        qb_x11_reply(connection, xcb_randr_get_screen_resources_current(connection, root).sequence);
+    struct refresh_rate rate = simulated;
+
+    if (resources) {
+        const xcb_randr_mode_info_t *modes = xcb_randr_get_screen_resources_current_modes(resources);
+        xcb_randr_mode_t mode = mode_showing(connection, resources, locate(connection, window, root));
+
+        for (int i = 0; i < resources->num_modes; i++) {
+            rate = modes[i].id == mode ? rate_of_mode(&modes[i]) : rate;
+        }
+    }
+    free(resources);
+    return rate;
+}
+
+/* That of the monitor which shows most of the window, by RandR. Where no mode has timings, as on Xvfb, it is 60 Hz. */
+static struct refresh_rate monitor_rate(const struct glx_display *display, int screen, Window window)
+{
+    xcb_connection_t *connection = display->connection.xcb;
+    struct refresh_rate rate = simulated;
+
+    qb_x11_lock(&display->connection);
+    if (qb_x11_has_extension(connection, &xcb_randr_id)) {
+        rate = ask_randr(connection, (xcb_window_t)window, (xcb_window_t)RootWindow(display->x_display, screen));
+    }
+    qb_x11_unlock(&display->connection);
+    return rate;
+}
+
+/* ---- Counters ---- */
 
 /* When to act: at refresh `target`, or if that has been reached, at the next that leaves `remainder`. */
 struct schedule {
@@ -73,8 +190,8 @@ static Bool give_counters(bool known, struct qb_counters counters, int64_t *ust,
     return known;
 }
 
-Bool glx_wait_for_msc(Display *x_display, GLXDrawable id, int64_t target, int64_t divisor, int64_t remainder,
-                      int64_t *ust, int64_t *msc, int64_t *sbc)
+static Bool wait_for_msc(Display *x_display, GLXDrawable id, int64_t target, int64_t divisor, int64_t remainder,
+                         int64_t *ust, int64_t *msc, int64_t *sbc)
 {
     struct glx_drawable *drawable = find(x_display, id);
     struct qb_counters counters = {0};
@@ -84,9 +201,9 @@ Bool glx_wait_for_msc(Display *x_display, GLXDrawable id, int64_t target, int64_
     return give_counters(known, counters, ust, msc, sbc);
 }
 
-Bool glx_get_sync_values(Display *x_display, GLXDrawable id, int64_t *ust, int64_t *msc, int64_t *sbc)
+static Bool get_sync_values(Display *x_display, GLXDrawable id, int64_t *ust, int64_t *msc, int64_t *sbc)
 {
-    return glx_wait_for_msc(x_display, id, 0, 0, 0, ust, msc, sbc);
+    return wait_for_msc(x_display, id, 0, 0, 0, ust, msc, sbc);
 }
 
 static struct qb_counters last_timed_swap(const struct glx_drawable *drawable)
@@ -98,7 +215,7 @@ static struct qb_counters last_timed_swap(const struct glx_drawable *drawable)
 }
 
 /* A swap is complete when its call returns, so only another thread's can still be waited for. */
-Bool glx_wait_for_sbc(Display *x_display, GLXDrawable id, int64_t target, int64_t *ust, int64_t *msc, int64_t *sbc)
+static Bool wait_for_sbc(Display *x_display, GLXDrawable id, int64_t target, int64_t *ust, int64_t *msc, int64_t *sbc)
 {
     struct glx_drawable *drawable = find(x_display, id);
     struct qb_counters counters = {0};
@@ -143,7 +260,7 @@ static int64_t swap_window(struct glx_drawable *drawable, struct glx_display *di
     return after.sbc;
 }
 
-int64_t glx_swap_buffers_msc(Display *x_display, GLXDrawable id, int64_t target, int64_t divisor, int64_t remainder)
+static int64_t swap_buffers_msc(Display *x_display, GLXDrawable id, int64_t target, int64_t divisor, int64_t remainder)
 {
     struct schedule when = {target, divisor, remainder};
     struct glx_drawable *drawable = is_valid(when) ? find(x_display, id) : NULL;
@@ -160,24 +277,24 @@ int64_t glx_swap_buffers_msc(Display *x_display, GLXDrawable id, int64_t target,
     return number;
 }
 
-static struct glx_refresh_rate rate_of(const struct glx_drawable *window, struct glx_display *display, GLXDrawable id)
+static struct refresh_rate rate_of(const struct glx_drawable *window, struct glx_display *display, GLXDrawable id)
 {
     const struct qb_settings *settings = qb_settings_get();
     struct qb_counters counters = {0};
 
     if (settings->deterministic) {
-        return (struct glx_refresh_rate){settings->capture.fps, 1};
+        return (struct refresh_rate){settings->capture.fps, 1};
     }
     if (reach(window, 0, &counters) && counters.is_by_clock) {
-        return (struct glx_refresh_rate){QB_CLOCK_HERTZ, 1};
+        return (struct refresh_rate){QB_CLOCK_HERTZ, 1};
     }
-    return glx_refresh_rate_of(display, window->screen, id);
+    return monitor_rate(display, window->screen, id);
 }
 
-Bool glx_get_msc_rate(Display *x_display, GLXDrawable id, int32_t *numerator, int32_t *denominator)
+static Bool get_msc_rate(Display *x_display, GLXDrawable id, int32_t *numerator, int32_t *denominator)
 {
     struct glx_drawable *drawable = find(x_display, id);
-    struct glx_refresh_rate rate = {0, 0};
+    struct refresh_rate rate = {0, 0};
 
     if (drawable && drawable->kind == QB_SURFACE_WINDOW) {
         rate = rate_of(drawable, glx_display_get(x_display), id);
@@ -199,12 +316,12 @@ static int wait_in_current_window(struct schedule when, unsigned *count)
     return known ? Success : GLX_BAD_CONTEXT;
 }
 
-int glx_get_video_sync(unsigned *count)
+static int get_video_sync(unsigned *count)
 {
     return wait_in_current_window((struct schedule){0}, count);
 }
 
-int glx_wait_video_sync(int divisor, int remainder, unsigned *count)
+static int wait_video_sync(int divisor, int remainder, unsigned *count)
 {
     if (divisor <= 0 || remainder < 0) {
         return GLX_BAD_VALUE;
@@ -212,3 +329,10 @@ int glx_wait_video_sync(int divisor, int remainder, unsigned *count)
     /* No count leaves a remainder of `divisor` or more, and programs that ask for one mean the next. */
     return wait_in_current_window((struct schedule){0, divisor, remainder % divisor}, count);
 }
+
+const struct glx_entry glx_timing_entries[] = {
+    GLX_ENTRY(glXGetMscRateOML, get_msc_rate),       GLX_ENTRY(glXGetSyncValuesOML, get_sync_values),
+    GLX_ENTRY(glXGetVideoSyncSGI, get_video_sync),   GLX_ENTRY(glXSwapBuffersMscOML, swap_buffers_msc),
+    GLX_ENTRY(glXWaitForMscOML, wait_for_msc),       GLX_ENTRY(glXWaitForSbcOML, wait_for_sbc),
+    GLX_ENTRY(glXWaitVideoSyncSGI, wait_video_sync), {0},
+};

@@ -10,11 +10,15 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
 int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_display *display,
                                      const struct glx_config *config);
 
-/* Gives a window a new presenter, in case its XID has come to name another window. False if it has not. */
-bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display);
-
 /*
  * Takes the presenter off the connection of a Display that closes, and gives it to `heir`, which may be NULL. Call with
  * glx_lock held and no switch under way; the lock is released meanwhile.
  */
 void glx_drawable_hand_over(struct glx_drawable *drawable, struct glx_display *heir);
+
+/*
+ * Swaps a drawable that has a surface, or copies `area` unless that is NULL. Another client can destroy or enlarge a
+ * window at any moment, and an X error ends most programs. So a frame that cannot be presented is dropped.
+ */
+void glx_drawable_present(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area,
+                          int interval);

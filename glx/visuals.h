@@ -8,6 +8,9 @@
 
 #include "glx/screen.h"
 
+/* The first use asks the server for its visuals. NULL for a bad screen number, and without a driver or memory. */
+struct glx_screen *glx_screen_get(Display *x_display, int number);
+
 /*
  * For glXChooseVisual: the first of at least one match, unless that would have to share with an earlier choice. Then it
  * is the first that need not, and only has more alpha, depth or stencil.

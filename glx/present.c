@@ -1,12 +1,12 @@
-#include "glx/drawable_surface.h"
+#include "glx/present.h"
 
+#include "core/context/flush.h"
+#include "core/settings/log.h"
 #include "core/surface/largest.h"
+#include "core/swapchain/interval.h"
 #include "core/swapchain/x11/presenter.h"
-#include "glx/config_query.h"
-#include "glx/error.h"
-#include "glx/lock.h"
-#include "glx/screen_query.h"
-#include "glx/visual_map.h"
+#include "glx/choice.h"
+#include "glx/visuals.h"
 
 static EGLint create_presenter(const struct glx_drawable *drawable, const struct glx_display *display,
                                struct qb_presenter **presenter)
@@ -15,19 +15,6 @@ static EGLint create_presenter(const struct glx_drawable *drawable, const struct
     enum qb_x11_target target = drawable->kind == QB_SURFACE_PIXMAP ? QB_X11_PIXMAP : window;
 
     return qb_x11_presenter_open(&display->connection, (xcb_drawable_t)drawable->native, target, presenter);
-}
-
-static EGLint create_pbuffer_surface(struct glx_pbuffer_request *pbuffer, struct qb_surface_request *request,
-                                     struct qb_surface **surface)
-{
-    request->width = pbuffer->width;
-    request->height = pbuffer->height;
-    EGLint result =
-        pbuffer->largest ? qb_surface_create_largest(request, INT64_MAX, surface) : qb_surface_create(request, surface);
-
-    pbuffer->width = request->width;
-    pbuffer->height = request->height;
-    return result;
 }
 
 static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
@@ -39,13 +26,15 @@ static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *
         .config = is_bare ? glx_bare_window_buffers(config, buffers, drawable->visual) : buffers,
         .gains_buffers = is_bare,
         .size_is_fresh = true,
+        .width = drawable->pbuffer.width,
+        .height = drawable->pbuffer.height,
     };
     struct qb_surface *surface = NULL;
-    EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter)
-                                     : create_pbuffer_surface(&drawable->pbuffer, &request, &surface);
+    EGLint result = drawable->native ? create_presenter(drawable, display, &request.presenter) : EGL_SUCCESS;
 
-    if (result == EGL_SUCCESS && drawable->native) {
-        result = qb_surface_create(&request, &surface);
+    if (result == EGL_SUCCESS) {
+        result = drawable->pbuffer.largest ? qb_surface_create_largest(&request, INT64_MAX, &surface)
+                                           : qb_surface_create(&request, &surface);
     }
     if (result != EGL_SUCCESS) {
         return result;
@@ -122,6 +111,15 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
     return glx_error_from_egl(result);
 }
 
+/* Gives a window a new presenter, in case its XID has come to name another window. False if it has not. */
+static bool reconnect(struct glx_drawable *drawable, struct glx_display *display)
+{
+    glx_lock();
+    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && switch_presenter(drawable, display, false) == EGL_SUCCESS;
+    glx_unlock();
+    return reconnected;
+}
+
 static EGLint create_bare_surface(struct glx_drawable *drawable, struct glx_display *display,
                                   const struct glx_config *config)
 {
@@ -145,20 +143,110 @@ int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_d
         return glx_error_from_egl(result);
     }
     if (config && config->buffers.color != QB_COLOR_RGB8 && atomic_exchange(&drawable->hides_alpha, false)) {
-        glx_drawable_reconnect(drawable, display);
+        reconnect(drawable, display);
     }
     return glx_drawable_prepare(drawable, display, NULL);
-}
-
-bool glx_drawable_reconnect(struct glx_drawable *drawable, struct glx_display *display)
-{
-    glx_lock();
-    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && switch_presenter(drawable, display, false) == EGL_SUCCESS;
-    glx_unlock();
-    return reconnected;
 }
 
 void glx_drawable_hand_over(struct glx_drawable *drawable, struct glx_display *heir)
 {
     switch_presenter(drawable, heir, true);
 }
+
+/* ---- Swapping, GLX_MESA_copy_sub_buffer and the three swap_control extensions ---- */
+
+/* All of it without `area`. */
+static EGLint present_once(const struct glx_drawable *drawable, const struct qb_rect *area, int interval)
+{
+    return area ? qb_copy_sub_buffer(drawable->surface, *area) : qb_swap_buffers(drawable->surface, interval, NULL, 0);
+}
+
+void glx_drawable_present(struct glx_drawable *drawable, struct glx_display *display, const struct qb_rect *area,
+                          int interval)
+{
+    glx_drawable_prepare(drawable, display, NULL);
+    EGLint result = present_once(drawable, area, interval);
+
+    if (result == EGL_BAD_NATIVE_WINDOW && reconnect(drawable, display)) {
+        result = present_once(drawable, area, interval);
+    }
+    if (result == EGL_BAD_ALLOC && !atomic_exchange(&drawable->complained, true)) {
+        qb_complain("cannot show window 0x%lx: out of memory", drawable->id);
+    }
+}
+
+static void present_back_buffer(Display *x_display, GLXDrawable id, const struct qb_rect *area, int request)
+{
+    struct glx_display *display = glx_display_get(x_display);
+    struct glx_drawable *drawable = NULL;
+    int error = glx_drawable_find(display, id, &drawable);
+
+    /* A window that was never current has nothing to show. */
+    if (error == Success && drawable->surface) {
+        glx_drawable_present(drawable, display, area, qb_swap_interval(drawable->interval));
+    }
+    glx_drawable_unref(drawable);
+    glx_sweep_without_waiting(display);
+    glx_report(x_display, error, request, id);
+}
+
+static void swap_buffers(Display *x_display, GLXDrawable id)
+{
+    present_back_buffer(x_display, id, NULL, X_GLXSwapBuffers);
+}
+
+static void copy_sub_buffer(Display *x_display, GLXDrawable id, int x, int y, int width, int height)
+{
+    if (glx_report(x_display, width < 0 || height < 0 ? BadValue : Success, X_GLXVendorPrivate, id)) {
+        present_back_buffer(x_display, id, &(struct qb_rect){x, y, width, height}, X_GLXVendorPrivate);
+    }
+}
+
+static void swap_interval_ext(Display *x_display, GLXDrawable id, int interval)
+{
+    struct glx_drawable *drawable = NULL;
+    int error = interval < 0 ? BadValue : glx_drawable_find(glx_display_get(x_display), id, &drawable);
+
+    /* The extension is for windows, but toolkits set the interval of pbuffers too, and drivers let them. */
+    if (error == Success) {
+        drawable->interval = qb_min(interval, GLX_LONGEST_INTERVAL);
+    }
+    glx_drawable_unref(drawable);
+    glx_report(x_display, error == GLX_ERROR(GLXBadDrawable) ? BadWindow : error, X_GLXVendorPrivate, id);
+}
+
+static int swap_interval_mesa(unsigned interval)
+{
+    const struct glx_current *current = glx_current();
+
+    if ((int)interval < 0) {
+        return GLX_BAD_VALUE;
+    }
+    if (!current->draw) {
+        return GLX_BAD_CONTEXT;
+    }
+    current->draw->interval = qb_min((int)interval, GLX_LONGEST_INTERVAL);
+    return 0;
+}
+
+static int get_swap_interval_mesa(void)
+{
+    const struct glx_current *current = glx_current();
+
+    return current->draw ? qb_max(qb_swap_interval(current->draw->interval), 0) : 0;
+}
+
+static int swap_interval_sgi(int interval)
+{
+    return interval <= 0 ? GLX_BAD_VALUE : swap_interval_mesa((unsigned)interval);
+}
+
+const struct glx_entry glx_present_entries[] = {
+    GLX_ENTRY(glXCopySubBufferMESA, copy_sub_buffer),
+    GLX_ENTRY(glXGetSwapIntervalMESA, get_swap_interval_mesa),
+    GLX_ENTRY(glXSwapBuffers, swap_buffers),
+    GLX_ENTRY(glXSwapIntervalEXT, swap_interval_ext),
+    GLX_ENTRY(glXSwapIntervalMESA, swap_interval_mesa),
+    GLX_ENTRY(glXSwapIntervalSGI, swap_interval_sgi),
+    {0},
+};
