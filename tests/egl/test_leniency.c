@@ -51,9 +51,11 @@ START_TEST(attributes_that_mesa_takes_are_taken)
 }
 END_TEST
 
+static const struct platform *const with_windows[] = {&egl_wayland_platform, &egl_x11_platform};
+
 START_TEST(a_context_that_starts_on_a_pbuffer_shows_its_window)
 {
-    struct rig rig = rig_open_plain(_i ? &egl_x11_platform : &egl_wayland_platform);
+    struct rig rig = rig_open_plain(with_windows[_i]);
     EGLSurface pbuffer = eglCreatePbufferSurface(rig.display, rig.config, LIST(EGL_WIDTH, 1, EGL_HEIGHT, 1));
     EGLContext context = eglCreateContext(rig.display, rig.config, EGL_NO_CONTEXT, NULL);
     GLint draw = 0, read = 0;
@@ -130,7 +132,7 @@ TEST_CASE(leniency)
 {
     tcase_add_test(tests, config_requests_that_mesa_meets_are_met);
     tcase_add_test(tests, attributes_that_mesa_takes_are_taken);
-    tcase_add_loop_test(tests, a_context_that_starts_on_a_pbuffer_shows_its_window, 0, 2);
+    tcase_add_table_test(tests, a_context_that_starts_on_a_pbuffer_shows_its_window, with_windows);
     tcase_add_test(tests, a_call_that_the_layer_lacks_fails);
     tcase_add_test(tests, the_log_names_the_attribute_that_is_refused);
 }

@@ -260,11 +260,13 @@ static void close_private_weston(struct rig *rig)
     scratch_remove(folder.text);
 }
 
+static const EGLint intervals[] = {0, 1};
+
 START_TEST(calls_fail_once_the_compositor_has_died)
 {
     struct rig rig = open_on_private_weston();
 
-    EXPECT_SUCCESS(eglSwapInterval(rig.display, _i));
+    EXPECT_SUCCESS(eglSwapInterval(rig.display, intervals[_i]));
     kill(weston.pid, SIGKILL);
     server_stop(&weston);
     for (int i = 0; i < 3; i++) {
@@ -313,6 +315,6 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, closing_an_x_display_ends_its_windows_but_not_its_contexts);
     tcase_add_test(tests, a_forked_child_can_use_and_terminate_its_parents_displays);
     tcase_add_test(tests, a_hidden_window_swaps_and_reads_back);
-    tcase_add_loop_test(tests, calls_fail_once_the_compositor_has_died, 0, 2);
+    tcase_add_table_test(tests, calls_fail_once_the_compositor_has_died, intervals);
     tcase_add_test(tests, a_stalled_compositor_neither_blocks_nor_is_flooded);
 }

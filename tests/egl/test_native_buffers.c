@@ -33,11 +33,16 @@ static bool server_shares(Pixmap pixmap)
     return shares;
 }
 
+static const struct {
+    const struct platform *platform;
+    unsigned depth;
+} pixmaps[] = {{&egl_x11_platform, 24}, {&egl_xcb_platform, 32}};
+
 START_TEST(an_image_of_a_pixmap_shares_its_memory)
 {
-    struct rig rig = rig_open_plain(_i ? &egl_xcb_platform : &egl_x11_platform);
+    struct rig rig = rig_open_plain(pixmaps[_i].platform);
     Display *x11 = x11_display();
-    Pixmap pixmap = XCreatePixmap(x11, rig.drawable->x11, 16, 8, _i ? 32 : 24);
+    Pixmap pixmap = XCreatePixmap(x11, rig.drawable->x11, 16, 8, pixmaps[_i].depth);
     GC pen = XCreateGC(x11, pixmap, GCForeground, &(XGCValues){.foreground = 0xff000000 | AMBER});
     EGLClientBuffer buffer = (EGLClientBuffer)pixmap;
     GLuint texture = 0, framebuffer = 0;
@@ -52,7 +57,7 @@ START_TEST(an_image_of_a_pixmap_shares_its_memory)
         EXPECT_ERROR(eglCreateImage(rig.display, NULL, EGL_NATIVE_PIXMAP_KHR, buffer, NULL), EGL_BAD_PARAMETER);
         XFreeGC(x11, pen);
         rig_close(&rig);
-        return;
+        SKIP("the X server cannot share its pixmaps, so only the refusal was checked");
     }
     EXPECT_ERROR(eglCreateImage(rig.display, rig.context, EGL_NATIVE_PIXMAP_KHR, buffer, NULL), EGL_BAD_PARAMETER);
     EXPECT_ERROR(eglCreateImage(rig.display, NULL, EGL_NATIVE_PIXMAP_KHR, (EGLClientBuffer)5, NULL), EGL_BAD_PARAMETER);
@@ -120,7 +125,7 @@ START_TEST(a_compositor_can_bind_its_display_again_after_any_ending)
         EXPECT_ERROR(bind_server(display, server), EGL_BAD_DISPLAY);
         ck_assert(!has_wl_drm(server));
         wl_display_destroy(server);
-        return;
+        SKIP("the driver lacks EGL_WL_bind_wayland_display, so only the refusal was checked");
     }
     EXPECT_SUCCESS(bind_server(display, server));
     EXPECT_ERROR(bind_server(display, server), EGL_BAD_ACCESS);
@@ -201,7 +206,7 @@ END_TEST
 
 TEST_CASE(native_buffers)
 {
-    tcase_add_loop_test(tests, an_image_of_a_pixmap_shares_its_memory, 0, 2);
+    tcase_add_table_test(tests, an_image_of_a_pixmap_shares_its_memory, pixmaps);
     tcase_add_test(tests, a_compositor_can_bind_its_display_again_after_any_ending);
     tcase_add_test(tests, each_initialization_of_a_display_takes_its_own_blob_cache);
 }

@@ -26,9 +26,10 @@ static struct qb_raster load(struct path path)
     return image;
 }
 
+static const char *const toolkits[] = {"sdl", "glfw"};
+
 START_TEST(a_toolkit_runs_and_can_be_given_stereo)
 {
-    static const char *const toolkits[] = {"sdl", "glfw"};
     struct path program = build_path("tests/programs/egl_toolkit");
     struct child child = run_well(WORDS(program.text, toolkits[_i], "es"), NULL);
 
@@ -112,7 +113,7 @@ TEST_CASE(examples)
 TEST_CASE(programs)
 {
     tcase_set_tags(tests, "unsanitized");
-    tcase_add_loop_test(tests, a_toolkit_runs_and_can_be_given_stereo, 0, 2);
+    tcase_add_table_test(tests, a_toolkit_runs_and_can_be_given_stereo, toolkits);
     tcase_add_test(tests, eglinfo_finds_quadbuf_on_every_platform);
     tcase_add_test(tests, es2gears_shows_three_gears_on_wayland);
 }

@@ -65,11 +65,15 @@ static void expect_picture_to_be_the_back_buffer(void)
     REQUIRE(notes->overwritten == 0, "a buffer was written before its release");
 }
 
+static const struct {
+    bool holds_one, zero_copy;
+} buffer_cases[] = {{false, false}, {true, false}, {false, true}, {true, true}};
+
 START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
 {
-    int holds_one = _i & 1, may_lend = _i >> 1;
+    int holds_one = buffer_cases[_i].holds_one, zero_copy = buffer_cases[_i].zero_copy;
 
-    if (!may_lend) {
+    if (!zero_copy) {
         always_copy();
     }
     start(4, (struct habits){.release = holds_one ? RELEASE_WHEN_REPLACED : RELEASE_AT_ONCE});
@@ -81,7 +85,7 @@ START_TEST(no_more_buffers_are_made_than_the_compositor_needs)
 
     /* One more is allowed for, in case this machine holds the compositor up for a fifth of a second. */
     const struct notes *notes = compositor_notes();
-    ck_assert_int_le(notes->buffers_seen, holds_one + 2 + 2 * may_lend);
+    ck_assert_int_le(notes->buffers_seen, holds_one + 2 + 2 * zero_copy);
     ck_assert_int_eq(notes->commits, 100);
     ck_assert_int_eq(notes->frame_requests, 50);
     ck_assert_uint_eq(notes->format, WL_SHM_FORMAT_XRGB8888);
@@ -110,6 +114,9 @@ START_TEST(buffers_that_are_never_released_are_never_written)
     ck_assert_int_le(compositor_notes()->buffers_alive, 2);
 }
 END_TEST
+
+/* Versions of wl_compositor: 4 brings damage_buffer, and 5 brings offset. */
+enum { WITHOUT_DAMAGE_BUFFER = 3, WITHOUT_OFFSET, NEWEST_VERSION };
 
 START_TEST(random_damage_and_resizes_always_add_up_to_the_frame)
 {
@@ -243,13 +250,15 @@ START_TEST(a_swap_waits_for_the_frame_callback_but_not_for_ever)
 }
 END_TEST
 
+static const bool flushes_first[] = {false, true};
+
 START_TEST(swaps_of_a_single_buffered_window_keep_to_the_interval)
 {
     open_window(4, (struct habits){.no_frame_callbacks = true}, WIDE_LIST(EGL_RENDER_BUFFER, EGL_SINGLE_BUFFER));
     double begun = seconds_now();
     for (uint32_t i = 0; i < 3; i++) {
         fill(AMBER + i);
-        if (_i) {
+        if (flushes_first[_i]) {
             glFlush();
         }
         EXPECT_SUCCESS(eglSwapBuffers(display, surface));
@@ -266,12 +275,11 @@ START_TEST(swaps_of_a_single_buffered_window_keep_to_the_interval)
 }
 END_TEST
 
+/* Whether a swap asks for a frame callback: by default, at interval 0, and at 1. */
+static const bool waits[][3] = {{false, false, false}, {false, false, true}, {true, false, true}, {true, true, true}};
+
 START_TEST(vblank_mode_decides_whether_swaps_wait)
 {
-    /* Whether a swap asks for a frame callback: by default, at interval 0, and at 1. */
-    static const bool waits[][3] = {
-        {false, false, false}, {false, false, true}, {true, false, true}, {true, true, true}};
-
     setenv("vblank_mode", (const char[]){(char)('0' + _i), '\0'}, 1);
     open_window(4, (struct habits){.release = RELEASE_AT_ONCE}, NULL);
     for (int step = 0; step < 3; step++) {
@@ -334,9 +342,11 @@ START_TEST(a_program_that_waits_for_its_own_frame_callback_draws_again_after_a_h
 }
 END_TEST
 
+static const bool copies[] = {true, false};
+
 START_TEST(a_destroyed_surface_leaves_nothing_with_the_compositor)
 {
-    if (_i == 0) {
+    if (copies[_i]) {
         always_copy();
     }
     start(4, (struct habits){.release = RELEASE_NEVER});
@@ -346,7 +356,7 @@ START_TEST(a_destroyed_surface_leaves_nothing_with_the_compositor)
     show(GREEN);
     show(BLUE);
     ck_assert_int_eq(compositor_notes()->buffers_alive, 3);
-    ck_assert(_i == 1 || usage_descriptors() <= descriptors + 1);
+    ck_assert(!copies[_i] || usage_descriptors() <= descriptors + 1);
     EXPECT_SUCCESS(eglDestroySurface(display, surface));
     ck_assert_int_eq(compositor_notes()->buffers_alive, 0);
     wl_egl_window_resize(window, 5, 5, 0, 0);
@@ -358,16 +368,17 @@ END_TEST
 
 TEST_CASE(threads_protocol)
 {
-    tcase_add_loop_test(tests, no_more_buffers_are_made_than_the_compositor_needs, 0, 4);
+    tcase_add_table_test(tests, no_more_buffers_are_made_than_the_compositor_needs, buffer_cases);
     tcase_add_test(tests, buffers_that_are_never_released_are_never_written);
-    tcase_add_loop_test(tests, random_damage_and_resizes_always_add_up_to_the_frame, 3, 6);
+    tcase_add_loop_test(tests, random_damage_and_resizes_always_add_up_to_the_frame, WITHOUT_DAMAGE_BUFFER,
+                        NEWEST_VERSION + 1);
     tcase_add_test(tests, no_kind_of_frame_writes_to_a_buffer_that_the_compositor_holds);
     tcase_add_test(tests, only_the_damage_is_sent);
-    tcase_add_loop_test(tests, a_resize_applies_between_frames_and_its_offset_once, 4, 6);
+    tcase_add_loop_test(tests, a_resize_applies_between_frames_and_its_offset_once, WITHOUT_OFFSET, NEWEST_VERSION + 1);
     tcase_add_test(tests, a_swap_waits_for_the_frame_callback_but_not_for_ever);
-    tcase_add_loop_test(tests, swaps_of_a_single_buffered_window_keep_to_the_interval, 0, 2);
-    tcase_add_loop_test(tests, vblank_mode_decides_whether_swaps_wait, 0, 4);
+    tcase_add_table_test(tests, swaps_of_a_single_buffered_window_keep_to_the_interval, flushes_first);
+    tcase_add_table_test(tests, vblank_mode_decides_whether_swaps_wait, waits);
     tcase_add_test(tests, the_programs_own_events_are_left_for_it);
     tcase_add_test(tests, a_program_that_waits_for_its_own_frame_callback_draws_again_after_a_held_back_frame);
-    tcase_add_loop_test(tests, a_destroyed_surface_leaves_nothing_with_the_compositor, 0, 2);
+    tcase_add_table_test(tests, a_destroyed_surface_leaves_nothing_with_the_compositor, copies);
 }

@@ -161,10 +161,13 @@ START_TEST(damage_counts_in_the_buffers_pixels_at_scale_2)
 }
 END_TEST
 
+static const int sample_counts[] = {0, 4};
+
 START_TEST(x_and_gl_take_turns_on_a_pixmap)
 {
     struct rig rig =
-        rig_open(&egl_x11_platform, (struct drawable_spec){.kind = DRAWABLE_PIXMAP, .config.samples = 4 * _i}, API_ES2);
+        rig_open(&egl_x11_platform,
+                 (struct drawable_spec){.kind = DRAWABLE_PIXMAP, .config.samples = sample_counts[_i]}, API_ES2);
     Display *x11 = x11_display();
     GC pen = XCreateGC(x11, rig.drawable->x11, GCForeground, &(XGCValues){.foreground = AMBER});
     EGLConfig config = NULL;
@@ -176,9 +179,9 @@ START_TEST(x_and_gl_take_turns_on_a_pixmap)
     fill_part(corner, TEAL);
     EXPECT_SUCCESS(eglWaitGL());
     rig_expect_shown(&rig, TEAL, AMBER);
-    EXPECT_SUCCESS(eglChooseConfig(rig.display,
-                                   LIST(EGL_MATCH_NATIVE_PIXMAP, (EGLint)rig.drawable->x11, EGL_SAMPLES, 4 * _i),
-                                   &config, 1, &count));
+    EXPECT_SUCCESS(eglChooseConfig(
+        rig.display, LIST(EGL_MATCH_NATIVE_PIXMAP, (EGLint)rig.drawable->x11, EGL_SAMPLES, sample_counts[_i]), &config,
+        1, &count));
     ck_assert_ptr_eq(config, rig.config);
     XFreeGC(x11, pen);
     rig_close(&rig);
@@ -209,6 +212,6 @@ TEST_CASE(shown)
     tcase_add_loop_test(tests, a_frame_can_be_repaired_from_its_age_and_damage, 0, QB_COUNT(platforms));
     tcase_add_test(tests, alpha_lets_the_parent_through_unless_the_surface_is_opaque);
     tcase_add_test(tests, damage_counts_in_the_buffers_pixels_at_scale_2);
-    tcase_add_loop_test(tests, x_and_gl_take_turns_on_a_pixmap, 0, 2);
+    tcase_add_table_test(tests, x_and_gl_take_turns_on_a_pixmap, sample_counts);
     tcase_add_test(tests, the_back_buffer_can_be_copied_to_a_pixmap);
 }

@@ -155,9 +155,10 @@ static void await_frames(int count)
     }
 }
 
+static const EGLint errors[] = {EGL_BAD_NATIVE_WINDOW, EGL_BAD_SURFACE, EGL_NOT_INITIALIZED};
+
 START_TEST(another_thread_may_resize_and_then_destroy_or_terminate)
 {
-    static const EGLint errors[] = {EGL_BAD_NATIVE_WINDOW, EGL_BAD_SURFACE, EGL_NOT_INITIALIZED};
     EGLint error = EGL_SUCCESS;
 
     rig = rig_open_plain(&egl_wayland_platform);
@@ -212,6 +213,6 @@ TEST_CASE(threads)
     tcase_add_test(tests, a_thread_that_ends_gives_up_its_surface_and_context);
     tcase_add_test(tests, threads_draw_at_once_through_wayland_x11_and_glx);
     tcase_add_test(tests, egl_calls_leave_a_glx_context_current);
-    tcase_add_loop_test(tests, another_thread_may_resize_and_then_destroy_or_terminate, 0, 3);
+    tcase_add_table_test(tests, another_thread_may_resize_and_then_destroy_or_terminate, errors);
     tcase_add_test(tests, threads_may_initialize_and_terminate_one_display_at_once);
 }

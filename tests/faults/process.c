@@ -35,6 +35,6 @@ int process_wait(pid_t child)
 
 int process_choose_storage(int index)
 {
-    setenv("QUADBUF_STORAGE", index % 2 ? "portable" : "auto", 1);
-    return index / 2;
+    setenv("QUADBUF_STORAGE", index % STORAGES ? "portable" : "auto", 1);
+    return index / STORAGES;
 }

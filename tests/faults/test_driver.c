@@ -34,45 +34,46 @@ static void check_refusal(const char *cause)
     free(text);
 }
 
+static const struct {
+    const char *name, *contents;
+} bad_files[] = {
+    {"missing.json", NULL},
+    {"missing.so", NULL},
+    {"empty.json", ""},
+    {"truncated.json", "{\"ICD\": {\"library_pa"},
+    {"number.json", "{\"file_format_version\": \"1.0.0\", \"ICD\": {\"library_path\": 7}}"},
+    {"text.so", "not a library"},
+};
+
 START_TEST(a_driver_that_cannot_be_loaded_is_named_in_one_line)
 {
-    static const struct {
-        const char *name, *contents;
-    } files[] = {
-        {"missing.json", NULL},
-        {"missing.so", NULL},
-        {"empty.json", ""},
-        {"truncated.json", "{\"ICD\": {\"library_pa"},
-        {"number.json", "{\"file_format_version\": \"1.0.0\", \"ICD\": {\"library_path\": 7}}"},
-        {"text.so", "not a library"},
-    };
     struct path folder = scratch_create();
-    struct path driver = path_format("%s/%s", folder.text, files[_i].name);
+    struct path driver = path_format("%s/%s", folder.text, bad_files[_i].name);
 
-    if (files[_i].contents) {
+    if (bad_files[_i].contents) {
         FILE *file = fopen(driver.text, "we");
 
-        ck_assert(file && fputs(files[_i].contents, file) >= 0 && fclose(file) == 0);
+        ck_assert(file && fputs(bad_files[_i].contents, file) >= 0 && fclose(file) == 0);
     }
     setenv("QUADBUF_DRIVER", driver.text, 1);
-    check_refusal(files[_i].name);
+    check_refusal(bad_files[_i].name);
     scratch_remove(folder.text);
 }
 END_TEST
 
+static const char *const libraries[] = {"libm.so.6", "libEGL.so.1", "libEGL_quadbuf.so.0"};
+
 START_TEST(a_library_that_is_no_driver_is_refused)
 {
-    static const char *const libraries[] = {"libm.so.6", "libEGL.so.1", "libEGL_quadbuf.so.0"};
-
     setenv("QUADBUF_DRIVER", libraries[_i], 1);
     check_refusal(libraries[_i]);
 }
 END_TEST
 
+static const char *const faults[] = {"wrong-abi", "no-functions", "no-display", "no-contexts"};
+
 START_TEST(a_broken_driver_is_named_in_one_line)
 {
-    static const char *const faults[] = {"wrong-abi", "no-functions", "no-display", "no-contexts"};
-
     use_faulty_driver(faults[_i]);
     check_refusal("faulty_driver.so");
 }
@@ -124,17 +125,18 @@ START_TEST(a_program_may_export_its_own_copies_of_our_libraries)
 }
 END_TEST
 
+static const struct {
+    const char *fault, *storage;
+} drivers[] = {
+    {"none", "mapped\n"},
+    {"refuses-imports", "portable\nReason:   a trial drawing"},
+    {"ignores-imports", "portable\nReason:   a trial drawing"},
+    {"refuses-later-imports", "mapped\n"},
+    {"refuses-memory-objects", "\nReason:   a trial drawing"},
+};
+
 START_TEST(refused_mapped_storage_gives_way_to_portable)
 {
-    static const struct {
-        const char *fault, *storage;
-    } drivers[] = {
-        {"none", "mapped\n"},
-        {"refuses-imports", "portable\nReason:   a trial drawing"},
-        {"ignores-imports", "portable\nReason:   a trial drawing"},
-        {"refuses-later-imports", "mapped\n"},
-        {"refuses-memory-objects", "\nReason:   a trial drawing"},
-    };
     struct path quadbuf = build_path("bin/quadbuf");
 
     use_faulty_driver(drivers[_i].fault);
@@ -152,12 +154,12 @@ END_TEST
 
 TEST_CASE(driver)
 {
-    tcase_add_loop_test(tests, a_driver_that_cannot_be_loaded_is_named_in_one_line, 0, 6);
-    tcase_add_loop_test(tests, a_library_that_is_no_driver_is_refused, 0, 3);
-    tcase_add_loop_test(tests, a_broken_driver_is_named_in_one_line, 0, 4);
+    tcase_add_table_test(tests, a_driver_that_cannot_be_loaded_is_named_in_one_line, bad_files);
+    tcase_add_table_test(tests, a_library_that_is_no_driver_is_refused, libraries);
+    tcase_add_table_test(tests, a_broken_driver_is_named_in_one_line, faults);
     tcase_add_test(tests, a_missing_driver_is_passed_over_for_the_next);
     tcase_add_test(tests, a_read_follows_a_popped_pack_buffer_binding_with_glthread);
-    tcase_add_loop_test(tests, refused_mapped_storage_gives_way_to_portable, 0, 5);
+    tcase_add_table_test(tests, refused_mapped_storage_gives_way_to_portable, drivers);
 }
 
 TEST_CASE(own_libraries)

@@ -111,10 +111,12 @@ START_TEST(a_program_exits_with_its_own_status)
 }
 END_TEST
 
+static const char *const apis[] = {"glx", "egl"};
+
 START_TEST(libgl_can_be_closed_and_opened_again)
 {
     struct path program = build_path("tests/programs/reload");
-    struct child child = child_run(&(struct child_spec){.arguments = WORDS(program.text, _i ? "egl" : "glx")});
+    struct child child = child_run(&(struct child_spec){.arguments = WORDS(program.text, apis[_i])});
 
     ck_assert_msg(child.status == 0, "status %d: %s", child.status, child.err);
     ck_assert_str_eq(child.err, "");
@@ -142,11 +144,11 @@ END_TEST
 
 TEST_CASE(exit)
 {
-    tcase_add_loop_test(tests, a_program_exits_with_its_own_status, 0, 4);
-    tcase_add_loop_test(tests, libgl_can_be_closed_and_opened_again, 0, 2);
+    tcase_add_loop_test(tests, a_program_exits_with_its_own_status, 0, WINDOW_CASES);
+    tcase_add_table_test(tests, libgl_can_be_closed_and_opened_again, apis);
 }
 
 TEST_CASE(threads_that_end)
 {
-    tcase_add_loop_test(tests, a_thread_that_ends_releases_its_context, 0, 4);
+    tcase_add_loop_test(tests, a_thread_that_ends_releases_its_context, 0, WINDOW_CASES);
 }

@@ -178,8 +178,8 @@ TEST_CASE(fork)
     tcase_add_checked_fixture(tests, avoid_the_drivers_own_hang, NULL);
     /* LeakSanitizer takes what the parent's other threads hold for the child's leaks. */
     tcase_set_tags(tests, "unsanitized");
-    tcase_add_loop_test(tests, a_child_ends_cleanly_and_leaves_its_parent_as_it_was, 0, 4);
-    tcase_add_loop_test(tests, no_descriptor_is_inherited_by_another_program, 0, 4);
+    tcase_add_loop_test(tests, a_child_ends_cleanly_and_leaves_its_parent_as_it_was, 0, WINDOW_CASES);
+    tcase_add_loop_test(tests, no_descriptor_is_inherited_by_another_program, 0, WINDOW_CASES);
     tcase_add_test(tests, a_child_exits_though_a_lost_thread_held_the_display);
     tcase_add_loop_test(tests, forking_while_another_thread_draws_hangs_neither, CLIENT_GLX, CLIENT_WAYLAND + 1);
 }

@@ -65,6 +65,11 @@ static GLXDrawable create_drawable(Display *display, GLXFBConfig config, bool wi
     return made;
 }
 
+static const struct {
+    bool window;
+    int side, share_of_limit;
+} crowds[] = {{false, 16, 8}, {true, 150, 4}};
+
 START_TEST(many_drawables_leave_the_program_its_descriptors)
 {
     enum { LIMIT = 256, DRAWABLES = 100, OTHERS = 8 };
@@ -78,7 +83,7 @@ START_TEST(many_drawables_leave_the_program_its_descriptors)
 
     set_limit(RLIMIT_NOFILE, LIMIT);
     for (int i = 0; i < DRAWABLES; i++) {
-        GLXDrawable drawable = create_drawable(display, configs[0], _i, _i ? 150 : 16);
+        GLXDrawable drawable = create_drawable(display, configs[0], crowds[_i].window, crowds[_i].side);
         GLubyte pixel[4] = {0};
 
         REQUIRE(glXMakeCurrent(display, drawable, context), "drawable %d was refused", i);
@@ -88,7 +93,7 @@ START_TEST(many_drawables_leave_the_program_its_descriptors)
         REQUIRE(pixel[0] == i, "drawable %d holds %d", i, pixel[0]);
         glXSwapBuffers(display, drawable);
     }
-    ck_assert_int_le(usage_descriptors() - before, LIMIT / (_i ? 4 : 8) + OTHERS);
+    ck_assert_int_le(usage_descriptors() - before, LIMIT / crowds[_i].share_of_limit + OTHERS);
     glXMakeCurrent(display, None, NULL);
     glXDestroyContext(display, context);
     XFree(configs);
@@ -111,10 +116,11 @@ START_TEST(a_file_size_limit_does_not_end_the_program)
 }
 END_TEST
 
+static const enum client_kind capped_kinds[] = {CLIENT_GLX, CLIENT_WAYLAND, CLIENT_GLX_PBUFFER};
+
 START_TEST(a_drawable_over_the_memory_cap_is_refused)
 {
-    static const enum client_kind kinds[] = {CLIENT_GLX, CLIENT_WAYLAND, CLIENT_GLX_PBUFFER};
-    enum client_kind kind = kinds[process_choose_storage(_i)];
+    enum client_kind kind = capped_kinds[process_choose_storage(_i)];
     struct client client = {.kind = kind, .width = LARGE_SIDE, .height = LARGE_SIDE};
 
     run_unhindered(kind);
@@ -140,14 +146,14 @@ END_TEST
 
 TEST_CASE(limits)
 {
-    tcase_add_loop_test(tests, running_out_of_descriptors_is_reported_and_passes, 0, 4);
-    tcase_add_loop_test(tests, many_drawables_leave_the_program_its_descriptors, 0, 2);
-    tcase_add_loop_test(tests, a_file_size_limit_does_not_end_the_program, 0, 4);
+    tcase_add_loop_test(tests, running_out_of_descriptors_is_reported_and_passes, 0, WINDOW_CASES);
+    tcase_add_table_test(tests, many_drawables_leave_the_program_its_descriptors, crowds);
+    tcase_add_loop_test(tests, a_file_size_limit_does_not_end_the_program, 0, WINDOW_CASES);
     tcase_add_test(tests, a_pbuffer_over_the_drivers_limit_is_refused_without_using_memory);
 }
 
 TEST_CASE(memory_cap)
 {
     tcase_set_tags(tests, "unsanitized");
-    tcase_add_loop_test(tests, a_drawable_over_the_memory_cap_is_refused, 0, 6);
+    tcase_add_loop_test(tests, a_drawable_over_the_memory_cap_is_refused, 0, STORAGES * QB_COUNT(capped_kinds));
 }

@@ -91,6 +91,8 @@ START_TEST(a_window_that_was_probed_with_8_bits_takes_a_deeper_context)
 }
 END_TEST
 
+enum { OWN_DISPLAY, LAST_USED_DISPLAY, SURVIVORS };
+
 /* In loop 1 it is the context's own Display that closes. */
 START_TEST(a_context_lives_while_its_own_display_or_the_last_that_it_used_is_open)
 {
@@ -148,5 +150,5 @@ TEST_CASE(binding)
     tcase_add_test(tests, a_window_gains_what_each_context_needs_and_keeps_its_picture);
     tcase_add_test(tests, a_window_that_was_probed_with_8_bits_takes_a_deeper_context);
     tcase_add_test(tests, rebinding_asks_the_server_only_when_the_window_may_have_changed);
-    tcase_add_loop_test(tests, a_context_lives_while_its_own_display_or_the_last_that_it_used_is_open, 0, 2);
+    tcase_add_loop_test(tests, a_context_lives_while_its_own_display_or_the_last_that_it_used_is_open, 0, SURVIVORS);
 }

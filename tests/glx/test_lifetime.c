@@ -191,10 +191,15 @@ static void require_same_buffers(uint32_t color)
     ck_assert_uint_eq(stencil, 42);
 }
 
+static const struct {
+    const char *storage;
+    int closes_last;
+} closings[] = {{"auto", 0}, {"auto", 1}, {"portable", 0}, {"portable", 1}};
+
 /* The window belongs to a third connection. Odd loops close the first Display first, and the later two are portable. */
 START_TEST(displays_share_a_windows_buffers_and_may_close_in_any_order)
 {
-    setenv("QUADBUF_STORAGE", _i / 2 ? "portable" : "auto", true);
+    setenv("QUADBUF_STORAGE", closings[_i].storage, true);
     int *attributes = LIST(GLX_RGBA, GLX_DOUBLEBUFFER, GLX_DEPTH_SIZE, 24, GLX_STENCIL_SIZE, 8);
     struct scene owner = scene_open(connect_to(NULL), attributes);
     struct scene users[] = {scene_open(connect_to(NULL), attributes), scene_open(connect_to(NULL), attributes)};
@@ -210,8 +215,8 @@ START_TEST(displays_share_a_windows_buffers_and_may_close_in_any_order)
     require_frame(users[1].display, window, GREEN);
     require_frame(users[0].display, window, BLUE);
 
-    struct scene *last = &users[_i % 2];
-    scene_close(&users[1 - _i % 2]);
+    struct scene *last = &users[closings[_i].closes_last];
+    scene_close(&users[1 - closings[_i].closes_last]);
     ck_assert(glXMakeCurrent(last->display, window, last->context));
     glReadBuffer(GL_FRONT);
     require_same_buffers(BLUE);
@@ -272,6 +277,6 @@ TEST_CASE(lifetime)
     tcase_add_test(tests, a_context_that_stays_current_carries_on_in_a_new_window_with_the_old_xid);
     tcase_add_test(tests, a_forked_child_draws_to_its_parents_window_through_a_display_of_its_own);
     tcase_add_test(tests, closing_a_display_frees_its_live_objects);
-    tcase_add_loop_test(tests, displays_share_a_windows_buffers_and_may_close_in_any_order, 0, 4);
+    tcase_add_table_test(tests, displays_share_a_windows_buffers_and_may_close_in_any_order, closings);
     tcase_add_test(tests, a_pbuffer_is_known_to_every_display_and_lasts_while_it_is_current);
 }

@@ -23,9 +23,10 @@ static int count_of(const char *part, const char *text)
     return count;
 }
 
+static const char *const toolkits[] = {"freeglut", "glfw", "sdl"};
+
 START_TEST(a_toolkit_gets_stereo_when_it_asks_or_is_forced_and_otherwise_nothing_special)
 {
-    static const char *const toolkits[] = {"freeglut", "glfw", "sdl"};
     static const struct {
         const char *wish, *variables[3], *report;
     } rows[] = {
@@ -72,7 +73,8 @@ END_TEST
 
 TEST_CASE(toolkits)
 {
-    tcase_add_loop_test(tests, a_toolkit_gets_stereo_when_it_asks_or_is_forced_and_otherwise_nothing_special, 0, 3);
+    tcase_add_table_test(tests, a_toolkit_gets_stereo_when_it_asks_or_is_forced_and_otherwise_nothing_special,
+                         toolkits);
 }
 
 TEST_CASE(programs)

@@ -290,6 +290,8 @@ static void close_broken_scene(struct scene *scene)
     XCloseDisplay(scene->display);
 }
 
+static const int frames_before_death[] = {1, 2, 3};
+
 /* Xlib would call exit from inside the swap, and an atexit handler that uses GL would then hang. */
 START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
 {
@@ -297,7 +299,7 @@ START_TEST(a_swap_does_not_make_xlib_write_to_a_dead_server)
     struct scene scene = open_doomed_scene(&server, &kinds[ORDINARY]);
 
     /* An early swap hands the server a new buffer. Before the very first, libglvnd makes a request of its own. */
-    for (int frame = 0; frame < _i; frame++) {
+    for (int frame = 0; frame < frames_before_death[_i]; frame++) {
         require_frame(scene.display, scene.window, RED);
     }
     clear_to(GREEN);
@@ -348,7 +350,7 @@ TEST_CASE(servers)
     tcase_add_test(tests, without_present_the_clock_counts_refreshes_for_as_long_as_the_window_exists);
     tcase_add_test(tests, screens_and_servers_are_kept_apart);
     tcase_add_test(tests, a_swap_makes_no_round_trip_and_a_stalled_server_only_delays_the_next);
-    tcase_add_loop_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, 1, 4);
+    tcase_add_table_test(tests, a_swap_does_not_make_xlib_write_to_a_dead_server, frames_before_death);
     tcase_add_loop_test(tests, a_server_that_dies_leaves_the_program_and_its_buffers_alive, ORDINARY,
                         WITHOUT_PRESENT + 1);
 }

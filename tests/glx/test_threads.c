@@ -64,9 +64,11 @@ static void *draw_a_stripe(void *argument)
     return NULL;
 }
 
+static const char *const storages[] = {"auto", "portable"};
+
 START_TEST(one_window_is_current_in_several_threads_and_displays)
 {
-    setenv("QUADBUF_STORAGE", _i ? "portable" : "auto", true);
+    setenv("QUADBUF_STORAGE", storages[_i], true);
     struct scene scene = open_for_threads(DOUBLE_BUFFERED);
     struct worker workers[WORKERS];
 
@@ -151,13 +153,15 @@ START_TEST(a_context_is_current_in_one_thread_until_that_thread_ends)
 }
 END_TEST
 
+enum { ONLY_CLOSED, DESTROYED_FIRST, ENDINGS };
+
 START_TEST(a_thread_keeps_its_context_when_another_destroys_it_and_closes_the_display)
 {
     struct scene scene = open_for_threads(SINGLE_BUFFERED);
     struct worker worker;
 
     lend_context(&worker, &scene);
-    if (_i) {
+    if (_i == DESTROYED_FIRST) {
         glXDestroyContext(scene.display, scene.context);
     }
     scene_close(&scene);
@@ -254,10 +258,10 @@ END_TEST
 
 TEST_CASE(threads)
 {
-    tcase_add_loop_test(tests, one_window_is_current_in_several_threads_and_displays, 0, 2);
+    tcase_add_table_test(tests, one_window_is_current_in_several_threads_and_displays, storages);
     tcase_add_test(tests, threads_create_their_own_contexts_and_windows_on_one_display);
     tcase_add_test(tests, a_context_is_current_in_one_thread_until_that_thread_ends);
-    tcase_add_loop_test(tests, a_thread_keeps_its_context_when_another_destroys_it_and_closes_the_display, 0, 2);
+    tcase_add_loop_test(tests, a_thread_keeps_its_context_when_another_destroys_it_and_closes_the_display, 0, ENDINGS);
     tcase_add_test(tests, a_threads_front_buffer_still_shows_when_the_display_that_drew_last_closes);
     tcase_add_test(tests, displays_without_locks_work_in_a_thread_each);
     tcase_add_test(tests, another_thread_resizes_the_window_in_mid_frame);

@@ -63,11 +63,14 @@ static void list_the_visuals_of_all_configs(Display *display)
     XFree(configs);
 }
 
+/* What the program does first. */
+enum { NOTHING, LISTS_CONFIGS, DESCRIBES_VISUALS, FIRST_STEPS };
+
 START_TEST(a_visual_never_has_less_than_the_servers_own_glx_says)
 {
     Display *display = connect_to(NULL);
 
-    if (_i) {
+    if (_i == LISTS_CONFIGS) {
         list_the_visuals_of_all_configs(display);
     }
     require_all_that_the_server_says(display);
@@ -144,7 +147,7 @@ START_TEST(chosen_visuals_keep_their_buffers_when_only_their_ids_are_kept)
     VisualID ids[QB_COUNT(requests)];
     int chosen[QB_COUNT(requests)][QB_COUNT(queries)];
 
-    if (_i == 1) {
+    if (_i == DESCRIBES_VISUALS) {
         describe_all_visuals(display);
     }
     for (size_t i = 0; i < QB_COUNT(requests); i++) {
@@ -156,7 +159,7 @@ START_TEST(chosen_visuals_keep_their_buffers_when_only_their_ids_are_kept)
         }
         XFree(visual);
     }
-    if (_i == 2) {
+    if (_i == LISTS_CONFIGS) {
         list_the_visuals_of_all_configs(display);
     }
     for (size_t i = 0; i < QB_COUNT(requests); i++) {
@@ -193,8 +196,8 @@ END_TEST
 
 TEST_CASE(visuals)
 {
-    tcase_add_loop_test(tests, a_visual_never_has_less_than_the_servers_own_glx_says, 0, 2);
+    tcase_add_loop_test(tests, a_visual_never_has_less_than_the_servers_own_glx_says, NOTHING, LISTS_CONFIGS + 1);
     tcase_add_test(tests, every_sort_of_buffer_has_a_visual_mono_and_stereo_single_and_double);
-    tcase_add_loop_test(tests, chosen_visuals_keep_their_buffers_when_only_their_ids_are_kept, 0, 3);
+    tcase_add_loop_test(tests, chosen_visuals_keep_their_buffers_when_only_their_ids_are_kept, 0, FIRST_STEPS);
     tcase_add_test(tests, a_config_keeps_the_visual_id_that_it_has_reported);
 }
