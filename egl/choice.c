@@ -257,7 +257,7 @@ static EGLBoolean choose_config(EGLDisplay display, const EGLint *attributes, EG
                                 EGLint *count)
 {
     struct egl_call call = egl_call_begin("eglChooseConfig", display);
-    struct egl_choice choice;
+    struct egl_choice choice = {0};
 
     if (egl_call_require_output(&call, count) &&
         egl_call_check_attribute(&call, egl_choose(&call.session->configs, attributes, &choice), &choice.refused) &&
@@ -300,10 +300,13 @@ static EGLBoolean get_config_attribute(EGLDisplay display, EGLConfig handle, EGL
     if (!egl_call_require_output(&call, value)) {
         return egl_call_end(&call);
     }
-    if (!egl_config_get(config, attribute, value)) {
+    EGLint found = egl_config_value(config, attribute);
+    bool is_apis = attribute == EGL_RENDERABLE_TYPE || attribute == EGL_CONFORMANT;
+
+    if (found == EGL_NO_SUCH_ATTRIBUTE) {
         egl_call_check_name(&call, get_pbuffer_limit(attribute, value), attribute);
-    } else if ((attribute == EGL_RENDERABLE_TYPE || attribute == EGL_CONFORMANT) && !qb_driver_has_es1()) {
-        *value &= ~EGL_OPENGL_ES_BIT;
+    } else {
+        *value = is_apis && !qb_driver_has_es1() ? found & ~EGL_OPENGL_ES_BIT : found;
     }
     return egl_call_end(&call);
 }

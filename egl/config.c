@@ -73,7 +73,7 @@ void egl_config_list_init(struct egl_config_list *list, const struct egl_feature
     }
 }
 
-bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *value)
+EGLint egl_config_value(const struct egl_config *config, EGLint attribute)
 {
     const struct qb_config *buffers = &config->buffers;
     struct qb_color_bits bits = qb_config_color_bits(buffers);
@@ -118,19 +118,10 @@ bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *v
 
     for (size_t i = 0; i < QB_COUNT(values); i++) {
         if (values[i][0] == attribute) {
-            *value = values[i][1];
-            return true;
+            return values[i][1];
         }
     }
-    return false;
-}
-
-EGLint egl_config_value(const struct egl_config *config, EGLint attribute)
-{
-    EGLint value = 0;
-
-    egl_config_get(config, attribute, &value);
-    return value;
+    return EGL_NO_SUCH_ATTRIBUTE;
 }
 
 bool egl_configs_compatible(const struct egl_config *a, const struct egl_config *b)

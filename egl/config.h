@@ -37,10 +37,9 @@ struct egl_config_list {
 
 void egl_config_list_init(struct egl_config_list *list, const struct egl_features *features);
 
-/* False for an unknown attribute, and for the pbuffer limits, which only the renderer knows. */
-bool egl_config_get(const struct egl_config *config, EGLint attribute, EGLint *value);
+enum { EGL_NO_SUCH_ATTRIBUTE = INT32_MIN };
 
-/* The value of a known attribute. */
+/* EGL_NO_SUCH_ATTRIBUTE also for the pbuffer limits, which only the renderer knows. */
 EGLint egl_config_value(const struct egl_config *config, EGLint attribute);
 
 /* EGL 1.5 section 2.2: whether a context of one config can be current on a surface of the other. */

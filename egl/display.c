@@ -10,12 +10,8 @@
 /* ---- EGL_EXT_device_enumeration and EGL_EXT_device_query ---- */
 
 /* The one device: the one that the driver renders with. egl/passthrough lists the rest. */
-static EGLDeviceEXT own_device(void)
-{
-    static char device;
-
-    return &device;
-}
+static char the_device;
+#define OWN_DEVICE ((EGLDeviceEXT)&the_device)
 
 static EGLBoolean query_devices(EGLint capacity, EGLDeviceEXT *devices, EGLint *count)
 {
@@ -25,7 +21,7 @@ static EGLBoolean query_devices(EGLint capacity, EGLDeviceEXT *devices, EGLint *
     if (egl_call_require_output(&call, count)) {
         *count = egl_driver() ? 1 : 0;
         if (devices && *count) {
-            devices[0] = own_device();
+            devices[0] = OWN_DEVICE;
         }
     }
     return egl_call_end(&call);
@@ -35,7 +31,7 @@ static struct egl_call begin_device_call(const char *name, EGLDeviceEXT device)
 {
     struct egl_call call = egl_call_begin_bare(name);
 
-    egl_call_require(&call, device == own_device() && egl_driver(), EGL_BAD_DEVICE_EXT, "not a device");
+    egl_call_require(&call, device == OWN_DEVICE && egl_driver(), EGL_BAD_DEVICE_EXT, "not a device");
     return call;
 }
 
@@ -130,7 +126,7 @@ static EGLint apply_attribute(struct egl_display_key *key, EGLAttrib name, EGLAt
         return EGL_SUCCESS;
     }
     if (name == EGL_DEVICE_EXT && key->platform != &device) {
-        return !value || (EGLDeviceEXT)value == own_device() ? EGL_SUCCESS : EGL_BAD_DEVICE_EXT;
+        return !value || (EGLDeviceEXT)value == OWN_DEVICE ? EGL_SUCCESS : EGL_BAD_DEVICE_EXT;
     }
     /* EGL_EXT_device_drm offers this descriptor for mode setting, which we never do. */
     return name == EGL_DRM_MASTER_FD_EXT && key->platform == &device ? EGL_SUCCESS : EGL_BAD_ATTRIBUTE;
@@ -152,9 +148,9 @@ static bool make_key(struct egl_call *call, struct egl_display_key *key, EGLenum
                               platform == EGL_PLATFORM_GBM_KHR ? NULL : "quadbuf does not have this platform");
     }
     if (platform == EGL_NONE && key->platform == &device) {
-        key->native = own_device();
+        key->native = OWN_DEVICE;
     }
-    egl_call_require(call, key->platform != &device || key->native == own_device(), EGL_BAD_PARAMETER,
+    egl_call_require(call, key->platform != &device || key->native == OWN_DEVICE, EGL_BAD_PARAMETER,
                      "not a device from eglQueryDevicesEXT");
     egl_call_require(call, key->platform != &surfaceless || !key->native, EGL_BAD_PARAMETER,
                      "the surfaceless platform has only the default display");
@@ -186,6 +182,8 @@ static bool start_session(struct egl_call *call, struct egl_session *session)
     const struct egl_display_key *key = &call->display->key;
     struct egl_features features = {.visual_type = EGL_NONE, .max_swap_interval = 1};
 
+    session->references = 1;
+    session->platform = key->platform;
     if (key->platform->connect &&
         !egl_call_check(call, key->platform->connect(key->native, key->screen, &session->connection, &features),
                         "cannot use the window system")) {
@@ -205,22 +203,6 @@ static bool start_session(struct egl_call *call, struct egl_session *session)
                                  qb_device_has_node(&driver->core->drm, features.device) &&
                                  egl_has_extension("EGL_EXT_image_dma_buf_import");
     return true;
-}
-
-static struct egl_session *open_session(struct egl_call *call)
-{
-    struct egl_session *session = calloc(1, sizeof(*session));
-
-    if (!egl_call_require(call, session, EGL_BAD_ALLOC, "out of memory")) {
-        return NULL;
-    }
-    session->references = 1;
-    session->platform = call->display->key.platform;
-    if (!start_session(call, session)) {
-        egl_session_unref(session);
-        return NULL;
-    }
-    return session;
 }
 
 /* Counts one more initialisation if the display has a session, or can take over `*fresh`. */
@@ -269,12 +251,11 @@ static EGLBoolean initialize(EGLDisplay handle, EGLint *major, EGLint *minor)
         end_session(call.display, false);
     }
     if (egl_call_ok(&call) && !count_initialization(call.display, &fresh)) {
-        fresh = open_session(&call);
-        if (fresh) {
-            /* Another thread may have been quicker. */
-            count_initialization(call.display, &fresh);
-            egl_session_unref(fresh);
+        fresh = calloc(1, sizeof(*fresh));
+        if (egl_call_require(&call, fresh, EGL_BAD_ALLOC, "out of memory") && start_session(&call, fresh)) {
+            count_initialization(call.display, &fresh); /* another thread may have been quicker */
         }
+        egl_session_unref(fresh);
     }
     if (egl_call_ok(&call) && major) {
         *major = 1;
@@ -346,7 +327,7 @@ static EGLBoolean query_display_attribute(EGLDisplay handle, EGLint name, EGLAtt
     egl_call_check_name(
         &call, name == EGL_DEVICE_EXT || name == EGL_TRACK_REFERENCES_KHR ? EGL_SUCCESS : EGL_BAD_ATTRIBUTE, name);
     if (egl_call_require_output(&call, value)) {
-        *value = name == EGL_DEVICE_EXT ? (EGLAttrib)own_device() : call.display->key.tracks_references;
+        *value = name == EGL_DEVICE_EXT ? (EGLAttrib)OWN_DEVICE : call.display->key.tracks_references;
     }
     return egl_call_end(&call);
 }

@@ -4,6 +4,7 @@
 #define EGL_EGLEXT_PROTOTYPES
 #include "core/base/khronos.h"
 
+#include <glvnd/libeglabi.h>
 #include <string.h>
 
 struct egl_entry {
@@ -22,6 +23,11 @@ static inline qb_function egl_entry_find(const struct egl_entry *table, const ch
         table++;
     }
     return table->function;
+}
+
+static inline EGLBoolean egl_supports_api(EGLenum api)
+{
+    return api == EGL_OPENGL_API || api == EGL_OPENGL_ES_API;
 }
 
 extern const struct egl_entry egl_choice_entries[], egl_context_entries[], egl_current_entries[], egl_debug_entries[],

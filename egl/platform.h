@@ -27,7 +27,11 @@ struct egl_platform {
     EGLint screen_attribute; /* the display attribute that picks a screen, or 0 */
     size_t id_size;          /* of the XID that eglCreatePlatform*Surface points to; 0 if the pointer is the object */
 
-    /* `native` is NULL for the default display, and `screen` is -1 for the default screen. Fills in `features`. */
+    /*
+     * `native` is NULL for the default display, and `screen` is -1 for the default screen. Fills in `features`. If it
+     * sets
+     * `*connection`, that must be disconnected, even after an error.
+     */
     EGLint (*connect)(void *native, int screen, void **connection, struct egl_features *features);
     void (*disconnect)(void *connection);
 

@@ -148,11 +148,6 @@ static void *get_proc_address(const char *name)
     return (void *)(strncmp(name, "egl", 3) == 0 ? find_entry(name) : qb_gl_lookup(name));
 }
 
-static EGLBoolean supports_api(EGLenum api)
-{
-    return api == EGL_OPENGL_API || api == EGL_OPENGL_ES_API;
-}
-
 /* libEGL adds these to the client extensions unread. */
 static const char platform_extensions[] = "EGL_EXT_explicit_device EGL_EXT_platform_device EGL_EXT_platform_wayland "
                                           "EGL_EXT_platform_x11 EGL_EXT_platform_xcb EGL_KHR_display_reference "
@@ -172,7 +167,7 @@ EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLven
     }
     egl_glvnd = exports;
     imports->getPlatformDisplay = egl_display_get;
-    imports->getSupportsAPI = supports_api;
+    imports->getSupportsAPI = egl_supports_api;
     imports->getVendorString = get_vendor_string;
     imports->getProcAddress = get_proc_address;
     imports->getDispatchAddress = get_dispatch_address;

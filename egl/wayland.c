@@ -39,13 +39,12 @@ static EGLint connect(void *native, int screen, void **result, struct egl_featur
         .display = native ? native : wl_display_connect(NULL),
         .owned = !native,
     };
+    *result = connection;
     if (!connection->display || !wayland_globals_init(&connection->globals, connection->display)) {
-        disconnect(connection);
         return EGL_NOT_INITIALIZED;
     }
     features->device = connection->globals.device;
     features->surface_types = EGL_WINDOW_BIT;
-    *result = connection;
     return EGL_SUCCESS;
 }
 

@@ -77,18 +77,16 @@ static void disconnect(void *data)
 static EGLint adopt(struct x11_display opened, int screen, void **result, struct egl_features *features)
 {
     struct x11_display *connection = malloc(sizeof(*connection));
-    EGLint error = connection ? EGL_NOT_INITIALIZED : EGL_BAD_ALLOC;
 
-    if (!connection || !describe_screen(&opened.x11, screen, features)) {
-        if (opened.owned) {
-            xcb_disconnect(opened.x11.xcb);
-        }
-        free(connection);
-        return error;
+    if (connection) {
+        *connection = opened;
+        *result = connection;
+        return describe_screen(&opened.x11, screen, features) ? EGL_SUCCESS : EGL_NOT_INITIALIZED;
     }
-    *connection = opened;
-    *result = connection;
-    return EGL_SUCCESS;
+    if (opened.owned) {
+        xcb_disconnect(opened.x11.xcb);
+    }
+    return EGL_BAD_ALLOC;
 }
 
 static EGLint connect_xcb(void *native, int screen, void **result, struct egl_features *features)

@@ -7,7 +7,6 @@
 #include <X11/Xlib-xcb.h>
 #include <X11/Xlibint.h>
 #include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -143,44 +142,6 @@ bool glx_is_config(GLXFBConfig handle)
 
 /* ---- Errors ---- */
 
-#define NAME(error) [error] = #error
-
-static const char *const names[] = {
-    NAME(GLXBadContext),       NAME(GLXBadContextState), NAME(GLXBadDrawable),
-    NAME(GLXBadPixmap),        NAME(GLXBadContextTag),   NAME(GLXBadCurrentWindow),
-    NAME(GLXBadRenderRequest), NAME(GLXBadLargeRequest), NAME(GLXUnsupportedPrivateRequest),
-    NAME(GLXBadFBConfig),      NAME(GLXBadPbuffer),      NAME(GLXBadCurrentDrawable),
-    NAME(GLXBadWindow),        NAME(GLXBadProfileARB),
-};
-
-/* Xlib calls this for every error, whichever extension it belongs to. */
-static char *name_error(Display *x_display, int code, XExtCodes *codes, char *text, int size)
-{
-    int index = code - codes->first_error;
-
-    (void)x_display;
-    if (index < 0 || index >= (int)QB_COUNT(names) || size <= 0) {
-        return NULL;
-    }
-    snprintf(text, (size_t)size, "%s", names[index]);
-    return text;
-}
-
-/*
- * Registers GLX with Xlib, or a nameless extension if the server has no GLX. NULL when memory runs out. Xlib finds the
- * names of requests in its own database, by the extension's name.
- */
-static XExtCodes *register_with_xlib(Display *x_display)
-{
-    XExtCodes *codes = XInitExtension(x_display, GLX_EXTENSION_NAME);
-
-    if (!codes) {
-        return XAddExtension(x_display);
-    }
-    XESetErrorString(x_display, codes->extension, name_error);
-    return codes;
-}
-
 bool glx_report(Display *x_display, int error, int request, XID resource)
 {
     struct glx_display *display = error == Success ? NULL : glx_display_get(x_display);
@@ -310,8 +271,12 @@ static struct glx_display *create(Display *x_display)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     static atomic_bool has_named_device;
     struct glx_display *display = calloc(1, sizeof *display);
-    XExtCodes *codes = display ? register_with_xlib(x_display) : NULL;
+    /* Xlib finds the names of errors and requests in its own database, by the extension's name. */
+    XExtCodes *codes = display ? XInitExtension(x_display, GLX_EXTENSION_NAME) : NULL;
 
+    if (display && !codes) {
+        codes = XAddExtension(x_display); /* the server has no GLX */
+    }
     if (!codes) {
         free(display);
         return NULL;

@@ -158,36 +158,15 @@ void glx_drawable_unlist(struct glx_drawable *drawable)
     glx_unlock();
 }
 
-/* Call with glx_lock held. */
-static struct glx_drawable *ref_entry(const struct glx_server *server, XID id)
-{
-    struct glx_drawable *drawable = id != None ? qb_map_get_pointer(&server->drawables, id) : NULL;
-
-    if (drawable) {
-        drawable->references++;
-    }
-    return drawable;
-}
-
 struct glx_drawable *glx_drawable_look_up(const struct glx_display *display, XID id)
 {
     glx_lock();
-    struct glx_drawable *drawable = ref_entry(display->server, id);
+    struct glx_drawable *drawable = id != None ? qb_map_get_pointer(&display->server->drawables, id) : NULL;
+    if (drawable) {
+        drawable->references++;
+    }
     glx_unlock();
     return drawable;
-}
-
-struct glx_drawable *glx_drawable_list_if_new(struct glx_drawable *drawable)
-{
-    struct glx_drawable *replaced = NULL;
-
-    glx_lock();
-    if (!qb_map_get(&drawable->server->drawables, drawable->id)) {
-        enter(drawable, &replaced);
-    }
-    struct glx_drawable *listed = ref_entry(drawable->server, drawable->id);
-    glx_unlock();
-    return listed;
 }
 
 struct glx_current *glx_current(void)
@@ -403,7 +382,16 @@ static int adopt_bare_window(struct glx_display *display, XID id, struct glx_dra
     if (error != Success) {
         return error;
     }
-    *drawable = glx_drawable_list_if_new(created); /* another thread may have been quicker */
+    glx_lock();
+    /* Another thread may have been quicker. */
+    *drawable = qb_map_get_pointer(&display->server->drawables, id);
+    if (*drawable) {
+        (*drawable)->references++;
+    } else if (enter(created, &(struct glx_drawable *){NULL})) {
+        *drawable = created;
+        created = NULL;
+    }
+    glx_unlock();
     glx_drawable_unref(created);
     return *drawable ? Success : BadAlloc;
 }

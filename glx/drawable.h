@@ -77,9 +77,6 @@ void glx_drawable_unref(struct glx_drawable *drawable);
 /* Puts it into the table, in place of any other with its XID. False when memory runs out. */
 bool glx_drawable_list(struct glx_drawable *drawable, struct glx_display *creator);
 
-/* Puts it into the table unless its XID is there. Gives a new reference to what the table has then, or NULL. */
-struct glx_drawable *glx_drawable_list_if_new(struct glx_drawable *drawable);
-
 /* Takes it out of the table. The caller holds a reference, and threads that have it current keep theirs. */
 void glx_drawable_unlist(struct glx_drawable *drawable);
 

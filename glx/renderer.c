@@ -159,19 +159,6 @@ static void read_driver_version(const char *gl_version, unsigned value[3])
     }
 }
 
-static unsigned system_megabytes(void)
-{
-    return (unsigned)((int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) >> 20);
-}
-
-static unsigned pci_id(const struct qb_device *device, int attribute)
-{
-    if (device->vendor_id == 0) {
-        return UINT32_MAX; /* not a PCI device */
-    }
-    return attribute == GLX_RENDERER_VENDOR_ID_MESA ? device->vendor_id : device->device_id;
-}
-
 static Bool query_current_renderer_integer(int attribute, unsigned *value)
 {
     const struct qb_renderer *renderer = qb_renderer_get();
@@ -185,9 +172,13 @@ static Bool query_current_renderer_integer(int attribute, unsigned *value)
     }
     switch (renderer ? attribute : None) {
     case GLX_RENDERER_VENDOR_ID_MESA:
-    case GLX_RENDERER_DEVICE_ID_MESA:
-        *value = pci_id(&qb_driver_get()->drm, attribute);
+    case GLX_RENDERER_DEVICE_ID_MESA: {
+        const struct qb_device *device = &qb_driver_get()->drm;
+        uint32_t id = attribute == GLX_RENDERER_VENDOR_ID_MESA ? device->vendor_id : device->device_id;
+
+        *value = device->vendor_id ? id : UINT32_MAX; /* not a PCI device */
         return True;
+    }
     case GLX_RENDERER_VERSION_MESA:
         read_driver_version(renderer->version, value);
         return True;
@@ -198,7 +189,7 @@ static Bool query_current_renderer_integer(int attribute, unsigned *value)
         *value = renderer->software;
         return True;
     case GLX_RENDERER_VIDEO_MEMORY_MESA:
-        *value = renderer->software ? system_megabytes() : 0;
+        *value = renderer->software ? (unsigned)((int64_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE) >> 20) : 0;
         return True;
     case GLX_RENDERER_PREFERRED_PROFILE_MESA:
         *value = newest_version(0) ? GLX_CONTEXT_CORE_PROFILE_BIT_ARB : GLX_CONTEXT_COMPATIBILITY_PROFILE_BIT_ARB;

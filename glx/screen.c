@@ -297,27 +297,21 @@ static void deal(struct dealer *dealer, const struct glx_config_options *options
     }
 }
 
-static bool has_kind(const struct glx_screen *screen, enum glx_visual_kind kind)
-{
-    for (int i = 0; i < screen->visual_count; i++) {
-        if (screen->visuals[i].kind == kind) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static bool create_configs(struct glx_screen *screen, const struct glx_config_options *options)
 {
     size_t listed =
         expand(opaque_families, options, NULL) + (GLX_VISUAL_KIND_COUNT - 1) * expand(special_families, options, NULL);
-    struct qb_config *list = calloc(listed + expand_preferred(*options, NULL), sizeof *list);
+    struct qb_config *list = calloc(listed + expand_preferred(*options, NULL) + 1, sizeof *list);
 
     /* A visual may add a config and its stereo twin. */
-    screen->configs = list ? calloc(listed + 2 * (size_t)screen->visual_count, sizeof *screen->configs) : NULL;
+    screen->configs = list ? calloc(listed + 2 * (size_t)screen->visual_count + 1, sizeof *screen->configs) : NULL;
     for (enum glx_visual_kind kind = 0; screen->configs && kind < GLX_VISUAL_KIND_COUNT; kind++) {
-        /* Without an opaque visual, those configs still serve pbuffers. */
-        if (kind == GLX_VISUALS_OPAQUE || has_kind(screen, kind)) {
+        bool is_needed = kind == GLX_VISUALS_OPAQUE; /* even without such a visual, for pbuffers */
+
+        for (int i = 0; i < screen->visual_count; i++) {
+            is_needed |= screen->visuals[i].kind == kind;
+        }
+        if (is_needed) {
             deal(&(struct dealer){.screen = screen, .kind = kind}, options, list);
         }
     }

@@ -14,7 +14,6 @@
 
 #include <dlfcn.h>
 #include <gbm.h>
-#include <glvnd/libeglabi.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -310,11 +309,6 @@ static void *get_proc_address(const char *name)
     return (void *)(function || !in_use ? function : qb_driver_function(name));
 }
 
-static EGLBoolean supports_api(EGLenum api)
-{
-    return api == EGL_OPENGL_API || api == EGL_OPENGL_ES_API;
-}
-
 static const char *get_vendor_string(int name)
 {
     return name == __EGL_VENDOR_STRING_PLATFORM_EXTENSIONS ? "EGL_KHR_platform_gbm EGL_MESA_platform_gbm" : NULL;
@@ -341,7 +335,7 @@ EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLven
     }
     glvnd = exports;
     imports->getPlatformDisplay = get_platform_display;
-    imports->getSupportsAPI = supports_api;
+    imports->getSupportsAPI = egl_supports_api;
     imports->getVendorString = get_vendor_string;
     imports->getProcAddress = get_proc_address;
     imports->getDispatchAddress = no_dispatch_address;
