@@ -40,6 +40,8 @@ START_TEST(xlib_prints_errors_and_requests_by_name)
     ck_assert(glXQueryExtension(scene.display, &first_error, NULL));
     XGetErrorText(scene.display, first_error + GLXBadProfileARB, text, sizeof text);
     ck_assert_str_eq(text, "GLXBadProfileARB");
+    XGetErrorText(scene.display, first_error + GLXBadContext, text, sizeof text);
+    ck_assert_str_eq(text, "GLXBadContext");
     XGetErrorText(scene.display, BadMatch, text, sizeof text);
     ck_assert_ptr_nonnull(strstr(text, "BadMatch"));
     scene_close(&scene);
