@@ -39,6 +39,9 @@ END_TEST
 
 START_TEST(capture_works_from_another_network_namespace)
 {
+    if (!unshare_command()) {
+        SKIP("this user may not make namespaces");
+    }
     SHELL(
         path_format("quadbuf run --capture o %s -n sh -c 'actor window=9x9 draw=5 hang & quadbuf shot a; kill $!' 2>&1",
                     unshare_command())
@@ -91,9 +94,7 @@ TEST_CASE(launchers)
     tcase_add_test(tests, glx_stays_on_the_layer_when_its_library_is_preloaded);
     tcase_add_test(tests, a_run_that_never_used_the_layer_says_so_once);
     tcase_add_test(tests, many_uses_do_not_hide_a_failure);
-    if (unshare_command()) {
-        tcase_add_test(tests, capture_works_from_another_network_namespace);
-    }
+    tcase_add_test(tests, capture_works_from_another_network_namespace);
     tcase_add_test(tests, capture_works_without_the_runs_folder);
     tcase_add_test(tests, log_tells_capture_numbers_across_processes);
     tcase_add_test(tests, log_does_not_repeat_itself);
