@@ -54,7 +54,7 @@ USES_ISAL = $(filter yes,$(ISAL))
 
 # Only the headers of these are used.
 HEADER_PACKAGES := libdrm gbm
-CORE_PACKAGES := libcjson libpng zlib xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
+CORE_PACKAGES := libcjson xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx xcb-randr
 EGL_PACKAGES := x11 x11-xcb xcb xcb-dri3 wayland-client
 CLI_PACKAGES := libpng zlib xau
@@ -135,7 +135,7 @@ INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*
 all: $(RUNTIME:%=$(BUILD)/%)
 
 # It needs none of the libraries that a program may have a copy of: see core/base/library.h.
-$(CORE): $(filter-out $(OBJ)/core/png/png_read%,$(CORE_OBJECTS)) core/exports.map
+$(CORE): $(CORE_OBJECTS) core/exports.map
 	$(LINK) $(SHARED) $(call libs,$(CORE_PACKAGES))
 $(LIB)/libGLX_quadbuf.so.0: $(GLX_OBJECTS) $(CORE) glx/exports.map
 	$(LINK) $(SHARED) $(call libs,$(GLX_PACKAGES))

@@ -10,7 +10,7 @@ static const struct qb_option display_options[] = {
     {"headless", NULL, "SERVERS", "use a private Xvfb or Weston (default x11)", FIELD(headless), .kind = QB_OPTION_SET,
      .words = server_names, .implied = "x11"},
     {"size", NULL, "WxH", "the private screen's size (default 1920x1080)", FIELD(size), .kind = QB_OPTION_SIZE,
-     .min = 1, .max = 16384},
+     .min = 1, .max = 16384, .needs = "headless"},
     {0},
 };
 
@@ -21,21 +21,23 @@ static const struct qb_option test_options[] = {
     {"stop-after", NULL, "N", "end the whole run once frame N is saved", FIELD(settings.capture.stop_after),
      .kind = QB_OPTION_NUMBER, .min = 1, .max = INT_MAX},
     {"expect", NULL, "DIR", "capture, and compare with the pictures in DIR", FIELD(expect), .kind = QB_OPTION_PATH},
-    {"update", NULL, NULL, "rewrite the expected pictures instead", FIELD(update), .implied = "1"},
+    {"update", NULL, NULL, "rewrite the expected pictures instead", FIELD(update), .implied = "1", .needs = "expect"},
     {0},
 };
 
 static const struct qb_option comparison_options[] = {
     {"tolerance", NULL, "N", "let each channel differ by up to N of 255 (default 0)", FIELD(comparison.tolerance),
-     .kind = QB_OPTION_NUMBER, .max = 255},
+     .kind = QB_OPTION_NUMBER, .max = 255, .needs = "expect"},
     {"max-pixels", NULL, "N", "let up to N pixels of each picture differ (default 0)", FIELD(comparison.max_pixels),
-     .kind = QB_OPTION_NUMBER, .max = INT_MAX},
+     .kind = QB_OPTION_NUMBER, .max = INT_MAX, .needs = "expect"},
     {"ignore", NULL, "WxH+X+Y", "leave out this area; may be repeated", FIELD(comparison.ignored),
-     .kind = QB_OPTION_AREAS, .max = 65536},
+     .kind = QB_OPTION_AREAS, .max = 65536, .needs = "expect,capture,settle"},
     {"output", NULL, "PATH", "write pictures that mark the differences", FIELD(comparison.output),
-     .kind = QB_OPTION_PATH},
-    {"report", NULL, "FILE", "write an HTML page of the differences", FIELD(comparison.report), .kind = QB_OPTION_PATH},
-    {"junit", NULL, "FILE", "write the result as JUnit XML", FIELD(comparison.junit), .kind = QB_OPTION_PATH},
+     .kind = QB_OPTION_PATH, .needs = "expect"},
+    {"report", NULL, "FILE", "write an HTML page of the differences", FIELD(comparison.report), .kind = QB_OPTION_PATH,
+     .needs = "expect"},
+    {"junit", NULL, "FILE", "write the result as JUnit XML", FIELD(comparison.junit), .kind = QB_OPTION_PATH,
+     .needs = "expect"},
     {0},
 };
 

@@ -1,5 +1,6 @@
+#include "cli/capture/server.h"
 #include "cli/commands.h"
-#include "core/settings/log.h"
+#include "core/capture/protocol.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,6 +18,12 @@ static void reserve_standard_descriptors(void)
     }
 }
 
+/* The command's own errors say nothing about the driver, so no run is notified of them. */
+static void keep_error(const char *line)
+{
+    (void)line;
+}
+
 int main(int argc, char **argv)
 {
     struct request request;
@@ -24,6 +31,10 @@ int main(int argc, char **argv)
     int status = 0;
 
     reserve_standard_descriptors();
+    qb_set_error_hook(keep_error);
+    if (argc == 2 + QB_HELPER_OPERANDS && strcmp(argv[1], QB_HELPER_ARGUMENT) == 0) {
+        return capture_server_help(argv + 2);
+    }
     if (!request_init(&request, argv + (argc > 0), reason, sizeof(reason))) {
         qb_say("%s", reason);
         status = STATUS_TROUBLE;

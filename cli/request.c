@@ -15,26 +15,6 @@ struct parser {
     size_t reason_size;
 };
 
-/* Options that do nothing without one of some others. */
-static const struct {
-    const char *name;
-    const char *needs[7];
-} dependencies[] = {
-    {"size", {"headless"}},
-    {"frames", {"capture", "expect"}},
-    {"buffers", {"capture", "expect"}},
-    {"alpha", {"capture", "expect"}},
-    {"windows", {"capture", "expect", "record", "exit-after", "stop-after", "settle"}},
-    {"fps", {"record", "deterministic", "seed"}},
-    {"update", {"expect"}},
-    {"tolerance", {"expect"}},
-    {"max-pixels", {"expect"}},
-    {"output", {"expect"}},
-    {"report", {"expect"}},
-    {"junit", {"expect"}},
-    {"ignore", {"expect", "capture", "settle"}},
-};
-
 QB_PRINTF(2) static bool refuse(struct parser *parser, const char *format, ...)
 {
     va_list arguments;
@@ -162,23 +142,25 @@ static bool take_variables(struct parser *parser)
     return true;
 }
 
-static bool check_dependency(struct parser *parser, const char *name, const char *const *needs)
+static bool check_dependency(struct parser *parser, const struct given_option *given)
 {
-    const struct given_option *given = request_given(parser->request, name);
     char choices[QB_REASON_SIZE] = "";
+    struct qb_text name;
 
-    if (!given || !given->typed) {
+    if (!given->typed || !given->option->needs) {
         return true;
     }
-    for (; *needs; needs++) {
-        if (request_given(parser->request, *needs)) {
+    for (struct qb_text rest = qb_text_of(given->option->needs); qb_text_next(&rest, ',', &name);) {
+        const struct qb_option *needed = find_option(parser->request->command, name);
+
+        if (needed && request_given(parser->request, needed->name)) {
             return true;
         }
-        if (find_option(parser->request->command, qb_text_of(*needs))) {
-            qb_text_append(choices, sizeof(choices), "%s--%s", choices[0] ? " or " : "", *needs);
+        if (needed) {
+            qb_text_append(choices, sizeof(choices), "%s--%s", choices[0] ? " or " : "", needed->name);
         }
     }
-    return !choices[0] || refuse(parser, "--%s does nothing without %s", name, choices);
+    return !choices[0] || refuse(parser, "--%s does nothing without %s", given->option->name, choices);
 }
 
 static bool check_last_frame(struct parser *parser, const char *name, int last)
@@ -202,8 +184,8 @@ static bool check_request(struct parser *parser)
         return refuse(parser, "usage: quadbuf %s [OPTIONS]%s%s", command->name, command->operands[0] ? " " : "",
                       command->operands);
     }
-    for (size_t i = 0; i < QB_COUNT(dependencies); i++) {
-        if (!check_dependency(parser, dependencies[i].name, dependencies[i].needs)) {
+    for (int i = 0; i < request->given_count; i++) {
+        if (!check_dependency(parser, &request->given[i])) {
             return false;
         }
     }

@@ -3,8 +3,10 @@
 #include "cli/request.h"
 #include "core/settings/log.h"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -68,4 +70,28 @@ bool redirect(int fd, const char *path, int flags)
     bool done = dup2(opened, fd) == fd;
     close(opened);
     return done;
+}
+
+/* It must not hold a pipe open whose reader waits for the run to end. */
+void detach_process(int kept)
+{
+    static const int ignored[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE, SIGXFSZ};
+    DIR *list = opendir("/proc/self/fd");
+
+    for (size_t i = 0; i < QB_COUNT(ignored); i++) {
+        signal(ignored[i], SIG_IGN);
+    }
+    signal(SIGCHLD, SIG_DFL);
+    setsid();
+    for (struct dirent *entry; list && (entry = readdir(list));) {
+        int fd = (int)strtol(entry->d_name, NULL, 10);
+
+        if (fd > STDERR_FILENO && fd != kept && fd != dirfd(list)) {
+            close(fd);
+        }
+    }
+    if (list) {
+        closedir(list);
+    }
+    redirect(STDIN_FILENO, "/dev/null", O_RDONLY);
 }

@@ -22,3 +22,9 @@ bool same_file(const char *one, const char *other);
 
 /* Points a standard descriptor at a file. */
 bool redirect(int fd, const char *path, int flags);
+
+/*
+ * For a process that has to finish its work whatever ends the others: it gets a session of its own, ignores the usual
+ * signals, and closes standard input and all other descriptors but the outputs and `kept`.
+ */
+void detach_process(int kept);

@@ -1,8 +1,8 @@
 /* How two RGBA8 or RGBA16 pictures differ. They are compared at 16 bits, and laid corner on top left corner. */
 #pragma once
 
+#include "cli/image/raster.h"
 #include "core/base/rect.h"
-#include "core/png/raster.h"
 #include "core/settings/areas.h"
 
 /* What one step of an 8-bit channel is at 16 bits. */

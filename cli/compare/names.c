@@ -1,7 +1,7 @@
 #include "cli/compare/names.h"
 
+#include "cli/capture/pictures.h"
 #include "cli/support.h"
-#include "core/capture/pictures.h"
 #include "core/settings/log.h"
 
 #include <dirent.h>
@@ -59,7 +59,7 @@ bool names_add_captured(struct names *names, const char *folder)
         return errno == ENOENT || refuse(folder, errno);
     }
     for (struct dirent *entry; (entry = readdir(list));) {
-        if (qb_is_picture_name(entry->d_name)) {
+        if (is_picture_name(entry->d_name)) {
             names_add(names, entry->d_name);
         }
     }

@@ -1,7 +1,7 @@
 #include "cli/compare/report.h"
 
+#include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/png/output.h"
 #include "core/settings/log.h"
 
 #include <errno.h>

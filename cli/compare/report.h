@@ -1,8 +1,8 @@
 /* --report and --junit: the results as one HTML page that holds its pictures and loads nothing, and as JUnit XML. */
 #pragma once
 
+#include "cli/image/raster.h"
 #include "cli/request.h"
-#include "core/png/raster.h"
 
 enum report_outcome { REPORT_PASSED, REPORT_FAILED, REPORT_ERROR, REPORT_OUTCOME_COUNT };
 

@@ -1,7 +1,7 @@
 #include "cli/run/program.h"
 
 #include "cli/request.h"
-#include "cli/run/family.h"
+#include "cli/run/process_tree.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/settings/log.h"
@@ -12,18 +12,26 @@
 #include <string.h>
 #include <sys/personality.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { TICK = 250, SIGNALLED = 128, MAX_ROOTS = 256 };
+enum { SIGNALLED = 128, MAX_ROOTS = 256 };
 
 static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGCONT};
 
-static sighandler_t inherited_child_handler = SIG_DFL;
+/* The program inherits these as we did. The C library takes the last two for its threads, and has no call for them. */
+static struct {
+    int number;
+    uint64_t action[8]; /* the kernel's struct */
+} changed_signals[] = {{.number = SIGCHLD}, {.number = __SIGRTMIN}, {.number = __SIGRTMIN + 1}};
 
 void program_prepare(void)
 {
-    inherited_child_handler = signal(SIGCHLD, SIG_DFL);
+    for (size_t i = 0; i < QB_COUNT(changed_signals); i++) {
+        syscall(SYS_rt_sigaction, changed_signals[i].number, NULL, changed_signals[i].action, _NSIG / 8);
+    }
+    signal(SIGCHLD, SIG_DFL);
 }
 
 /* Gives the process id, or -1 with errno set. */
@@ -36,7 +44,9 @@ static pid_t start(const struct program *program, const sigset_t *mask)
     }
     pid_t pid = fork_bound(SIGKILL);
     if (pid == 0) {
-        signal(SIGCHLD, inherited_child_handler);
+        for (size_t i = 0; i < QB_COUNT(changed_signals); i++) {
+            syscall(SYS_rt_sigaction, changed_signals[i].number, changed_signals[i].action, NULL, _NSIG / 8);
+        }
         sigprocmask(SIG_SETMASK, mask, NULL);
         if (program->fixed_addresses) {
             personality((unsigned)personality(0xffffffff) | ADDR_NO_RANDOMIZE);
@@ -79,7 +89,7 @@ static struct program_end end_early(const struct program *program, pid_t pid, bo
 {
     pid_t roots[MAX_ROOTS] = {pid};
 
-    family_end(roots, 1 + program->before_ending(program->data, timed_out, roots + 1, MAX_ROOTS - 1));
+    process_tree_end(roots, 1 + program->before_ending(timed_out, roots + 1, MAX_ROOTS - 1));
     waitpid(pid, NULL, 0);
     return (struct program_end){timed_out ? STATUS_TIMEOUT : 0, .started = true, .timed_out = timed_out};
 }
@@ -91,13 +101,12 @@ static struct program_end await_end(const struct program *program, pid_t pid, co
 
     while (waitpid(pid, &status, WNOHANG) == 0) {
         int64_t left = deadline - qb_milliseconds();
-        int64_t longest = program->ticks ? TICK : INT32_MAX;
-        bool done = program->tick(program->data);
+        bool done = program->is_done();
 
         if (done || left <= 0) {
             return end_early(program, pid, !done);
         }
-        pass_on_a_signal(pid, signals, left < longest ? left : longest);
+        pass_on_a_signal(pid, signals, left < INT32_MAX ? left : INT32_MAX);
     }
     if (WIFSIGNALED(status)) {
         return (struct program_end){SIGNALLED + WTERMSIG(status), WTERMSIG(status), .started = true};

@@ -14,14 +14,10 @@ struct program {
     char *const *arguments;
     int timeout;          /* in milliseconds, or 0 */
     bool fixed_addresses; /* no address space randomisation, where the system allows that */
-    bool ticks;           /* call `tick` a few times a second, and not only after each signal */
-
-    /* True ends the program with status 0. */
-    bool (*tick)(void *data);
-
+    /* Asked after each signal. True ends the program with status 0. */
+    bool (*is_done)(void);
     /* Called before we end it. Gives up to `room` further processes to end, which may have lost their parents. */
-    size_t (*before_ending)(void *data, bool timed_out, pid_t *others, size_t room);
-    void *data;
+    size_t (*before_ending)(bool timed_out, pid_t *others, size_t room);
 };
 
 /* Makes children waitable, whatever we inherited. Call it before the first fork. */

@@ -1,21 +1,14 @@
+#include "cli/capture/server.h"
 #include "cli/commands.h"
-#include "cli/run/collection.h"
-#include "cli/run/keeper.h"
 #include "cli/run/layer.h"
-#include "cli/run/notices.h"
-#include "cli/run/progress.h"
-#include "core/settings/message.h"
+#include "cli/run/supervisor.h"
 
 #include <stdlib.h>
 
 struct run {
     const struct request *request;
     struct layer layer;
-    struct keeper keeper;
-    struct notices notices;
-    struct collection collection;
-    struct progress progress;
-    bool shows_progress;
+    struct supervisor supervisor;
 };
 
 static void set_variable(const char *name, const char *value)
@@ -23,7 +16,7 @@ static void set_variable(const char *name, const char *value)
     setenv(name, value, true);
 }
 
-/* Gives 0, or the exit status. The keeper is forked before the collector has threads. */
+/* Gives 0, or the exit status. The supervisor is forked before the server has threads. */
 static int prepare(struct run *run)
 {
     const struct request *request = run->request;
@@ -31,79 +24,59 @@ static int prepare(struct run *run)
     bool needs_folder = request->headless || (request->expect && !request->settings.capture.directory);
 
     if (!needs_folder) {
-        keeper_try_folder(&run->keeper); /* the fork is cheaper before the layer's libraries are loaded */
+        supervisor_start(&run->supervisor, request, true); /* a fork is cheaper before the layer is loaded */
     }
-    if (!layer_init(&run->layer, request) ||
-        (needs_folder && !keeper_start(&run->keeper, request->headless, request->size))) {
+    if (!layer_init(&run->layer, request) || (needs_folder && !supervisor_start(&run->supervisor, request, false))) {
         return STATUS_NO_LAYER;
     }
-    const char *folder = run->keeper.places.directory[0] ? run->keeper.places.directory : NULL;
-
     layer_select(&run->layer, set_variable);
     layer_pass_options(request, qb_layer_options, set_variable);
     layer_preload(&run->layer, request, set_variable);
-    notices_init(&run->notices, folder);
+    /* An outer run will hear of no use inside this one, and this one says all that there is to say. */
+    qb_notify(QB_NOTIFY_USED);
 
-    int status = collection_start(&run->collection, folder);
+    int status = capture_server_start(run->supervisor.places.folder[0] ? run->supervisor.places.folder : NULL);
     if (request->settings.deterministic && fps) {
         set_variable(fps->option->variable, fps->text);
     }
     return status;
 }
 
-/* Starting the driver is slow, so it is tested only once the layer has complained of something. */
+/* Starting the driver is slow, so it is tested only once the layer has reported an error. */
 static bool driver_failed(const struct run *run)
 {
-    if (!notices_layer_failed(&run->notices) || layer_driver_works(&run->layer)) {
+    if (!capture_server_heard(QB_NOTIFY_FAILED, false) || layer_driver_works(&run->layer)) {
         return false;
     }
-    qb_say("the program had no OpenGL, because the layer found no driver that works");
+    qb_error("the program had no OpenGL, because the layer found no driver that works");
     return true;
 }
 
-static bool tick(void *data)
-{
-    struct run *run = data;
-
-    if (run->shows_progress) {
-        progress_update(&run->progress);
-    }
-    return collection_is_done(&run->collection);
-}
-
-static size_t before_ending(void *data, bool timed_out, pid_t *others, size_t room)
-{
-    struct run *run = data;
-
-    progress_finish(&run->progress);
-    return collection_close(&run->collection, timed_out, others, room);
-}
-
-static struct program_end run_program(struct run *run, char *const *arguments)
+static struct program_end run_program(const struct run *run, char *const *arguments)
 {
     const struct request *request = run->request;
-
-    run->shows_progress = progress_init(&run->progress, run->collection.collector, &run->collection.settings);
-
     struct program_end end = program_run(&(struct program){
         .arguments = arguments,
         .timeout = request->timeout,
         .fixed_addresses = request->settings.deterministic,
-        .ticks = run->shows_progress,
-        .tick = tick,
-        .before_ending = before_ending,
-        .data = run,
+        .is_done = capture_server_is_done,
+        .before_ending = capture_server_close,
     });
-    progress_finish(&run->progress);
+
+    if (end.started) {
+        capture_server_stop();
+    }
     if (end.timed_out) {
-        qb_say("ended %s after %.10g seconds (--timeout)", arguments[0], request->timeout / 1000.0);
+        qb_error("ended %s after %.10g seconds (--timeout)", arguments[0], request->timeout / 1000.0);
     } else if (end.status != STATUS_NO_LAYER && driver_failed(run)) {
         end = (struct program_end){.status = STATUS_NO_LAYER};
     }
-    if (end.started) {
-        notices_check_use(&run->notices);
+    if (end.started && !capture_server_heard(QB_NOTIFY_USED, true)) {
+        qb_error(
+            "no process of this run used the layer: the program made no GLX or EGL call, has a libGL of its own or "
+            "another architecture, or a script or sandbox replaced LD_LIBRARY_PATH or cleared the environment");
     }
-    return collection_end(&run->collection, end);
+    return end;
 }
 
 static int launch(const struct request *request, char *const *arguments)
@@ -111,17 +84,11 @@ static int launch(const struct request *request, char *const *arguments)
     struct run run = {.request = request};
 
     program_prepare();
-    collection_init(&run.collection, request);
+    capture_server_init(request);
 
     struct program_end end = {.status = prepare(&run)};
-    if (end.status == 0) {
-        end = run_program(&run, arguments);
-    } else {
-        collection_end(&run.collection, end);
-    }
-    collection_finish(&run.collection);
-    notices_finish(&run.notices);
-    keeper_stop(&run.keeper);
+    end = capture_server_finish(end.status == 0 ? run_program(&run, arguments) : end);
+    supervisor_stop(&run.supervisor);
     layer_finish(&run.layer);
     if (end.signal_number) {
         program_mimic_signal(end.signal_number);

@@ -1,243 +1,256 @@
-/* The program's side of capture: it offers each frame to a collector, and copies out what that asks for. */
+/* Nothing that the server sends is used unchecked. */
 #include "core/capture/capture.h"
 
-#include "core/capture/collector.h"
-#include "core/capture/handover.h"
-#include "core/capture/responder.h"
+#include "core/capture/helper.h"
+#include "core/capture/window_state.h"
 #include "core/settings/address.h"
 #include "core/settings/log.h"
+#include "core/settings/settings.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <stdatomic.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
-/* Set once. Capture variables that the program has been given itself come before the launcher's collector. */
+/* Set once. Capture variables that the program has been given itself come before the run's server. */
 static struct {
-    bool active, has_launcher, has_own;
-    struct qb_address launcher;
-    uint64_t exit_after, duties;
-} plan;
-
-/* The collector inside the program, which the first frame starts. */
-static struct own_collector {
-    pthread_mutex_t lock;
-    struct qb_collector *collector;
-    bool failed;
-    atomic_bool started;
-    struct qb_address address; /* fixed once it has started */
-} own = {.lock = PTHREAD_MUTEX_INITIALIZER};
+    bool active, has_run, has_helper;
+    struct qb_address run;
+    uint64_t exit_after, flags;
+} client;
 
 /* Whether a frame that cannot be handed over is no longer news. */
 static atomic_bool quiet;
 
-static void forget_parents_collector(void)
-{
-    if (own.collector) {
-        qb_collector_abandon(own.collector);
-    }
-    own = (struct own_collector){.lock = PTHREAD_MUTEX_INITIALIZER};
-}
-
-static void make_plan(void)
+static void read_variables(void)
 {
     const struct qb_capture_settings *settings = &qb_settings_get()->capture;
-    const char *variable = secure_getenv(QB_COLLECTOR_VARIABLE);
+    const char *variable = secure_getenv(QB_CAPTURE_VARIABLE);
 
     if (qb_capture_wanted(settings)) {
-        plan.has_own = true;
-        plan.duties = qb_collector_duties(settings);
-        plan.exit_after = (uint64_t)settings->exit_after;
-        pthread_atfork(NULL, NULL, forget_parents_collector);
+        client.has_helper = true;
+        client.flags = qb_client_flags(settings);
+        client.exit_after = (uint64_t)settings->exit_after;
     } else if (variable) {
         struct qb_text rest = qb_text_of(variable);
         struct qb_text piece;
 
-        plan.has_launcher = qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &plan.exit_after) &&
-                            qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &plan.duties) && rest.start;
-        snprintf(plan.launcher.text, sizeof(plan.launcher.text), "%s", plan.has_launcher ? rest.start : "");
+        client.has_run = qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &client.exit_after) &&
+                         qb_text_next(&rest, ',', &piece) && qb_text_number(piece, &client.flags) && rest.start;
+        snprintf(client.run.text, sizeof(client.run.text), "%s", client.has_run ? rest.start : "");
     }
-    plan.active = plan.has_own || plan.has_launcher || qb_settings_get()->log;
+    client.active = client.has_helper || client.has_run || qb_settings_get()->log;
 }
 
 bool qb_capture_active(void)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-    pthread_once(&once, make_plan);
-    return plan.active;
+    pthread_once(&once, read_variables);
+    return client.active;
 }
 
-static void start_own_collector(void)
+static const char *server_address(void)
 {
-    own.collector =
-        qb_collector_create(&(struct qb_collector_request){&qb_settings_get()->capture, .inside_program = true});
-    own.failed = !own.collector;
-    quiet = own.failed;
-    if (own.collector) {
-        own.address = *qb_collector_address(own.collector);
-    }
-    own.started = true;
+    return client.has_run ? client.run.text : qb_helper_address();
 }
 
-/* Later frames take no lock, so that a signal handler can call exit in the middle of one. */
-static const char *own_address(void)
+/* Each of the server's buffers stays mapped, since faulting its pages in would cost more than encoding the frame. */
+static uint8_t *map_buffer(uint32_t buffer, int shared, const struct stat *status)
 {
-    if (!own.started) {
-        pthread_mutex_lock(&own.lock);
-        if (!own.started) {
-            start_own_collector();
+    static struct mapping {
+        uint8_t *_Atomic data;
+        _Atomic size_t size;
+        _Atomic ino_t inode;
+    } mappings[QB_CAPTURE_MAX_BUFFERS];
+    struct mapping *mapping = &mappings[buffer];
+
+    if (!mapping->data || mapping->inode != status->st_ino || mapping->size != (size_t)status->st_size) {
+        uint8_t *old = atomic_exchange(&mapping->data, NULL);
+
+        if (old) {
+            munmap(old, mapping->size);
         }
-        pthread_mutex_unlock(&own.lock);
+        mapping->size = (size_t)status->st_size;
+        mapping->inode = status->st_ino;
+
+        void *data = mmap(NULL, mapping->size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, shared, 0);
+        mapping->data = data == MAP_FAILED ? NULL : data;
     }
-    return own.address.text;
+    return mapping->data;
 }
 
-/* False if something that was asked for is not written. */
-static bool end_own_collector(void)
+static bool refuse(void)
 {
-    pthread_mutex_lock(&own.lock);
-    quiet = true;
-    own.started = true;
-    if (own.collector) {
-        struct qb_tally tally = qb_collector_destroy(own.collector, true);
+    errno = EPROTO;
+    return false;
+}
 
-        qb_tally_say(&tally, &qb_settings_get()->capture);
-        own.collector = NULL;
-        own.failed = !tally.complete;
+/* `shared` is -1 also when the program has no descriptor left, which the server reports. */
+static bool fill(int connection, const struct qb_capture_frame *frame, const struct qb_capture_reply *reply, int shared)
+{
+    size_t needed = qb_source_offset(frame->width, frame->height, reply->sources, QB_CAPTURE_SOURCE_COUNT);
+    struct stat status;
+
+    if (reply->sources & ~frame->sources || reply->buffer >= QB_CAPTURE_MAX_BUFFERS ||
+        (shared >= 0 && (fstat(shared, &status) != 0 || (uint64_t)status.st_size < needed))) {
+        return refuse();
     }
-    bool complete = !own.failed;
-    pthread_mutex_unlock(&own.lock);
-    return complete;
-}
+    uint8_t *memory = shared >= 0 ? map_buffer(reply->buffer, shared, &status) : NULL;
+    uint8_t filled = memory != NULL;
 
-/* This runs after the program's atexit handlers, which may still draw. */
-__attribute__((destructor)) static void save_at_exit(void)
-{
-    end_own_collector();
-}
-
-static const char *collector_address(void)
-{
-    return plan.has_launcher ? plan.launcher.text : own_address();
-}
-
-static struct qb_order send_offer(const struct qb_offer *offer, const struct qb_capture_frame *frame)
-{
-    struct qb_order order = {offer->window, .last = plan.exit_after > 0 && offer->frame >= plan.exit_after};
-    int connection = qb_address_connect(collector_address(), SOCK_SEQPACKET);
-
-    if ((connection < 0 || !qb_hand_over(connection, offer, frame, &order)) && offer->kind == QB_OFFER_FRAME &&
-        plan.duties & QB_DUTY_FRAMES && !atomic_exchange(&quiet, true)) {
-        qb_complain("cannot hand frame %" PRIu64 " over to be saved: %s", offer->frame,
-                    errno == EPERM ? "another user has taken the collector's address" : strerror(errno));
+    for (unsigned source = 0; filled && source < QB_CAPTURE_SOURCE_COUNT; source++) {
+        if (reply->sources & 1U << source) {
+            filled = frame->read(frame->data, (enum qb_capture_source)source,
+                                 memory + qb_source_offset(frame->width, frame->height, reply->sources, source),
+                                 (ptrdiff_t)frame->width * qb_sources[source].pixel_size);
+        }
     }
-    if (connection >= 0) {
-        close(connection);
-    }
-    return order;
+    return qb_message_send(connection, &filled, sizeof(filled), -1);
 }
 
-static struct qb_offer offer_of(const struct qb_capture_window *window, const struct qb_capture_frame *frame,
-                                enum qb_offer_kind kind, uint32_t process)
+/* One request, on a connection of its own. On success `reply` is the closing one; on failure errno is set. */
+static bool exchange(const struct qb_capture_request *request, const struct qb_capture_frame *frame,
+                     struct qb_capture_reply *reply)
 {
-    return (struct qb_offer){.version = QB_CAPTURE_VERSION,
-                             .width = frame->width,
-                             .height = frame->height,
-                             .sources = frame->sources,
-                             .kind = kind,
-                             .target = window->target,
-                             .process = process,
-                             .serial = window->serial};
-}
+    int connection = qb_address_connect(server_address());
+    int shared = -1;
 
-/* The window is locked. */
-static struct qb_order offer_picture(struct qb_capture_window *window, const struct qb_capture_frame *frame,
-                                     enum qb_offer_kind kind)
-{
-    uint32_t process = plan.duties & QB_DUTY_LINK ? qb_responder_add(window, collector_address()) : 0;
-    struct qb_offer offer = offer_of(window, frame, kind, process);
-
-    offer.window = window->number;
-    offer.frame = window->frames;
-    if (plan.duties & QB_DUTY_TITLE || (plan.duties & QB_DUTY_VISIBILITY && !window->seen_visible)) {
-        offer.state = qb_window_state_of(window);
-        window->seen_visible = offer.state.visibility == QB_VISIBILITY_SHOWN;
+    if (connection < 0) {
+        return false;
     }
-    return send_offer(&offer, frame);
+    bool valid = qb_message_send(connection, request, sizeof(*request), -1) &&
+                 qb_message_receive(connection, reply, sizeof(*reply), &shared);
+
+    if (valid && reply->sources) {
+        valid = fill(connection, frame, reply, shared) && qb_message_receive(connection, reply, sizeof(*reply), NULL) &&
+                (!reply->sources || refuse());
+    }
+    if (shared >= 0) {
+        close(shared);
+    }
+    close(connection);
+    return valid;
 }
 
-static void log_number(const struct qb_capture_window *window, const struct qb_capture_frame *frame)
+static struct qb_capture_request request_for(const struct qb_capture_window *window,
+                                             const struct qb_capture_frame *frame, enum qb_request_kind kind,
+                                             uint32_t process)
+{
+    return (struct qb_capture_request){.version = QB_CAPTURE_VERSION,
+                                       .kind = kind,
+                                       .process = process,
+                                       .serial = window->serial,
+                                       .number = window->number,
+                                       .lost = window->lost,
+                                       .frame = window->frames,
+                                       .width = frame->width,
+                                       .height = frame->height,
+                                       .sources = frame->sources,
+                                       .target = window->target,
+                                       .native = window->x11_window};
+}
+
+static bool send_picture(struct qb_capture_window *window, const struct qb_capture_frame *frame,
+                         enum qb_request_kind kind, struct qb_capture_reply *reply)
+{
+    uint32_t process = qb_control_add(window, server_address());
+    struct qb_capture_request request = request_for(window, frame, kind, process);
+
+    if (process && (client.flags & QB_SEND_STATE || (client.flags & QB_SEND_VISIBILITY && !window->seen_visible))) {
+        request.state = qb_window_state_of(window->target, window->x11_window);
+        window->seen_visible = request.state.visibility == QB_VISIBILITY_SHOWN;
+    }
+    return process && exchange(&request, frame, reply);
+}
+
+static void name_window(struct qb_capture_window *window, const struct qb_capture_frame *frame, uint32_t number)
 {
     char name[32] = "pbuffer";
 
+    if (window->number || atomic_exchange(&window->number, number)) {
+        return;
+    }
     if (window->target != QB_CAPTURE_OFFSCREEN) {
         snprintf(name, sizeof(name), window->target == QB_CAPTURE_X11 ? "X window 0x%x" : "Wayland window",
                  window->x11_window);
     }
     qb_log("the %dx%d %s of %s is window %u in captures", frame->width, frame->height, name,
-           program_invocation_short_name, window->number);
+           program_invocation_short_name, number);
 }
 
 bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame)
 {
-    static atomic_uint last_number; /* for --log, where there is no collector */
+    static atomic_uint last_number; /* for --log, where there is no server */
+    struct qb_capture_reply reply;
 
-    if (!qb_capture_active() || frame->width <= 0 || frame->height <= 0) {
+    if (!qb_capture_active()) {
         return false;
     }
-    pthread_mutex_lock(&window->lock);
-    struct qb_order order = {.window = window->number};
-    bool first = ++window->frames == 1;
+    uint64_t count = ++window->frames;
 
-    if (!plan.has_own && !plan.has_launcher) {
-        order.window = first ? ++last_number : order.window;
-    } else if (first || plan.duties & QB_DUTY_FRAMES) {
-        order = offer_picture(window, frame, QB_OFFER_FRAME);
+    if (count > 1 && !(client.flags & QB_SEND_FRAMES)) {
+        return false;
     }
-    if (!window->number && order.window) {
-        window->number = order.window;
-        log_number(window, frame);
+    if (!client.has_helper && !client.has_run) {
+        name_window(window, frame, ++last_number);
+        return false;
     }
-    pthread_mutex_unlock(&window->lock);
-    return order.last && plan.exit_after > 0;
+    if (send_picture(window, frame, QB_REQUEST_FRAME, &reply)) {
+        window->lost = 0;
+        name_window(window, frame, reply.number);
+        return reply.flags & QB_REPLY_LAST && client.exit_after > 0;
+    }
+    window->lost++;
+    if (client.flags & QB_SEND_FRAMES && server_address()[0] && !atomic_exchange(&quiet, true)) {
+        qb_error("cannot hand frame %" PRIu64 " over to be saved: %s", count,
+                 errno == EPERM ? "another user has taken the server's address" : strerror(errno));
+    }
+    return client.exit_after > 0 && count >= client.exit_after;
 }
 
-/* A repeat takes no lock: it is not ordered against the frames, and the collector lets any frame replace it. */
 void qb_capture_update(struct qb_capture_window *window, const struct qb_capture_frame *frame)
 {
-    if (!qb_capture_active() || !(plan.duties & QB_DUTY_LINK) || frame->width <= 0 || frame->height <= 0) {
-        return;
-    }
-    if (qb_responder_calling()) {
-        struct qb_offer offer = offer_of(window, frame, QB_OFFER_REPEAT, qb_responder_calling());
+    struct qb_capture_reply reply;
 
-        send_offer(&offer, frame);
-        return;
+    if (qb_control_is_calling()) {
+        struct qb_capture_request request = request_for(window, frame, QB_REQUEST_REPEAT, qb_control_is_calling());
+
+        exchange(&request, frame, &reply);
+    } else if (qb_capture_active() && client.flags & QB_SEND_UPDATES) {
+        send_picture(window, frame, QB_REQUEST_UPDATE, &reply);
     }
-    pthread_mutex_lock(&window->lock);
-    offer_picture(window, frame, QB_OFFER_UPDATE);
-    pthread_mutex_unlock(&window->lock);
 }
 
 void qb_capture_window_finish(struct qb_capture_window *window)
 {
-    uint32_t process = qb_responder_remove(window);
+    const struct qb_capture_frame nothing = {0};
+    struct qb_capture_request request = request_for(window, &nothing, QB_REQUEST_END, qb_control_remove(window));
+    struct qb_capture_reply reply;
 
-    if (process) {
-        struct qb_offer offer = offer_of(window, &(struct qb_capture_frame){0}, QB_OFFER_END, process);
-
-        send_offer(&offer, NULL);
+    if (request.process) {
+        exchange(&request, &nothing, &reply);
     }
+}
+
+/* This runs after the program's atexit handlers, which may still draw. */
+__attribute__((destructor)) static void save_at_exit(void)
+{
+    quiet = quiet || client.has_helper;
+    qb_helper_end();
 }
 
 /* Exit handlers are left out: the program is in the middle of a GL call, which they do not expect. */
 void qb_capture_exit(void)
 {
-    bool complete = end_own_collector();
+    quiet = quiet || client.has_helper;
+
+    bool complete = qb_helper_end();
 
     /* Unlike fflush(NULL), this does not wait for a thread that is reading standard input. */
     fcloseall();

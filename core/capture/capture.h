@@ -1,23 +1,7 @@
-/* The program's side of capture: what a swapchain calls, so that its frames can be saved, recorded and counted. */
+/* The capture client: what a surface calls, so that the command's server gets its frames. Any thread may call. */
 #pragma once
 
-#include <pthread.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-/* What a drawable can hand over. All are R, G, B, A bytes, except depth (uint16_t) and stencil (one byte). */
-enum qb_capture_source {
-    QB_CAPTURE_SCREEN,
-    QB_CAPTURE_LEFT,
-    QB_CAPTURE_RIGHT,
-    QB_CAPTURE_AUX0,
-    QB_CAPTURE_AUX1,
-    QB_CAPTURE_AUX2,
-    QB_CAPTURE_AUX3,
-    QB_CAPTURE_DEPTH,
-    QB_CAPTURE_STENCIL,
-};
+#include "core/capture/control.h"
 
 struct qb_capture_frame {
     int width, height;
@@ -27,34 +11,12 @@ struct qb_capture_frame {
     void *data;
 };
 
-enum qb_capture_target { QB_CAPTURE_OFFSCREEN, QB_CAPTURE_X11, QB_CAPTURE_WAYLAND };
-
-/* One drawable. It starts zeroed, and must not move. Any thread may submit, and several may at once. */
-struct qb_capture_window {
-    /* The owner sets these before the first submit. */
-    enum qb_capture_target target;
-    uint32_t x11_window;
-    /*
-     * Passes the front buffers to qb_capture_update. It is called at any time, even while the program is idle,
-     * from a thread that has no context, and must not use the program's connection to the window system.
-     */
-    void (*repeat)(void *data);
-    void *data;
-
-    pthread_mutex_t lock; /* guards the next three, and keeps the pictures in order */
-    unsigned number;      /* given at the first frame */
-    uint64_t frames;
-    bool seen_visible;
-    _Atomic uint32_t serial; /* tells it from the process's other windows; 0 until a collector may ask about it */
-};
-
 /* Whether anything was asked for that needs frames to be submitted. */
 bool qb_capture_active(void);
 
 /*
- * Counts a presented frame and queues the pictures that are wanted of it; waits while the queue is full.
- * Returns true if this is the frame of --exit-after: the caller then lets the server show it and calls
- * qb_capture_exit.
+ * Counts a presented frame and hands over what is wanted of it. It returns when the server lets the frame go.
+ * True means that this is the frame of --exit-after: the caller then lets it be shown, and calls qb_capture_exit.
  */
 bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame);
 
@@ -64,5 +26,5 @@ void qb_capture_update(struct qb_capture_window *window, const struct qb_capture
 /* Ends a drawable. It waits for a running call of `repeat`, so the caller holds no lock which that takes. */
 void qb_capture_window_finish(struct qb_capture_window *window);
 
-/* Saves what is queued and ends the process. */
+/* Ends the process, once its own server, if it has one, has written its files. */
 _Noreturn void qb_capture_exit(void);

@@ -1,8 +1,11 @@
 #include "core/capture/protocol.h"
 
+#include "core/settings/ranges.h"
+
 #include <errno.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 
 enum { SOURCE_ALIGNMENT = 64 };
 
@@ -11,27 +14,27 @@ union control {
     struct cmsghdr header;
 };
 
-static ptrdiff_t stride_of(const struct qb_offer *offer, unsigned source)
+unsigned qb_client_flags(const struct qb_capture_settings *settings)
 {
-    ptrdiff_t width = offer->width;
+    unsigned flags = qb_capture_wanted(settings) ? QB_SEND_FRAMES : 0;
 
-    if (source == QB_CAPTURE_STENCIL) {
-        return width;
+    if (flags && (settings->settle > 0 || qb_window_choice_is_main(settings->windows))) {
+        flags |= QB_SEND_UPDATES | QB_SEND_VISIBILITY;
     }
-    return width * (source == QB_CAPTURE_DEPTH ? 2 : 4);
+    return flags | (flags && qb_window_choice_title(settings->windows) ? QB_SEND_STATE : 0);
 }
 
-struct qb_source_layout qb_source_layout_of(const struct qb_offer *offer, unsigned sources, unsigned source)
+size_t qb_source_offset(int width, int height, unsigned sources, unsigned source)
 {
     size_t offset = 0;
 
     for (unsigned before = 0; before < source; before++) {
         if (sources & 1U << before) {
-            offset += (size_t)stride_of(offer, before) * (size_t)offer->height;
+            offset += (size_t)qb_sources[before].pixel_size * (size_t)width * (size_t)height;
             offset += -offset % SOURCE_ALIGNMENT;
         }
     }
-    return (struct qb_source_layout){offset, stride_of(offer, source)};
+    return offset;
 }
 
 bool qb_message_send(int socket, const void *message, size_t size, int shared)
@@ -75,4 +78,16 @@ bool qb_message_receive(int socket, void *message, size_t size, int *shared)
         return false;
     }
     return received >= 0;
+}
+
+struct qb_kept_socket qb_socket_keep(int fd)
+{
+    struct stat status;
+
+    return (struct qb_kept_socket){fd, fstat(fd, &status) == 0 && S_ISSOCK(status.st_mode) ? status.st_ino : 0};
+}
+
+bool qb_socket_is_kept(struct qb_kept_socket kept)
+{
+    return kept.inode && qb_socket_keep(kept.fd).inode == kept.inode;
 }

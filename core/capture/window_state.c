@@ -1,10 +1,7 @@
 #include "core/capture/window_state.h"
 
-#include "core/capture/capture.h"
-
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <xcb/xcb.h>
 
 static void read_title(xcb_connection_t *connection, xcb_window_t window, xcb_atom_t property,
@@ -20,24 +17,46 @@ static void read_title(xcb_connection_t *connection, xcb_window_t window, xcb_at
     free(reply);
 }
 
-/* Toolkits often draw into a child of the window that has the title, so the outermost title counts. */
-static void find_title(xcb_connection_t *connection, xcb_window_t window, char title[QB_TITLE_SIZE])
+/* Toolkits often draw into a child of the window that has the title, so the outermost title counts. Gives the root. */
+static xcb_window_t climb_to_top_level(xcb_connection_t *connection, xcb_window_t window, struct qb_window_state *state)
 {
     static const char name[] = "_NET_WM_NAME";
     xcb_intern_atom_reply_t *utf8_title =
         xcb_intern_atom_reply(connection, xcb_intern_atom(connection, true, sizeof(name) - 1, name), NULL);
+    xcb_window_t root = XCB_WINDOW_NONE;
 
-    while (window) {
+    while (window != root) {
         xcb_query_tree_reply_t *tree = xcb_query_tree_reply(connection, xcb_query_tree(connection, window), NULL);
 
-        read_title(connection, window, XCB_ATOM_WM_NAME, title);
+        read_title(connection, window, XCB_ATOM_WM_NAME, state->title);
         if (utf8_title && utf8_title->atom) {
-            read_title(connection, window, utf8_title->atom, title);
+            read_title(connection, window, utf8_title->atom, state->title);
         }
-        window = tree && tree->parent != tree->root ? tree->parent : XCB_WINDOW_NONE;
+        state->parent = window;
+        root = tree ? tree->root : XCB_WINDOW_NONE;
+        window = tree && tree->parent ? tree->parent : root;
         free(tree);
     }
     free(utf8_title);
+    return root;
+}
+
+static void find_place(xcb_connection_t *connection, xcb_window_t window, xcb_window_t root,
+                       struct qb_window_state *state)
+{
+    xcb_translate_coordinates_cookie_t cookie = xcb_translate_coordinates(connection, window, root, 0, 0);
+    xcb_query_tree_reply_t *tree = xcb_query_tree_reply(connection, xcb_query_tree(connection, root), NULL);
+    xcb_translate_coordinates_reply_t *corner = xcb_translate_coordinates_reply(connection, cookie, NULL);
+
+    for (uint32_t i = 0; tree && i < tree->children_len; i++) {
+        state->stacking = xcb_query_tree_children(tree)[i] == state->parent ? i + 1 : state->stacking;
+    }
+    if (corner) {
+        state->x = corner->dst_x;
+        state->y = corner->dst_y;
+    }
+    free(corner);
+    free(tree);
 }
 
 /* If the server cannot be reached, the window is taken to be visible. */
@@ -55,20 +74,20 @@ static struct qb_window_state state_on_x11(xcb_window_t window)
         } else if (attributes->map_state != XCB_MAP_STATE_VIEWABLE) {
             state.visibility = QB_VISIBILITY_HIDDEN;
         }
-        find_title(connection, window, state.title);
+        find_place(connection, window, climb_to_top_level(connection, window, &state), &state);
         free(attributes);
     }
     xcb_disconnect(connection);
     return state;
 }
 
-struct qb_window_state qb_window_state_of(const struct qb_capture_window *window)
+struct qb_window_state qb_window_state_of(enum qb_capture_target target, uint32_t native)
 {
-    if (window->target == QB_CAPTURE_X11) {
-        return state_on_x11(window->x11_window);
+    if (target == QB_CAPTURE_X11) {
+        return state_on_x11(native);
     }
     /* Where there is no display, a pbuffer is all that a program can show. */
-    bool shown = window->target == QB_CAPTURE_WAYLAND || (!getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY"));
+    bool shown = target == QB_CAPTURE_WAYLAND || (!getenv("DISPLAY") && !getenv("WAYLAND_DISPLAY"));
 
     return (struct qb_window_state){.visibility = shown ? QB_VISIBILITY_SHOWN : QB_VISIBILITY_HIDDEN};
 }

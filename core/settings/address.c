@@ -26,14 +26,14 @@ socklen_t qb_address_resolve(const char *address, enum qb_route route, struct so
     return (socklen_t)(offsetof(struct sockaddr_un, sun_path) + 1 + length);
 }
 
-/* A user namespace renumbers the launcher's user, usually to the caller or root. A datagram socket has no peer. */
-static bool peer_is_trusted(int fd, const char *address, int type)
+/* A user namespace renumbers the launcher's user, usually to the caller or root. */
+static bool peer_is_trusted(int fd, const char *address)
 {
     struct ucred peer;
     socklen_t size = sizeof(peer);
 
-    if (type == SOCK_DGRAM || (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-                               (peer.uid == geteuid() || peer.uid == 0 || peer.uid == strtoul(address, NULL, 10)))) {
+    if (getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+        (peer.uid == geteuid() || peer.uid == 0 || peer.uid == strtoul(address, NULL, 10))) {
         return true;
     }
     errno = EPERM;
@@ -41,14 +41,14 @@ static bool peer_is_trusted(int fd, const char *address, int type)
 }
 
 /* It connects without blocking, or a stranger's full backlog would hold the program for ever. */
-static int connect_by(const char *address, enum qb_route route, int type)
+static int connect_by(const char *address, enum qb_route route)
 {
     struct sockaddr_un target;
     socklen_t size = qb_address_resolve(address, route, &target);
 
     errno = EINVAL;
-    int fd = size ? socket(AF_UNIX, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0) : -1;
-    if (fd >= 0 && (connect(fd, (struct sockaddr *)&target, size) != 0 || !peer_is_trusted(fd, address, type) ||
+    int fd = size ? socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC | SOCK_NONBLOCK, 0) : -1;
+    if (fd >= 0 && (connect(fd, (struct sockaddr *)&target, size) != 0 || !peer_is_trusted(fd, address) ||
                     fcntl(fd, F_SETFL, 0) != 0)) {
         close(fd);
         return -1;
@@ -56,9 +56,9 @@ static int connect_by(const char *address, enum qb_route route, int type)
     return fd;
 }
 
-int qb_address_connect(const char *address, int type)
+int qb_address_connect(const char *address)
 {
-    int fd = connect_by(address, QB_ROUTE_FILE, type);
+    int fd = connect_by(address, QB_ROUTE_FILE);
 
-    return fd >= 0 ? fd : connect_by(address, QB_ROUTE_ABSTRACT, type);
+    return fd >= 0 ? fd : connect_by(address, QB_ROUTE_ABSTRACT);
 }

@@ -1,6 +1,6 @@
 /*
- * How a program reaches its launcher. Each socket has an abstract name and, if there is a folder for it, a file too.
- * The name reaches into a sandbox with its own /tmp, and the file into one with its own network namespace.
+ * How a program reaches a server of the command. The socket has an abstract name and, if there is a folder for it, a
+ * file too. The name reaches into a sandbox with its own /tmp, and the file into one with its own network namespace.
  */
 #pragma once
 
@@ -19,7 +19,8 @@ enum qb_route { QB_ROUTE_FILE, QB_ROUTE_ABSTRACT, QB_ROUTE_COUNT };
 socklen_t qb_address_resolve(const char *address, enum qb_route route, struct sockaddr_un *result);
 
 /*
- * A close-on-exec socket connected to `address`, which may be NULL, or -1 with errno set. Anyone can take a name once
- * its launcher is gone, so it refuses with EPERM to be connected to any other user but the caller and root.
+ * A close-on-exec SOCK_SEQPACKET socket connected to `address`, which may be NULL, or -1 with errno set. Anyone can
+ * take a name once its server is gone, so it refuses with EPERM to be connected to any other user but the caller and
+ * root.
  */
-int qb_address_connect(const char *address, int type);
+int qb_address_connect(const char *address);

@@ -2,15 +2,18 @@
 
 #include "core/settings/ranges.h"
 #include "core/settings/settings.h"
-#include "core/settings/window_choice.h"
 
 #include <limits.h>
 
 #define FIELD(member) .offset = offsetof(struct qb_settings, member)
 #define NUMBER_LIST "a comma-separated list of numbers from 1 and ranges, such as 5, 1-100, 1-100:10 or 50-"
 
-const char *const qb_picture_names[] = {"screen", "left",  "right",   "aux0", "aux1", "aux2",
-                                        "aux3",   "depth", "stencil", "pair", "all",  NULL};
+#define SOURCE_ROW(constant, name, ...) {__VA_ARGS__},
+#define SOURCE_NAME(constant, name, ...) name,
+
+const struct qb_source qb_sources[] = {QB_CAPTURE_SOURCES(SOURCE_ROW)};
+
+const char *const qb_picture_names[] = {QB_CAPTURE_SOURCES(SOURCE_NAME) "pair", "all", NULL};
 
 const char *const qb_video_endings[] = {".y4m", ".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif", NULL};
 

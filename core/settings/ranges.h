@@ -11,3 +11,15 @@ bool qb_ranges_contain(const char *list, uint64_t number);
 uint64_t qb_ranges_first_missed(const char *list, uint64_t reached);
 
 bool qb_ranges_have_end(const char *list);
+
+/* The value of --windows is such a list, "main" or "title:TEXT". */
+bool qb_window_choice_valid(struct qb_text choice);
+
+/* Whether it asks for one main window, by "main" or by a title. */
+bool qb_window_choice_is_main(const char *choice);
+
+/* The text that the title must contain, or NULL. */
+const char *qb_window_choice_title(const char *choice);
+
+/* The list of numbers, where the main window may have any. */
+const char *qb_window_choice_numbers(const char *choice);

@@ -1,7 +1,6 @@
 #include "core/settings/settings.h"
 
 #include "core/settings/message.h"
-#include "core/settings/notice.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -85,7 +84,7 @@ static struct qb_settings process_settings;
 
 static void read_process_settings(void)
 {
-    qb_notice_send(QB_NOTICE_USED);
+    qb_notify(QB_NOTIFY_USED);
     qb_settings_init(&process_settings);
 }
 

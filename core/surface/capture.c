@@ -24,60 +24,66 @@ static bool capture_depth(struct qb_surface *surface, bool stencil, uint8_t *tar
     return done;
 }
 
-static int buffer_of(enum qb_capture_source source)
+static bool has_source(const struct qb_surface *surface, const struct qb_source *source)
 {
-    return source >= QB_CAPTURE_AUX0 ? QB_AUX0 + (int)(source - QB_CAPTURE_AUX0)
-                                     : QB_FRONT_LEFT + (int)(source - QB_CAPTURE_LEFT);
+    switch (source->kind) {
+    case QB_SOURCE_DEPTH:
+        return surface->config->depth_bits > 0;
+    case QB_SOURCE_STENCIL:
+        return surface->config->stencil_bits > 0;
+    default:
+        return surface->buffers & 1U << source->buffer;
+    }
 }
 
 static bool capture_source(struct qb_surface *surface, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride)
 {
     struct qb_pixels pixels = {target, stride, surface->width, surface->height, QB_LAYOUT_RGBA8};
 
-    switch (source) {
-    case QB_CAPTURE_SCREEN:
+    switch (qb_sources[source].kind) {
+    case QB_SOURCE_COMPOSED:
         return qb_surface_compose(surface, &pixels);
-    case QB_CAPTURE_DEPTH:
-    case QB_CAPTURE_STENCIL:
-        return capture_depth(surface, source == QB_CAPTURE_STENCIL, target, stride);
+    case QB_SOURCE_COLOR:
+        return qb_surface_read_area(surface, qb_sources[source].buffer, &pixels, qb_surface_bounds(surface));
     default:
-        return qb_surface_read_area(surface, buffer_of(source), &pixels, qb_surface_bounds(surface));
+        return capture_depth(surface, qb_sources[source].kind == QB_SOURCE_STENCIL, target, stride);
     }
 }
 
-/* What the capture has been offered. Another thread may resize the surface before it is read. */
-struct offer {
+/* The size that the server has been told. Another thread may resize the surface before it is read. */
+struct reading {
     struct qb_surface *surface;
     struct qb_extent size;
 };
 
-static bool capture_resized(const struct offer *offer, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride)
+static bool capture_resized(const struct reading *reading, enum qb_capture_source source, uint8_t *target,
+                            ptrdiff_t stride)
 {
-    struct qb_surface *surface = offer->surface;
-    size_t pixel_size = source == QB_CAPTURE_STENCIL ? 1 : source == QB_CAPTURE_DEPTH ? 2 : 4;
-    size_t row = (size_t)qb_max(surface->width, offer->size.width) * pixel_size;
-    int height = qb_max(surface->height, offer->size.height);
+    struct qb_surface *surface = reading->surface;
+    size_t pixel_size = (size_t)qb_sources[source].pixel_size;
+    size_t row = (size_t)qb_max(surface->width, reading->size.width) * pixel_size;
+    int height = qb_max(surface->height, reading->size.height);
     uint8_t *both = calloc((size_t)height, row); /* their lower left corners coincide */
     bool done =
         both && capture_source(surface, source, both + (size_t)(height - surface->height) * row, (ptrdiff_t)row);
 
-    for (int y = 0; done && y < offer->size.height; y++) {
-        memcpy(target + y * stride, both + (size_t)(height - offer->size.height + y) * row,
-               (size_t)offer->size.width * pixel_size);
+    for (int y = 0; done && y < reading->size.height; y++) {
+        memcpy(target + y * stride, both + (size_t)(height - reading->size.height + y) * row,
+               (size_t)reading->size.width * pixel_size);
     }
     free(both);
     return done;
 }
 
-static bool read_offer(void *data, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride)
+static bool read_source(void *data, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride)
 {
-    const struct offer *offer = data;
-    struct qb_surface *surface = offer->surface;
+    const struct reading *reading = data;
+    struct qb_surface *surface = reading->surface;
 
     qb_surface_lock(surface);
-    bool done = qb_extent_equal(offer->size, (struct qb_extent){surface->width, surface->height})
+    bool done = qb_extent_equal(reading->size, (struct qb_extent){surface->width, surface->height})
                     ? capture_source(surface, source, target, stride)
-                    : capture_resized(offer, source, target, stride);
+                    : capture_resized(reading, source, target, stride);
     qb_surface_unlock(surface);
     return done;
 }
@@ -88,14 +94,12 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
         return;
     }
     qb_surface_lock(surface);
-    struct offer offer = {surface, {surface->width, surface->height}};
-    struct qb_capture_frame frame = {surface->width, surface->height, 1 << QB_CAPTURE_SCREEN, read_offer, &offer};
+    struct reading reading = {surface, {surface->width, surface->height}};
+    struct qb_capture_frame frame = {surface->width, surface->height, 0, read_source, &reading};
 
-    for (enum qb_capture_source source = QB_CAPTURE_LEFT; source <= QB_CAPTURE_AUX3; source++) {
-        frame.sources |= (surface->buffers >> buffer_of(source) & 1) << source;
+    for (unsigned source = 0; source < QB_CAPTURE_SOURCE_COUNT; source++) {
+        frame.sources |= has_source(surface, &qb_sources[source]) ? 1U << source : 0;
     }
-    frame.sources |= (surface->config->depth_bits ? 1U << QB_CAPTURE_DEPTH : 0) |
-                     (surface->config->stencil_bits ? 1U << QB_CAPTURE_STENCIL : 0);
     qb_surface_unlock(surface);
     if (frame.width <= 0 || frame.height <= 0) {
         return;

@@ -1,4 +1,4 @@
-#include "core/png/output.h"
+#include "cli/image/output.h"
 #include "tests/bench/race.h"
 #include "tests/bench/report.h"
 #include "tests/bench/sections.h"

@@ -1,6 +1,6 @@
 #include "tests/cli/shell.h"
 
-#include "cli/run/keeper.h"
+#include "cli/run/supervisor.h"
 
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -11,8 +11,8 @@
 enum { PATIENCE_SECONDS = 60 };
 
 static struct path source, scratch;
-static struct keeper keeper;
-static pid_t keeper_owner;
+static struct supervisor supervisor;
+static pid_t supervisor_owner;
 
 static void enter_scratch(void)
 {
@@ -43,17 +43,19 @@ void use_scratch_folder(TCase *tests)
 
 static void stop_servers(void)
 {
-    if (getpid() == keeper_owner) {
-        keeper_stop(&keeper);
+    if (getpid() == supervisor_owner) {
+        supervisor_stop(&supervisor);
     }
 }
 
 static void start_servers(void)
 {
-    if (!keeper_owner) {
-        keeper_owner = getpid();
+    static const struct request request = {.headless = 1 << SERVER_X11 | 1 << SERVER_WAYLAND, .size = {320, 240}};
+
+    if (!supervisor_owner) {
+        supervisor_owner = getpid();
         atexit(stop_servers);
-        REQUIRE(keeper_start(&keeper, 1 << SERVER_X11 | 1 << SERVER_WAYLAND, (struct qb_size){320, 240}), "no servers");
+        REQUIRE(supervisor_start(&supervisor, &request, false), "no servers");
     }
 }
 
@@ -125,4 +127,11 @@ int picture_channel(const struct qb_raster *image, int x, int y, int channel)
     int index = 4 * x + channel;
 
     return image->format == QB_RASTER_RGBA16 ? ((const uint16_t *)row)[index] : ((const uint8_t *)row)[index];
+}
+
+void skip_unless_root(void)
+{
+    if (getuid() != 0) {
+        SKIP("only root can act as another user");
+    }
 }

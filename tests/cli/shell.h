@@ -6,7 +6,7 @@
 #include "tests/support/require.h"
 #include "tests/support/suite.h"
 
-#include "core/png/raster.h"
+#include "cli/image/raster.h"
 
 /* `says` and `prints` are fnmatch patterns for all of standard error and of standard output; NULL means empty. */
 struct shell_case {
@@ -37,3 +37,6 @@ struct qb_raster read_picture(const char *path);
 
 /* One channel of a picture that was read, at the picture's own depth. */
 int picture_channel(const struct qb_raster *image, int x, int y, int channel);
+
+/* Only root can take on another identity. */
+void skip_unless_root(void);

@@ -1,6 +1,6 @@
 #include "cli/compare/expectation.h"
+#include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/png/output.h"
 #include "tests/cli/pattern.h"
 #include "tests/cli/shell.h"
 

@@ -1,5 +1,6 @@
-#include "core/capture/collector.h"
+#include "cli/capture/server.h"
 #include "core/capture/protocol.h"
+#include "core/settings/address.h"
 #include "tests/cli/shell.h"
 
 #include <X11/Xlib.h>
@@ -134,6 +135,9 @@ static void end_run(struct child *launcher, pid_t target, int signal_number)
     }
 }
 
+/* A CI runner kills the whole process group. */
+static const bool kills_group[] = {false, true};
+
 START_TEST(a_killed_launcher_leaves_nothing_behind)
 {
     struct child launcher = join_a_run();
@@ -141,8 +145,7 @@ START_TEST(a_killed_launcher_leaves_nothing_behind)
 
     ck_assert(display && DisplayWidth(display, 0) == 123 && DisplayHeight(display, 0) == 45);
     XCloseDisplay(display);
-    /* The second time, the whole process group is killed, as a CI runner does. */
-    end_run(&launcher, _i == 0 ? launcher.pid : -launcher.pid, SIGKILL);
+    end_run(&launcher, kills_group[_i] ? -launcher.pid : launcher.pid, SIGKILL);
 }
 END_TEST
 
@@ -163,13 +166,13 @@ static bool wayland_admits(void)
     return wl_display_connect(NULL);
 }
 
-static bool collector_admits(void)
+static bool server_admits(void)
 {
-    struct qb_offer offer = {QB_CAPTURE_VERSION, .frame = 1, .width = 1, .height = 1, .sources = 1};
-    struct qb_order order;
-    int fd = qb_address_connect(getenv("COLLECTOR"), SOCK_SEQPACKET);
+    struct qb_capture_request request = {QB_CAPTURE_VERSION, .kind = QB_REQUEST_LINK};
+    struct qb_capture_reply reply;
+    int fd = qb_address_connect(getenv(QB_RUN_VARIABLE));
 
-    return qb_message_send(fd, &offer, sizeof(offer), -1) && qb_message_receive(fd, &order, sizeof(order), NULL);
+    return qb_message_send(fd, &request, sizeof(request), -1) && qb_message_receive(fd, &reply, sizeof(reply), NULL);
 }
 
 static bool try_as(uid_t user, bool (*attempt)(void))
@@ -201,21 +204,23 @@ START_TEST(only_the_owner_can_connect)
 }
 END_TEST
 
-START_TEST(the_collector_takes_no_frame_from_another_user)
+START_TEST(the_server_takes_no_frame_from_another_user)
 {
-    const struct qb_capture_settings settings = {.exit_after = 5};
-    struct qb_collector *collector = qb_collector_create(&(struct qb_collector_request){.settings = &settings});
+    static const struct request request = {.settings.capture.exit_after = 5};
 
-    setenv("COLLECTOR", qb_collector_address(collector)->text, true);
-    ck_assert(try_as(0, collector_admits) && !try_as(NOBODY, collector_admits));
-    qb_collector_destroy(collector, false);
+    skip_unless_root();
+    capture_server_init(&request);
+    ck_assert_int_eq(capture_server_start(NULL), 0);
+    ck_assert(try_as(0, server_admits) && !try_as(NOBODY, server_admits));
+    capture_server_finish((struct program_end){0});
 }
 END_TEST
 
 START_TEST(a_privileged_program_ignores_the_variables)
 {
+    skip_unless_root();
     SHELL("export QUADBUF_STEREO=rows QUADBUF_AUX=2 QUADBUF_LOG=1 QUADBUF_DRIVER=x.so QUADBUF_CAPTURE=o "
-          "QUADBUF_INTERNAL_COLLECTOR=0,1,0:x; print_settings; setpriv --egid 65534 --keep-groups print_settings",
+          "QUADBUF_INTERNAL_CAPTURE=0,1,0:x; print_settings; setpriv --egid 65534 --keep-groups print_settings",
           .prints =
               "stereo=rows aux=2 log=1 driver=x.so capture=1\nstereo=red-cyan aux=0 log=0 driver=none capture=0\n");
 }
@@ -232,11 +237,8 @@ TEST_CASE(headless)
     tcase_add_test(tests, the_users_own_displays_are_hidden_but_not_an_outer_runs);
     tcase_add_test(tests, a_server_that_fails_is_named_with_its_last_words);
     tcase_add_test(tests, each_version_of_weston_gets_its_own_spelling);
-    tcase_add_loop_test(tests, a_killed_launcher_leaves_nothing_behind, 0, 2);
+    tcase_add_table_test(tests, a_killed_launcher_leaves_nothing_behind, kills_group);
     tcase_add_test(tests, only_the_owner_can_connect);
-    /* Only root can take on another identity. */
-    if (getuid() == 0) {
-        tcase_add_test(tests, the_collector_takes_no_frame_from_another_user);
-        tcase_add_test(tests, a_privileged_program_ignores_the_variables);
-    }
+    tcase_add_test(tests, the_server_takes_no_frame_from_another_user);
+    tcase_add_test(tests, a_privileged_program_ignores_the_variables);
 }

@@ -1,5 +1,5 @@
 /* On a loaded machine any pause may pass for stillness, so programs here show one picture, or end by themselves. */
-#include "cli/still/gallery.h"
+#include "cli/capture/cache.h"
 #include "tests/cli/flat.h"
 #include "tests/cli/shell.h"
 
@@ -9,16 +9,16 @@
 #define FINAL "window1-final-screen.png"
 #define ONE "quadbuf: saved 1 picture in o\n"
 
+static const char *const programs[] = {
+    "actor window=20x16 draw=123456 begin=ff hang",
+    "actor wayland=20x16 repeat=123456",
+    "actor window=20x16 front=123456 hang",
+    "--ignore 2x3+5+6 --ignore 2x3+7+6 actor window=20x16 blink=123456",
+    "sh -c 'sleep .2; exec actor pbuffer=20x16 draw=123456 hang'",
+};
+
 START_TEST(a_still_picture_ends_the_run)
 {
-    static const char *const programs[] = {
-        "actor window=20x16 draw=123456 begin=ff hang",
-        "actor wayland=20x16 repeat=123456",
-        "actor window=20x16 front=123456 hang",
-        "--ignore 2x3+5+6 --ignore 2x3+7+6 actor window=20x16 blink=123456",
-        "sh -c 'sleep .2; exec actor pbuffer=20x16 draw=123456 hang'",
-    };
-
     SHELL(path_format(SETTLE "%s && ls o", programs[_i]).text, 0, ONE, FINAL "\n");
     check_flat("o/" FINAL, 20, 16, 0x123456);
 }
@@ -74,36 +74,38 @@ END_TEST
 
 START_TEST(only_a_change_that_counts_makes_a_picture_young_again)
 {
-    struct qb_areas ignored = {1, {{0, 0, 2, 9}}};
+    static const struct request request = {.comparison.ignored = {1, {{0, 0, 2, 9}}}};
     uint8_t pixels[4][4][4] = {0};
-    struct qb_received_frame frame = {
-        {.width = 4, .height = 4, .sources = 1, .process = 1, .serial = 1}, 1, pixels[0][0]};
-    struct gallery gallery;
+    struct capture capture = {.request = &request};
+    struct window window = {0};
+    struct delivery delivery = {.frame = {.width = 4, .height = 4, .offered = 1, .sources = 1, .data = pixels[0][0]},
+                                .window = &window};
+    struct interest interest = {.pictures = 1, .period = 1000000};
 
-    gallery_init(&gallery, &ignored, false);
-    gallery_keep(&gallery, 1, 1000000);
+    cache_add_interest(&interest);
+    cache_use.take(&capture, &delivery);
 
-    struct qb_observer observer = gallery_observer(&gallery);
-    observer.take(observer.data, &frame);
-    int64_t first = gallery_age(&gallery, qb_roster_key(&frame.offer)).changed_at;
+    int64_t first = window.cached.changed_at;
+
     usleep(2000);
     pixels[2][1][0] = pixels[3][3][3] = 9; /* one is ignored, and one is alpha */
-    observer.take(observer.data, &frame);
-    ck_assert_int_eq(gallery_age(&gallery, qb_roster_key(&frame.offer)).changed_at, first);
-    pixels[1][3][2] = pixels[2][2][1] = 1;
-    observer.take(observer.data, &frame);
+    cache_use.take(&capture, &delivery);
+    ck_assert_int_eq(window.cached.changed_at, first);
 
-    struct still_age age = gallery_age(&gallery, qb_roster_key(&frame.offer));
-    ck_assert_int_gt(age.changed_at, first);
-    ck_assert_mem_eq(&age.recent, (&(struct qb_rect){2, 1, 2, 2}), sizeof(age.recent));
-    gallery_finish(&gallery);
+    pixels[1][3][2] = pixels[2][2][1] = 1;
+    cache_use.take(&capture, &delivery);
+    ck_assert_int_gt(window.cached.changed_at, first);
+    ck_assert_mem_eq(&window.cached.changes[0], (&(struct qb_rect){2, 1, 2, 2}), sizeof(struct qb_rect));
+    capture.table.windows = &window;
+    cache_remove_interest(&capture, &interest);
+    ck_assert_ptr_null(window.cached.frame.data);
 }
 END_TEST
 
 TEST_CASE(settle)
 {
     use_servers(tests);
-    tcase_add_loop_test(tests, a_still_picture_ends_the_run, 0, 5);
+    tcase_add_table_test(tests, a_still_picture_ends_the_run, programs);
     tcase_add_test(tests, a_program_that_ends_first_gives_its_last_picture);
     tcase_add_test(tests, a_program_that_computes_behind_a_blank_window_has_not_settled);
     tcase_add_test(tests, the_main_window_is_waited_for_and_compared);

@@ -7,15 +7,15 @@
     "set -e; rm -f to from; mkfifo to from; actor obey <to >from & exec 3>to 4<from\n"                                 \
     "act() { for step; do echo $step >&3; read -r _ <&4; done; }\n" lines "\nE\n"
 
+static const char *const idle_runs[] = {"sh script window begin=ff", "--storage portable sh script wayland begin=ff",
+                                        "env -u DISPLAY -u WAYLAND_DISPLAY sh script pbuffer"};
+
 START_TEST(an_idle_program_gives_its_front_buffers)
 {
     SHELL(SCRIPT("act $1=20x16 draw=111111 $2; quadbuf shot 'one %s'\n"
                  "act draw=222222; quadbuf shot two --settle .05 --buffers left"));
-    SHELL(path_format("quadbuf run --capture o --frames none %s && ls o",
-                      (const char *[]){"sh script window begin=ff", "--storage portable sh script wayland begin=ff",
-                                       "env -u DISPLAY -u WAYLAND_DISPLAY sh script pbuffer"}[_i])
-              .text,
-          0, "quadbuf: saved 2 pictures in o\n", "one %s-screen.png\ntwo-left.png\n");
+    SHELL(path_format("quadbuf run --capture o --frames none %s && ls o", idle_runs[_i]).text, 0,
+          "quadbuf: saved 2 pictures in o\n", "one %s-screen.png\ntwo-left.png\n");
     check_flat("o/one %s-screen.png", 20, 16, 0x111111);
     check_flat("o/two-left.png", 20, 16, 0x222222);
 }
@@ -74,7 +74,7 @@ END_TEST
 TEST_CASE(shot)
 {
     use_servers(tests);
-    tcase_add_loop_test(tests, an_idle_program_gives_its_front_buffers, 0, 3);
+    tcase_add_table_test(tests, an_idle_program_gives_its_front_buffers, idle_runs);
     tcase_add_test(tests, a_shot_waits_for_a_visible_window_and_takes_the_largest);
     tcase_add_test(tests, expect_compares_the_shots_and_not_the_frames);
     tcase_add_test(tests, a_shot_that_fails_fails_the_run);

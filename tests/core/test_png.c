@@ -1,4 +1,4 @@
-#include "core/png/raster.h"
+#include "cli/image/raster.h"
 #include "tests/support/files.h"
 #include "tests/support/require.h"
 #include "tests/support/suite.h"

@@ -1,7 +1,7 @@
 /* Whole programs: the examples, toolkits, and Mesa's demos. */
 #include "tests/egl/rig.h"
 
-#include "core/png/raster.h"
+#include "cli/image/raster.h"
 #include "tests/support/child.h"
 #include "tests/support/files.h"
 

@@ -1,7 +1,7 @@
 /* How long swaps wait, and what other threads can do meanwhile. */
+#include "cli/capture/listener.h"
 #include "core/base/clock.h"
 #include "core/capture/protocol.h"
-#include "core/settings/listener.h"
 #include "tests/support/files.h"
 #include "tests/support/glx.h"
 #include "tests/swapchain/rig.h"
@@ -133,16 +133,24 @@ END_TEST
 START_TEST(a_window_can_be_used_while_its_swap_waits_for_the_capture)
 {
     static struct fixture fixture;
-    struct qb_listener listener;
-    struct qb_offer offer;
+    struct listener listener;
+    struct qb_capture_request request;
 
-    ck_assert(qb_listener_init(&listener, NULL, SOCK_SEQPACKET));
-    setenv(QB_COLLECTOR_VARIABLE, path_format("0,%d,%s", QB_DUTY_FRAMES, listener.address.text).text, true);
+    ck_assert(listener_init(&listener, NULL));
+    setenv(QB_CAPTURE_VARIABLE, path_format("0,%d,%s", QB_SEND_FRAMES, listener.address.text).text, true);
     fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
     start_swap(&fixture);
-    ck_assert_int_eq(poll(&(struct pollfd){listener.fds[QB_ROUTE_ABSTRACT], POLLIN, 0}, 1, -1), 1);
-    ck_assert(qb_message_receive(qb_listener_accept(&listener), &offer, sizeof(offer), NULL));
-    ck_assert_int_eq(offer.width, SIDE);
+    do {
+        ck_assert_int_eq(poll(&(struct pollfd){listener.fds[QB_ROUTE_ABSTRACT], POLLIN, 0}, 1, -1), 1);
+
+        int connection = listener_accept(&listener);
+
+        ck_assert(qb_message_receive(connection, &request, sizeof(request), NULL));
+        if (request.kind == QB_REQUEST_LINK) {
+            qb_message_send(connection, &(struct qb_capture_reply){.number = 1}, sizeof(struct qb_capture_reply), -1);
+        }
+    } while (request.kind == QB_REQUEST_LINK);
+    ck_assert_int_eq(request.width, SIDE);
     use_during_swap(&fixture);
 }
 END_TEST

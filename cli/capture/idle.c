@@ -1,0 +1,196 @@
+#include "cli/capture/idle.h"
+
+#include "core/base/clock.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* In milliseconds. */
+enum {
+    ASK_INTERVAL = 200, /* asking for the windows' states costs each an X connection */
+    QUIET = 200, /* a window that presents more often is not asked: its next frame is whole, its buffers may not be */
+    LONGEST_SAMPLE = 1000,
+    LONGEST_LOAD = 180000,
+};
+
+/* The share is low, since a busy program gets little of a loaded machine. */
+enum { FEW_FRAMES = 10, BUSY_PERCENT = 2, MILLISECOND = 1000000 };
+
+bool idle_counts(const struct capture *capture, const struct window *window)
+{
+    return window->is_chosen &&
+           (window->was_shown || window->target == QB_CAPTURE_OFFSCREEN || windows_are_listed(&capture->table));
+}
+
+/* The first window that is meant, or the one after `previous`. */
+static struct window *next_meant(struct capture *capture, const struct idle_wait *wait, const struct window *previous)
+{
+    if (wait->choose) {
+        return previous ? NULL : wait->choose(capture, wait);
+    }
+    struct window *window = previous ? previous->next : capture->table.windows;
+
+    while (window && !(window->client && idle_counts(capture, window))) {
+        window = window->next;
+    }
+    return window;
+}
+
+#define FOR_EACH_MEANT(window, capture, wait)                                                                          \
+    for (struct window * (window) = next_meant(capture, wait, NULL); (window);                                         \
+         (window) = next_meant(capture, wait, window))
+
+/* In nanoseconds; -1 if it has ended. */
+static int64_t processor_time(const struct window *window)
+{
+    clockid_t clock;
+    struct timespec time;
+
+    if (!window || !window->client || window->client->pid <= 0 ||
+        clock_getcpuclockid(window->client->pid, &clock) != 0 || clock_gettime(clock, &time) != 0) {
+        return -1;
+    }
+    return (int64_t)time.tv_sec * 1000 * MILLISECOND + time.tv_nsec;
+}
+
+static void sample_load(struct idle_wait *wait, const struct window *window)
+{
+    uint64_t id = window ? window->id : 0;
+    int64_t now = qb_nanoseconds();
+    int64_t elapsed = now - wait->load.sampled_at;
+
+    if (id == wait->load.window && elapsed < (int64_t)qb_min(wait->interest.period, LONGEST_SAMPLE) * MILLISECOND) {
+        return;
+    }
+    int64_t used = processor_time(window);
+
+    if (used >= 0 && (id != wait->load.window || (used - wait->load.used) * 100 > elapsed * BUSY_PERCENT)) {
+        wait->load.busy_at = now;
+    }
+    wait->load.window = id;
+    wait->load.sampled_at = now;
+    wait->load.used = used;
+}
+
+static bool is_blank(const struct window *window)
+{
+    const struct frame *frame = &window->cached.frame;
+
+    return !frame->data ||
+           memcmp(frame->data, frame->data + 4, 4 * ((size_t)frame->width * (size_t)frame->height - 1)) == 0;
+}
+
+/*
+ * Many programs present a few blank frames, and then compile shaders or read files for longer than any sensible
+ * --settle. So one that computes behind windows of one colour is taken to be loading.
+ */
+static bool is_loading(struct capture *capture, struct idle_wait *wait)
+{
+    sample_load(wait, next_meant(capture, wait, NULL));
+
+    bool loads = wait->load.used >= 0 &&
+                 wait->load.sampled_at - wait->load.busy_at < (int64_t)wait->interest.period * MILLISECOND;
+
+    FOR_EACH_MEANT (window, capture, wait) {
+        loads = loads && window->frames <= FEW_FRAMES &&
+                qb_milliseconds() - window->cached.changed_at <= LONGEST_LOAD && is_blank(window);
+    }
+    return loads;
+}
+
+/* A window that ended before it could hand over a picture never will. */
+static const struct window *first_restless(struct capture *capture, const struct idle_wait *wait)
+{
+    FOR_EACH_MEANT (window, capture, wait) {
+        if (cache_has(window) ? qb_milliseconds() - window->cached.changed_at < wait->interest.period
+                              : window->state.visibility != QB_VISIBILITY_GONE) {
+            return window;
+        }
+    }
+    return NULL;
+}
+
+static bool is_idle(struct capture *capture, const struct idle_wait *wait)
+{
+    return (wait->has_ended_window ? qb_milliseconds() - wait->ended_changed_at >= wait->interest.period
+                                   : next_meant(capture, wait, NULL) != NULL) &&
+           !first_restless(capture, wait);
+}
+
+static void refresh(struct capture *capture, struct idle_wait *wait)
+{
+    windows_refresh(&capture->table);
+    wait->asked_at = qb_milliseconds();
+}
+
+/* The answer is yes only on fresh states. */
+bool idle_has_come(struct capture *capture, struct idle_wait *wait)
+{
+    bool asks = qb_milliseconds() - wait->asked_at >= ASK_INTERVAL;
+
+    if (asks) {
+        refresh(capture, wait);
+    }
+    FOR_EACH_MEANT (window, capture, wait) {
+        if (!cache_has(window) && qb_milliseconds() - window->presented_at >= QUIET) {
+            windows_ask(window, QB_QUERY_REPEAT);
+        }
+    }
+    windows_await_answers(&capture->table);
+    if (is_loading(capture, wait) || !is_idle(capture, wait)) {
+        return false;
+    }
+    if (!asks) {
+        refresh(capture, wait);
+    }
+    return is_idle(capture, wait) && !capture->is_closed;
+}
+
+static void explain_emptiness(const struct capture *capture, const char *waiter)
+{
+    const char *title = qb_window_choice_title(capture->settings.windows);
+    char titles[QB_REASON_SIZE] = "";
+
+    if (!title || capture->table.last_id == 0) {
+        qb_error("%s waited in vain: no window of the program was shown through the layer", waiter);
+        return;
+    }
+    FOR_EACH_WINDOW (window, &capture->table) {
+        if (window->state.title[0]) {
+            qb_text_append(titles, sizeof(titles), "%s\"%s\"", titles[0] ? ", " : "; the titles were ",
+                           window->state.title);
+        }
+    }
+    qb_error("%s waited in vain: no visible window's title contains \"%s\"%s", waiter, title,
+             titles[0] ? titles : "; titles are known on X11 alone");
+}
+
+void idle_explain(struct capture *capture, const struct idle_wait *wait, const char *waiter)
+{
+    const struct window *restless = first_restless(capture, wait);
+    struct qb_rect box =
+        restless ? qb_rect_union(restless->cached.changes[0], restless->cached.changes[1]) : (struct qb_rect){0};
+
+    if (!wait->has_ended_window && !next_meant(capture, wait, NULL)) {
+        explain_emptiness(capture, waiter);
+    } else if (!restless || qb_rect_empty(box)) {
+        qb_error("%s waited in vain: the picture had not been there for long enough", waiter);
+    } else {
+        qb_error("%s waited in vain: window %u never settled, as the area %dx%d+%d+%d keeps changing; --ignore leaves "
+                 "an area out",
+                 waiter, restless->number, box.width, box.height, box.x, box.y);
+    }
+}
+
+bool idle_save(struct capture *capture, struct frame frame, unsigned pictures, const char *stem,
+               char reason[QB_REASON_SIZE])
+{
+    snprintf(reason, QB_REASON_SIZE, "window %u ended before its picture was handed over", frame.window);
+
+    bool saved = frame.data && pictures_save(&capture->results, &capture->settings, &frame,
+                                             pictures_choose(pictures, &frame, reason), stem);
+
+    capture->results.errors += reason[0] != '\0';
+    free(frame.data);
+    return saved && !reason[0];
+}

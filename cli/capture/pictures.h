@@ -1,0 +1,38 @@
+/* The PNG files of a frame. Each is named by a stem, a hyphen, one of qb_picture_names, and ".png". */
+#pragma once
+
+#include "cli/capture/frame.h"
+
+enum { STEM_SIZE = 201 };
+
+enum picture_kind {
+    PICTURE_OTHER,
+    PICTURE_FRAME, /* window1-frame000005-left.png, main-frame000005-left.png */
+    PICTURE_FINAL, /* window1-final-left.png, main-final-left.png */
+    PICTURE_SHOT,  /* NAME-left.png */
+};
+
+/* Window 0 stands for the main one, and frame 0 for the final picture. */
+void picture_stem(char stem[STEM_SIZE], unsigned window, uint64_t frame);
+
+/* Whether a shot may have this name: a plain, visible file name that no frame or final picture could have. */
+bool is_shot_name(const char *name);
+
+enum picture_kind picture_kind_of(const char *file_name);
+
+static inline bool is_picture_name(const char *file_name)
+{
+    return picture_kind_of(file_name) != PICTURE_OTHER;
+}
+
+/* The pictures of the set `wanted` that the window has. If it lacks one that is named, `lack` says so. */
+unsigned pictures_choose(unsigned wanted, const struct frame *frame, char lack[QB_REASON_SIZE]);
+
+/* The sources that a set of pictures is made from. */
+unsigned pictures_sources(unsigned pictures);
+
+struct results;
+
+/* Saves them in the folder of `settings`. A failure is an error in the results, and gives false. */
+bool pictures_save(struct results *results, const struct qb_capture_settings *settings, const struct frame *frame,
+                   unsigned pictures, const char *stem);
