@@ -229,10 +229,7 @@ GLenum qb_select_read_view(const struct qb_rules *rules, GLenum location, GLint 
     struct qb_selection choice;
     GLenum error = choose_view(rules, location, view, &choice);
 
-    if (error == GL_NO_ERROR) {
-        *selection = choice;
-    }
-    return error;
+    return error == GL_NO_ERROR ? commit_read(rules, choice, selection) : error;
 }
 
 /* Any view may be in any slot: the extension's "slot i has index i" would forbid drawing the right eye alone. */

@@ -107,13 +107,6 @@ static const struct {
     {GL_TRANSFORM_BIT, GL_CLIP_PLANE0, CLIP_PLANES},
 };
 
-static void copy_accum(const struct copy *copy)
-{
-    struct floats color = floats(copy, GL_ACCUM_CLEAR_VALUE);
-
-    QB_RARE_GL(ClearAccum)(color.at[0], color.at[1], color.at[2], color.at[3]);
-}
-
 static void copy_color(const struct copy *copy)
 {
     struct floats clear = floats(copy, GL_COLOR_CLEAR_VALUE);
@@ -145,13 +138,6 @@ static void copy_current(const struct copy *copy)
     QB_RARE_GL(EdgeFlag)(integer(copy, GL_EDGE_FLAG) != 0);
 }
 
-static void copy_depth(const struct copy *copy)
-{
-    qb_gl.ClearDepth(number(copy, GL_DEPTH_CLEAR_VALUE));
-    qb_gl.DepthFunc(word(copy, GL_DEPTH_FUNC));
-    QB_RARE_GL(DepthMask)(integer(copy, GL_DEPTH_WRITEMASK) != 0);
-}
-
 static void copy_evaluators(const struct copy *copy)
 {
     struct floats line = floats(copy, GL_MAP1_GRID_DOMAIN);
@@ -160,22 +146,6 @@ static void copy_evaluators(const struct copy *copy)
 
     QB_RARE_GL(MapGrid1f)(integer(copy, GL_MAP1_GRID_SEGMENTS), line.at[0], line.at[1]);
     QB_RARE_GL(MapGrid2f)(steps.at[0], grid.at[0], grid.at[1], steps.at[1], grid.at[2], grid.at[3]);
-}
-
-static void copy_fog(const struct copy *copy)
-{
-    QB_FOR_EACH_ENUM (name, GL_FOG_MODE, GL_FOG_COLOR, GL_FOG_DENSITY, GL_FOG_START, GL_FOG_END, GL_FOG_COORD_SRC) {
-        QB_RARE_GL(Fogfv)(*name, floats(copy, *name).at);
-    }
-}
-
-static void copy_hints(const struct copy *copy)
-{
-    QB_FOR_EACH_ENUM (name, GL_PERSPECTIVE_CORRECTION_HINT, GL_POINT_SMOOTH_HINT, GL_LINE_SMOOTH_HINT,
-                      GL_POLYGON_SMOOTH_HINT, GL_FOG_HINT, GL_GENERATE_MIPMAP_HINT, GL_TEXTURE_COMPRESSION_HINT,
-                      GL_FRAGMENT_SHADER_DERIVATIVE_HINT) {
-        QB_RARE_GL(Hint)(*name, word(copy, *name));
-    }
 }
 
 static void copy_lighting(const struct copy *copy)
@@ -195,22 +165,6 @@ static void copy_lighting(const struct copy *copy)
             copy_parameter(copy, QB_RARE_GL(GetLightfv), QB_RARE_GL(Lightfv), light, name);
         }
     }
-}
-
-static void copy_lines(const struct copy *copy)
-{
-    QB_RARE_GL(LineWidth)(number(copy, GL_LINE_WIDTH));
-    QB_RARE_GL(LineStipple)(integer(copy, GL_LINE_STIPPLE_REPEAT), (GLushort)integer(copy, GL_LINE_STIPPLE_PATTERN));
-}
-
-static void copy_list_base(const struct copy *copy)
-{
-    QB_RARE_GL(ListBase)(word(copy, GL_LIST_BASE));
-}
-
-static void copy_multisample(const struct copy *copy)
-{
-    QB_RARE_GL(SampleCoverage)(number(copy, GL_SAMPLE_COVERAGE_VALUE), integer(copy, GL_SAMPLE_COVERAGE_INVERT) != 0);
 }
 
 static void copy_pixel_mode(const struct copy *copy)
@@ -266,13 +220,6 @@ static void copy_stipple(const struct copy *copy)
     qb_pixel_store_restore(&store);
 }
 
-static void copy_scissor(const struct copy *copy)
-{
-    struct integers box = integers(copy, GL_SCISSOR_BOX);
-
-    qb_gl.Scissor(box.at[0], box.at[1], box.at[2], box.at[3]);
-}
-
 static void copy_stencil(const struct copy *copy)
 {
     static const struct {
@@ -303,15 +250,6 @@ static void copy_clip_planes(const struct copy *copy)
         FROM_SOURCE(copy, QB_RARE_GL(GetClipPlane)(plane, equation));
         QB_RARE_GL(ClipPlane)(plane, equation);
     }
-}
-
-static void copy_viewport(const struct copy *copy)
-{
-    struct integers box = integers(copy, GL_VIEWPORT);
-    struct floats range = floats(copy, GL_DEPTH_RANGE);
-
-    qb_gl.Viewport(box.at[0], box.at[1], box.at[2], box.at[3]);
-    QB_RARE_GL(DepthRange)(range.at[0], range.at[1]);
 }
 
 static void copy_texturing(const struct copy *copy)
@@ -366,17 +304,64 @@ static void copy_texture_units(const struct copy *copy, GLbitfield mask)
     QB_RARE_GL(ActiveTexture)(mask & GL_TEXTURE_BIT ? source_unit : target_unit);
 }
 
+static void copy_small_groups(const struct copy *copy, GLbitfield mask)
+{
+    if (mask & GL_ACCUM_BUFFER_BIT) {
+        struct floats color = floats(copy, GL_ACCUM_CLEAR_VALUE);
+
+        QB_RARE_GL(ClearAccum)(color.at[0], color.at[1], color.at[2], color.at[3]);
+    }
+    if (mask & GL_DEPTH_BUFFER_BIT) {
+        qb_gl.ClearDepth(number(copy, GL_DEPTH_CLEAR_VALUE));
+        qb_gl.DepthFunc(word(copy, GL_DEPTH_FUNC));
+        QB_RARE_GL(DepthMask)(integer(copy, GL_DEPTH_WRITEMASK) != 0);
+    }
+    if (mask & GL_LINE_BIT) {
+        QB_RARE_GL(LineWidth)(number(copy, GL_LINE_WIDTH));
+        QB_RARE_GL(LineStipple)
+        (integer(copy, GL_LINE_STIPPLE_REPEAT), (GLushort)integer(copy, GL_LINE_STIPPLE_PATTERN));
+    }
+    if (mask & GL_LIST_BIT) {
+        QB_RARE_GL(ListBase)(word(copy, GL_LIST_BASE));
+    }
+    if (mask & GL_MULTISAMPLE_BIT) {
+        QB_RARE_GL(SampleCoverage)
+        (number(copy, GL_SAMPLE_COVERAGE_VALUE), integer(copy, GL_SAMPLE_COVERAGE_INVERT) != 0);
+    }
+    if (mask & GL_SCISSOR_BIT) {
+        struct integers box = integers(copy, GL_SCISSOR_BOX);
+
+        qb_gl.Scissor(box.at[0], box.at[1], box.at[2], box.at[3]);
+    }
+    if (mask & GL_VIEWPORT_BIT) {
+        struct integers box = integers(copy, GL_VIEWPORT);
+        struct floats range = floats(copy, GL_DEPTH_RANGE);
+
+        qb_gl.Viewport(box.at[0], box.at[1], box.at[2], box.at[3]);
+        QB_RARE_GL(DepthRange)(range.at[0], range.at[1]);
+    }
+    if (mask & GL_FOG_BIT) {
+        QB_FOR_EACH_ENUM (name, GL_FOG_MODE, GL_FOG_COLOR, GL_FOG_DENSITY, GL_FOG_START, GL_FOG_END, GL_FOG_COORD_SRC) {
+            QB_RARE_GL(Fogfv)(*name, floats(copy, *name).at);
+        }
+    }
+    if (mask & GL_HINT_BIT) {
+        QB_FOR_EACH_ENUM (name, GL_PERSPECTIVE_CORRECTION_HINT, GL_POINT_SMOOTH_HINT, GL_LINE_SMOOTH_HINT,
+                          GL_POLYGON_SMOOTH_HINT, GL_FOG_HINT, GL_GENERATE_MIPMAP_HINT, GL_TEXTURE_COMPRESSION_HINT,
+                          GL_FRAGMENT_SHADER_DERIVATIVE_HINT) {
+            QB_RARE_GL(Hint)(*name, word(copy, *name));
+        }
+    }
+}
+
 static const struct {
     GLbitfield group;
     void (*copy)(const struct copy *copy);
 } groups[] = {
-    {GL_ACCUM_BUFFER_BIT, copy_accum}, {GL_COLOR_BUFFER_BIT, copy_color},      {GL_CURRENT_BIT, copy_current},
-    {GL_DEPTH_BUFFER_BIT, copy_depth}, {GL_EVAL_BIT, copy_evaluators},         {GL_FOG_BIT, copy_fog},
-    {GL_HINT_BIT, copy_hints},         {GL_LIGHTING_BIT, copy_lighting},       {GL_LINE_BIT, copy_lines},
-    {GL_LIST_BIT, copy_list_base},     {GL_MULTISAMPLE_BIT, copy_multisample}, {GL_PIXEL_MODE_BIT, copy_pixel_mode},
-    {GL_POINT_BIT, copy_points},       {GL_POLYGON_BIT, copy_polygons},        {GL_POLYGON_STIPPLE_BIT, copy_stipple},
-    {GL_SCISSOR_BIT, copy_scissor},    {GL_STENCIL_BUFFER_BIT, copy_stencil},  {GL_TRANSFORM_BIT, copy_clip_planes},
-    {GL_VIEWPORT_BIT, copy_viewport},
+    {GL_COLOR_BUFFER_BIT, copy_color},    {GL_CURRENT_BIT, copy_current},         {GL_EVAL_BIT, copy_evaluators},
+    {GL_LIGHTING_BIT, copy_lighting},     {GL_PIXEL_MODE_BIT, copy_pixel_mode},   {GL_POINT_BIT, copy_points},
+    {GL_POLYGON_BIT, copy_polygons},      {GL_POLYGON_STIPPLE_BIT, copy_stipple}, {GL_STENCIL_BUFFER_BIT, copy_stencil},
+    {GL_TRANSFORM_BIT, copy_clip_planes},
 };
 
 /* Both are in a private section, and the driver has the target current. */
@@ -395,6 +380,7 @@ static void copy_driver_state(struct qb_context *source, struct qb_context *targ
             groups[i].copy(copy);
         }
     }
+    copy_small_groups(copy, mask);
     copy_texture_units(copy, mask);
     for (size_t i = 0; i < QB_COUNT(switches); i++) {
         for (GLenum j = 0; mask & (switches[i].group | GL_ENABLE_BIT) && j < switches[i].count; j++) {

@@ -39,7 +39,6 @@ void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
     caps->selects =
         caps->separate_read_draw || (rules->api == QB_API_ES2 && qb_driver_has_extension("GL_NV_read_buffer") &&
                                      qb_driver_has_extension("GL_EXT_draw_buffers"));
-    caps->pack_buffers = caps->separate_read_draw;
     caps->flip = (!es || rules->version >= 31) && qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
     caps->map = caps->separate_read_draw && qb_driver_has_extension("GL_EXT_memory_object_fd");
     caps->debug_output = qb_driver_has_extension("GL_KHR_debug");
@@ -271,7 +270,7 @@ void qb_pixel_store_reset(const struct qb_context *context, bool packs, struct q
             qb_gl.PixelStorei(name, name == GL_PACK_ALIGNMENT || name == GL_UNPACK_ALIGNMENT);
         }
     }
-    if (context->caps.pack_buffers) {
+    if (context->caps.separate_read_draw) {
         saved->buffer = qb_gl_pixel_buffer(packs ? GL_PIXEL_PACK_BUFFER_BINDING : GL_PIXEL_UNPACK_BUFFER_BINDING,
                                            context->rules.api == QB_API_COMPAT);
     }

@@ -22,10 +22,10 @@ struct qb_group {
 
 /* What the layer may use in a driver's context. */
 struct qb_capabilities {
-    bool separate_read_draw; /* has separate read and draw framebuffers, and blits: all but ES 1 and bare ES 2 */
+    bool separate_read_draw; /* has those framebuffers, blits and pixel buffers: all but ES 1 and bare ES 2 */
     bool selects;            /* has glReadBuffer and glDrawBuffers, if only through extensions */
     bool flip, map;          /* can use flipped and mapped images */
-    bool debug_output, no_error, pack_buffers, read_bgra, program_interface, query_buffers, buffer_storage;
+    bool debug_output, no_error, read_bgra, program_interface, query_buffers, buffer_storage;
     bool flush_on_release;
     GLenum pack_invert; /* the name of that parameter, or 0 */
 };

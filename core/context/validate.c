@@ -249,7 +249,7 @@ static bool resolve(struct qb_surface *surface, int buffer, struct qb_rect area,
             qb_images_resolve_for_context(surface, surface->depth, inside));
 }
 
-static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
+bool qb_context_begin_resolved_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
 {
     struct qb_surface *surface = context->read;
     int buffer = qb_context_read_buffer(context);
@@ -279,12 +279,7 @@ static bool prepare_read(struct qb_context *context, struct qb_rect area, GLbitf
 
 bool qb_context_prepare_read(struct qb_context *context)
 {
-    return prepare_read(context, (struct qb_rect){0}, 0);
-}
-
-bool qb_context_begin_resolved_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
-{
-    return prepare_read(context, area, aspects);
+    return qb_context_begin_resolved_read(context, (struct qb_rect){0}, 0);
 }
 
 void qb_context_end_resolved_read(struct qb_context *context)

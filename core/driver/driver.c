@@ -43,11 +43,6 @@ static void count_threads(void)
     threads_at_fork = stat("/proc/self/task", &tasks) == 0 ? (int)tasks.st_nlink - 2 : 1;
 }
 
-static void note_fork(void)
-{
-    lost_threads += threads_at_fork - 1;
-}
-
 static void note_exit(void)
 {
     exiting = true;
@@ -56,8 +51,7 @@ static void note_exit(void)
 void qb_driver_install_handlers(void (*in_child)(void))
 {
     atexit(note_exit);
-    pthread_atfork(count_threads, NULL, note_fork);
-    pthread_atfork(NULL, NULL, in_child);
+    pthread_atfork(count_threads, NULL, in_child);
 }
 
 bool qb_driver_is_exiting(void)
@@ -268,6 +262,7 @@ void qb_driver_abandon(void)
         earlier_displays[epoch] = driver.display;
     }
     epoch++;
+    lost_threads += threads_at_fork - 1;
     load_once = PTHREAD_ONCE_INIT;
 }
 

@@ -70,28 +70,26 @@ static bool allocate(struct qb_image *image, struct qb_home home)
     return qb_meta_start(home.meta, home.member) && allocate_renderbuffer(image, QB_IMAGE_BOUND, home.meta);
 }
 
-static struct qb_image *new_image(const struct qb_image_shape *shape)
+/* With `is_bound` it stays in the share group of `home`, whatever its shape. */
+static struct qb_image *create(const struct qb_image_shape *shape, struct qb_home home, bool is_bound)
 {
     static atomic_uint_fast64_t serials;
-    struct qb_image *image = calloc(1, sizeof(*image));
+    struct qb_image *image = malloc(sizeof(*image));
 
-    if (image) {
-        image->shape = *shape;
-        image->memory.fd = -1;
-        image->serial = ++serials;
+    if (!image) {
+        return NULL;
+    }
+    *image = (struct qb_image){.shape = *shape, .memory.fd = -1, .serial = ++serials};
+    if (!(is_bound ? allocate_renderbuffer(image, QB_IMAGE_BOUND, home.meta) : allocate(image, home))) {
+        free(image);
+        return NULL;
     }
     return image;
 }
 
 struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home)
 {
-    struct qb_image *image = new_image(shape);
-
-    if (image && !allocate(image, home)) {
-        free(image);
-        return NULL;
-    }
-    return image;
+    return create(shape, home, false);
 }
 
 struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples)
@@ -99,15 +97,7 @@ struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples
     struct qb_image_shape shape = like->shape;
 
     shape.samples = samples;
-    if (like->kind != QB_IMAGE_BOUND) {
-        return qb_image_create(&shape, (struct qb_home){like->meta, EGL_NO_CONTEXT});
-    }
-    struct qb_image *image = new_image(&shape);
-    if (image && !allocate_renderbuffer(image, QB_IMAGE_BOUND, like->meta)) {
-        free(image);
-        return NULL;
-    }
-    return image;
+    return create(&shape, (struct qb_home){like->meta, EGL_NO_CONTEXT}, like->kind == QB_IMAGE_BOUND);
 }
 
 void qb_image_destroy(struct qb_image *image)

@@ -58,7 +58,7 @@ static void probe(void)
         return;
     }
     qb_meta_init(meta, NULL);
-    if (qb_meta_start(meta, EGL_NO_CONTEXT) && qb_meta_enter(meta)) {
+    if (qb_meta_enter(meta)) {
         ask_context();
         if (usable && qb_driver_get()->has_depth32) {
             qb_formats_init(&meta->renderbuffers);

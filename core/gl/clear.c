@@ -267,8 +267,6 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
     return command;
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
 /* Defines glClearBuffer and glClearNamedFramebuffer for one suffix. */
 #define WRAP_CLEAR_BUFFER(suffix, is_float, parameters, arguments, stored_arguments, make_command)                     \
     static void run_clear_##suffix(struct qb_context *context, const struct qb_command *command);                      \
@@ -305,8 +303,6 @@ static struct qb_command clear_buffer_command(void (*run)(struct qb_context *, c
             }                                                                                                          \
         }                                                                                                              \
     }
-
-// NOLINTEND(bugprone-macro-parentheses)
 
 static struct targets named_targets(struct qb_context *context, GLuint name, GLenum buffer, GLint slot, bool is_float)
 {

@@ -104,8 +104,6 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
     X(CopyConvolutionFilter2D,   "EXT",     BY_TARGET, TABLE_2D)
 // clang-format on
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
 #define DECLARE(name) GLint name
 #define STORE(name) .name = name
 #define LOAD(name) copy.name
@@ -127,8 +125,6 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
             qb_end_read(context);                                                                                      \
         }                                                                                                              \
     }
-
-// NOLINTEND(bugprone-macro-parentheses)
 
 TEXTURE_COPIES(WRAP_TEXTURE_COPY)
 

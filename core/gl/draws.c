@@ -73,7 +73,6 @@
     X(DrawTexxvOES, "", (const GLfixed *place), (place))
 // clang-format on
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
 #define WRAP_DRAW(function, suffixes, parameters, arguments)                                                           \
     QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
@@ -88,8 +87,6 @@
             real_##function arguments;                                                                                 \
         }                                                                                                              \
     }
-// NOLINTEND(bugprone-macro-parentheses)
-
 DRAWS(WRAP_DRAW)
 
 QB_WRAP(void, Bitmap, "",

@@ -19,8 +19,13 @@ static struct qb_surface *target_surface(const struct qb_context *context, GLenu
 }
 
 /* The driver is asked what is bound, since it may have refused the name. */
-static void bind(struct qb_context *context, GLenum target, GLuint name, void(GLAPIENTRY *real)(GLenum, GLuint))
+static void bind(GLenum target, GLuint name, void(GLAPIENTRY *real)(GLenum, GLuint))
 {
+    struct qb_context *context = qb_context_for_call();
+
+    if (!context) {
+        return;
+    }
     bool both = target == GL_FRAMEBUFFER;
     bool draws = both || (target == GL_DRAW_FRAMEBUFFER && context->caps.separate_read_draw);
     bool reads = both || (target == GL_READ_FRAMEBUFFER && context->caps.separate_read_draw);
@@ -48,21 +53,13 @@ static void bind(struct qb_context *context, GLenum target, GLuint name, void(GL
 
 QB_WRAP(void, BindFramebuffer, "OES", (GLenum target, GLuint name))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context) {
-        bind(context, target, name, real_BindFramebuffer);
-    }
+    bind(target, name, real_BindFramebuffer);
 }
 
 /* Not an alias: the driver lets this one, at least, take a name that was never generated. */
 QB_WRAP(void, BindFramebufferEXT, "", (GLenum target, GLuint name))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context) {
-        bind(context, target, name, real_BindFramebufferEXT);
-    }
+    bind(target, name, real_BindFramebufferEXT);
 }
 
 QB_WRAP(void, DeleteFramebuffers, "EXT OES", (GLsizei count, const GLuint *names))
@@ -147,8 +144,6 @@ static bool bind_real_default(const struct qb_context *context, GLenum target)
     X(InvalidateNamedFramebufferSubData, "", false, (NAMES, AREA), (count, attachments, x, y, width, height))
 // clang-format on
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
 #define WRAP_BY_TARGET(function, suffixes, parameters, arguments)                                                      \
     QB_WRAP(void, function, suffixes, (GLenum target, QB_EXPAND parameters))                                           \
     {                                                                                                                  \
@@ -173,8 +168,6 @@ static bool bind_real_default(const struct qb_context *context, GLenum target)
             real_##function(qb_framebuffer_name(context, name, creates), QB_EXPAND arguments);                         \
         }                                                                                                              \
     }
-
-// NOLINTEND(bugprone-macro-parentheses)
 
 BY_TARGET(WRAP_BY_TARGET)
 BY_NAME(WRAP_BY_NAME)
@@ -455,21 +448,15 @@ QB_WRAP(void, GetFramebufferParameterivMESA, "", (GLenum target, GLenum paramete
     query_parameter(real_GetFramebufferParameterivMESA, target, parameter, value);
 }
 
-QB_WRAP(void, GetNamedFramebufferParameteriv, "", (GLuint name, GLenum parameter, GLint *value))
-{
-    query_named_parameter(real_GetNamedFramebufferParameteriv, false, name, parameter, value);
-}
+#define WRAP_NAMED_QUERY(function, creates)                                                                            \
+    QB_WRAP(void, function, "", (GLuint name, GLenum parameter, GLint * value))                                        \
+    {                                                                                                                  \
+        query_named_parameter(real_##function, creates, name, parameter, value);                                       \
+    }
 
-QB_WRAP(void, GetNamedFramebufferParameterivEXT, "", (GLuint name, GLenum parameter, GLint *value))
-{
-    query_named_parameter(real_GetNamedFramebufferParameterivEXT, true, name, parameter, value);
-}
-
-/* Not an alias: it takes a name, and tells the selected buffers. */
-QB_WRAP(void, GetFramebufferParameterivEXT, "", (GLuint name, GLenum parameter, GLint *value))
-{
-    query_named_parameter(real_GetFramebufferParameterivEXT, true, name, parameter, value);
-}
+WRAP_NAMED_QUERY(GetNamedFramebufferParameteriv, false)
+WRAP_NAMED_QUERY(GetNamedFramebufferParameterivEXT, true)
+WRAP_NAMED_QUERY(GetFramebufferParameterivEXT, true) /* no alias: it takes a name, and tells the selected buffers */
 
 /* The bound form needs no wrapper: our framebuffers are complete, and without a surface the driver's own is bound. */
 static GLenum check_named_status(GLenum(GLAPIENTRY *real)(GLuint, GLenum), bool creates, GLuint name, GLenum target)

@@ -288,17 +288,6 @@ static bool query(GLenum name, GLint *value)
     return true;
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
-/* Numbers are scaled to fixed point, but not names. */
-#define GETTERS(X)                                                                                                     \
-    X(GetBooleanv, "", GLboolean, value != 0)                                                                          \
-    X(GetIntegerv, "", GLint, value)                                                                                   \
-    X(GetInteger64v, "APPLE EXT", GLint64, (GLuint)value)                                                              \
-    X(GetFloatv, "", GLfloat, (GLuint)value)                                                                           \
-    X(GetDoublev, "", GLdouble, (GLuint)value)                                                                         \
-    X(GetFixedv, "OES", GLfixed, qb_is_read_format_query(name) ? (GLuint)value : (GLuint)value << 16)
-
 #define WRAP_GETTER(function, suffixes, type, converted)                                                               \
     QB_WRAP(void, function, suffixes, (GLenum name, type * result))                                                    \
     {                                                                                                                  \
@@ -311,9 +300,13 @@ static bool query(GLenum name, GLint *value)
         }                                                                                                              \
     }
 
-// NOLINTEND(bugprone-macro-parentheses)
-
-GETTERS(WRAP_GETTER)
+WRAP_GETTER(GetBooleanv, "", GLboolean, value != 0)
+WRAP_GETTER(GetIntegerv, "", GLint, value)
+WRAP_GETTER(GetInteger64v, "APPLE EXT", GLint64, (GLuint)value)
+WRAP_GETTER(GetFloatv, "", GLfloat, (GLuint)value)
+WRAP_GETTER(GetDoublev, "", GLdouble, (GLuint)value)
+/* Numbers are scaled to fixed point, but not names. */
+WRAP_GETTER(GetFixedv, "OES", GLfixed, qb_is_read_format_query(name) ? (GLuint)value : (GLuint)value << 16)
 
 /* GL_EXT_multiview_draw_buffers: a selection as a location and an index. */
 QB_WRAP(void, GetIntegeri_vEXT, "", (GLenum name, GLuint slot, GLint *pair))

@@ -21,8 +21,6 @@ struct qb_wrapper {
 
 void qb_wrapper_register(struct qb_wrapper *row);
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
 /* Opens the definition of wrap_NAME, which may call the driver as real_NAME. It registers itself when the core loads.
  */
 #define QB_WRAP(result, name, suffixes, parameters)                                                                    \
@@ -34,5 +32,3 @@ void qb_wrapper_register(struct qb_wrapper *row);
         qb_wrapper_register(&row);                                                                                     \
     }                                                                                                                  \
     static result GLAPIENTRY wrap_##name parameters
-
-// NOLINTEND(bugprone-macro-parentheses)

@@ -63,24 +63,7 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     X(LabelObjectEXT, "", SET_LABEL) \
     X(GetObjectLabel, "KHR", GET_LABEL) \
     X(GetObjectLabelEXT, "", GET_LABEL)
-
-#define GENERATORS(X) \
-    X(GenFramebuffers, "EXT OES", context->framebuffer_names) \
-    X(CreateFramebuffers, "", context->framebuffer_names) \
-    X(GenRenderbuffers, "EXT OES", &context->group->meta.renderbuffers) \
-    X(CreateRenderbuffers, "", &context->group->meta.renderbuffers)
-
-#define PREDICATES(X) \
-    X(IsFramebuffer, "EXT OES", context->framebuffer_names) \
-    X(IsRenderbuffer, "EXT OES", &context->group->meta.renderbuffers) \
-    X(IsMemoryObjectEXT, "", &context->group->meta.memory_objects)
-
-#define DELETERS(X) \
-    X(DeleteRenderbuffers, "EXT OES", &context->group->meta.renderbuffers) \
-    X(DeleteMemoryObjectsEXT, "", &context->group->meta.memory_objects)
 // clang-format on
-
-// NOLINTBEGIN(bugprone-macro-parentheses)
 
 #define WRAP_TRANSLATED(function, suffixes, ...) WRAP_TRANSLATED_(function, suffixes, __VA_ARGS__)
 #define WRAP_TRANSLATED_(function, suffixes, parameters, arguments)                                                    \
@@ -124,9 +107,13 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
         }                                                                                                              \
     }
 
-// NOLINTEND(bugprone-macro-parentheses)
-
 TRANSLATED(WRAP_TRANSLATED)
-GENERATORS(WRAP_GENERATOR)
-PREDICATES(WRAP_PREDICATE)
-DELETERS(WRAP_DELETER)
+WRAP_GENERATOR(GenFramebuffers, "EXT OES", context->framebuffer_names)
+WRAP_GENERATOR(CreateFramebuffers, "", context->framebuffer_names)
+WRAP_GENERATOR(GenRenderbuffers, "EXT OES", &context->group->meta.renderbuffers)
+WRAP_GENERATOR(CreateRenderbuffers, "", &context->group->meta.renderbuffers)
+WRAP_PREDICATE(IsFramebuffer, "EXT OES", context->framebuffer_names)
+WRAP_PREDICATE(IsRenderbuffer, "EXT OES", &context->group->meta.renderbuffers)
+WRAP_PREDICATE(IsMemoryObjectEXT, "", &context->group->meta.memory_objects)
+WRAP_DELETER(DeleteRenderbuffers, "EXT OES", &context->group->meta.renderbuffers)
+WRAP_DELETER(DeleteMemoryObjectsEXT, "", &context->group->meta.memory_objects)

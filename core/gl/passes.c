@@ -113,15 +113,12 @@ static void note_change(bool is_indexed)
     X(BlendEquationSeparateIndexedAMD, "", true, (GLuint slot, GLenum mode, GLenum alpha), (slot, mode, alpha))
 // clang-format on
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
 #define WRAP_STATE_CALL(function, suffixes, is_indexed, parameters, arguments)                                         \
     QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         note_change(is_indexed);                                                                                       \
         real_##function arguments;                                                                                     \
     }
-// NOLINTEND(bugprone-macro-parentheses)
-
 STATE_CALLS(WRAP_STATE_CALL)
 
 QB_WRAP(void, BlendEquation, "EXT OES", (GLenum mode))
@@ -235,14 +232,6 @@ static uint64_t offset_of(GLuint name, GLenum parameter)
     return offset && is_result && !context->in_begin && !query_buffer(context) ? offset : 0;
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
-#define RESULT_CALLS(X)                                                                                                \
-    X(GetQueryObjectiv, "ARB EXT", GLint)                                                                              \
-    X(GetQueryObjectuiv, "ARB EXT", GLuint)                                                                            \
-    X(GetQueryObjecti64v, "EXT", GLint64)                                                                              \
-    X(GetQueryObjectui64v, "EXT", GLuint64)
-
 #define WRAP_RESULT(function, suffixes, type)                                                                          \
     QB_WRAP(void, function, suffixes, (GLuint name, GLenum parameter, type * value))                                   \
     {                                                                                                                  \
@@ -254,9 +243,10 @@ static uint64_t offset_of(GLuint name, GLenum parameter)
         }                                                                                                              \
     }
 
-// NOLINTEND(bugprone-macro-parentheses)
-
-RESULT_CALLS(WRAP_RESULT)
+WRAP_RESULT(GetQueryObjectiv, "ARB EXT", GLint)
+WRAP_RESULT(GetQueryObjectuiv, "ARB EXT", GLuint)
+WRAP_RESULT(GetQueryObjecti64v, "EXT", GLint64)
+WRAP_RESULT(GetQueryObjectui64v, "EXT", GLuint64)
 
 /* ---- Passes ---- */
 

@@ -287,7 +287,7 @@ static bool read_surface(struct read *read, size_t room)
         return true;
     }
     read->state = get_pack_state(context);
-    read->into_buffer = context->caps.pack_buffers &&
+    read->into_buffer = context->caps.separate_read_draw &&
                         qb_gl_pixel_buffer(GL_PIXEL_PACK_BUFFER_BINDING, context->rules.api == QB_API_COMPAT);
     enum qb_pack_result result = qb_pack_layout_init(&read->layout, read->format, read->type, &read->state,
                                                      read->asked.width, read->asked.height);
@@ -361,21 +361,16 @@ static void note_pixel_store(GLenum name)
     }
 }
 
-// clang-format off
-#define SETTERS(X) \
-    X(PixelStoref,       "", GLfloat, note_pixel_store) \
-    X(PixelStorei,       "", GLint,   note_pixel_store) \
-    X(PixelStorex,       "", GLfixed, note_pixel_store) \
-    X(PixelTransferf,    "", GLfloat, note_pixel_transfer) \
-    X(PixelTransferi,    "", GLint,   note_pixel_transfer) \
-    X(PixelTransferxOES, "", GLfixed, note_pixel_transfer)
-
-#define DEFINE_SETTER(function, suffixes, type, note) \
-    QB_WRAP(void, function, suffixes, (GLenum name, type value)) \
-    { \
-        note(name); \
-        real_##function(name, value); \
+#define WRAP_SETTER(function, suffixes, type, note)                                                                    \
+    QB_WRAP(void, function, suffixes, (GLenum name, type value))                                                       \
+    {                                                                                                                  \
+        note(name);                                                                                                    \
+        real_##function(name, value);                                                                                  \
     }
 
-SETTERS(DEFINE_SETTER)
-// clang-format on
+WRAP_SETTER(PixelStoref, "", GLfloat, note_pixel_store)
+WRAP_SETTER(PixelStorei, "", GLint, note_pixel_store)
+WRAP_SETTER(PixelStorex, "", GLfixed, note_pixel_store)
+WRAP_SETTER(PixelTransferf, "", GLfloat, note_pixel_transfer)
+WRAP_SETTER(PixelTransferi, "", GLint, note_pixel_transfer)
+WRAP_SETTER(PixelTransferxOES, "", GLfixed, note_pixel_transfer)

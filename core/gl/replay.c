@@ -4,6 +4,7 @@
 #include "core/gl/selection.h"
 #include "core/surface/images.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /*
@@ -203,7 +204,12 @@ static void restore_state(struct list_state *state)
  * framebuffer that has all the images attached: "draw to GL_AUX0" becomes "draw to attachment 3".
  */
 
-enum { MAX_SELECTIONS = 32, MAX_POSTPONED = 16 };
+/* What the lists have selected by some point of the run. */
+struct checkpoint {
+    struct qb_draw_selection draw;
+    struct qb_selection read;
+    const struct qb_command *postponed; /* a glAccum there, which the driver cannot do; or NULL */
+};
 
 struct flattening {
     struct qb_context *context;
@@ -211,13 +217,9 @@ struct flattening {
     bool has_cut_list;
     bool draws_to_surface, reads_from_surface;
     int draw_image_of[QB_BUFFER_COUNT], read_image_of[QB_BUFFER_COUNT];
-    /* All that the run can end with, starting with the present ones. */
-    struct qb_draw_selection draws[MAX_SELECTIONS];
-    struct qb_selection reads[MAX_SELECTIONS];
-    int draw_count, read_count;
+    struct checkpoint *checkpoints; /* the start, and each selection and glAccum */
+    size_t count;
     unsigned drawn;
-    const struct qb_command *postponed[MAX_POSTPONED]; /* glAccum, which the driver cannot do */
-    int postponed_count;
 };
 
 static void reach(struct flattening *flattening, GLuint name, int depth);
@@ -313,6 +315,18 @@ static void compile_as_for_object(struct qb_context *context, const struct qb_co
     context->read_binding = read;
 }
 
+static bool add_checkpoint(struct flattening *flattening, const struct qb_command *postponed)
+{
+    struct qb_context *context = flattening->context;
+    struct checkpoint *larger = realloc(flattening->checkpoints, (flattening->count + 1) * sizeof(*larger));
+
+    if (larger) {
+        larger[flattening->count++] = (struct checkpoint){context->draw_selection, context->read_selection, postponed};
+        flattening->checkpoints = larger;
+    }
+    return qb_context_check_memory(context, larger != NULL);
+}
+
 static void compile_command(struct flattening *flattening, const struct qb_command *command)
 {
     struct qb_context *context = flattening->context;
@@ -320,19 +334,19 @@ static void compile_command(struct flattening *flattening, const struct qb_comma
     if (command->kind == QB_COMMAND_DRAW_SELECTION && flattening->draws_to_surface) {
         command->run(context, command);
         select_for_drawing(flattening, &context->draw_selection);
-        flattening->draws[qb_min(flattening->draw_count++, MAX_SELECTIONS - 1)] = context->draw_selection;
+        add_checkpoint(flattening, NULL);
     } else if (command->kind == QB_COMMAND_READ_SELECTION && flattening->reads_from_surface) {
         command->run(context, command);
         qb_gl.ReadBuffer(read_attachment(flattening, context->read_selection));
-        flattening->reads[qb_min(flattening->read_count++, MAX_SELECTIONS - 1)] = context->read_selection;
+        add_checkpoint(flattening, NULL);
     } else if (command->kind == QB_COMMAND_PUSH) {
         qb_gl.PushAttrib(command->words[0]);
     } else if (command->kind == QB_COMMAND_POP) {
         qb_gl.PopAttrib();
     } else if (command->kind != QB_COMMAND_ACCUM) {
         compile_as_for_object(context, command);
-    } else if (flattening->postponed_count < MAX_POSTPONED) {
-        flattening->postponed[flattening->postponed_count++] = command;
+    } else {
+        add_checkpoint(flattening, command);
     }
 }
 
@@ -382,19 +396,19 @@ static void adopt_selections(const struct flattening *flattening)
 {
     struct qb_context *context = flattening->context;
 
-    for (int i = 0; flattening->draws_to_surface && i < qb_min(flattening->draw_count, MAX_SELECTIONS); i++) {
+    for (const struct checkpoint *at = flattening->checkpoints; at < flattening->checkpoints + flattening->count;
+         at++) {
         GLenum attachments[QB_MAX_DRAW_SLOTS];
-        bool matches = true;
+        bool matches = flattening->draws_to_surface;
 
-        draw_attachments(flattening, &flattening->draws[i], attachments);
-        for (int slot = 0; slot < context->rules.max_draw_slots; slot++) {
-            matches &= attachments[slot] == (GLenum)qb_gl_integer(GL_DRAW_BUFFER0 + (GLenum)slot);
+        draw_attachments(flattening, &at->draw, attachments);
+        for (int slot = 0; matches && slot < context->rules.max_draw_slots; slot++) {
+            matches = attachments[slot] == (GLenum)qb_gl_integer(GL_DRAW_BUFFER0 + (GLenum)slot);
         }
-        context->draw_selection = matches ? flattening->draws[i] : context->draw_selection;
-    }
-    for (int i = 0; flattening->reads_from_surface && i < qb_min(flattening->read_count, MAX_SELECTIONS); i++) {
-        if (read_attachment(flattening, flattening->reads[i]) == (GLenum)qb_gl_integer(GL_READ_BUFFER)) {
-            context->read_selection = flattening->reads[i];
+        context->draw_selection = matches ? at->draw : context->draw_selection;
+        if (flattening->reads_from_surface &&
+            read_attachment(flattening, at->read) == (GLenum)qb_gl_integer(GL_READ_BUFFER)) {
+            context->read_selection = at->read;
         }
     }
 }
@@ -412,10 +426,10 @@ static void run(struct flattening *flattening, GLuint segment)
         return;
     }
     if (view) {
-        select_for_drawing(flattening, &flattening->draws[0]);
+        select_for_drawing(flattening, &flattening->checkpoints[0].draw);
     }
     if (flattening->reads_from_surface) {
-        qb_gl.ReadBuffer(read_attachment(flattening, flattening->reads[0]));
+        qb_gl.ReadBuffer(read_attachment(flattening, flattening->checkpoints[0].read));
     }
     qb_gl.CallList(segment);
     adopt_selections(flattening);
@@ -440,9 +454,8 @@ static void flatten_and_run(struct flattening *flattening, GLuint segment)
 
     flattening->draws_to_surface = qb_draws_to_surface(context);
     flattening->reads_from_surface = qb_reads_from_surface(context);
-    flattening->draws[flattening->draw_count++] = context->draw_selection;
-    flattening->reads[flattening->read_count++] = context->read_selection;
-    if ((flattening->draws_to_surface && !separate_buffers(context, context->draw, flattening->draw_image_of)) ||
+    if (!add_checkpoint(flattening, NULL) ||
+        (flattening->draws_to_surface && !separate_buffers(context, context->draw, flattening->draw_image_of)) ||
         (flattening->reads_from_surface && !separate_buffers(context, context->read, flattening->read_image_of))) {
         return;
     }
@@ -457,8 +470,10 @@ static void flatten_and_run(struct flattening *flattening, GLuint segment)
     }
     run(flattening, segment);
     qb_context_invalidate(context);
-    for (int i = 0; i < flattening->postponed_count; i++) {
-        qb_run_command(context, flattening->postponed[i]);
+    for (size_t i = 0; i < flattening->count; i++) {
+        if (flattening->checkpoints[i].postponed) {
+            qb_run_command(context, flattening->checkpoints[i].postponed);
+        }
     }
 }
 
@@ -475,6 +490,7 @@ static bool run_flattened(struct qb_context *context, const struct qb_list *list
         qb_list_unref((struct qb_list *)(uintptr_t)entry->value);
     }
     qb_map_finish(&flattening.reached);
+    free(flattening.checkpoints);
     return flattening.has_cut_list;
 }
 

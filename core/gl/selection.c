@@ -233,8 +233,6 @@ QB_WRAP(void, DrawBuffers, "ARB ATI EXT NV", (GLsizei count, const GLenum *names
     qb_submit(&command);
 }
 
-// NOLINTBEGIN(bugprone-macro-parentheses)
-
 /* The direct-state-access forms: 0 is the default framebuffer, bound or not. */
 #define NAMED_FORMS(X)                                                                                                 \
     X(NamedFramebufferReadBuffer, "", false, select_read, (GLenum name), (name), (1, &name))                           \
@@ -258,8 +256,6 @@ QB_WRAP(void, DrawBuffers, "ARB ATI EXT NV", (GLsizei count, const GLenum *names
             real_##function(qb_framebuffer_name(context, framebuffer, creates), QB_EXPAND arguments);                  \
         }                                                                                                              \
     }
-
-// NOLINTEND(bugprone-macro-parentheses)
 
 NAMED_FORMS(WRAP_NAMED)
 
