@@ -174,14 +174,6 @@ static void flush_producer(struct qb_producer *producer, struct qb_fence *fence)
     qb_context_fence_drawing(QB_CONTAINER_OF(producer, struct qb_context, producer), fence);
 }
 
-static EGLint attribute(const EGLint *attributes, EGLint name, EGLint value)
-{
-    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
-        value = attributes[0] == name ? attributes[1] : value;
-    }
-    return value;
-}
-
 static bool asks_for_defaults(const EGLint *attributes)
 {
     for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
@@ -235,9 +227,9 @@ EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_contex
     context->handle = handle;
     context->producer = (struct qb_producer){{&context->group->meta, handle}, finish_producer, flush_producer};
     context->epoch = qb_driver_epoch();
-    context->caps.no_error = attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
+    context->caps.no_error = qb_attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE);
     context->caps.flush_on_release =
-        attribute(attributes, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, -1) != EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR;
+        qb_attribute(attributes, EGL_CONTEXT_RELEASE_BEHAVIOR_KHR, -1) != EGL_CONTEXT_RELEASE_BEHAVIOR_NONE_KHR;
     qb_names_init(&context->own_framebuffer_names, qb_gl.GenFramebuffers);
     context->framebuffer_names = qb_has_quirk(QB_QUIRK_SHARES_FRAMEBUFFER_NAMES) ? &context->group->meta.framebuffers
                                                                                  : &context->own_framebuffer_names;

@@ -1,6 +1,5 @@
 #include "core/driver/driver.h"
 
-#include "core/driver/choice.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
@@ -9,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 
 /* ---- Forks and exit ---- */
@@ -59,26 +59,27 @@ bool qb_driver_is_exiting(void)
     return exiting;
 }
 
-/* ---- Loading ---- */
+/* ---- Starting a display ---- */
 
 enum { MAX_EPOCHS = 4 };
 
 static struct qb_driver driver;
 static struct qb_vendor vendors[QB_MAX_VENDORS];
-static struct qb_vendor *vendor; /* the one in use */
+static size_t vendor_count;
+static struct qb_vendor *chosen;
 static _Atomic dev_t display_node;
 static bool loaded, configs_claim_es1;
 static pthread_once_t load_once = PTHREAD_ONCE_INIT;
 static unsigned epoch;
 static EGLDisplay earlier_displays[MAX_EPOCHS];
 
-#define FIND_EGL(name) qb_egl.name = (__typeof__(qb_egl.name))qb_vendor_function(vendor, "egl" #name);
-#define FIND_GL(name) qb_gl.name = (__typeof__(qb_gl.name))qb_vendor_function(vendor, "gl" #name);
+#define FIND_EGL(name) qb_egl.name = (__typeof__(qb_egl.name))qb_vendor_function(chosen, "egl" #name);
+#define FIND_GL(name) qb_gl.name = (__typeof__(qb_gl.name))qb_vendor_function(chosen, "gl" #name);
 
 static EGLDeviceEXT device_of(EGLDisplay display)
 {
     PFNEGLQUERYDISPLAYATTRIBEXTPROC query =
-        (PFNEGLQUERYDISPLAYATTRIBEXTPROC)qb_vendor_function(vendor, "eglQueryDisplayAttribEXT");
+        (PFNEGLQUERYDISPLAYATTRIBEXTPROC)qb_vendor_function(chosen, "eglQueryDisplayAttribEXT");
     EGLAttrib device = 0;
 
     return query && query(display, EGL_DEVICE_EXT, &device) ? (EGLDeviceEXT)device : EGL_NO_DEVICE_EXT;
@@ -102,7 +103,7 @@ static bool start_unused_display(EGLDeviceEXT device)
     EGLenum platform = device ? EGL_PLATFORM_DEVICE_EXT : EGL_PLATFORM_SURFACELESS_MESA;
 
     for (int spelling = 0; spelling < 2; spelling++) {
-        EGLDisplay display = vendor->imports.getPlatformDisplay(platform, device, spelling ? empty_list : NULL);
+        EGLDisplay display = chosen->imports.getPlatformDisplay(platform, device, spelling ? empty_list : NULL);
         bool used = false;
 
         for (unsigned earlier = 0; earlier < epoch; earlier++) {
@@ -115,11 +116,12 @@ static bool start_unused_display(EGLDeviceEXT device)
     return false;
 }
 
-static bool try_choice(struct qb_choice choice)
+/* With a NULL device, the vendor chooses. */
+static bool try_device(struct qb_vendor *vendor, const struct qb_vendor_device *wanted)
 {
-    EGLDeviceEXT device = choice.device ? choice.device->handle : EGL_NO_DEVICE_EXT;
+    EGLDeviceEXT device = wanted ? wanted->handle : EGL_NO_DEVICE_EXT;
 
-    vendor = choice.vendor;
+    chosen = vendor;
     QB_EGL_FUNCTIONS(FIND_EGL)
     if (!start_unused_display(device)) {
         return false;
@@ -127,6 +129,208 @@ static bool try_choice(struct qb_choice choice)
     driver.device = device ? device : device_of(driver.display);
     return true;
 }
+
+/* ---- Which vendor and device render: the display's GPU, unless the user says otherwise ---- */
+
+/* NULL for an empty value too. */
+static const char *variable(const char *name)
+{
+    const char *value = secure_getenv(name);
+
+    return value && *value ? value : NULL;
+}
+
+/* As Mesa reads a flag. */
+static bool is_on(const char *name)
+{
+    static const char *const words[] = {"1", "y", "yes", "t", "true"};
+    const char *value = variable(name);
+
+    for (size_t i = 0; value && i < QB_COUNT(words); i++) {
+        if (strcasecmp(value, words[i]) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_mesa_wish(void)
+{
+    return is_on("LIBGL_ALWAYS_SOFTWARE") || variable("GALLIUM_DRIVER") || variable("MESA_LOADER_DRIVER_OVERRIDE");
+}
+
+/* The launcher moves the user's __GLX_VENDOR_LIBRARY_NAME to QUADBUF_GLX_VENDOR. */
+static const char *named_vendor(void)
+{
+    const char *name = variable("__GLX_VENDOR_LIBRARY_NAME");
+
+    if (!name || strcmp(name, "quadbuf") == 0) {
+        name = variable("QUADBUF_GLX_VENDOR");
+    }
+    if (name) {
+        return name;
+    }
+    return is_on("__NV_PRIME_RENDER_OFFLOAD") ? "nvidia" : has_mesa_wish() ? "mesa" : NULL;
+}
+
+static dev_t node_of(const struct qb_device *device)
+{
+    return device->render ? device->render : device->primary;
+}
+
+static int compare_nodes(const void *a, const void *b)
+{
+    return (node_of(a) > node_of(b)) - (node_of(a) < node_of(b));
+}
+
+/* "pci-0000_02_00_0" or "1002:67df", in any case. A "!" may follow. */
+static bool has_tag(const struct qb_device *gpu, const char *prime)
+{
+    size_t length = strcspn(prime, "!");
+    char *end = NULL;
+    unsigned long vendor_id = strtoul(prime, &end, 16);
+
+    if (*end == ':') {
+        return gpu->vendor_id && gpu->vendor_id == vendor_id && gpu->device_id == strtoul(end + 1, NULL, 16);
+    }
+    return length > 0 && length == strlen(gpu->bus_tag) && strncasecmp(prime, gpu->bus_tag, length) == 0;
+}
+
+const struct qb_device *qb_choice_by_prime(const char *prime, const struct qb_device *gpus, size_t count,
+                                           dev_t shown_on)
+{
+    char *end = NULL;
+    long number = strtol(prime, &end, 10);
+    bool is_number = end != prime && (*end == '\0' || *end == '!');
+
+    /* A number counts the GPUs other than the display's, which is taken to be the first when there is no display. */
+    for (size_t i = 0; i < count; i++) {
+        bool shows = shown_on ? qb_device_has_node(&gpus[i], shown_on) : i == 0;
+
+        if (is_number ? number > 0 && !shows && --number == 0 : has_tag(&gpus[i], prime)) {
+            return &gpus[i];
+        }
+    }
+    return NULL;
+}
+
+/* The node of the GPU that DRI_PRIME names, among those of all vendors; or else the display's. */
+static dev_t wanted_node(void)
+{
+    const char *prime = variable("DRI_PRIME");
+    struct qb_device gpus[QB_MAX_VENDORS * QB_MAX_DEVICES];
+    size_t count = 0;
+
+    if (!prime || strcmp(prime, "0") == 0) {
+        return display_node;
+    }
+    for (struct qb_vendor *vendor = vendors; vendor < vendors + vendor_count; vendor++) {
+        for (int i = 0; i < qb_vendor_list_devices(vendor); i++) {
+            const struct qb_device *gpu = &vendor->devices[i].drm;
+            bool skipped = !node_of(gpu);
+
+            for (size_t seen = 0; seen < count; seen++) {
+                skipped |=
+                    qb_device_has_node(&gpus[seen], gpu->render) || qb_device_has_node(&gpus[seen], gpu->primary);
+            }
+            if (!skipped) {
+                gpus[count++] = *gpu;
+            }
+        }
+    }
+    qsort(gpus, count, sizeof(*gpus), compare_nodes);
+    const struct qb_device *gpu = qb_choice_by_prime(prime, gpus, count, display_node);
+    if (!gpu) {
+        qb_log("DRI_PRIME=%s names no GPU", prime);
+    }
+    return gpu ? node_of(gpu) : display_node;
+}
+
+static bool try_node(struct qb_vendor *vendor, dev_t node)
+{
+    for (int i = 0; node && i < qb_vendor_list_devices(vendor); i++) {
+        if (qb_device_has_node(&vendor->devices[i].drm, node)) {
+            return try_device(vendor, &vendor->devices[i]);
+        }
+    }
+    return false;
+}
+
+/* Mesa itself ignores these values of GALLIUM_DRIVER where there is a render node. */
+static bool try_software(struct qb_vendor *vendor)
+{
+    const char *name = variable("GALLIUM_DRIVER");
+
+    if (is_on("LIBGL_ALWAYS_SOFTWARE") || !name || !qb_has_word("llvmpipe softpipe virpipe", name)) {
+        return false;
+    }
+    for (int i = 0; i < qb_vendor_list_devices(vendor); i++) {
+        if (vendor->devices[i].software) {
+            return try_device(vendor, &vendor->devices[i]);
+        }
+    }
+    return false;
+}
+
+static bool try_index(struct qb_vendor *vendor, int index)
+{
+    if (index < qb_vendor_list_devices(vendor) && try_device(vendor, &vendor->devices[index])) {
+        return true;
+    }
+    qb_vendor_refuse_displays(vendor, "has no working device with that QUADBUF_DEVICE index");
+    return false;
+}
+
+/* The wanted device; or the vendor's own choice; or else the first device that works. */
+static bool try_vendor(struct qb_vendor *vendor, dev_t node)
+{
+    if (vendor->refusal[0] || !qb_vendor_load(vendor)) {
+        return false;
+    }
+    if (qb_settings_get()->device >= 0) {
+        return try_index(vendor, qb_settings_get()->device);
+    }
+    if (try_software(vendor) || try_node(vendor, node) || try_device(vendor, NULL)) {
+        return true;
+    }
+    for (int i = 0; i < qb_vendor_list_devices(vendor); i++) {
+        if (try_device(vendor, &vendor->devices[i])) {
+            return true;
+        }
+    }
+    qb_vendor_refuse_displays(vendor, "has no device that renders without a surface");
+    return false;
+}
+
+/* Tries vendors and devices, best first, until one starts. Vendors are loaded only as far as that needs them. */
+static bool choose_driver(void)
+{
+    const struct qb_settings *settings = qb_settings_get();
+    const char *name = named_vendor();
+    bool wants_gpu = settings->device < 0 && !is_on("LIBGL_ALWAYS_SOFTWARE");
+    dev_t node = wants_gpu ? wanted_node() : 0;
+    /* The order of QUADBUF_DRIVER is the user's own. */
+    size_t reordered = settings->driver ? 0 : vendor_count;
+
+    for (size_t i = 0; name && i < reordered; i++) {
+        if (qb_vendor_is_named(&vendors[i], name) && try_vendor(&vendors[i], node)) {
+            return true;
+        }
+    }
+    for (size_t i = 0; i < reordered; i++) {
+        if (!vendors[i].refusal[0] && try_node(&vendors[i], node)) {
+            return true;
+        }
+    }
+    for (size_t i = 0; i < vendor_count; i++) {
+        if (try_vendor(&vendors[i], node)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* ---- Loading ---- */
 
 /* A forked child stays on its parent's device. */
 static bool restart(void)
@@ -171,7 +375,7 @@ static void read_configs(void)
 
 static void report_refusals(size_t count)
 {
-    const char *chosen = qb_settings_get()->driver;
+    const char *named = qb_settings_get()->driver;
     char reasons[2048] = "";
 
     for (size_t i = 0; i < count; i++) {
@@ -182,15 +386,13 @@ static void report_refusals(size_t count)
     if (count > 0) {
         qb_complain("no OpenGL driver: %s", reasons);
     } else {
-        qb_complain("no OpenGL driver: %s names no EGL vendor library%s", chosen ? chosen : "egl_vendor.d",
-                    chosen ? "" : " (Mesa's is in the package libegl-mesa0)");
+        qb_complain("no OpenGL driver: %s names no EGL vendor library%s", named ? named : "egl_vendor.d",
+                    named ? "" : " (Mesa's is in the package libegl-mesa0)");
     }
 }
 
 static void load(void)
 {
-    char *libraries[QB_MAX_VENDORS];
-
     if (epoch > 0) {
         loaded = restart();
         if (!loaded) {
@@ -198,17 +400,14 @@ static void load(void)
         }
         return;
     }
-    size_t count = qb_vendor_files_read(libraries);
-    for (size_t i = 0; i < count; i++) {
-        vendors[i].library = libraries[i];
-    }
-    loaded = qb_choice_make(vendors, count, display_node, try_choice);
+    vendor_count = qb_vendor_files_read(vendors);
+    loaded = choose_driver();
     if (!loaded) {
-        report_refusals(count);
+        report_refusals(vendor_count);
         return;
     }
-    driver.library = vendor->library;
-    driver.drm = qb_vendor_describe_device(vendor, driver.device).drm;
+    driver.library = chosen->library;
+    driver.drm = qb_vendor_describe_device(chosen, driver.device).drm;
     QB_GL_FUNCTIONS(FIND_GL)
     read_configs();
 }
@@ -268,12 +467,12 @@ void qb_driver_abandon(void)
 
 EGLDisplay qb_driver_platform_display(EGLenum platform, void *native, const EGLAttrib *attributes)
 {
-    return qb_driver_get() ? vendor->imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
+    return qb_driver_get() ? chosen->imports.getPlatformDisplay(platform, native, attributes) : EGL_NO_DISPLAY;
 }
 
 qb_function qb_driver_function(const char *name)
 {
-    return qb_driver_get() ? qb_vendor_function(vendor, name) : NULL;
+    return qb_driver_get() ? qb_vendor_function(chosen, name) : NULL;
 }
 
 /* A context of a display from qb_driver_platform_display, which the layer's work has displaced in this thread. */
@@ -312,4 +511,12 @@ bool qb_driver_has_extension(const char *name)
         }
     }
     return false;
+}
+
+EGLint qb_attribute(const EGLint *attributes, EGLint name, EGLint value)
+{
+    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
+        value = attributes[0] == name ? attributes[1] : value;
+    }
+    return value;
 }

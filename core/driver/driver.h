@@ -66,3 +66,10 @@ bool qb_driver_bind(EGLContext handle);
 
 /* Whether the current context has a GL extension. */
 bool qb_driver_has_extension(const char *name);
+
+/* The one of `gpus` that a value of DRI_PRIME names, or NULL. They are distinct, and sorted by node. */
+const struct qb_device *qb_choice_by_prime(const char *prime, const struct qb_device *gpus, size_t count,
+                                           dev_t shown_on);
+
+/* The value of `name` in an EGL attribute list, which may be NULL; or else `value`. */
+EGLint qb_attribute(const EGLint *attributes, EGLint name, EGLint value);

@@ -1,6 +1,5 @@
 #include "core/driver/image.h"
 
-#include "core/driver/mapped.h"
 #include "core/driver/renderer.h"
 #include "core/pixels/pack.h"
 

@@ -8,24 +8,17 @@ static struct qb_meta global;
 
 void qb_meta_init(struct qb_meta *meta, const EGLint *attributes)
 {
-    EGLint reset = EGL_NO_RESET_NOTIFICATION;
-    EGLint no_error = EGL_FALSE;
+    EGLint reset =
+        qb_attribute(attributes, EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT, EGL_NO_RESET_NOTIFICATION);
     int count = 0;
 
     *meta = (struct qb_meta){.lock = PTHREAD_MUTEX_INITIALIZER};
-    for (const EGLint *pair = attributes; pair && pair[0] != EGL_NONE; pair += 2) {
-        if (pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY ||
-            pair[0] == EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT) {
-            reset = pair[1];
-        } else if (pair[0] == EGL_CONTEXT_OPENGL_NO_ERROR_KHR) {
-            no_error = pair[1];
-        }
-    }
+    reset = qb_attribute(attributes, EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, reset);
     if (reset != EGL_NO_RESET_NOTIFICATION) {
         meta->attributes[count++] = EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY;
         meta->attributes[count++] = reset;
     }
-    if (no_error) {
+    if (qb_attribute(attributes, EGL_CONTEXT_OPENGL_NO_ERROR_KHR, EGL_FALSE)) {
         meta->attributes[count++] = EGL_CONTEXT_OPENGL_NO_ERROR_KHR;
         meta->attributes[count++] = EGL_TRUE;
     }

@@ -307,7 +307,7 @@ void qb_vendor_refuse_displays(struct qb_vendor *vendor, const char *reason)
 #define DEFAULT_FOLDERS "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d:/usr/local/share/glvnd/egl_vendor.d"
 
 struct listing {
-    char **libraries;
+    struct qb_vendor *vendors;
     size_t count;
     void *cjson; /* opened for the first file */
     struct {
@@ -331,11 +331,11 @@ static void add_library(struct listing *listing, const char *library)
     bool skipped = strstr(library, "libEGL_quadbuf");
 
     for (size_t i = 0; i < listing->count; i++) {
-        skipped |= strcmp(listing->libraries[i], library) == 0;
+        skipped |= strcmp(listing->vendors[i].library, library) == 0;
     }
     if (!skipped && listing->count == QB_MAX_VENDORS) {
         qb_complain("%s is left out: no more than %d EGL vendor libraries are tried", library, QB_MAX_VENDORS);
-    } else if (!skipped && (listing->libraries[listing->count] = strdup(library))) {
+    } else if (!skipped && (listing->vendors[listing->count].library = strdup(library))) {
         listing->count++;
     }
 }
@@ -435,11 +435,11 @@ static void add_each(struct listing *listing, const char *list, void (*add)(stru
     }
 }
 
-size_t qb_vendor_files_read(char *libraries[QB_MAX_VENDORS])
+size_t qb_vendor_files_read(struct qb_vendor vendors[QB_MAX_VENDORS])
 {
     const char *files = qb_settings_get()->driver;
     const char *folders = secure_getenv("__EGL_VENDOR_LIBRARY_DIRS");
-    struct listing listing = {.libraries = libraries};
+    struct listing listing = {.vendors = vendors};
 
     if (files) {
         add_each(&listing, files, add_file);

@@ -62,8 +62,5 @@ bool qb_vendor_is_named(const struct qb_vendor *vendor, const char *name);
 /* Notes and logs why none of its displays starts. The dynamic loader's words replace `reason` if they are the cause. */
 void qb_vendor_refuse_displays(struct qb_vendor *vendor, const char *reason);
 
-/*
- * Lists each library but our own, as dlopen wants it: those of QUADBUF_DRIVER, or else those of egl_vendor.d. Gives how
- * many there are. The caller frees each.
- */
-size_t qb_vendor_files_read(char *libraries[QB_MAX_VENDORS]);
+/* Names each library but our own: those of QUADBUF_DRIVER, or else those of egl_vendor.d. Gives how many there are. */
+size_t qb_vendor_files_read(struct qb_vendor vendors[QB_MAX_VENDORS]);

@@ -64,51 +64,11 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
            qb_begin_read(context, source_area(copy), ALL_ASPECTS);
 }
 
-// clang-format off
-/* A call's parameters are those that name its destination, and then those of its kind. P is applied to each. */
-#define BY_TARGET(P)     P(target)
-#define BY_NAME(P)       P(texture)
-#define BY_BOTH(P)       P(texture), P(target) /* in the MultiTex calls, `texture` is a unit */
-
-#define IMAGE_1D(P)      P(level), P(format), P(x), P(y), P(width), P(border)
-#define IMAGE_2D(P)      P(level), P(format), P(x), P(y), P(width), P(height), P(border)
-#define SUB_IMAGE_1D(P)  P(level), P(x_offset), P(x), P(y), P(width)
-#define SUB_IMAGE_2D(P)  P(level), P(x_offset), P(y_offset), P(x), P(y), P(width), P(height)
-#define SUB_IMAGE_3D(P)  P(level), P(x_offset), P(y_offset), P(z_offset), P(x), P(y), P(width), P(height)
-#define TABLE_1D(P)      P(table_format), P(x), P(y), P(width)
-#define TABLE_2D(P)      P(table_format), P(x), P(y), P(width), P(height)
-#define SUB_TABLE(P)     P(x_offset), P(x), P(y), P(width)
-
-#define TEXTURE_COPIES(X) \
-    X(CopyTexImage1D,            "EXT",     BY_TARGET, IMAGE_1D) \
-    X(CopyTexImage2D,            "EXT",     BY_TARGET, IMAGE_2D) \
-    X(CopyTexSubImage1D,         "EXT",     BY_TARGET, SUB_IMAGE_1D) \
-    X(CopyTexSubImage2D,         "EXT",     BY_TARGET, SUB_IMAGE_2D) \
-    X(CopyTexSubImage3D,         "EXT OES", BY_TARGET, SUB_IMAGE_3D) \
-    X(CopyTextureSubImage1D,     "",        BY_NAME,   SUB_IMAGE_1D) \
-    X(CopyTextureSubImage2D,     "",        BY_NAME,   SUB_IMAGE_2D) \
-    X(CopyTextureSubImage3D,     "",        BY_NAME,   SUB_IMAGE_3D) \
-    X(CopyTextureImage1DEXT,     "",        BY_BOTH,   IMAGE_1D) \
-    X(CopyTextureImage2DEXT,     "",        BY_BOTH,   IMAGE_2D) \
-    X(CopyTextureSubImage1DEXT,  "",        BY_BOTH,   SUB_IMAGE_1D) \
-    X(CopyTextureSubImage2DEXT,  "",        BY_BOTH,   SUB_IMAGE_2D) \
-    X(CopyTextureSubImage3DEXT,  "",        BY_BOTH,   SUB_IMAGE_3D) \
-    X(CopyMultiTexImage1DEXT,    "",        BY_BOTH,   IMAGE_1D) \
-    X(CopyMultiTexImage2DEXT,    "",        BY_BOTH,   IMAGE_2D) \
-    X(CopyMultiTexSubImage1DEXT, "",        BY_BOTH,   SUB_IMAGE_1D) \
-    X(CopyMultiTexSubImage2DEXT, "",        BY_BOTH,   SUB_IMAGE_2D) \
-    X(CopyMultiTexSubImage3DEXT, "",        BY_BOTH,   SUB_IMAGE_3D) \
-    X(CopyColorTable,            "SGI",     BY_TARGET, TABLE_1D) \
-    X(CopyColorSubTable,         "EXT",     BY_TARGET, SUB_TABLE) \
-    X(CopyConvolutionFilter1D,   "EXT",     BY_TARGET, TABLE_1D) \
-    X(CopyConvolutionFilter2D,   "EXT",     BY_TARGET, TABLE_2D)
-// clang-format on
-
 #define DECLARE(name) GLint name
 #define STORE(name) .name = name
 #define LOAD(name) copy.name
 
-#define WRAP_TEXTURE_COPY(function, suffixes, destination, kind)                                                       \
+#define COPY(function, suffixes, destination, kind)                                                                    \
     static void run_##function(struct qb_context *context, const struct qb_command *command);                          \
                                                                                                                        \
     QB_WRAP(void, function, suffixes, (destination(DECLARE), kind(DECLARE)))                                           \
@@ -126,7 +86,44 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
         }                                                                                                              \
     }
 
-TEXTURE_COPIES(WRAP_TEXTURE_COPY)
+// clang-format off
+/* A call's parameters are those that name its destination, and then those of its kind. P is applied to each. */
+#define BY_TARGET(P)     P(target)
+#define BY_NAME(P)       P(texture)
+#define BY_BOTH(P)       P(texture), P(target) /* in the MultiTex calls, `texture` is a unit */
+
+#define IMAGE_1D(P)      P(level), P(format), P(x), P(y), P(width), P(border)
+#define IMAGE_2D(P)      P(level), P(format), P(x), P(y), P(width), P(height), P(border)
+#define SUB_IMAGE_1D(P)  P(level), P(x_offset), P(x), P(y), P(width)
+#define SUB_IMAGE_2D(P)  P(level), P(x_offset), P(y_offset), P(x), P(y), P(width), P(height)
+#define SUB_IMAGE_3D(P)  P(level), P(x_offset), P(y_offset), P(z_offset), P(x), P(y), P(width), P(height)
+#define TABLE_1D(P)      P(table_format), P(x), P(y), P(width)
+#define TABLE_2D(P)      P(table_format), P(x), P(y), P(width), P(height)
+#define SUB_TABLE(P)     P(x_offset), P(x), P(y), P(width)
+
+COPY(CopyTexImage1D,            "EXT",     BY_TARGET, IMAGE_1D)
+COPY(CopyTexImage2D,            "EXT",     BY_TARGET, IMAGE_2D)
+COPY(CopyTexSubImage1D,         "EXT",     BY_TARGET, SUB_IMAGE_1D)
+COPY(CopyTexSubImage2D,         "EXT",     BY_TARGET, SUB_IMAGE_2D)
+COPY(CopyTexSubImage3D,         "EXT OES", BY_TARGET, SUB_IMAGE_3D)
+COPY(CopyTextureSubImage1D,     "",        BY_NAME,   SUB_IMAGE_1D)
+COPY(CopyTextureSubImage2D,     "",        BY_NAME,   SUB_IMAGE_2D)
+COPY(CopyTextureSubImage3D,     "",        BY_NAME,   SUB_IMAGE_3D)
+COPY(CopyTextureImage1DEXT,     "",        BY_BOTH,   IMAGE_1D)
+COPY(CopyTextureImage2DEXT,     "",        BY_BOTH,   IMAGE_2D)
+COPY(CopyTextureSubImage1DEXT,  "",        BY_BOTH,   SUB_IMAGE_1D)
+COPY(CopyTextureSubImage2DEXT,  "",        BY_BOTH,   SUB_IMAGE_2D)
+COPY(CopyTextureSubImage3DEXT,  "",        BY_BOTH,   SUB_IMAGE_3D)
+COPY(CopyMultiTexImage1DEXT,    "",        BY_BOTH,   IMAGE_1D)
+COPY(CopyMultiTexImage2DEXT,    "",        BY_BOTH,   IMAGE_2D)
+COPY(CopyMultiTexSubImage1DEXT, "",        BY_BOTH,   SUB_IMAGE_1D)
+COPY(CopyMultiTexSubImage2DEXT, "",        BY_BOTH,   SUB_IMAGE_2D)
+COPY(CopyMultiTexSubImage3DEXT, "",        BY_BOTH,   SUB_IMAGE_3D)
+COPY(CopyColorTable,            "SGI",     BY_TARGET, TABLE_1D)
+COPY(CopyColorSubTable,         "EXT",     BY_TARGET, SUB_TABLE)
+COPY(CopyConvolutionFilter1D,   "EXT",     BY_TARGET, TABLE_1D)
+COPY(CopyConvolutionFilter2D,   "EXT",     BY_TARGET, TABLE_2D)
+// clang-format on
 
 #define BLIT_PARAMETERS                                                                                                \
     GLint x0, GLint y0, GLint x1, GLint y1, GLint to_x0, GLint to_y0, GLint to_x1, GLint to_y1, GLbitfield mask,       \

@@ -1,79 +1,7 @@
 /* Every call that draws primitives or pixels. */
 #include "core/gl/replay.h"
 
-// clang-format off
-#define ARRAYS GLenum mode, GLint first, GLsizei count
-#define ELEMENTS GLenum mode, GLsizei count, GLenum type, const void *indices
-#define RANGE GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices
-#define MULTI_ELEMENTS const GLsizei *counts, GLenum type, const void *const *indices, GLsizei n
-#define CORNERS(type) type x1, type y1, type x2, type y2
-#define PLACE(type) type x, type y, type z, type width, type height
-
-#define DRAWS(X) \
-    X(DrawArrays, "EXT", (ARRAYS), (mode, first, count)) \
-    X(DrawArraysIndirect, "", (GLenum mode, const void *indirect), (mode, indirect)) \
-    X(DrawArraysInstanced, "ANGLE ARB EXT NV", (ARRAYS, GLsizei n), (mode, first, count, n)) \
-    X(DrawArraysInstancedBaseInstance, "EXT", (ARRAYS, GLsizei n, GLuint base), (mode, first, count, n, base)) \
-    X(DrawElements, "", (ELEMENTS), (mode, count, type, indices)) \
-    X(DrawElementsBaseVertex, "EXT OES", (ELEMENTS, GLint vertex), (mode, count, type, indices, vertex)) \
-    X(DrawElementsIndirect, "", (GLenum mode, GLenum type, const void *indirect), (mode, type, indirect)) \
-    X(DrawElementsInstanced, "ANGLE ARB EXT NV", (ELEMENTS, GLsizei n), (mode, count, type, indices, n)) \
-    X(DrawElementsInstancedBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLuint base), \
-      (mode, count, type, indices, n, base)) \
-    X(DrawElementsInstancedBaseVertex, "EXT OES", (ELEMENTS, GLsizei n, GLint vertex), \
-      (mode, count, type, indices, n, vertex)) \
-    X(DrawElementsInstancedBaseVertexBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLint vertex, GLuint base), \
-      (mode, count, type, indices, n, vertex, base)) \
-    X(DrawRangeElements, "EXT", (RANGE), (mode, start, end, count, type, indices)) \
-    X(DrawRangeElementsBaseVertex, "EXT OES", (RANGE, GLint vertex), (mode, start, end, count, type, indices, vertex)) \
-    X(DrawTransformFeedback, "EXT NV", (GLenum mode, GLuint id), (mode, id)) \
-    X(DrawTransformFeedbackInstanced, "EXT", (GLenum mode, GLuint id, GLsizei n), (mode, id, n)) \
-    X(DrawTransformFeedbackStream, "", (GLenum mode, GLuint id, GLuint stream), (mode, id, stream)) \
-    X(DrawTransformFeedbackStreamInstanced, "", (GLenum mode, GLuint id, GLuint stream, GLsizei n), \
-      (mode, id, stream, n)) \
-    X(MultiDrawArrays, "EXT", (GLenum mode, const GLint *firsts, const GLsizei *counts, GLsizei n), \
-      (mode, firsts, counts, n)) \
-    X(MultiDrawArraysIndirect, "AMD EXT", (GLenum mode, const void *indirect, GLsizei n, GLsizei stride), \
-      (mode, indirect, n, stride)) \
-    X(MultiDrawArraysIndirectCount, "ARB", \
-      (GLenum mode, const void *indirect, GLintptr n, GLsizei most, GLsizei stride), \
-      (mode, indirect, n, most, stride)) \
-    X(MultiDrawElements, "EXT", (GLenum mode, MULTI_ELEMENTS), (mode, counts, type, indices, n)) \
-    X(MultiDrawElementsBaseVertex, "EXT", (GLenum mode, MULTI_ELEMENTS, const GLint *vertices), \
-      (mode, counts, type, indices, n, vertices)) \
-    X(MultiDrawElementsIndirect, "AMD EXT", \
-      (GLenum mode, GLenum type, const void *indirect, GLsizei n, GLsizei stride), (mode, type, indirect, n, stride)) \
-    X(MultiDrawElementsIndirectCount, "ARB", \
-      (GLenum mode, GLenum type, const void *indirect, GLintptr n, GLsizei most, GLsizei stride), \
-      (mode, type, indirect, n, most, stride)) \
-    X(MultiModeDrawArraysIBM, "", \
-      (const GLenum *modes, const GLint *firsts, const GLsizei *counts, GLsizei n, GLint stride), \
-      (modes, firsts, counts, n, stride)) \
-    X(MultiModeDrawElementsIBM, "", (const GLenum *modes, MULTI_ELEMENTS, GLint stride), \
-      (modes, counts, type, indices, n, stride)) \
-    X(EvalMesh1, "", (GLenum mode, GLint i1, GLint i2), (mode, i1, i2)) \
-    X(EvalMesh2, "", (GLenum mode, GLint i1, GLint i2, GLint j1, GLint j2), (mode, i1, i2, j1, j2)) \
-    X(Rectd, "", (CORNERS(GLdouble)), (x1, y1, x2, y2)) \
-    X(Rectf, "", (CORNERS(GLfloat)), (x1, y1, x2, y2)) \
-    X(Recti, "", (CORNERS(GLint)), (x1, y1, x2, y2)) \
-    X(Rects, "", (CORNERS(GLshort)), (x1, y1, x2, y2)) \
-    X(RectxOES, "", (CORNERS(GLfixed)), (x1, y1, x2, y2)) \
-    X(RectxvOES, "", (const GLfixed *a, const GLfixed *b), (a, b)) \
-    X(Rectdv, "", (const GLdouble *a, const GLdouble *b), (a, b)) \
-    X(Rectfv, "", (const GLfloat *a, const GLfloat *b), (a, b)) \
-    X(Rectiv, "", (const GLint *a, const GLint *b), (a, b)) \
-    X(Rectsv, "", (const GLshort *a, const GLshort *b), (a, b)) \
-    X(DrawTexfOES, "", (PLACE(GLfloat)), (x, y, z, width, height)) \
-    X(DrawTexiOES, "", (PLACE(GLint)), (x, y, z, width, height)) \
-    X(DrawTexsOES, "", (PLACE(GLshort)), (x, y, z, width, height)) \
-    X(DrawTexxOES, "", (PLACE(GLfixed)), (x, y, z, width, height)) \
-    X(DrawTexfvOES, "", (const GLfloat *place), (place)) \
-    X(DrawTexivOES, "", (const GLint *place), (place)) \
-    X(DrawTexsvOES, "", (const GLshort *place), (place)) \
-    X(DrawTexxvOES, "", (const GLfixed *place), (place))
-// clang-format on
-
-#define WRAP_DRAW(function, suffixes, parameters, arguments)                                                           \
+#define DRAW(function, suffixes, parameters, arguments)                                                                \
     QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
@@ -87,7 +15,76 @@
             real_##function arguments;                                                                                 \
         }                                                                                                              \
     }
-DRAWS(WRAP_DRAW)
+// clang-format off
+#define ARRAYS GLenum mode, GLint first, GLsizei count
+#define ELEMENTS GLenum mode, GLsizei count, GLenum type, const void *indices
+#define RANGE GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices
+#define MULTI_ELEMENTS const GLsizei *counts, GLenum type, const void *const *indices, GLsizei n
+#define CORNERS(type) type x1, type y1, type x2, type y2
+#define PLACE(type) type x, type y, type z, type width, type height
+
+DRAW(DrawArrays, "EXT", (ARRAYS), (mode, first, count))
+DRAW(DrawArraysIndirect, "", (GLenum mode, const void *indirect), (mode, indirect))
+DRAW(DrawArraysInstanced, "ANGLE ARB EXT NV", (ARRAYS, GLsizei n), (mode, first, count, n))
+DRAW(DrawArraysInstancedBaseInstance, "EXT", (ARRAYS, GLsizei n, GLuint base), (mode, first, count, n, base))
+DRAW(DrawElements, "", (ELEMENTS), (mode, count, type, indices))
+DRAW(DrawElementsBaseVertex, "EXT OES", (ELEMENTS, GLint vertex), (mode, count, type, indices, vertex))
+DRAW(DrawElementsIndirect, "", (GLenum mode, GLenum type, const void *indirect), (mode, type, indirect))
+DRAW(DrawElementsInstanced, "ANGLE ARB EXT NV", (ELEMENTS, GLsizei n), (mode, count, type, indices, n))
+DRAW(DrawElementsInstancedBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLuint base),
+     (mode, count, type, indices, n, base))
+DRAW(DrawElementsInstancedBaseVertex, "EXT OES", (ELEMENTS, GLsizei n, GLint vertex),
+     (mode, count, type, indices, n, vertex))
+DRAW(DrawElementsInstancedBaseVertexBaseInstance, "EXT", (ELEMENTS, GLsizei n, GLint vertex, GLuint base),
+     (mode, count, type, indices, n, vertex, base))
+DRAW(DrawRangeElements, "EXT", (RANGE), (mode, start, end, count, type, indices))
+DRAW(DrawRangeElementsBaseVertex, "EXT OES", (RANGE, GLint vertex), (mode, start, end, count, type, indices, vertex))
+DRAW(DrawTransformFeedback, "EXT NV", (GLenum mode, GLuint id), (mode, id))
+DRAW(DrawTransformFeedbackInstanced, "EXT", (GLenum mode, GLuint id, GLsizei n), (mode, id, n))
+DRAW(DrawTransformFeedbackStream, "", (GLenum mode, GLuint id, GLuint stream), (mode, id, stream))
+DRAW(DrawTransformFeedbackStreamInstanced, "", (GLenum mode, GLuint id, GLuint stream, GLsizei n),
+     (mode, id, stream, n))
+DRAW(MultiDrawArrays, "EXT", (GLenum mode, const GLint *firsts, const GLsizei *counts, GLsizei n),
+     (mode, firsts, counts, n))
+DRAW(MultiDrawArraysIndirect, "AMD EXT", (GLenum mode, const void *indirect, GLsizei n, GLsizei stride),
+     (mode, indirect, n, stride))
+DRAW(MultiDrawArraysIndirectCount, "ARB",
+     (GLenum mode, const void *indirect, GLintptr n, GLsizei most, GLsizei stride),
+     (mode, indirect, n, most, stride))
+DRAW(MultiDrawElements, "EXT", (GLenum mode, MULTI_ELEMENTS), (mode, counts, type, indices, n))
+DRAW(MultiDrawElementsBaseVertex, "EXT", (GLenum mode, MULTI_ELEMENTS, const GLint *vertices),
+     (mode, counts, type, indices, n, vertices))
+DRAW(MultiDrawElementsIndirect, "AMD EXT",
+     (GLenum mode, GLenum type, const void *indirect, GLsizei n, GLsizei stride), (mode, type, indirect, n, stride))
+DRAW(MultiDrawElementsIndirectCount, "ARB",
+     (GLenum mode, GLenum type, const void *indirect, GLintptr n, GLsizei most, GLsizei stride),
+     (mode, type, indirect, n, most, stride))
+DRAW(MultiModeDrawArraysIBM, "",
+     (const GLenum *modes, const GLint *firsts, const GLsizei *counts, GLsizei n, GLint stride),
+     (modes, firsts, counts, n, stride))
+DRAW(MultiModeDrawElementsIBM, "", (const GLenum *modes, MULTI_ELEMENTS, GLint stride),
+     (modes, counts, type, indices, n, stride))
+DRAW(EvalMesh1, "", (GLenum mode, GLint i1, GLint i2), (mode, i1, i2))
+DRAW(EvalMesh2, "", (GLenum mode, GLint i1, GLint i2, GLint j1, GLint j2), (mode, i1, i2, j1, j2))
+DRAW(Rectd, "", (CORNERS(GLdouble)), (x1, y1, x2, y2))
+DRAW(Rectf, "", (CORNERS(GLfloat)), (x1, y1, x2, y2))
+DRAW(Recti, "", (CORNERS(GLint)), (x1, y1, x2, y2))
+DRAW(Rects, "", (CORNERS(GLshort)), (x1, y1, x2, y2))
+DRAW(RectxOES, "", (CORNERS(GLfixed)), (x1, y1, x2, y2))
+DRAW(RectxvOES, "", (const GLfixed *a, const GLfixed *b), (a, b))
+DRAW(Rectdv, "", (const GLdouble *a, const GLdouble *b), (a, b))
+DRAW(Rectfv, "", (const GLfloat *a, const GLfloat *b), (a, b))
+DRAW(Rectiv, "", (const GLint *a, const GLint *b), (a, b))
+DRAW(Rectsv, "", (const GLshort *a, const GLshort *b), (a, b))
+DRAW(DrawTexfOES, "", (PLACE(GLfloat)), (x, y, z, width, height))
+DRAW(DrawTexiOES, "", (PLACE(GLint)), (x, y, z, width, height))
+DRAW(DrawTexsOES, "", (PLACE(GLshort)), (x, y, z, width, height))
+DRAW(DrawTexxOES, "", (PLACE(GLfixed)), (x, y, z, width, height))
+DRAW(DrawTexfvOES, "", (const GLfloat *place), (place))
+DRAW(DrawTexivOES, "", (const GLint *place), (place))
+DRAW(DrawTexsvOES, "", (const GLshort *place), (place))
+DRAW(DrawTexxvOES, "", (const GLfixed *place), (place))
+// clang-format on
 
 QB_WRAP(void, Bitmap, "",
         (GLsizei width, GLsizei height, GLfloat x, GLfloat y, GLfloat x_move, GLfloat y_move, const GLubyte *bitmap))

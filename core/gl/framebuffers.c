@@ -97,54 +97,7 @@ static bool bind_real_default(const struct qb_context *context, GLenum target)
     return is_default;
 }
 
-// clang-format off
-#define TEXTURE GLenum attachment, GLuint texture, GLint level
-#define TARGET_TEXTURE GLenum attachment, GLenum textarget, GLuint texture, GLint level
-#define NAMES GLsizei count, const GLenum *attachments
-#define AREA GLint x, GLint y, GLsizei width, GLsizei height
-
-/* Calls that would change our framebuffer object. On the default one they are refused, or need do nothing. */
-#define BY_TARGET(X) \
-    X(FramebufferTexture, "ARB EXT OES", (TEXTURE), (attachment, texture, level)) \
-    X(FramebufferTexture1D, "EXT", (TARGET_TEXTURE), (attachment, textarget, texture, level)) \
-    X(FramebufferTexture2D, "EXT OES", (TARGET_TEXTURE), (attachment, textarget, texture, level)) \
-    X(FramebufferTexture2DMultisampleEXT, "", (TARGET_TEXTURE, GLsizei n), (attachment, textarget, texture, level, n)) \
-    X(FramebufferTexture2DMultisampleIMG, "", (TARGET_TEXTURE, GLsizei n), (attachment, textarget, texture, level, n)) \
-    X(FramebufferTexture3D, "EXT OES", (TARGET_TEXTURE, GLint layer), (attachment, textarget, texture, level, layer)) \
-    X(FramebufferTextureLayer, "ARB EXT", (TEXTURE, GLint layer), (attachment, texture, level, layer)) \
-    X(FramebufferTextureFaceARB, "", (TEXTURE, GLenum face), (attachment, texture, level, face)) \
-    X(FramebufferTextureFaceEXT, "", (TEXTURE, GLenum face), (attachment, texture, level, face)) \
-    X(FramebufferTextureMultiviewOVR, "", (TEXTURE, GLint first, GLsizei n), (attachment, texture, level, first, n)) \
-    X(FramebufferTextureMultisampleMultiviewOVR, "", (TEXTURE, GLsizei samples, GLint first, GLsizei n), \
-      (attachment, texture, level, samples, first, n)) \
-    X(FramebufferRenderbuffer, "EXT OES", (GLenum attachment, GLenum kind, GLuint renderbuffer), \
-      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false))) \
-    X(FramebufferParameteri, "", (GLenum parameter, GLint value), (parameter, value)) \
-    X(FramebufferParameteriMESA, "", (GLenum parameter, GLint value), (parameter, value)) \
-    X(InvalidateSubFramebuffer, "", (NAMES, AREA), (count, attachments, x, y, width, height))
-
-/* The same with a name, for which 0 already is the driver's own default framebuffer. */
-#define BY_NAME(X) \
-    X(NamedFramebufferTexture, "", false, (TEXTURE), (attachment, texture, level)) \
-    X(NamedFramebufferTextureEXT, "", true, (TEXTURE), (attachment, texture, level)) \
-    X(NamedFramebufferTexture1DEXT, "", true, (TARGET_TEXTURE), (attachment, textarget, texture, level)) \
-    X(NamedFramebufferTexture2DEXT, "", true, (TARGET_TEXTURE), (attachment, textarget, texture, level)) \
-    X(NamedFramebufferTexture3DEXT, "", true, (TARGET_TEXTURE, GLint layer), \
-      (attachment, textarget, texture, level, layer)) \
-    X(NamedFramebufferTextureLayer, "", false, (TEXTURE, GLint layer), (attachment, texture, level, layer)) \
-    X(NamedFramebufferTextureLayerEXT, "", true, (TEXTURE, GLint layer), (attachment, texture, level, layer)) \
-    X(NamedFramebufferTextureFaceEXT, "", true, (TEXTURE, GLenum face), (attachment, texture, level, face)) \
-    X(NamedFramebufferRenderbuffer, "", false, (GLenum attachment, GLenum kind, GLuint renderbuffer), \
-      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false))) \
-    X(NamedFramebufferRenderbufferEXT, "", true, (GLenum attachment, GLenum kind, GLuint renderbuffer), \
-      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false))) \
-    X(NamedFramebufferParameteri, "", false, (GLenum parameter, GLint value), (parameter, value)) \
-    X(NamedFramebufferParameteriEXT, "", true, (GLenum parameter, GLint value), (parameter, value)) \
-    X(InvalidateNamedFramebufferData, "", false, (NAMES), (count, attachments)) \
-    X(InvalidateNamedFramebufferSubData, "", false, (NAMES, AREA), (count, attachments, x, y, width, height))
-// clang-format on
-
-#define WRAP_BY_TARGET(function, suffixes, parameters, arguments)                                                      \
+#define BOUND(function, suffixes, parameters, arguments)                                                               \
     QB_WRAP(void, function, suffixes, (GLenum target, QB_EXPAND parameters))                                           \
     {                                                                                                                  \
         struct qb_context *context = qb_context_for_call();                                                            \
@@ -159,7 +112,7 @@ static bool bind_real_default(const struct qb_context *context, GLenum target)
         }                                                                                                              \
     }
 
-#define WRAP_BY_NAME(function, suffixes, creates, parameters, arguments)                                               \
+#define NAMED(function, suffixes, creates, parameters, arguments)                                                      \
     QB_WRAP(void, function, suffixes, (GLuint name, QB_EXPAND parameters))                                             \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
@@ -169,8 +122,50 @@ static bool bind_real_default(const struct qb_context *context, GLenum target)
         }                                                                                                              \
     }
 
-BY_TARGET(WRAP_BY_TARGET)
-BY_NAME(WRAP_BY_NAME)
+// clang-format off
+#define TEXTURE GLenum attachment, GLuint texture, GLint level
+#define TARGET_TEXTURE GLenum attachment, GLenum textarget, GLuint texture, GLint level
+#define NAMES GLsizei count, const GLenum *attachments
+#define AREA GLint x, GLint y, GLsizei width, GLsizei height
+
+/* Calls that would change our framebuffer object. On the default one they are refused, or need do nothing. */
+BOUND(FramebufferTexture, "ARB EXT OES", (TEXTURE), (attachment, texture, level))
+BOUND(FramebufferTexture1D, "EXT", (TARGET_TEXTURE), (attachment, textarget, texture, level))
+BOUND(FramebufferTexture2D, "EXT OES", (TARGET_TEXTURE), (attachment, textarget, texture, level))
+BOUND(FramebufferTexture2DMultisampleEXT, "", (TARGET_TEXTURE, GLsizei n), (attachment, textarget, texture, level, n))
+BOUND(FramebufferTexture2DMultisampleIMG, "", (TARGET_TEXTURE, GLsizei n), (attachment, textarget, texture, level, n))
+BOUND(FramebufferTexture3D, "EXT OES", (TARGET_TEXTURE, GLint layer), (attachment, textarget, texture, level, layer))
+BOUND(FramebufferTextureLayer, "ARB EXT", (TEXTURE, GLint layer), (attachment, texture, level, layer))
+BOUND(FramebufferTextureFaceARB, "", (TEXTURE, GLenum face), (attachment, texture, level, face))
+BOUND(FramebufferTextureFaceEXT, "", (TEXTURE, GLenum face), (attachment, texture, level, face))
+BOUND(FramebufferTextureMultiviewOVR, "", (TEXTURE, GLint first, GLsizei n), (attachment, texture, level, first, n))
+BOUND(FramebufferTextureMultisampleMultiviewOVR, "", (TEXTURE, GLsizei samples, GLint first, GLsizei n),
+      (attachment, texture, level, samples, first, n))
+BOUND(FramebufferRenderbuffer, "EXT OES", (GLenum attachment, GLenum kind, GLuint renderbuffer),
+      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false)))
+BOUND(FramebufferParameteri, "", (GLenum parameter, GLint value), (parameter, value))
+BOUND(FramebufferParameteriMESA, "", (GLenum parameter, GLint value), (parameter, value))
+BOUND(InvalidateSubFramebuffer, "", (NAMES, AREA), (count, attachments, x, y, width, height))
+
+/* The same with a name, for which 0 already is the driver's own default framebuffer. */
+NAMED(NamedFramebufferTexture, "", false, (TEXTURE), (attachment, texture, level))
+NAMED(NamedFramebufferTextureEXT, "", true, (TEXTURE), (attachment, texture, level))
+NAMED(NamedFramebufferTexture1DEXT, "", true, (TARGET_TEXTURE), (attachment, textarget, texture, level))
+NAMED(NamedFramebufferTexture2DEXT, "", true, (TARGET_TEXTURE), (attachment, textarget, texture, level))
+NAMED(NamedFramebufferTexture3DEXT, "", true, (TARGET_TEXTURE, GLint layer),
+      (attachment, textarget, texture, level, layer))
+NAMED(NamedFramebufferTextureLayer, "", false, (TEXTURE, GLint layer), (attachment, texture, level, layer))
+NAMED(NamedFramebufferTextureLayerEXT, "", true, (TEXTURE, GLint layer), (attachment, texture, level, layer))
+NAMED(NamedFramebufferTextureFaceEXT, "", true, (TEXTURE, GLenum face), (attachment, texture, level, face))
+NAMED(NamedFramebufferRenderbuffer, "", false, (GLenum attachment, GLenum kind, GLuint renderbuffer),
+      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false)))
+NAMED(NamedFramebufferRenderbufferEXT, "", true, (GLenum attachment, GLenum kind, GLuint renderbuffer),
+      (attachment, kind, qb_renderbuffer_name(context, renderbuffer, false)))
+NAMED(NamedFramebufferParameteri, "", false, (GLenum parameter, GLint value), (parameter, value))
+NAMED(NamedFramebufferParameteriEXT, "", true, (GLenum parameter, GLint value), (parameter, value))
+NAMED(InvalidateNamedFramebufferData, "", false, (NAMES), (count, attachments))
+NAMED(InvalidateNamedFramebufferSubData, "", false, (NAMES, AREA), (count, attachments, x, y, width, height))
+// clang-format on
 
 /* Many programs do this in every frame. The buffers keep their contents, so only a doubtful call needs the driver. */
 static void invalidate(GLenum target, GLsizei count, const GLenum *attachments,

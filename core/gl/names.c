@@ -28,45 +28,8 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 }
 
-// clang-format off
-#define SIZE GLenum format, GLsizei width, GLsizei height
-#define RENDERBUFFER(creates) qb_renderbuffer_name(context, name, creates)
-#define IMAGE(side) GLuint side, GLenum side##_kind, GLint side##_level, GLint side##_x, GLint side##_y, GLint side##_z
-#define IMAGE_ARGUMENTS(side) object_name(context, side##_kind, side), side##_kind, side##_level, side##_x, side##_y, side##_z
-#define COPY_IMAGE (IMAGE(from), IMAGE(to), GLsizei width, GLsizei height, GLsizei depth), \
-                   (IMAGE_ARGUMENTS(from), IMAGE_ARGUMENTS(to), width, height, depth)
-#define SET_LABEL (GLenum kind, GLuint name, GLsizei length, const GLchar *label), \
-                  (kind, object_name(context, kind, name), length, label)
-#define GET_LABEL (GLenum kind, GLuint name, GLsizei room, GLsizei *length, GLchar *label), \
-                  (kind, object_name(context, kind, name), room, length, label)
-
-#define TRANSLATED(X) \
-    X(BindRenderbuffer, "OES", (GLenum target, GLuint name), (target, RENDERBUFFER(true))) \
-    X(BindRenderbufferEXT, "", (GLenum target, GLuint name), (target, RENDERBUFFER(true))) \
-    X(NamedRenderbufferStorage, "", (GLuint name, SIZE), (RENDERBUFFER(false), format, width, height)) \
-    X(NamedRenderbufferStorageEXT, "", (GLuint name, SIZE), (RENDERBUFFER(true), format, width, height)) \
-    X(NamedRenderbufferStorageMultisample, "", (GLuint name, GLsizei samples, SIZE), \
-      (RENDERBUFFER(false), samples, format, width, height)) \
-    X(NamedRenderbufferStorageMultisampleEXT, "", (GLuint name, GLsizei samples, SIZE), \
-      (RENDERBUFFER(true), samples, format, width, height)) \
-    X(NamedRenderbufferStorageMultisampleAdvancedAMD, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE), \
-      (RENDERBUFFER(false), samples, stored, format, width, height)) \
-    X(NamedRenderbufferStorageMultisampleCoverageEXT, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE), \
-      (RENDERBUFFER(true), samples, stored, format, width, height)) \
-    X(GetNamedRenderbufferParameteriv, "", (GLuint name, GLenum parameter, GLint *value), \
-      (RENDERBUFFER(false), parameter, value)) \
-    X(GetNamedRenderbufferParameterivEXT, "", (GLuint name, GLenum parameter, GLint *value), \
-      (RENDERBUFFER(true), parameter, value)) \
-    X(CopyImageSubData, "EXT OES", COPY_IMAGE) \
-    X(CopyImageSubDataNV, "", COPY_IMAGE) \
-    X(ObjectLabel, "KHR", SET_LABEL) \
-    X(LabelObjectEXT, "", SET_LABEL) \
-    X(GetObjectLabel, "KHR", GET_LABEL) \
-    X(GetObjectLabelEXT, "", GET_LABEL)
-// clang-format on
-
-#define WRAP_TRANSLATED(function, suffixes, ...) WRAP_TRANSLATED_(function, suffixes, __VA_ARGS__)
-#define WRAP_TRANSLATED_(function, suffixes, parameters, arguments)                                                    \
+#define TRANSLATED(function, suffixes, ...) TRANSLATED_(function, suffixes, __VA_ARGS__)
+#define TRANSLATED_(function, suffixes, parameters, arguments)                                                         \
     QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         struct qb_context *context = qb_current;                                                                       \
@@ -107,7 +70,42 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
         }                                                                                                              \
     }
 
-TRANSLATED(WRAP_TRANSLATED)
+// clang-format off
+#define SIZE GLenum format, GLsizei width, GLsizei height
+#define RENDERBUFFER(creates) qb_renderbuffer_name(context, name, creates)
+#define IMAGE(side) GLuint side, GLenum side##_kind, GLint side##_level, GLint side##_x, GLint side##_y, GLint side##_z
+#define IMAGE_ARGUMENTS(side) object_name(context, side##_kind, side), side##_kind, side##_level, side##_x, side##_y, side##_z
+#define COPY_IMAGE (IMAGE(from), IMAGE(to), GLsizei width, GLsizei height, GLsizei depth), \
+                   (IMAGE_ARGUMENTS(from), IMAGE_ARGUMENTS(to), width, height, depth)
+#define SET_LABEL (GLenum kind, GLuint name, GLsizei length, const GLchar *label), \
+                  (kind, object_name(context, kind, name), length, label)
+#define GET_LABEL (GLenum kind, GLuint name, GLsizei room, GLsizei *length, GLchar *label), \
+                  (kind, object_name(context, kind, name), room, length, label)
+
+TRANSLATED(BindRenderbuffer, "OES", (GLenum target, GLuint name), (target, RENDERBUFFER(true)))
+TRANSLATED(BindRenderbufferEXT, "", (GLenum target, GLuint name), (target, RENDERBUFFER(true)))
+TRANSLATED(NamedRenderbufferStorage, "", (GLuint name, SIZE), (RENDERBUFFER(false), format, width, height))
+TRANSLATED(NamedRenderbufferStorageEXT, "", (GLuint name, SIZE), (RENDERBUFFER(true), format, width, height))
+TRANSLATED(NamedRenderbufferStorageMultisample, "", (GLuint name, GLsizei samples, SIZE),
+           (RENDERBUFFER(false), samples, format, width, height))
+TRANSLATED(NamedRenderbufferStorageMultisampleEXT, "", (GLuint name, GLsizei samples, SIZE),
+           (RENDERBUFFER(true), samples, format, width, height))
+TRANSLATED(NamedRenderbufferStorageMultisampleAdvancedAMD, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE),
+           (RENDERBUFFER(false), samples, stored, format, width, height))
+TRANSLATED(NamedRenderbufferStorageMultisampleCoverageEXT, "", (GLuint name, GLsizei samples, GLsizei stored, SIZE),
+           (RENDERBUFFER(true), samples, stored, format, width, height))
+TRANSLATED(GetNamedRenderbufferParameteriv, "", (GLuint name, GLenum parameter, GLint *value),
+           (RENDERBUFFER(false), parameter, value))
+TRANSLATED(GetNamedRenderbufferParameterivEXT, "", (GLuint name, GLenum parameter, GLint *value),
+           (RENDERBUFFER(true), parameter, value))
+TRANSLATED(CopyImageSubData, "EXT OES", COPY_IMAGE)
+TRANSLATED(CopyImageSubDataNV, "", COPY_IMAGE)
+TRANSLATED(ObjectLabel, "KHR", SET_LABEL)
+TRANSLATED(LabelObjectEXT, "", SET_LABEL)
+TRANSLATED(GetObjectLabel, "KHR", GET_LABEL)
+TRANSLATED(GetObjectLabelEXT, "", GET_LABEL)
+// clang-format on
+
 WRAP_GENERATOR(GenFramebuffers, "EXT OES", context->framebuffer_names)
 WRAP_GENERATOR(CreateFramebuffers, "", context->framebuffer_names)
 WRAP_GENERATOR(GenRenderbuffers, "EXT OES", &context->group->meta.renderbuffers)

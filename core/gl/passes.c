@@ -84,42 +84,39 @@ static void note_change(bool is_indexed)
     qb_broadcast_recheck(context);
 }
 
-// clang-format off
-#define MASK GLboolean red, GLboolean green, GLboolean blue, GLboolean alpha
-#define FACTORS GLenum from, GLenum to, GLenum from_alpha, GLenum to_alpha
-
-/* The third column says whether the call can make one draw buffer's state differ from another's. */
-#define STATE_CALLS(X) \
-    X(UseProgram, "", false, (GLuint program), (program)) \
-    X(UseProgramObjectARB, "", false, (GLhandleARB program), (program)) \
-    X(UseProgramStages, "EXT", false, (GLuint pipeline, GLbitfield stages, GLuint program), (pipeline, stages, program)) \
-    X(BindProgramPipeline, "EXT", false, (GLuint pipeline), (pipeline)) \
-    X(LinkProgram, "ARB", false, (GLuint program), (program)) \
-    X(ProgramBinary, "OES", false, (GLuint program, GLenum format, const void *binary, GLsizei size), \
-      (program, format, binary, size)) \
-    X(ColorMaski, "EXT OES", true, (GLuint slot, MASK), (slot, red, green, blue, alpha)) \
-    X(ColorMaskIndexedEXT, "", true, (GLuint slot, MASK), (slot, red, green, blue, alpha)) \
-    X(Enablei, "EXT NV OES", true, (GLenum capability, GLuint slot), (capability, slot)) \
-    X(Disablei, "EXT NV OES", true, (GLenum capability, GLuint slot), (capability, slot)) \
-    X(EnableIndexedEXT, "", true, (GLenum capability, GLuint slot), (capability, slot)) \
-    X(DisableIndexedEXT, "", true, (GLenum capability, GLuint slot), (capability, slot)) \
-    X(BlendFunci, "ARB EXT OES", true, (GLuint slot, GLenum from, GLenum to), (slot, from, to)) \
-    X(BlendFuncIndexedAMD, "", true, (GLuint slot, GLenum from, GLenum to), (slot, from, to)) \
-    X(BlendFuncSeparatei, "ARB EXT OES", true, (GLuint slot, FACTORS), (slot, from, to, from_alpha, to_alpha)) \
-    X(BlendFuncSeparateIndexedAMD, "", true, (GLuint slot, FACTORS), (slot, from, to, from_alpha, to_alpha)) \
-    X(BlendEquationi, "ARB EXT OES", true, (GLuint slot, GLenum mode), (slot, mode)) \
-    X(BlendEquationIndexedAMD, "", true, (GLuint slot, GLenum mode), (slot, mode)) \
-    X(BlendEquationSeparatei, "ARB EXT OES", true, (GLuint slot, GLenum mode, GLenum alpha), (slot, mode, alpha)) \
-    X(BlendEquationSeparateIndexedAMD, "", true, (GLuint slot, GLenum mode, GLenum alpha), (slot, mode, alpha))
-// clang-format on
-
-#define WRAP_STATE_CALL(function, suffixes, is_indexed, parameters, arguments)                                         \
+#define STATE(function, suffixes, is_indexed, parameters, arguments)                                                   \
     QB_WRAP(void, function, suffixes, parameters)                                                                      \
     {                                                                                                                  \
         note_change(is_indexed);                                                                                       \
         real_##function arguments;                                                                                     \
     }
-STATE_CALLS(WRAP_STATE_CALL)
+// clang-format off
+#define MASK GLboolean red, GLboolean green, GLboolean blue, GLboolean alpha
+#define FACTORS GLenum from, GLenum to, GLenum from_alpha, GLenum to_alpha
+
+/* The third column says whether the call can make one draw buffer's state differ from another's. */
+STATE(UseProgram, "", false, (GLuint program), (program))
+STATE(UseProgramObjectARB, "", false, (GLhandleARB program), (program))
+STATE(UseProgramStages, "EXT", false, (GLuint pipeline, GLbitfield stages, GLuint program), (pipeline, stages, program))
+STATE(BindProgramPipeline, "EXT", false, (GLuint pipeline), (pipeline))
+STATE(LinkProgram, "ARB", false, (GLuint program), (program))
+STATE(ProgramBinary, "OES", false, (GLuint program, GLenum format, const void *binary, GLsizei size),
+      (program, format, binary, size))
+STATE(ColorMaski, "EXT OES", true, (GLuint slot, MASK), (slot, red, green, blue, alpha))
+STATE(ColorMaskIndexedEXT, "", true, (GLuint slot, MASK), (slot, red, green, blue, alpha))
+STATE(Enablei, "EXT NV OES", true, (GLenum capability, GLuint slot), (capability, slot))
+STATE(Disablei, "EXT NV OES", true, (GLenum capability, GLuint slot), (capability, slot))
+STATE(EnableIndexedEXT, "", true, (GLenum capability, GLuint slot), (capability, slot))
+STATE(DisableIndexedEXT, "", true, (GLenum capability, GLuint slot), (capability, slot))
+STATE(BlendFunci, "ARB EXT OES", true, (GLuint slot, GLenum from, GLenum to), (slot, from, to))
+STATE(BlendFuncIndexedAMD, "", true, (GLuint slot, GLenum from, GLenum to), (slot, from, to))
+STATE(BlendFuncSeparatei, "ARB EXT OES", true, (GLuint slot, FACTORS), (slot, from, to, from_alpha, to_alpha))
+STATE(BlendFuncSeparateIndexedAMD, "", true, (GLuint slot, FACTORS), (slot, from, to, from_alpha, to_alpha))
+STATE(BlendEquationi, "ARB EXT OES", true, (GLuint slot, GLenum mode), (slot, mode))
+STATE(BlendEquationIndexedAMD, "", true, (GLuint slot, GLenum mode), (slot, mode))
+STATE(BlendEquationSeparatei, "ARB EXT OES", true, (GLuint slot, GLenum mode, GLenum alpha), (slot, mode, alpha))
+STATE(BlendEquationSeparateIndexedAMD, "", true, (GLuint slot, GLenum mode, GLenum alpha), (slot, mode, alpha))
+// clang-format on
 
 QB_WRAP(void, BlendEquation, "EXT OES", (GLenum mode))
 {

@@ -1,5 +1,4 @@
 /* Which vendor and device render, on a machine of stand-in vendors. Ordinary character devices stand for DRM nodes. */
-#include "core/driver/choice.h"
 #include "core/driver/driver.h"
 #include "tests/support/child.h"
 #include "tests/support/files.h"

@@ -117,6 +117,21 @@ START_TEST(a_callee_may_come_to_select_clear_and_copy)
 }
 END_TEST
 
+START_TEST(a_callee_may_come_to_hold_any_number_of_commands)
+{
+    use_window(CONFIG(EVERY_BUFFER, .accum = true), API_COMPAT);
+    COMPILE(2, call_times(NOTHING, MANY), glPushAttrib(GL_COLOR_BUFFER_BIT), glCallList(1), glPopAttrib());
+    glNewList(1, GL_COMPILE);
+    for (int i = 0; i < MANY; i++) {
+        glAccum(GL_ADD, 1.0F / 255);
+    }
+    glEndList();
+    EXPECT_OK(glCallList(2));
+    glAccum(GL_RETURN, 1);
+    EXPECT_COLOR(WHOLE, MANY * 0x010101);
+}
+END_TEST
+
 START_TEST(strings_in_a_list_follow_their_glyphs)
 {
     use_painted_window();
@@ -162,6 +177,7 @@ TEST_CASE(nested_lists)
     tcase_add_test(tests, a_list_keeps_its_contents_until_its_redefinition_ends);
     tcase_add_test(tests, callers_follow_a_callee_through_redefinition_and_deletion);
     tcase_add_loop_test(tests, a_callee_may_come_to_select_clear_and_copy, 0, 2);
+    tcase_add_test(tests, a_callee_may_come_to_hold_any_number_of_commands);
     tcase_add_test(tests, strings_in_a_list_follow_their_glyphs);
     tcase_add_test(tests, a_push_may_be_left_open_or_overflow);
 }
