@@ -35,3 +35,8 @@ void qb_words_append_common(char *list, const char *candidates, const char *offe
         candidates += length + (candidates[length] == ' ');
     }
 }
+
+bool qb_starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}

@@ -18,6 +18,8 @@ static inline int qb_max(int a, int b)
     return a > b ? a : b;
 }
 
+bool qb_starts_with(const char *text, const char *start);
+
 /* Whether `word` is one of the space-separated words of `list`, which may be NULL. */
 bool qb_has_word(const char *list, const char *word);
 

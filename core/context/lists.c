@@ -140,14 +140,6 @@ void qb_lists_delete(struct qb_lists *lists, GLuint name)
     retire(lists, list);
 }
 
-static bool has_record(struct qb_lists *lists, GLuint name)
-{
-    struct qb_list *list = qb_lists_find(lists, name);
-
-    qb_list_unref(list);
-    return list != NULL;
-}
-
 bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, GLuint name, GLenum mode,
                         bool keeps_former)
 {
@@ -159,11 +151,11 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
     GLuint driver_name = qb_lists_to_driver(lists, name, true);
     bool may_have_callers = may_be_callee(lists, driver_name);
     bool existed = qb_gl.IsList(driver_name);
+    struct qb_list *former = existed && keeps_former ? qb_lists_find(lists, name) : NULL;
     /* The first cut would replace the former contents, and leave callers with just the first segment. */
-    GLuint segment = may_have_callers || (existed && keeps_former && has_record(lists, name))
-                         ? qb_names_generate(&lists->names)
-                         : driver_name;
+    GLuint segment = may_have_callers || former ? qb_names_generate(&lists->names) : driver_name;
 
+    qb_list_unref(former);
     if (!segment) {
         free(list);
         return false;

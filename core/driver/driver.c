@@ -373,17 +373,17 @@ static void read_configs(void)
     }
 }
 
-static void report_refusals(size_t count)
+static void report_refusals(void)
 {
     const char *named = qb_settings_get()->driver;
     char reasons[2048] = "";
 
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < vendor_count; i++) {
         size_t used = strlen(reasons);
 
         snprintf(reasons + used, sizeof(reasons) - used, "%s%.1023s", i ? "; " : "", vendors[i].refusal);
     }
-    if (count > 0) {
+    if (vendor_count > 0) {
         qb_complain("no OpenGL driver: %s", reasons);
     } else {
         qb_complain("no OpenGL driver: %s names no EGL vendor library%s", named ? named : "egl_vendor.d",
@@ -403,7 +403,7 @@ static void load(void)
     vendor_count = qb_vendor_files_read(vendors);
     loaded = choose_driver();
     if (!loaded) {
-        report_refusals(vendor_count);
+        report_refusals();
         return;
     }
     driver.library = chosen->library;

@@ -2,8 +2,6 @@
 
 #include "core/base/util.h"
 
-#include <string.h>
-
 static struct qb_meta global;
 
 void qb_meta_init(struct qb_meta *meta, const EGLint *attributes)

@@ -70,7 +70,7 @@ static void find_imports(const char *name)
     };
     if (qb_settings_get()->storage == QB_STORAGE_PORTABLE) {
         support.fallback_reason = "QUADBUF_STORAGE asks for it";
-    } else if (strncmp(name, "llvmpipe", strlen("llvmpipe")) != 0) {
+    } else if (!qb_starts_with(name, "llvmpipe")) {
         support.fallback_reason = "only llvmpipe can draw into the layer's memory";
     }
 }
@@ -369,11 +369,6 @@ static const char *keep_string(GLenum name, char *copy, size_t size)
     return copy;
 }
 
-static bool starts_with(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0;
-}
-
 static void ask_context(void)
 {
     static char vendor[256], name[256], version[256];
@@ -385,7 +380,7 @@ static void ask_context(void)
     qb_gl.GetIntegerv(GL_MAX_VIEWPORT_DIMS, viewport);
     renderer.max_size = qb_min(qb_gl_integer(GL_MAX_RENDERBUFFER_SIZE), qb_min(viewport[0], viewport[1]));
     renderer.flips = qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
-    renderer.software = starts_with(name, "llvmpipe") || starts_with(name, "softpipe");
+    renderer.software = qb_starts_with(name, "llvmpipe") || qb_starts_with(name, "softpipe");
     qb_quirks = qb_quirks_for(name, version);
     find_imports(name);
     usable = qb_driver_has_extension("GL_ARB_framebuffer_object");

@@ -31,7 +31,7 @@ static dev_t node_number(const char *path)
 
 static const char *value_of(const char *line, const char *key)
 {
-    return strncmp(line, key, strlen(key)) == 0 ? line + strlen(key) : NULL;
+    return qb_starts_with(line, key) ? line + strlen(key) : NULL;
 }
 
 void qb_device_read_uevent(struct qb_device *device, const char *line)

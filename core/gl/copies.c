@@ -82,7 +82,7 @@ static bool begin_copy(struct qb_context *context, const struct qb_command *comm
                                                                                                                        \
         if (begin_copy(context, command, &copy)) {                                                                     \
             real_##function(destination(LOAD), kind(LOAD));                                                            \
-            qb_end_read(context);                                                                                      \
+            qb_context_end_resolved_read(context);                                                                     \
         }                                                                                                              \
     }
 

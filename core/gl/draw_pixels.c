@@ -96,7 +96,7 @@ static void copy_in_driver(struct qb_context *context, struct qb_rect area, GLen
         }
     }
     if (ready) {
-        qb_end_read(context);
+        qb_context_end_resolved_read(context);
         spread_to_all_samples(context, area.width, area.height, qb_aspects_of(type));
     }
     /* Readying the read may have finished the drawing, which undoes its preparation. The next copy is spared both. */
@@ -163,7 +163,7 @@ static void copy_through_memory(struct qb_context *context, struct qb_rect area)
 
     if (pixels && qb_begin_read(context, inside, GL_COLOR_BUFFER_BIT)) {
         error = read_untransferred(context, inside, type, pixels);
-        qb_end_read(context);
+        qb_context_end_resolved_read(context);
     }
     if (error != GL_NO_ERROR) {
         qb_context_raise(context, error, "glCopyPixels: the read buffer cannot be read");

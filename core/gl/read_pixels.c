@@ -311,7 +311,6 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
 {
     struct qb_context *context = qb_context_for_call();
     struct read read = {.context = context, .asked = asked, .format = format, .type = type, .data = (uintptr_t)data};
-    bool from_surface = context && qb_reads_from_surface(context);
 
     if (!context) {
         return;
@@ -320,7 +319,7 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
         qb_context_raise(context, GL_INVALID_VALUE, "glReadnPixels: the size is negative");
         return;
     }
-    if (from_surface &&
+    if (qb_reads_from_surface(context) &&
         (read_surface(&read, room ? (size_t)*room : SIZE_MAX) || !qb_context_validate_read(context, asked) ||
          !qb_context_begin_resolved_read(context, asked, qb_aspects_of(format)))) {
         return;
@@ -330,9 +329,7 @@ static void read_pixels(struct qb_rect asked, GLenum format, GLenum type, const 
     } else {
         qb_gl.ReadPixels(asked.x, asked.y, asked.width, asked.height, format, type, data);
     }
-    if (from_surface) {
-        qb_context_end_resolved_read(context);
-    }
+    qb_context_end_resolved_read(context);
 }
 
 QB_WRAP(void, ReadPixels, "", (GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, void *data))

@@ -233,16 +233,7 @@ QB_WRAP(void, DrawBuffers, "ARB ATI EXT NV", (GLsizei count, const GLenum *names
     qb_submit(&command);
 }
 
-/* The direct-state-access forms: 0 is the default framebuffer, bound or not. */
-#define NAMED_FORMS(X)                                                                                                 \
-    X(NamedFramebufferReadBuffer, "", false, select_read, (GLenum name), (name), (1, &name))                           \
-    X(FramebufferReadBufferEXT, "", true, select_read, (GLenum name), (name), (1, &name))                              \
-    X(NamedFramebufferDrawBuffer, "", false, select_draw, (GLenum name), (name), (1, &name))                           \
-    X(FramebufferDrawBufferEXT, "", true, select_draw, (GLenum name), (name), (1, &name))                              \
-    X(NamedFramebufferDrawBuffers, "", false, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))  \
-    X(FramebufferDrawBuffersEXT, "", true, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))
-
-#define WRAP_NAMED(function, suffixes, creates, select, parameters, arguments, list)                                   \
+#define NAMED(function, suffixes, creates, select, parameters, arguments, list)                                        \
     QB_WRAP(void, function, suffixes, (GLuint framebuffer, QB_EXPAND parameters))                                      \
     {                                                                                                                  \
         struct qb_context *context = qb_context_for_call();                                                            \
@@ -257,7 +248,13 @@ QB_WRAP(void, DrawBuffers, "ARB ATI EXT NV", (GLsizei count, const GLenum *names
         }                                                                                                              \
     }
 
-NAMED_FORMS(WRAP_NAMED)
+/* The direct-state-access forms: 0 is the default framebuffer, bound or not. */
+NAMED(NamedFramebufferReadBuffer, "", false, select_read, (GLenum name), (name), (1, &name))
+NAMED(FramebufferReadBufferEXT, "", true, select_read, (GLenum name), (name), (1, &name))
+NAMED(NamedFramebufferDrawBuffer, "", false, select_draw, (GLenum name), (name), (1, &name))
+NAMED(FramebufferDrawBufferEXT, "", true, select_draw, (GLenum name), (name), (1, &name))
+NAMED(NamedFramebufferDrawBuffers, "", false, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))
+NAMED(FramebufferDrawBuffersEXT, "", true, select_draws, (GLsizei n, const GLenum *names), (n, names), (n, names))
 
 /* GL_EXT_multiview_draw_buffers on a framebuffer object: gives the name that the plain calls use for the pair. */
 static GLenum name_attachment(GLenum location, GLint index, GLenum *name)

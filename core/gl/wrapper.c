@@ -39,12 +39,6 @@ void qb_run_command(struct qb_context *context, const struct qb_command *command
     }
 }
 
-/* As illegal inside a primitive as any command of ours, so the driver compiles and raises the same error. */
-static void compile_illegal_command(void)
-{
-    qb_gl.ReadBuffer(GL_NONE);
-}
-
 void qb_submit(const struct qb_command *command)
 {
     struct qb_context *context = qb_current;
@@ -55,7 +49,7 @@ void qb_submit(const struct qb_command *command)
     if (!qb_is_compiling(&context->recording)) {
         qb_run_command(context, command);
     } else if (!qb_can_cut_list(context)) {
-        compile_illegal_command();
+        qb_gl.ReadBuffer(GL_NONE); /* as illegal here as any command of ours, so the driver gives the same error */
     } else {
         qb_recording_pause(&context->recording);
         qb_recording_add(&context->recording, QB_STEP_COMMAND, 0, command);

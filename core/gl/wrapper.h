@@ -24,17 +24,11 @@ static inline bool qb_reads_from_surface(const struct qb_context *context)
     return !context->read_binding && context->read;
 }
 
-/* Around a call that reads `area` of whatever is bound, after qb_validate_source. */
+/* Before a call that reads `area` of whatever is bound; after qb_validate_source, until qb_context_end_resolved_read.
+ */
 static inline bool qb_begin_read(struct qb_context *context, struct qb_rect area, GLbitfield aspects)
 {
     return !qb_reads_from_surface(context) || qb_context_begin_resolved_read(context, area, aspects);
-}
-
-static inline void qb_end_read(struct qb_context *context)
-{
-    if (qb_reads_from_surface(context)) {
-        qb_context_end_resolved_read(context);
-    }
 }
 
 /*
