@@ -58,7 +58,7 @@ static void read_variables(const struct qb_option *table, struct qb_settings *se
         char reason[QB_REASON_SIZE];
 
         if (text && !qb_option_parse(option, text, settings, reason)) {
-            qb_complain("ignoring %s: %s", option->variable, reason);
+            qb_error("ignoring %s: %s", option->variable, reason);
         } else if (option->kind == QB_OPTION_PATH) {
             make_absolute(qb_option_field(option, settings));
         }
