@@ -1,6 +1,6 @@
 #include "cli/commands.h"
 #include "cli/compare/comparison.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -12,7 +12,7 @@ static bool find_kind(const char *path, bool *is_folder)
     struct stat status;
 
     if (stat(path, &status) != 0) {
-        qb_say("cannot read %s: %s", path, strerror(errno));
+        qb_error("cannot read %s: %s", path, strerror(errno));
         return false;
     }
     *is_folder = S_ISDIR(status.st_mode);
@@ -30,7 +30,7 @@ static int diff_folders(const struct comparison_task *task)
         if (expected.count + actual.count > 0) {
             status = compare_folders(task, &expected, &actual);
         } else {
-            qb_say("there are no PNG files in %s or %s", task->expected, task->actual);
+            qb_error("there are no PNG files in %s or %s", task->expected, task->actual);
         }
     }
     names_finish(&expected);
@@ -51,8 +51,8 @@ int command_diff(const struct request *request)
         return STATUS_TROUBLE;
     }
     if (folders != second_is_folder) {
-        qb_say("%s is a folder and %s is not; name two pictures or two folders", request->operands[!folders],
-               request->operands[folders]);
+        qb_error("%s is a folder and %s is not; name two pictures or two folders", request->operands[!folders],
+                 request->operands[folders]);
         return STATUS_TROUBLE;
     }
     return folders ? diff_folders(&task) : compare_files(&task);

@@ -1,16 +1,84 @@
 #include "cli/compare/comparison.h"
 
-#include "cli/compare/batch.h"
 #include "cli/compare/difference.h"
 #include "cli/compare/report.h"
 #include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* Work on a list of items, spread over the cores. No more items are between their two steps than there are cores. */
+struct batch {
+    size_t count;
+    void *data;
+    void (*work)(void *data, size_t item);   /* on any thread, beside others */
+    void (*finish)(void *data, size_t item); /* after its work, alone and in order; may be NULL */
+    cpu_set_t cores;
+    atomic_size_t next;
+    pthread_mutex_t lock;
+    pthread_cond_t turned;
+    size_t turn; /* the item to finish next; guarded by `lock` */
+};
+
+static void work_through(struct batch *batch)
+{
+    for (size_t item; (item = batch->next++) < batch->count;) {
+        batch->work(batch->data, item);
+        if (batch->finish) {
+            pthread_mutex_lock(&batch->lock);
+            while (batch->turn != item) {
+                pthread_cond_wait(&batch->turned, &batch->lock);
+            }
+            batch->finish(batch->data, item);
+            batch->turn++;
+            pthread_cond_broadcast(&batch->turned);
+            pthread_mutex_unlock(&batch->lock);
+        }
+    }
+}
+
+static void *help(void *data)
+{
+    struct batch *batch = data;
+
+    sched_setaffinity(0, sizeof(batch->cores), &batch->cores);
+    work_through(batch);
+    return NULL;
+}
+
+static void batch_run(size_t count, void *data, void (*work)(void *, size_t), void (*finish)(void *, size_t))
+{
+    struct batch batch = {
+        count, data, work, finish, .lock = PTHREAD_MUTEX_INITIALIZER, .turned = PTHREAD_COND_INITIALIZER};
+    bool known = sched_getaffinity(0, sizeof(batch.cores), &batch.cores) == 0;
+    size_t cores = known ? (size_t)CPU_COUNT(&batch.cores) : 1;
+    pthread_t *helpers = allocated(calloc(cores, sizeof(*helpers)));
+    cpu_set_t others = batch.cores;
+    pthread_attr_t elsewhere;
+    size_t started = 0;
+
+    /* Linux may queue a new thread behind its parent, and a short job would be over before it moved. */
+    CPU_CLR((size_t)qb_max(sched_getcpu(), 0), &others);
+    pthread_attr_init(&elsewhere);
+    pthread_attr_setaffinity_np(&elsewhere, sizeof(others), &others);
+    while (started + 1 < cores && started + 1 < count &&
+           pthread_create(&helpers[started], &elsewhere, help, &batch) == 0) {
+        started++;
+    }
+    pthread_attr_destroy(&elsewhere);
+    work_through(&batch);
+    while (started > 0) {
+        pthread_join(helpers[--started], NULL);
+    }
+    free(helpers);
+}
 
 enum { EXPECTED, ACTUAL, SIDE_COUNT };
 
@@ -42,7 +110,7 @@ bool comparison_is_safe(const struct comparison_task *task)
 
     for (size_t i = 0; i < QB_COUNT(results); i++) {
         if (same_file(results[i], task->expected) || same_file(results[i], task->actual)) {
-            qb_say("--%s would overwrite %s, which is being compared", options[i], results[i]);
+            qb_error("--%s would overwrite %s, which is being compared", options[i], results[i]);
             return false;
         }
     }
@@ -55,7 +123,7 @@ static void tell(const struct comparison *comparison, const char *name, const ch
 
     qb_text_make_printable(line);
     if (comparison->task->beside_program) {
-        qb_say("%s", line);
+        qb_info("%s", line);
     } else {
         puts(line);
     }
@@ -140,7 +208,7 @@ static void examine_pair(void *data, size_t index)
     struct report_entry *entry = &pair->entry;
 
     if (comparison->count == 1) {
-        batch_run(&(struct batch){SIDE_COUNT, pair, .work = load_side});
+        batch_run(SIDE_COUNT, pair, load_side, NULL);
     } else {
         load_side(pair, EXPECTED);
         load_side(pair, ACTUAL);
@@ -179,16 +247,16 @@ static void tell_pair(void *data, size_t index)
     struct report_entry *entry = &pair->entry;
 
     if (entry->outcome == REPORT_ERROR) {
-        qb_say("%s", entry->verdict);
+        qb_error("%s", entry->verdict);
         comparison->trouble = true;
     } else if (comparison->single || entry->outcome == REPORT_FAILED) {
         tell(comparison, entry->name, entry->verdict);
     }
     if (pair->all_ignored) {
-        qb_say("--ignore covers all of %s, so only its size is compared", entry->name);
+        qb_info("--ignore covers all of %s, so only its size is compared", entry->name);
     }
     if (pair->save_error) {
-        qb_say("cannot write %s: %s", pair->output, strerror(pair->save_error));
+        qb_error("cannot write %s: %s", pair->output, strerror(pair->save_error));
         comparison->trouble = true;
     }
     if (report_shows(&comparison->report, entry)) {
@@ -213,7 +281,7 @@ static int compare_pairs(const struct comparison_task *task, struct pair *pairs,
     const struct comparison_settings *settings = task->settings;
     struct comparison comparison = {task, single, pairs, count, .report = {settings, .suite = task->expected}};
 
-    batch_run(&(struct batch){count, &comparison, examine_pair, tell_pair});
+    batch_run(count, &comparison, examine_pair, tell_pair);
 
     size_t failures = count - comparison.report.counts[REPORT_PASSED];
     char *summary = summarise(count, failures);

@@ -4,7 +4,7 @@
 #include "cli/compare/report.h"
 #include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -24,18 +24,18 @@ bool expectation_init(struct expectation *expectation, const struct request *req
         .update = request->update,
     };
     if (request->update && !qb_folder_make(request->expect)) {
-        qb_say("cannot write pictures to %s: %s", request->expect, strerror(errno));
+        qb_error("cannot write pictures to %s: %s", request->expect, strerror(errno));
         return false;
     }
     if (same_file(request->expect, folder)) {
-        qb_say("--capture and --expect name the same folder, %s; --update rewrites the expected pictures", folder);
+        qb_error("--capture and --expect name the same folder, %s; --update rewrites the expected pictures", folder);
         return false;
     }
     if (!comparison_is_safe(&expectation->task) || !names_add_captured(&expectation->expected, request->expect)) {
         return false;
     }
     if (!request->update && expectation->expected.count == 0) {
-        qb_say("there are no expected pictures in %s; --update makes them", request->expect);
+        qb_error("there are no expected pictures in %s; --update makes them", request->expect);
         return false;
     }
     return true;
@@ -85,7 +85,7 @@ static bool copy_file(const char *target, const char *source)
         copied = qb_output_close(&output, !ferror(input));
     }
     if (!copied) {
-        qb_say("cannot write %s: %s", target, strerror(errno));
+        qb_error("cannot write %s: %s", target, strerror(errno));
     }
     if (input) {
         fclose(input);
@@ -106,7 +106,8 @@ static bool write_changed(const struct expectation *expectation, struct update_c
         bool readable = qb_png_read(actual, &image, reason, sizeof(reason));
 
         if (readable && is_one_color(&image) && counts->blank++ < NAMED_BLANK_PICTURES) {
-            qb_say("warning: %s is all one colour; the program may not have drawn yet", expectation->captured.items[i]);
+            qb_info("warning: %s is all one colour; the program may not have drawn yet",
+                    expectation->captured.items[i]);
         }
         if (!readable || !has_pixels(expected, &image, &expectation->task.settings->ignored)) {
             valid = copy_file(expected, actual);
@@ -129,7 +130,7 @@ static bool remove_stale(const struct expectation *expectation, struct update_co
 
             valid = unlink(path) == 0 || errno == ENOENT;
             if (!valid) {
-                qb_say("cannot remove %s: %s", path, strerror(errno));
+                qb_error("cannot remove %s: %s", path, strerror(errno));
             }
             counts->removed++;
             free(path);
@@ -171,9 +172,9 @@ int expectation_settle(struct expectation *expectation)
         return STATUS_PICTURES;
     }
     if (counts.blank > NAMED_BLANK_PICTURES) {
-        qb_say("warning: %zu pictures in all are of one colour", counts.blank);
+        qb_info("warning: %zu pictures in all are of one colour", counts.blank);
     }
-    qb_say("updated %s: %zu picture%s written, %zu unchanged, %zu removed", expectation->task.expected, counts.written,
-           qb_plural(counts.written), expectation->captured.count - counts.written, counts.removed);
+    qb_info("updated %s: %zu picture%s written, %zu unchanged, %zu removed", expectation->task.expected, counts.written,
+            qb_plural(counts.written), expectation->captured.count - counts.written, counts.removed);
     return write_junit(expectation, REPORT_PASSED, "") ? 0 : STATUS_TROUBLE;
 }

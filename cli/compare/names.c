@@ -2,7 +2,7 @@
 
 #include "cli/capture/pictures.h"
 #include "cli/support.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -21,7 +21,7 @@ void names_add(struct names *names, const char *name)
 
 static bool refuse(const char *path, int error)
 {
-    qb_say("cannot read %s: %s", path, strerror(error));
+    qb_error("cannot read %s: %s", path, strerror(error));
     return false;
 }
 

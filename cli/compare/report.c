@@ -2,7 +2,7 @@
 
 #include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/settings/log.h"
+#include "core/settings/message.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -262,7 +262,7 @@ static void write_page(FILE *page, const struct report *report, const char *subj
 
 static bool refuse(const char *path)
 {
-    qb_say("cannot write %s: %s", path, strerror(errno));
+    qb_error("cannot write %s: %s", path, strerror(errno));
     return false;
 }
 

@@ -1,19 +1,175 @@
-/* libpng can only compress with zlib, which would take most of a capture's time. So the chunks are framed here. */
 #include "cli/image/output.h"
 #include "cli/image/raster.h"
-#include "core/base/library.h"
 #include "core/pixels/pack.h"
 
 #include <arpa/inet.h>
 #include <errno.h>
-#include <pthread.h>
+#include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+
+#ifdef QB_HAVE_ISAL
+#include <isa-l/crc.h>
+#include <isa-l/igzip_lib.h>
+#else
+#include <zlib.h>
+#endif
+
+/* ---- Reading, by libpng ---- */
+
+enum { SIGNATURE_SIZE = 8, HUGE_PAGE_SIZE = 1 << 21 };
+
+struct decoder {
+    FILE *file;
+    png_structp png;
+    png_infop info;
+    struct qb_raster *image;
+    char *reason;
+    size_t reason_size;
+};
+
+static void give_up(png_structp png, png_const_charp message)
+{
+    struct decoder *decoder = png_get_error_ptr(png);
+
+    if (ferror(decoder->file)) {
+        snprintf(decoder->reason, decoder->reason_size, "%s", strerror(errno));
+    } else if (feof(decoder->file)) {
+        snprintf(decoder->reason, decoder->reason_size, "the PNG file is truncated");
+    } else {
+        snprintf(decoder->reason, decoder->reason_size, "the PNG file is damaged (%s)", message);
+    }
+    png_longjmp(png, 1);
+}
+
+static void ignore_warning(png_structp png, png_const_charp message)
+{
+    (void)png;
+    (void)message;
+}
+
+/* In small pages, faulting the memory in would take a large part of the time. */
+static void *allocate_pixels(size_t size)
+{
+    if (size < HUGE_PAGE_SIZE) {
+        return malloc(size);
+    }
+    size += -size % HUGE_PAGE_SIZE;
+    void *memory = aligned_alloc(HUGE_PAGE_SIZE, size);
+
+    if (memory) {
+        madvise(memory, size, MADV_HUGEPAGE);
+    }
+    return memory;
+}
+
+static bool allocate_image(struct decoder *decoder)
+{
+    png_uint_32 width = png_get_image_width(decoder->png, decoder->info);
+    png_uint_32 height = png_get_image_height(decoder->png, decoder->info);
+    bool deep = png_get_bit_depth(decoder->png, decoder->info) == 16;
+    size_t stride = (size_t)width * (deep ? 8 : 4);
+
+    if (width > QB_RASTER_MAX_SIDE || height > QB_RASTER_MAX_SIDE) {
+        snprintf(decoder->reason, decoder->reason_size, "it has %ux%u pixels, and the limit is %d a side", width,
+                 height, QB_RASTER_MAX_SIDE);
+        return false;
+    }
+    *decoder->image = (struct qb_raster){allocate_pixels(height * stride), (ptrdiff_t)stride, (int)width, (int)height,
+                                         deep ? QB_RASTER_RGBA16 : QB_RASTER_RGBA8};
+    if (!decoder->image->data) {
+        snprintf(decoder->reason, decoder->reason_size, "there is no memory for its %ux%u pixels", width, height);
+    }
+    return decoder->image->data;
+}
+
+static void read_pixels(struct decoder *decoder)
+{
+    png_structp png = decoder->png;
+    const struct qb_raster *image = decoder->image;
+
+    png_set_expand(png);
+    png_set_gray_to_rgb(png);
+    png_set_add_alpha(png, UINT16_MAX, PNG_FILLER_AFTER);
+    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {
+        png_set_swap(png);
+    }
+    int passes = png_set_interlace_handling(png);
+    png_read_update_info(png, decoder->info);
+    for (int pass = 0; pass < passes; pass++) {
+        for (int y = 0; y < image->height; y++) {
+            png_read_row(png, image->data + y * image->stride, NULL);
+        }
+    }
+    png_read_end(png, NULL);
+}
+
+static bool decode(struct decoder *decoder)
+{
+    if (setjmp(png_jmpbuf(decoder->png))) {
+        return false;
+    }
+    png_init_io(decoder->png, decoder->file);
+    png_set_sig_bytes(decoder->png, SIGNATURE_SIZE);
+    png_set_user_limits(decoder->png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    /* Skips every chunk that the pixels do not depend on. */
+    png_set_keep_unknown_chunks(decoder->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
+    /* Each chunk's CRC covers the same bytes, and zlib's own sum would take a fifth of the time. */
+    png_set_option(decoder->png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+    png_read_info(decoder->png, decoder->info);
+    if (!allocate_image(decoder)) {
+        return false;
+    }
+    read_pixels(decoder);
+    return true;
+}
+
+/* NULL if the file starts like a PNG. */
+static const char *signature_error(FILE *file)
+{
+    png_byte signature[SIGNATURE_SIZE] = {0};
+    size_t size = fread(signature, 1, sizeof(signature), file);
+
+    if (ferror(file)) {
+        return strerror(errno);
+    }
+    if (size == 0) {
+        return "the file is empty";
+    }
+    if (memcmp(signature, "version ", SIGNATURE_SIZE) == 0) {
+        return "it is not a PNG file; if it is a Git LFS pointer, run git lfs pull";
+    }
+    return png_sig_cmp(signature, 0, size) == 0 ? NULL : "it is not a PNG file";
+}
+
+bool qb_png_read(const char *path, struct qb_raster *image, char *reason, size_t reason_size)
+{
+    struct decoder decoder = {fopen(path, "re"), .image = image, .reason = reason, .reason_size = reason_size};
+    const char *error = decoder.file ? signature_error(decoder.file) : strerror(errno);
+    bool decoded = false;
+
+    *image = (struct qb_raster){0};
+    snprintf(reason, reason_size, "%s", error ? error : "out of memory");
+    if (!error) {
+        decoder.png = png_create_read_struct(PNG_LIBPNG_VER_STRING, &decoder, give_up, ignore_warning);
+        decoder.info = png_create_info_struct(decoder.png);
+        decoded = decoder.info && decode(&decoder);
+        png_destroy_read_struct(&decoder.png, &decoder.info, NULL);
+    }
+    if (decoder.file) {
+        fclose(decoder.file);
+    }
+    if (!decoded) {
+        free(image->data);
+        image->data = NULL;
+    }
+    return decoded;
+}
+
+/* ---- Writing. libpng can only compress with zlib, which would take most of a capture's time. ---- */
 
 enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17, TYPE_SIZE = 4 };
-
-/* PNG sections 11.2.2 and 9.2. */
-enum { COLOR_TYPE_GRAY = 0, COLOR_TYPE_RGB = 2, COLOR_TYPE_RGB_ALPHA = 6, FILTER_UP = 2 };
 
 typedef uint8_t byte_vector __attribute__((vector_size(16)));
 
@@ -21,51 +177,13 @@ static const struct {
     uint8_t color_type, bit_depth;
     size_t pixel_size; /* in the file */
 } formats[] = {
-    [QB_RASTER_GREY8] = {COLOR_TYPE_GRAY, 8, 1},        [QB_RASTER_GREY16] = {COLOR_TYPE_GRAY, 16, 2},
-    [QB_RASTER_RGBX8] = {COLOR_TYPE_RGB, 8, 3},         [QB_RASTER_RGBA8] = {COLOR_TYPE_RGB_ALPHA, 8, 4},
-    [QB_RASTER_RGBA16] = {COLOR_TYPE_RGB_ALPHA, 16, 8},
+    [QB_RASTER_GREY8] = {PNG_COLOR_TYPE_GRAY, 8, 1},        [QB_RASTER_GREY16] = {PNG_COLOR_TYPE_GRAY, 16, 2},
+    [QB_RASTER_RGBX8] = {PNG_COLOR_TYPE_RGB, 8, 3},         [QB_RASTER_RGBA8] = {PNG_COLOR_TYPE_RGB_ALPHA, 8, 4},
+    [QB_RASTER_RGBA16] = {PNG_COLOR_TYPE_RGB_ALPHA, 16, 8},
 };
 
 /* Compression is ISA-L's, or zlib's where the build lacks that. Their streams name the input and output alike. */
 enum deflate_status { DEFLATE_MORE, DEFLATE_END, DEFLATE_ERROR };
-
-// clang-format off
-#ifdef QB_HAVE_ISAL
-#include <isa-l/crc.h>
-#include <isa-l/igzip_lib.h>
-#define SONAME "libisal.so.2"
-#define FUNCTIONS(X) X(isal_deflate_init) X(isal_deflate) X(crc32_gzip_refl)
-#else
-#include <zlib.h>
-#define SONAME "libz.so.1"
-#define FUNCTIONS(X) X(deflateInit_) X(deflate) X(deflateEnd) X(crc32_z)
-#endif
-// clang-format on
-
-#define MEMBER(name) __typeof__(name) *name; // NOLINT(bugprone-macro-parentheses)
-#define NAME(name) #name,
-
-/* Not linked, since a program may have a copy of its own: see library.h. */
-static struct {
-    FUNCTIONS(MEMBER)
-} library;
-static bool is_open;
-
-static void open_library(void)
-{
-    static const char *const names[] = {FUNCTIONS(NAME)};
-
-    is_open = qb_library_open(SONAME, names, QB_COUNT(names), &library) != NULL;
-}
-
-static bool has_library(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-
-    pthread_once(&once, open_library);
-    errno = ELIBACC;
-    return is_open;
-}
 
 #ifdef QB_HAVE_ISAL
 
@@ -73,7 +191,7 @@ typedef struct isal_zstream deflate_stream;
 
 static bool deflate_init(deflate_stream *stream)
 {
-    library.isal_deflate_init(stream);
+    isal_deflate_init(stream);
     stream->level = 1;
     stream->level_buf_size = ISAL_DEF_LVL1_DEFAULT;
     stream->level_buf = calloc(1, stream->level_buf_size);
@@ -89,7 +207,7 @@ static void deflate_finish(deflate_stream *stream)
 static enum deflate_status deflate_run(deflate_stream *stream, bool last)
 {
     stream->end_of_stream = last;
-    if (library.isal_deflate(stream) != COMP_OK) {
+    if (isal_deflate(stream) != COMP_OK) {
         return DEFLATE_ERROR;
     }
     return stream->internal_state.state == ZSTATE_END ? DEFLATE_END : DEFLATE_MORE;
@@ -97,7 +215,7 @@ static enum deflate_status deflate_run(deflate_stream *stream, bool last)
 
 static uint32_t chunk_checksum(const uint8_t *bytes, size_t size)
 {
-    return library.crc32_gzip_refl(0, bytes, size);
+    return crc32_gzip_refl(0, bytes, size);
 }
 
 #else
@@ -106,17 +224,17 @@ typedef z_stream deflate_stream;
 
 static bool deflate_init(deflate_stream *stream)
 {
-    return library.deflateInit_(stream, Z_BEST_SPEED, ZLIB_VERSION, sizeof(*stream)) == Z_OK;
+    return deflateInit(stream, Z_BEST_SPEED) == Z_OK;
 }
 
 static void deflate_finish(deflate_stream *stream)
 {
-    library.deflateEnd(stream);
+    deflateEnd(stream);
 }
 
 static enum deflate_status deflate_run(deflate_stream *stream, bool last)
 {
-    int result = library.deflate(stream, last ? Z_FINISH : Z_NO_FLUSH);
+    int result = deflate(stream, last ? Z_FINISH : Z_NO_FLUSH);
 
     if (result == Z_STREAM_END) {
         return DEFLATE_END;
@@ -126,7 +244,7 @@ static enum deflate_status deflate_run(deflate_stream *stream, bool last)
 
 static uint32_t chunk_checksum(const uint8_t *bytes, size_t size)
 {
-    return (uint32_t)library.crc32_z(0, bytes, size);
+    return (uint32_t)crc32_z(0, bytes, size);
 }
 
 #endif
@@ -167,7 +285,7 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
 {
     size_t i = 0;
 
-    *target++ = FILTER_UP;
+    *target++ = PNG_FILTER_VALUE_UP;
     for (; i + sizeof(byte_vector) <= size; i += sizeof(byte_vector)) {
         byte_vector here;
         byte_vector there;
@@ -262,7 +380,7 @@ static bool write_header(struct encoder *encoder)
 bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
 {
     size_t row_size = (size_t)parts->width * (size_t)count * formats[parts->format].pixel_size;
-    struct encoder *encoder = has_library() ? calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1) : NULL;
+    struct encoder *encoder = calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1);
 
     if (!encoder) {
         return false;
