@@ -1,24 +1,24 @@
 #include "core/surface/images.h"
 
+#include "core/driver/image.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
 
 #include <stdlib.h>
 
 /* The frames that the server may still be reading, beside the one in the front buffer. */
-enum { LENT_IMAGES = 2 };
+enum { BUSY_IMAGES = 2 };
 
 int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers)
 {
     int count = __builtin_popcount(buffers);
-    bool lends = kind == QB_SURFACE_WINDOW && buffers & QB_SET_BACK && qb_renderer_get()->mapped;
+    bool is_zero_copy = kind == QB_SURFACE_WINDOW && buffers & QB_SET_BACK && qb_renderer_get()->mapped;
 
-    return lends && count + LENT_IMAGES <= QB_BUFFER_COUNT ? count + LENT_IMAGES : count;
+    return is_zero_copy && count + BUSY_IMAGES <= QB_BUFFER_COUNT ? count + BUSY_IMAGES : count;
 }
 
-bool qb_images_can_lend(const struct qb_surface *surface)
+bool qb_images_allow_zero_copy(const struct qb_surface *surface)
 {
-    return surface->image_count >= __builtin_popcount(surface->buffers) + LENT_IMAGES;
+    return surface->image_count >= __builtin_popcount(surface->buffers) + BUSY_IMAGES;
 }
 
 void qb_images_wait_for_rendering(struct qb_surface *surface)
@@ -71,9 +71,9 @@ static void assign(struct qb_surface *surface, unsigned set, int place)
     qb_surface_invalidate(surface);
 }
 
-static bool is_lent(const struct qb_surface *surface, int index)
+static bool is_busy(const struct qb_surface *surface, int index)
 {
-    return surface->images[index] && qb_swapchain_is_reading(surface->swapchain, surface->images[index]);
+    return surface->images[index] && qb_swapchain_is_busy(surface->swapchain, surface->images[index]);
 }
 
 /*
@@ -83,33 +83,40 @@ static bool is_lent(const struct qb_surface *surface, int index)
 static int find_unused(struct qb_surface *surface)
 {
     int empty = -1;
-    int lent = 0;
+    int busy = 0;
 
     for (int index = surface->image_count - 1; index >= 0; index--) {
         if (qb_images_buffers_at(surface, index)) {
             continue;
         }
-        if (surface->images[index] && !is_lent(surface, index)) {
+        if (surface->images[index] && !is_busy(surface, index)) {
             return index;
         }
-        *(surface->images[index] ? &lent : &empty) = index;
+        *(surface->images[index] ? &busy : &empty) = index;
     }
     if (empty < 0) {
-        qb_image_destroy(surface->images[lent]);
-        surface->images[lent] = NULL;
+        qb_image_destroy(surface->images[busy]);
+        surface->images[busy] = NULL;
     }
-    return empty < 0 ? lent : empty;
+    return empty < 0 ? busy : empty;
+}
+
+void qb_images_set_front_copy(struct qb_surface *surface, struct qb_present_buffer *copy)
+{
+    qb_present_buffer_unref(surface->front_copy);
+    surface->front_copy = copy;
+    surface->front_copy_size = (struct qb_extent){surface->width, surface->height};
 }
 
 static bool restore_front(struct qb_surface *surface, struct qb_image *image, bool zeroed)
 {
     struct qb_extent kept = surface->front_copy_size;
+    struct qb_pixels copy = qb_pixels_part(qb_pixels_flip(surface->front_copy->pixels), qb_extent_rect(kept));
     bool whole = kept.width == surface->width && kept.height == surface->height;
 
     surface->restored_buffers |= QB_SET_FRONT;
     qb_images_wait_for_rendering(surface);
-    return (whole || zeroed || qb_image_clear(image)) &&
-           qb_swapchain_restore(surface->swapchain, surface->front_copy, image, kept);
+    return (whole || zeroed || qb_image_clear(image)) && qb_image_write(image, qb_extent_rect(kept), &copy);
 }
 
 /* Moves buffers that are all at `place` into an image of their own. */
@@ -200,17 +207,16 @@ bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten)
     }
     merge_equal(surface, set);
     if (set & QB_SET_FRONT) {
-        surface->front_copy = 0;
+        qb_images_set_front_copy(surface, NULL);
     }
     for (unsigned rest = set; rest;) {
         int place = surface->image_of[__builtin_ctz(rest)];
         unsigned sharers = qb_images_buffers_at(surface, place);
         unsigned others = sharers & ~set;
 
-        if (others && (others & QB_SET_FRONT) == others && !surface->restored_buffers &&
-            qb_swapchain_has_copy(surface->swapchain, surface->front_copy)) {
+        if (others && (others & QB_SET_FRONT) == others && !surface->restored_buffers && surface->front_copy) {
             assign(surface, others, QB_IN_PRESENT_BUFFER);
-        } else if ((others || is_lent(surface, place)) && !move_out(surface, sharers & set, place, !overwritten)) {
+        } else if ((others || is_busy(surface, place)) && !move_out(surface, sharers & set, place, !overwritten)) {
             return false;
         }
         rest &= ~sharers;
@@ -226,7 +232,7 @@ void qb_images_leave_present_buffer(struct qb_surface *surface)
     if (shown && !provide(surface, shown, true)) {
         assign(surface, shown, QB_ALL_ZEROS);
     }
-    surface->front_copy = 0;
+    qb_images_set_front_copy(surface, NULL);
 }
 
 void qb_images_place(struct qb_surface *surface, int buffer, int index)
@@ -461,5 +467,5 @@ void qb_images_discard(struct qb_surface *surface)
     destroy(&surface->depth);
     start_generation(surface);
     assign(surface, surface->buffers, QB_ALL_ZEROS);
-    surface->front_copy = 0;
+    qb_images_set_front_copy(surface, NULL);
 }

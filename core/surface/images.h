@@ -11,7 +11,7 @@
 /* What `image_of` holds for a buffer that is in no image. */
 enum {
     QB_ALL_ZEROS = -1,         /* it has never been used */
-    QB_IN_PRESENT_BUFFER = -2, /* a front buffer of which only the swapchain has a copy */
+    QB_IN_PRESENT_BUFFER = -2, /* a front buffer that is only in `front_copy` */
 };
 
 /* The images that hold a surface's contents; NULL where there is none. */
@@ -24,11 +24,11 @@ void qb_image_set_finish(struct qb_image_set *set);
 /* The set of buffers whose `image_of` is `place`. */
 unsigned qb_images_buffers_at(const struct qb_surface *surface, int place);
 
-/* How many images a surface can have: one for each buffer, and for a window some to lend to the server. */
+/* How many images a surface can have: one for each buffer, and for a window some for the server to hold. */
 int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers);
 
 /* Whether there is room for those. */
-bool qb_images_can_lend(const struct qb_surface *surface);
+bool qb_images_allow_zero_copy(const struct qb_surface *surface);
 
 /* Waits for this thread's drawing, and for what other contexts have flushed, so that the images can be used. */
 void qb_images_wait_for_rendering(struct qb_surface *surface);
@@ -46,7 +46,10 @@ bool qb_images_own(struct qb_surface *surface, unsigned set, bool overwritten);
 /* One clear has filled all buffers of the set. If they are next written together, they share one image again. */
 void qb_images_note_equal(struct qb_surface *surface, unsigned set);
 
-/* The swapchain's copy is about to go: front buffers that are only there move to an image, or else become zeros. */
+/* Takes over a reference to a present buffer that equals the front buffers, or NULL. They all have images. */
+void qb_images_set_front_copy(struct qb_surface *surface, struct qb_present_buffer *copy);
+
+/* Lets go of that buffer. Front buffers that are only there move to an image, or else become zeros. */
 void qb_images_leave_present_buffer(struct qb_surface *surface);
 
 /* Renumbers the images so that `buffer`, which has one, is in image `index`. */

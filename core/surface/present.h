@@ -1,6 +1,6 @@
 /*
- * Hands a surface's front buffers to its swapchain. The surface must not be locked, and this thread's context has
- * been flushed.
+ * Hands a surface's front buffers to its swapchain, and takes a pixmap's back. The surface must not be locked, and
+ * before a present this thread's context has been flushed.
  */
 #pragma once
 
@@ -17,3 +17,12 @@ EGLint qb_surface_present_front(struct qb_surface *surface);
 
 /* Copies `area` of the back buffers to the front ones first, and shows just that. */
 EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area);
+
+/*
+ * A pixmap's front left buffer is the X pixmap itself. This takes over what X has drawn into `area` (NULL: all of it),
+ * unless GL has drawn since. Other kinds of surface need nothing. False when memory runs out.
+ */
+bool qb_surface_fetch(struct qb_surface *surface, const struct qb_rect *area);
+
+/* eglCopyBuffers. Destroys `pixmap`, whatever the result. EGL_BAD_MATCH unless it has the surface's size. */
+EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter *pixmap);

@@ -1,11 +1,11 @@
 #include "core/surface/readback.h"
 
-#include "core/driver/transfer.h"
+#include "core/driver/image.h"
 #include "core/settings/settings.h"
 #include "core/surface/images.h"
 
 /* An ES program that was forced into stereo draws the left eye alone; it should look as it did. */
-static bool shows_two_eyes(const struct qb_surface *surface)
+bool qb_surface_shows_two_eyes(const struct qb_surface *surface)
 {
     return surface->config->stereo && surface->kind != QB_SURFACE_PIXMAP &&
            (surface->drawn_buffers & QB_SET_RIGHT || !qb_settings_get()->force_stereo);
@@ -17,7 +17,7 @@ struct qb_frame qb_surface_front_frame(struct qb_surface *surface, enum qb_frame
         .cause = cause,
         .size = {surface->width, surface->height},
         .eyes = {qb_surface_image(surface, QB_FRONT_LEFT),
-                 shows_two_eyes(surface) ? qb_surface_image(surface, QB_FRONT_RIGHT) : NULL},
+                 qb_surface_shows_two_eyes(surface) ? qb_surface_image(surface, QB_FRONT_RIGHT) : NULL},
         .fence = &surface->fence,
     };
 }

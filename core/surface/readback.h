@@ -19,3 +19,6 @@ bool qb_surface_compose(struct qb_surface *surface, const struct qb_pixels *targ
 
 /* The front buffers, which have images, as the swapchain takes them. */
 struct qb_frame qb_surface_front_frame(struct qb_surface *surface, enum qb_frame_cause cause);
+
+/* Whether that frame has a right eye. */
+bool qb_surface_shows_two_eyes(const struct qb_surface *surface);

@@ -1,19 +1,14 @@
 #include "core/surface/surface.h"
 
-#include "core/driver/renderer.h"
-#include "core/settings/log.h"
-#include "core/surface/capture.h"
-#include "core/surface/images.h"
-#include "core/surface/late_drawing.h"
-#include "core/surface/registry.h"
+#include "core/base/util.h"
 
 #include <stdlib.h>
 
-static void (*end_hook)(struct qb_surface *surface);
+_Thread_local struct qb_producer *qb_thread_producer;
 
-void qb_surface_set_end_hook(void (*hook)(struct qb_surface *surface))
+struct qb_home qb_thread_home(void)
 {
-    end_hook = hook;
+    return qb_thread_producer ? qb_thread_producer->home : (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT};
 }
 
 const char *qb_surface_kind_name(const struct qb_surface *surface)
@@ -24,144 +19,68 @@ const char *qb_surface_kind_name(const struct qb_surface *surface)
     return kinds[surface->kind];
 }
 
-static void log_surface(const struct qb_surface *surface)
-{
-    char config[160];
-    char buffers[160];
+static struct registry {
+    pthread_mutex_t lock;
+    struct qb_surface *surfaces;
+    uint64_t last_number;
+} registry = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-    qb_config_describe(surface->config, config, sizeof(config));
-    qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
-    qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, qb_surface_kind_name(surface), config,
-           buffers);
+/* The parent's surfaces are dead in the child. */
+static void empty_in_child(void)
+{
+    registry = (struct registry){.lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
-static struct qb_surface *new_surface(const struct qb_surface_request *request, struct qb_swapchain *swapchain,
-                                      struct qb_extent size)
+__attribute__((constructor)) static void watch_forks(void)
 {
-    const struct qb_config *config = &request->config;
-    struct qb_surface *surface = malloc(sizeof(*surface));
-
-    if (!surface) {
-        return NULL;
-    }
-    *surface = (struct qb_surface){
-        .kind = request->kind,
-        .first_config = {.config = *config},
-        .config = &surface->first_config.config,
-        .buffers = qb_config_buffers(config),
-        .epoch = qb_driver_epoch(),
-        .image_count = qb_images_count_for(request->kind, qb_config_buffers(config)),
-        .back_names_front = request->back_names_front,
-        .size_is_fresh = request->size_is_fresh,
-        .gains_buffers = request->gains_buffers,
-        .references = 1,
-        .holds = 1,
-        .stamp = 1,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .width = size.width,
-        .height = size.height,
-        .next_size = size,
-        .kept = size,
-        .shape = {.format = qb_color_format_for(config->color, false),
-                  .width = qb_max(size.width, 1),
-                  .height = qb_max(size.height, 1),
-                  .samples = config->samples,
-                  .flipped = qb_renderer_get()->flips},
-        .swapchain = swapchain,
-    };
-    for (int buffer = 0; buffer < QB_BUFFER_COUNT; buffer++) {
-        surface->image_of[buffer] = QB_ALL_ZEROS;
-    }
-    qb_surface_capture_init(surface, request->presenter ? request->presenter->x11_window : 0);
-    qb_surfaces_add(surface);
-    return surface;
+    pthread_atfork(NULL, NULL, empty_in_child);
 }
 
-static bool is_allowed(struct qb_extent size)
+void qb_surfaces_add(struct qb_surface *surface)
 {
-    const struct qb_renderer *renderer = qb_renderer_get();
-
-    if (renderer && (size.width > renderer->max_size || size.height > renderer->max_size)) {
-        qb_log("a %dx%d drawable is too large: the driver allows %d a side", size.width, size.height,
-               renderer->max_size);
-        return false;
-    }
-    return renderer != NULL;
+    pthread_mutex_lock(&registry.lock);
+    surface->number = ++registry.last_number;
+    QB_LIST_PREPEND(&registry.surfaces, surface);
+    pthread_mutex_unlock(&registry.lock);
 }
 
-/* A window that is too large, such as a scrolled canvas, gets the largest buffers that the driver has. */
-static struct qb_extent first_size(const struct qb_surface_request *request, const struct qb_swapchain *swapchain)
+void qb_surfaces_remove(struct qb_surface *surface)
 {
-    const struct qb_renderer *renderer = qb_renderer_get();
-    struct qb_extent size =
-        request->presenter ? qb_swapchain_size(swapchain) : (struct qb_extent){request->width, request->height};
-
-    return renderer && request->kind == QB_SURFACE_WINDOW
-               ? qb_extent_min(size, (struct qb_extent){renderer->max_size, renderer->max_size})
-               : size;
+    pthread_mutex_lock(&registry.lock);
+    QB_LIST_REMOVE(surface);
+    pthread_mutex_unlock(&registry.lock);
 }
 
-EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result)
+void qb_surface_weak_unref(struct qb_surface *surface)
 {
-    struct qb_swapchain *swapchain = NULL;
-    EGLint status = qb_swapchain_create(request->presenter, &swapchain);
-
-    if (status != EGL_SUCCESS) {
-        return status;
-    }
-    struct qb_extent size = first_size(request, swapchain);
-    struct qb_surface *surface = is_allowed(size) ? new_surface(request, swapchain, size) : NULL;
-
-    if (!surface) {
-        qb_swapchain_destroy(swapchain);
-        return EGL_BAD_ALLOC;
-    }
-    /* Programs probe for the largest pbuffer, so it has to fail now rather than when it is made current. */
-    qb_surface_lock(surface);
-    bool fits = request->kind != QB_SURFACE_PBUFFER || qb_images_reserve(surface);
-    qb_surface_unlock(surface);
-    if (!fits) {
-        qb_surface_unref(surface);
-        return EGL_BAD_ALLOC;
-    }
-    log_surface(surface);
-    *result = surface;
-    return EGL_SUCCESS;
-}
-
-struct qb_surface *qb_surface_ref(struct qb_surface *surface)
-{
-    if (surface) {
-        surface->references++;
-    }
-    return surface;
-}
-
-void qb_surface_unref(struct qb_surface *surface)
-{
-    if (!surface || !qb_surface_is_alive(surface) || --surface->references > 0) {
+    if (--surface->weak_references > 0) {
         return;
     }
-    qb_surface_capture_finish(surface);
-    qb_surface_lock(surface);
-    qb_late_drawing_destroy(surface->late_drawing);
-    qb_images_discard(surface);
-    free(surface->accum);
-    qb_surface_unlock(surface);
-    qb_surfaces_remove(surface);
-    qb_swapchain_destroy(surface->swapchain);
-    if (end_hook) {
-        end_hook(surface);
+    for (struct qb_config_version *version = surface->first_config.next, *next; version; version = next) {
+        next = version->next;
+        free(version);
     }
-    qb_surface_drop_hold(surface);
+    free(surface);
 }
 
-void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *presenter)
+void qb_surfaces_visit(void (*visit)(struct qb_surface *surface, void *data), void *data)
 {
-    if (qb_surface_is_alive(surface)) {
-        qb_surface_lock(surface);
-        qb_images_leave_present_buffer(surface);
-        qb_surface_unlock(surface);
-        qb_swapchain_set_presenter(surface->swapchain, presenter);
+    /* The list is in order of falling numbers, so the walk can go on from a surface that has left it meanwhile. */
+    for (uint64_t below = UINT64_MAX;;) {
+        pthread_mutex_lock(&registry.lock);
+        struct qb_surface *surface = registry.surfaces;
+        while (surface && surface->number >= below) {
+            surface = surface->next;
+        }
+        if (surface) {
+            surface->weak_references++;
+        }
+        pthread_mutex_unlock(&registry.lock);
+        if (!surface) {
+            return;
+        }
+        below = surface->number;
+        visit(surface, data);
+        qb_surface_weak_unref(surface);
     }
 }

@@ -2,15 +2,15 @@
  * A surface is the buffers of one drawable. Any thread may use it, with any context current or none. Results are EGL
  * error codes, which GLX translates. Rectangles count y from the bottom, as GL does.
  *
- * Lock order: Xlib's display lock, a surface, its swapchain, a meta context, a set of names. A registry's lock is never
- * held with another. Nothing that waits for the server, a refresh or the capture is called with a surface locked.
+ * Each file of this folder uses only those before it: surface, images, accum, resize, readback, capture, present,
+ * lifetime. docs/presenting.md has the lock order. Nothing that waits for the server, a refresh or the capture is
+ * called with a surface locked.
  */
 #pragma once
 
 #include "core/buffers/config.h"
 #include "core/capture/capture.h"
 #include "core/driver/driver.h"
-#include "core/surface/producer.h"
 #include "core/swapchain/swapchain.h"
 
 #include <stdatomic.h>
@@ -19,16 +19,6 @@ enum qb_surface_kind {
     QB_SURFACE_WINDOW,
     QB_SURFACE_PBUFFER,
     QB_SURFACE_PIXMAP, /* its front left buffer is the native pixmap; 8-bit configs only */
-};
-
-struct qb_surface_request {
-    enum qb_surface_kind kind;
-    struct qb_config config;
-    struct qb_presenter *presenter; /* NULL for a pbuffer; the surface owns it, even if creation fails */
-    int width, height;              /* of a pbuffer; may be 0 */
-    bool back_names_front;          /* an EGL pbuffer: GL_BACK, too, names its only buffer */
-    bool size_is_fresh;             /* the caller asks the server for its size just before each qb_make_current */
-    bool gains_buffers;             /* a window without a config of its own: it gains what each context's config has */
 };
 
 /* How far a frame has come. It only moves down this list, until presenting starts the next frame. */
@@ -52,7 +42,7 @@ struct qb_surface {
     /* Fixed. */
     enum qb_surface_kind kind;
     unsigned epoch;
-    bool back_names_front, size_is_fresh, gains_buffers;
+    bool back_names_front, size_is_fresh, upgrades_config, resizes_between_frames;
     struct qb_swapchain *swapchain;
 
     struct qb_capture_window capture; /* it has locks of its own */
@@ -62,9 +52,12 @@ struct qb_surface {
     uint64_t number;
 
     /* Atomic. */
-    atomic_int references;        /* at 0 the buffers are freed */
-    atomic_int holds;             /* at 0 the struct is; each view has one, and all references together have one */
-    atomic_bool has_checked_size; /* this frame has made its round trip on a suspected resize */
+    atomic_int references;          /* at 0 the buffers are freed */
+    union {                         /* FORWARD */
+        atomic_int weak_references; /* at 0 the struct is; each view has one, and all references share one */
+        atomic_int holds;           /* FORWARD */
+    };                              /* FORWARD */
+    atomic_bool has_checked_size;   /* this frame has made its round trip on a suspected resize */
     const struct qb_producer *_Atomic unflushed; /* the last context to draw, until it has flushed */
 
     /* Written under the lock, and read without it. */
@@ -73,7 +66,7 @@ struct qb_surface {
     const struct qb_config *_Atomic config;
     atomic_uint buffers;             /* the set that it has */
     atomic_int spare_depths_in_step; /* how many of `spare_depths` equal `depth`; any thread may reset it to 0 */
-    struct qb_late_drawing *_Atomic late_drawing;
+    struct qb_pending_rendering *_Atomic pending_rendering;
 
     /* Guarded by the lock. */
     pthread_mutex_t lock;
@@ -93,31 +86,38 @@ struct qb_surface {
     int16_t *accum;        /* RGBA, bottom row first; NULL while it is all zeros */
     struct qb_fence fence; /* behind all work that contexts have flushed */
 
-    uint64_t front_copy;              /* the swapchain's copy of the front buffers, while it equals them; or 0 */
-    struct qb_extent front_copy_size; /* the lower left corner of that copy which resizing has left */
-    unsigned drawn_buffers;           /* the set that has ever been drawn to */
-    unsigned drawn_since_swap;        /* the same, since the last swap */
-    unsigned restored_buffers;        /* the set that has ever been needed back from the swapchain's copy */
+    struct qb_present_buffer *front_copy; /* a reference, while it equals the front buffers; or NULL */
+    struct qb_extent front_copy_size;     /* the lower left corner of that copy which resizing has left */
+    unsigned drawn_buffers;               /* the set that has ever been drawn to */
+    unsigned drawn_since_swap;            /* the same, since the last swap */
+    unsigned restored_buffers;            /* the set that has ever been needed back from that copy */
     int buffer_age;
 };
 
-/* The caller gets the first reference. EGL_BAD_ALLOC for a pbuffer or pixmap that is too large. */
-EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result);
+/* The context that this thread has current, as far as a surface needs to know it. core/context fills it in. */
+struct qb_producer {
+    struct qb_home home;                          /* for images that are bound to a share group */
+    void (*finish)(struct qb_producer *producer); /* waits for its rendering; a surface may be locked */
+    void (*flush)(struct qb_producer *producer, struct qb_fence *fence); /* only moves `fence` behind it */
+};
 
-/* A context holds a reference while it is current on the surface. Both accept NULL. No lock may be held. */
-struct qb_surface *qb_surface_ref(struct qb_surface *surface);
-void qb_surface_unref(struct qb_surface *surface);
+/* NULL while the thread has no context. */
+extern _Thread_local struct qb_producer *qb_thread_producer __attribute__((tls_model("initial-exec")));
 
-/* `hook` is called, with no lock held, for each surface that has lost its last reference and its buffers. */
-void qb_surface_set_end_hook(void (*hook)(struct qb_surface *surface));
+/* Where this thread makes images that are bound to a share group. */
+struct qb_home qb_thread_home(void);
 
-/*
- * Destroys the presenter and takes another, keeping the buffers. With NULL, nothing is shown any more: use that
- * before the presenter's connection closes, since a context may hold the surface for longer.
- */
-void qb_surface_set_presenter(struct qb_surface *surface, struct qb_presenter *presenter);
+/* The registry of all the process's surfaces. */
+void qb_surfaces_add(struct qb_surface *surface);
+void qb_surfaces_remove(struct qb_surface *surface);
 
-/* What it has now. That is the config of its request, unless it has gained buffers. */
+/* Visits each surface, with no lock held. That includes one whose buffers another thread is about to free. */
+void qb_surfaces_visit(void (*visit)(struct qb_surface *surface, void *data), void *data);
+
+/* Frees the struct with its last weak reference. */
+void qb_surface_weak_unref(struct qb_surface *surface);
+
+/* What it has now. That is the config of its request, unless that has been upgraded. */
 static inline struct qb_config qb_surface_config(const struct qb_surface *surface)
 {
     return *surface->config;
@@ -163,3 +163,10 @@ static inline void qb_surface_advance_frame(struct qb_surface *surface, enum qb_
         surface->frame = state;
     }
 }
+
+#define late_drawing pending_rendering                       /* FORWARD */
+#define qb_late_drawing_collect qb_pending_rendering_collect /* FORWARD */
+#define gains_buffers upgrades_config                        /* FORWARD */
+#define qb_surface_gain qb_surface_upgrade_config            /* FORWARD */
+#define qb_surface_drop_hold qb_surface_weak_unref           /* FORWARD */
+#include "core/surface/lifetime.h"                           /* FORWARD */

@@ -1,9 +1,9 @@
 #include "core/swapchain/dmabuf.h"
 
 #include "core/driver/driver.h"
-#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
 #include "core/driver/renderer.h"
+#include "core/driver/storage.h"
 #include "core/settings/settings.h"
 #include "core/swapchain/gbm.h"
 
@@ -25,7 +25,7 @@ void qb_dmabuf_format_add(struct qb_dmabuf_format *format, uint64_t modifier)
     }
 }
 
-const char *qb_dmabuf_obstacle(void)
+const char *qb_dmabuf_check_driver(void)
 {
     if (qb_settings_get()->present == QB_PRESENT_SHM) {
         return "that was asked for";
@@ -36,10 +36,11 @@ const char *qb_dmabuf_obstacle(void)
     if (!qb_driver_get()->drm.render_node) {
         return "the driver has no DRM render node";
     }
-    return has_extension("EGL_EXT_image_dma_buf_import") ? qb_gbm_get()->obstacle : "the driver imports no dma-bufs";
+    return has_extension("EGL_EXT_image_dma_buf_import") ? qb_gbm_get()->fallback_reason
+                                                         : "the driver imports no dma-bufs";
 }
 
-const char *qb_dmabuf_device_obstacle(dev_t device)
+const char *qb_dmabuf_check_device(dev_t device)
 {
     return device && !qb_device_has_node(&qb_driver_get()->drm, device) ? "the server is on another GPU" : NULL;
 }

@@ -1,7 +1,7 @@
 /* Present buffers in the GPU's memory: allocated with GBM on the driver's device, and shared as dma-bufs. */
 #pragma once
 
-#include "core/base/extent.h"
+#include "core/base/rect.h"
 #include "core/driver/image.h"
 
 #include <sys/types.h>
@@ -31,10 +31,10 @@ struct qb_dmabuf {
 void qb_dmabuf_format_add(struct qb_dmabuf_format *format, uint64_t modifier);
 
 /* Why this process presents through no dma-buf, whatever the server; or NULL. Loads libgbm if that is all it needs. */
-const char *qb_dmabuf_obstacle(void);
+const char *qb_dmabuf_check_driver(void);
 
 /* Why not to a server on that DRM device, which is 0 if it is not known; or NULL. */
-const char *qb_dmabuf_device_obstacle(dev_t device);
+const char *qb_dmabuf_check_device(dev_t device);
 
 /* With a modifier that both sides offer. NULL if the driver cannot make one, or cannot draw to it. */
 struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format);
@@ -44,8 +44,3 @@ void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf);
 
 /* A new descriptor, which serves for all planes; or -1. */
 int qb_dmabuf_export(const struct qb_dmabuf *dmabuf);
-
-static inline struct qb_extent qb_dmabuf_size(const struct qb_dmabuf *dmabuf)
-{
-    return (struct qb_extent){dmabuf->image.shape.width, dmabuf->image.shape.height};
-}

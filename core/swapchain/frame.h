@@ -1,7 +1,7 @@
 /* What a surface hands to its swapchain. It is valid while the surface stays locked. */
 #pragma once
 
-#include "core/base/extent.h"
+#include "core/base/rect.h"
 #include "core/driver/fence.h"
 #include "core/driver/image.h"
 
@@ -14,9 +14,9 @@ enum qb_frame_cause {
 struct qb_frame {
     enum qb_frame_cause cause;
     struct qb_extent size;
-    struct qb_image *eyes[2]; /* left and right, which may be one image; a mono picture has no right */
-    struct qb_fence *fence;   /* the images are complete once it has signalled */
-    bool may_lend; /* the surface asks qb_swapchain_is_reading before it writes an image, and has others to spare */
+    struct qb_image *eyes[2];     /* left and right, which may be one image; a mono picture has no right */
+    struct qb_fence *fence;       /* the images are complete once it has signalled */
+    bool allows_zero_copy;        /* the surface has images to spare, and writes none while qb_swapchain_is_busy */
     const struct qb_rect *damage; /* y from the bottom, and not clipped */
     int damage_count;             /* 0 means everything */
 };

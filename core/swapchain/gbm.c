@@ -46,7 +46,7 @@ static const char *open_device(void)
 
 static void load(void)
 {
-    gbm.obstacle = open_device();
+    gbm.fallback_reason = open_device();
 }
 
 const struct qb_gbm *qb_gbm_get(void)

@@ -12,8 +12,8 @@
 #define QB_GBM_MEMBER(name) __typeof__(gbm_##name) *name; // NOLINT(bugprone-macro-parentheses)
 
 struct qb_gbm {
-    const char *obstacle;      /* why it cannot be used, or NULL */
-    struct gbm_device *device; /* on the driver's render node */
+    const char *fallback_reason; /* why it cannot be used, or NULL */
+    struct gbm_device *device;   /* on the driver's render node */
     QB_GBM_FUNCTIONS(QB_GBM_MEMBER)
 };
 

@@ -1,109 +1,160 @@
 /*
- * A presenter puts a swapchain's frames on a native window or pixmap. The swapchain's lock is held during every call
- * but `destroy`. Rectangles here count y from the top.
+ * A presenter is one native window or pixmap, and the buffers that are sent to it. One table says what the window
+ * does, and another how a buffer travels. Rectangles here count y from the top.
+ *
+ * Every function is called with the swapchain's lock held, and gives it up whenever it waits, so that other threads'
+ * calls may run meanwhile. Results are EGL_SUCCESS, EGL_BAD_ALLOC, or EGL_BAD_NATIVE_WINDOW once the window is gone.
  */
 #pragma once
 
-#include "core/base/extent.h"
-#include "core/base/khronos.h"
-#include "core/swapchain/counters.h"
-#include "core/swapchain/damage.h"
-#include "core/swapchain/present_buffer.h"
+#include "core/swapchain/buffer.h"
 
 #include <pthread.h>
 
-/* The swap interval of a surface whose program has set none. */
-enum { QB_INTERVAL_UNSET = -1 };
-
-struct qb_image;
-struct qb_presenter;
-
-/* The answer to an offer of a surface's own image. */
-enum qb_loan_answer {
-    QB_LOAN_TAKEN,   /* the next `present` sends it */
-    QB_LOAN_LATER,   /* offer it once more, after `wait_for_buffer` and `prepare_loan` */
-    QB_LOAN_REFUSED, /* the frame has to be copied */
+enum {
+    QB_INTERVAL_UNSET = -1, /* the swap interval of a surface whose program has set none */
+    QB_CLOCK_HERTZ = 60,    /* the rate at which the clock stands in for a display that reports no refreshes */
+    QB_MAX_DAMAGE = 32,
 };
 
-/* The functions that return EGLint give EGL_SUCCESS, EGL_BAD_ALLOC, or EGL_BAD_NATIVE_WINDOW once it is gone. */
+/* A window's frame counters, as in GLX_OML_sync_control. */
+struct qb_counters {
+    int64_t ust; /* when `msc` was reached or asked for, in microseconds of the server's CLOCK_MONOTONIC */
+    int64_t msc; /* refreshes of the display */
+    int64_t sbc; /* swaps of the window */
+    bool is_by_clock;
+};
+
+/* One frame, from acquire to present. It holds a reference to its presenter and to its buffer. */
+struct qb_commit {
+    EGLint status; /* once that is an error, the later steps only let go */
+    struct qb_presenter *presenter;
+    struct qb_present_buffer *buffer;
+    int screen_x, screen_y; /* the window's place, if the stereo mode needs it */
+
+    uint64_t number;           /* frames are numbered as they are filled */
+    const uint64_t *last_sent; /* the swapchain's highest number that has gone to the server */
+    bool is_swap;
+    int interval;                         /* 0 for front-buffer drawing */
+    struct qb_rect damage[QB_MAX_DAMAGE]; /* inside the window and not empty, but there may be none */
+    int damage_count;
+};
+
+/* One way for a buffer to reach the server. */
+struct qb_transport {
+    const char *name;
+    /* For dma-bufs, and NULL for memory: fills in what the server takes, or gives the reason why it takes none. */
+    const char *(*probe)(struct qb_presenter *presenter, struct qb_dmabuf_format *format);
+    /* Makes a buffer known to the server. Gives the reason if that fails. */
+    const char *(*import)(struct qb_presenter *presenter, struct qb_present_buffer *buffer);
+    /* Queues the requests that show it, without waiting. NULL on Wayland, where all buffers are attached alike. */
+    void (*send)(struct qb_presenter *presenter, const struct qb_commit *commit);
+    /* Undoes the import. May be NULL. */
+    void (*forget)(struct qb_presenter *presenter, struct qb_present_buffer *buffer);
+    bool takes_any_size; /* imported memory can be used again at another size */
+};
+
+/* What a kind of window does. */
 struct qb_presenter_ops {
-    /* The program's lock on the connection (XLockDisplay), which is taken before ours. NULL if there is none. */
-    void (*lock_connection)(struct qb_presenter *presenter);
-    void (*unlock_connection)(struct qb_presenter *presenter);
-
-    /* These are called without the connection's lock. */
-
-    /* Whether events have come that `poll_size` has not seen. Makes no system call. */
+    /* Whether events have come that `get_size` has not seen. Makes no system call. */
     bool (*has_events)(struct qb_presenter *presenter);
-    /* The size that the buffers should have, as far as the events that have come tell. */
-    EGLint (*poll_size)(struct qb_presenter *presenter, struct qb_extent *size);
-    /* Waits, within reason, until `acquire` can give a buffer of that size without making another. */
-    void (*wait_for_buffer)(struct qb_presenter *presenter, struct qb_extent size, bool for_loan);
-    /* Offers a mapped image, top row first in memory, in place of a buffer. `is_last_offer` rules out QB_LOAN_LATER. */
-    enum qb_loan_answer (*borrow)(struct qb_presenter *presenter, const struct qb_image *image, bool is_last_offer);
-    /* Whether the server may still read the image with that serial number. */
-    bool (*is_reading)(struct qb_presenter *presenter, uint64_t serial);
-    /* Sleeps until the server reports a refresh count, or for a while. NULL if `query_msc` is. */
-    void (*wait_for_msc)(struct qb_presenter *presenter, uint64_t target);
-    /* Returns when a frame with that interval is due, and cannot overtake an earlier one. */
-    void (*throttle)(struct qb_presenter *presenter, int interval);
+    /* The size that the buffers should have: by a round trip if `exact`, otherwise from the events that have come. */
+    EGLint (*get_size)(struct qb_presenter *presenter, bool exact, struct qb_extent *size);
+    /* Waits, within reason, until the server has released enough buffers for a frame of that size. */
+    EGLint (*wait_for_release)(struct qb_presenter *presenter, struct qb_extent size);
+    /* Waits until the frame is due, imports its buffer, and sends it unless it has been overtaken. */
+    EGLint (*present)(struct qb_presenter *presenter, const struct qb_commit *commit);
     /* Returns when the server has drawn all that was presented. */
     void (*finish)(struct qb_presenter *presenter);
-
-    /* These are called with it. */
-
-    /* The size that the buffers should have, by a round trip if the window system needs one. */
-    EGLint (*query_size)(struct qb_presenter *presenter, struct qb_extent *size);
-    /*
-     * Gives a buffer that the server is not reading. After `present`, its pixels stay unchanged and readable until the
-     * next `acquire` or `destroy`: they may be the only copy of the front buffer.
-     */
-    EGLint (*acquire)(struct qb_presenter *presenter, const struct qb_buffer_request *request,
-                      struct qb_present_buffer *buffer);
-    /* Does what an offer that was put off needs of the server. May be NULL. */
-    void (*prepare_loan)(struct qb_presenter *presenter);
-    /* Fills in `ust` and `msc`, and if that is below `target`, asks for word of it. NULL where there is no such count.
-     */
-    EGLint (*query_msc)(struct qb_presenter *presenter, uint64_t target, struct qb_counters *counters);
-    /* Sends the acquired or borrowed buffer to the server. `interval` is 0 for front-buffer drawing. */
-    EGLint (*present)(struct qb_presenter *presenter, const struct qb_damage *damage, int interval, bool is_swap);
-    /* Pixmaps only, else NULL: what `area` of the pixmap holds, top row first, readable until the next call. */
-    EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_pixels *pixels);
-
-    /* Called with no lock held. */
+    /* The only one that is called without the lock. */
     void (*destroy)(struct qb_presenter *presenter);
 
-    /* Wayland's rule: once a frame has been drawn into, a new size waits for the swap. */
-    bool resizes_between_frames;
+    /* These are NULL on Wayland. */
+
+    /* Stores the window's place on the screen in the commit. */
+    void (*locate)(struct qb_presenter *presenter, struct qb_commit *commit);
+    /* Fills in `ust` and `msc`. If that is below `target`, it then sleeps until that refresh, or for a while. */
+    EGLint (*wait_for_msc)(struct qb_presenter *presenter, uint64_t target, struct qb_counters *counters);
+    /* Reads `area` of a pixmap into the memory of an imported buffer, and describes it in `pixels`. */
+    EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_present_buffer *buffer,
+                    struct qb_pixels *pixels);
 };
 
-/* The first member of each presenter's own struct. */
+/* The first member of each window system's own struct. */
 struct qb_presenter {
+    /* The window system sets these. */
     const struct qb_presenter_ops *ops;
-    uint32_t x11_window; /* or 0 */
+    const struct qb_transport *const *transports; /* the best first; ends with NULL */
+    uint32_t x11_window;                          /* or 0 */
+    bool resizes_between_frames; /* Wayland's rule: once a frame has been drawn into, a new size waits for the swap */
+    enum qb_layout layout;       /* of buffers in memory */
+    int row_alignment;           /* in bytes */
+    bool shares_memory;          /* the server may take a descriptor for them */
+    bool ignores_alpha;          /* the server does not look at the fourth byte */
 
-    /* The swapchain that adopts the presenter sets and guards these. */
-    pthread_mutex_t *lock; /* the swapchain's */
-    int callers;           /* threads that are in one of its functions, or about to be */
-    int callers_blocked;   /* those of them that wait for the connection's lock */
-    bool orphaned;         /* it has been replaced, and the last caller destroys it */
+    pthread_mutex_t *lock;    /* the swapchain's; NULL while no swapchain has the presenter */
+    int users;                /* threads that are in its functions, or between acquire and present */
+    atomic_int users_blocked; /* those of them that wait for Xlib's display lock */
+    bool is_orphan;           /* it has been replaced, and the last user destroys it */
+
+    struct qb_present_buffer *buffers;
+    bool has_probed;
+    const struct qb_transport *dmabuf_transport; /* NULL if frames go through memory */
+    struct qb_dmabuf_format dmabuf_format;
+    uint64_t last_swap; /* the number of the last frame, if a swap may update just its damage on top of that */
+    struct qb_extent last_size;
+    bool is_zero_copy; /* the last frame was in one of the surface's images */
 };
 
-/* A presenter gives up the swapchain's lock while it sleeps, so other calls may run meanwhile. */
-static inline void qb_presenter_begin_sleep(struct qb_presenter *presenter)
-{
-    pthread_mutex_unlock(presenter->lock);
-}
-
-static inline void qb_presenter_end_sleep(struct qb_presenter *presenter)
-{
-    pthread_mutex_lock(presenter->lock);
-}
+/* Around each wait. */
+void qb_presenter_unlock(struct qb_presenter *presenter);
+void qb_presenter_lock(struct qb_presenter *presenter);
 
 /* For one that no swapchain has. No lock of ours may be held. Accepts NULL. */
-static inline void qb_presenter_destroy(struct qb_presenter *presenter)
+void qb_presenter_destroy(struct qb_presenter *presenter);
+
+/* Whether another thread has sent a later frame, which this one must not cover. */
+static inline bool qb_commit_is_overtaken(const struct qb_commit *commit)
 {
-    if (presenter) {
-        presenter->ops->destroy(presenter);
-    }
+    return *commit->last_sent > commit->number;
 }
+
+/* These three give a reference to an idle buffer, or NULL. Only the first may wait. */
+
+/* An imported dma-buf. If there can be none, the window falls back to memory for good. */
+struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter, struct qb_extent size);
+struct qb_present_buffer *qb_presenter_get_memory(struct qb_presenter *presenter, struct qb_extent size);
+/* The image itself, if the server can read it as it is, and is not holding on to too many. */
+struct qb_present_buffer *qb_presenter_get_image(struct qb_presenter *presenter, const struct qb_image *image);
+
+/* The buffer that the first two would give without making one; or NULL. */
+struct qb_present_buffer *qb_presenter_find_idle(struct qb_presenter *presenter, struct qb_extent size, bool is_dmabuf);
+
+/* The buffer on the image's memory; or NULL. */
+struct qb_present_buffer *qb_presenter_find_image(struct qb_presenter *presenter, const struct qb_image *image);
+
+int qb_presenter_count_busy(const struct qb_presenter *presenter);
+
+/* The bytes from one row of the server's layout to the next. */
+size_t qb_presenter_stride(const struct qb_presenter *presenter, int width);
+
+/* Makes sure that the buffer is imported, by the first transport that takes it. May wait. */
+bool qb_presenter_import(struct qb_presenter *presenter, struct qb_present_buffer *buffer);
+
+/* Gives up dma-bufs. The reason must last for good. */
+void qb_presenter_fall_back(struct qb_presenter *presenter, const char *reason);
+
+/* Frees the idle buffers that are of no use after the frame in `newest`; or with NULL, all buffers. May wait. */
+void qb_presenter_trim(struct qb_presenter *presenter, const struct qb_present_buffer *newest);
+
+/* Which way frames take to the screen, for --log, `quadbuf info` and `quadbuf check`. The strings last for good. */
+struct qb_path {
+    const char *name;                /* "DRI3", "linux-dmabuf" or "shm"; NULL before the first frame of a window */
+    union {                          /* FORWARD */
+        const char *fallback_reason; /* with "shm": why no dma-buf is used */
+        const char *obstacle;        /* FORWARD */
+    };                               /* FORWARD */
+};
+
+/* The path that a window of this process has taken last. No lock is needed. */
+struct qb_path qb_path_get(void);

@@ -1,46 +1,73 @@
 #include "core/swapchain/swapchain.h"
 
+#include "core/base/clock.h"
 #include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
 #include "core/settings/frame_clock.h"
+#include "core/settings/log.h"
 #include "core/settings/settings.h"
 #include "core/swapchain/composer.h"
-#include "core/swapchain/slot.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 
-/* Threads that present one window at the same time take turns: whoever finds another's frame queued sends it. */
-enum buffer_state {
-    BUFFER_NONE,
-    BUFFER_LOAN_WANTED, /* the presenter has put off the offer of an image */
-    BUFFER_LOAN_READY,  /* and has since been given time for it */
-    BUFFER_ACQUIRED,
-    BUFFER_QUEUED, /* it holds a frame that has not been sent */
-};
+/* How long a presenter's replacement waits for users that need Xlib's display lock, which its own thread may hold. */
+enum { PATIENCE_MS = 1500 };
 
 struct qb_swapchain {
-    /* Fixed. */
-    bool is_offscreen, resizes_between_frames;
-
-    /* Written under the slot's lock, and read without it. */
+    bool is_offscreen;
     _Atomic uint64_t size; /* the width is in the upper half */
-    _Atomic uint64_t copy; /* the number of the frame that `buffer` holds without loss, or 0 */
+    _Atomic int64_t swap_count;
 
-    /* Guarded by the slot's lock. */
-    struct qb_slot slot;
-    struct qb_composer composer;
-    enum buffer_state state;
-    struct qb_present_buffer buffer;
-    struct qb_buffer_request request; /* for the frame that was submitted last */
-    bool is_swap;                     /* that frame */
-    struct qb_damage damage;          /* of the queued frame */
-    bool shows_last_swap;             /* so that the next swap may update just its damage */
-    bool server_is_behind;            /* something was sent since the last wait for the server */
-    uint64_t frame_count;
-    int64_t swap_count;
+    struct qb_composer composer; /* guarded by the surface's lock */
+
+    pthread_mutex_t lock;            /* guards the rest, and the presenter with its buffers */
+    struct qb_presenter *presenter;  /* or NULL */
+    uint64_t filled, sent, finished; /* the numbers of the last frames to get that far */
 };
+
+/* With the lock held. The presenter, if there is one, then lasts while the lock is given up. */
+static struct qb_presenter *ref_presenter(struct qb_swapchain *swapchain)
+{
+    if (swapchain->presenter) {
+        swapchain->presenter->users++;
+    }
+    return swapchain->presenter;
+}
+
+/* With the lock held. Accepts NULL. */
+static void unref_presenter(struct qb_swapchain *swapchain, struct qb_presenter *presenter)
+{
+    if (presenter && --presenter->users == 0 && presenter->is_orphan) {
+        pthread_mutex_unlock(&swapchain->lock);
+        qb_presenter_destroy(presenter);
+        pthread_mutex_lock(&swapchain->lock);
+    }
+}
+
+/* The caller may go on to close the old presenter's connection, so its users are waited for. */
+EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_presenter *presenter)
+{
+    int64_t deadline = qb_milliseconds() + PATIENCE_MS;
+
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *old = ref_presenter(swapchain);
+
+    swapchain->presenter = presenter;
+    if (presenter) {
+        presenter->lock = &swapchain->lock;
+    }
+    while (old && old->users - 1 > (qb_milliseconds() < deadline ? 0 : old->users_blocked)) {
+        pthread_mutex_unlock(&swapchain->lock);
+        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+        pthread_mutex_lock(&swapchain->lock);
+    }
+    if (old) {
+        old->is_orphan = true;
+    }
+    unref_presenter(swapchain, old);
+    pthread_mutex_unlock(&swapchain->lock);
+    return qb_swapchain_update_size(swapchain, false);
+}
 
 EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain **result)
 {
@@ -52,12 +79,11 @@ EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain *
     }
     *swapchain = (struct qb_swapchain){
         .is_offscreen = !presenter,
-        .resizes_between_frames = presenter && presenter->ops->resizes_between_frames,
         .composer.stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes},
+        .lock = PTHREAD_MUTEX_INITIALIZER,
     };
-    qb_slot_init(&swapchain->slot, presenter);
+    EGLint status = qb_swapchain_set_presenter(swapchain, presenter);
 
-    EGLint status = qb_swapchain_update_size(swapchain, false);
     if (status != EGL_SUCCESS) {
         qb_swapchain_destroy(swapchain);
         return status;
@@ -69,38 +95,25 @@ EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain *
 void qb_swapchain_destroy(struct qb_swapchain *swapchain)
 {
     if (swapchain) {
-        qb_presenter_destroy(swapchain->slot.presenter);
+        qb_presenter_destroy(swapchain->presenter);
         qb_composer_finish(&swapchain->composer);
         free(swapchain);
     }
 }
 
-void qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_presenter *presenter)
-{
-    pthread_mutex_lock(&swapchain->slot.lock);
-    swapchain->state = BUFFER_NONE;
-    swapchain->copy = 0;
-    swapchain->shows_last_swap = false;
-    struct qb_presenter *old = qb_slot_replace(&swapchain->slot, presenter);
-    pthread_mutex_unlock(&swapchain->slot.lock);
-    qb_presenter_destroy(old);
-    qb_swapchain_update_size(swapchain, false);
-}
-
 EGLint qb_swapchain_update_size(struct qb_swapchain *swapchain, bool exact)
 {
-    enum qb_slot_access access = exact ? QB_SLOT_SEND : QB_SLOT_LISTEN;
-    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, access);
-    EGLint status = EGL_SUCCESS;
     struct qb_extent size;
 
-    if (presenter) {
-        status = (exact ? presenter->ops->query_size : presenter->ops->poll_size)(presenter, &size);
-    }
-    if (presenter && status == EGL_SUCCESS) {
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *presenter = ref_presenter(swapchain);
+    EGLint status = presenter ? presenter->ops->get_size(presenter, exact, &size) : EGL_SUCCESS;
+
+    if (presenter && presenter == swapchain->presenter && status == EGL_SUCCESS) {
         swapchain->size = (uint64_t)(uint32_t)size.width << 32 | (uint32_t)size.height;
     }
-    qb_slot_leave(&swapchain->slot, presenter, access);
+    unref_presenter(swapchain, presenter);
+    pthread_mutex_unlock(&swapchain->lock);
     return status;
 }
 
@@ -111,70 +124,132 @@ struct qb_extent qb_swapchain_size(const struct qb_swapchain *swapchain)
     return (struct qb_extent){(int)(size >> 32), (int)(uint32_t)size};
 }
 
-bool qb_swapchain_resizes_between_frames(const struct qb_swapchain *swapchain)
-{
-    return swapchain->resizes_between_frames;
-}
-
 bool qb_swapchain_has_events(struct qb_swapchain *swapchain)
 {
-    if (swapchain->is_offscreen || pthread_mutex_trylock(&swapchain->slot.lock) != 0) {
+    if (swapchain->is_offscreen || pthread_mutex_trylock(&swapchain->lock) != 0) {
         return false;
     }
-    struct qb_presenter *presenter = swapchain->slot.presenter;
-    bool has_events = presenter && presenter->ops->has_events(presenter);
+    bool has_events = swapchain->presenter && swapchain->presenter->ops->has_events(swapchain->presenter);
 
-    pthread_mutex_unlock(&swapchain->slot.lock);
+    pthread_mutex_unlock(&swapchain->lock);
     return has_events;
 }
 
-static EGLint send_queued(struct qb_swapchain *swapchain, struct qb_presenter *presenter, int interval)
+/* Only a dma-buf is taken here, since the server may refuse it. Memory is left to the fill, which may need none. */
+void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size,
+                          bool is_stereo)
 {
-    if (swapchain->state != BUFFER_QUEUED) {
-        return EGL_SUCCESS;
-    }
-    EGLint status = presenter->ops->present(presenter, &swapchain->damage, interval, swapchain->is_swap);
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *presenter = ref_presenter(swapchain);
 
-    swapchain->state = BUFFER_NONE;
-    swapchain->server_is_behind = true;
-    swapchain->shows_last_swap &= status == EGL_SUCCESS;
-    return status;
-}
-
-EGLint qb_swapchain_acquire(struct qb_swapchain *swapchain)
-{
-    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
-    EGLint status = EGL_BAD_NATIVE_WINDOW;
-
-    if (presenter) {
-        presenter->ops->wait_for_buffer(presenter, swapchain->request.size, swapchain->state == BUFFER_LOAN_WANTED);
-    }
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
-
-    presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
-    if (presenter && swapchain->state == BUFFER_LOAN_WANTED) {
-        if (presenter->ops->prepare_loan) {
-            presenter->ops->prepare_loan(presenter);
+    *commit = (struct qb_commit){.presenter = presenter, .last_sent = &swapchain->sent};
+    commit->status = presenter                 ? presenter->ops->wait_for_release(presenter, size)
+                     : swapchain->is_offscreen ? EGL_SUCCESS
+                                               : EGL_BAD_NATIVE_WINDOW;
+    if (presenter && commit->status == EGL_SUCCESS) {
+        commit->buffer = qb_presenter_get_dmabuf(presenter, size);
+        if (is_stereo && qb_stereo_is_anchored(swapchain->composer.stereo.mode) && presenter->ops->locate) {
+            presenter->ops->locate(presenter, commit);
         }
-        swapchain->state = BUFFER_LOAN_READY;
-        status = EGL_SUCCESS;
-    } else if (presenter) {
-        send_queued(swapchain, presenter, 0);
-        swapchain->copy = 0;
-        status = presenter->ops->acquire(presenter, &swapchain->request, &swapchain->buffer);
-        swapchain->state = status == EGL_SUCCESS ? BUFFER_ACQUIRED : BUFFER_NONE;
-        swapchain->shows_last_swap &= status == EGL_SUCCESS;
     }
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
-    return status;
+    pthread_mutex_unlock(&swapchain->lock);
 }
 
-static void find_damage(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+/* Rectangles beyond the limit are merged into the last one. */
+static void add_damage(struct qb_commit *commit, struct qb_rect rect)
 {
-    bool is_whole = swapchain->request.locates || (frame->cause == QB_CAUSE_SWAP && !swapchain->shows_last_swap) ||
-                    (frame->eyes[1] && qb_stereo_moves_pixels(swapchain->composer.stereo.mode));
+    if (commit->damage_count == QB_MAX_DAMAGE) {
+        commit->damage[QB_MAX_DAMAGE - 1] = qb_rect_union(commit->damage[QB_MAX_DAMAGE - 1], rect);
+    } else if (!qb_rect_empty(rect)) {
+        commit->damage[commit->damage_count++] = rect;
+    }
+}
 
-    qb_damage_init(&swapchain->damage, frame->size, frame->damage, is_whole ? 0 : frame->damage_count);
+static struct qb_rect damage_bounds(const struct qb_commit *commit)
+{
+    struct qb_rect bounds = {0};
+
+    for (int i = 0; i < commit->damage_count; i++) {
+        bounds = qb_rect_union(bounds, commit->damage[i]);
+    }
+    return bounds;
+}
+
+/*
+ * Numbers the frame and finds its damage. The program's rectangles serve only where they mean the same on the screen,
+ * and if the frame before is there: one that has not been sent yet may be overtaken.
+ */
+static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
+{
+    struct qb_presenter *presenter = commit->presenter;
+    enum qb_stereo_mode mode = swapchain->composer.stereo.mode;
+    struct qb_rect window = qb_extent_rect(frame->size);
+    bool is_rearranged = frame->eyes[1] && (qb_stereo_is_anchored(mode) || qb_stereo_moves_pixels(mode));
+    bool follows_swap = presenter->last_swap && presenter->last_swap == swapchain->filled &&
+                        qb_extent_equal(frame->size, presenter->last_size);
+
+    commit->is_swap = frame->cause == QB_CAUSE_SWAP;
+    if (frame->damage_count == 0 || is_rearranged || swapchain->sent != swapchain->filled ||
+        (commit->is_swap && !follows_swap)) {
+        add_damage(commit, window);
+    } else {
+        for (int i = 0; i < frame->damage_count; i++) {
+            add_damage(commit, qb_rect_flip(qb_rect_clip(frame->damage[i], window), window.height));
+        }
+    }
+    commit->number = ++swapchain->filled;
+    presenter->last_swap = commit->is_swap && !is_rearranged ? commit->number : 0;
+    presenter->last_size = frame->size;
+}
+
+/* Notes what each buffer has missed, now that the commit's holds the frame. */
+static void end_frame(struct qb_swapchain *swapchain, const struct qb_commit *commit)
+{
+    struct qb_present_buffer *filled = commit->buffer;
+
+    for (struct qb_present_buffer *other = commit->presenter->buffers; other; other = other->next) {
+        /* The window may come back to the size of an old buffer. */
+        other->stale = qb_extent_equal(other->size, filled->size) ? qb_rect_union(other->stale, damage_bounds(commit))
+                                                                  : qb_extent_rect(other->size);
+    }
+    filled->stale = (struct qb_rect){0};
+    filled->last_frame = commit->number;
+    commit->presenter->is_zero_copy = filled->image_serial != 0;
+    swapchain->swap_count += commit->is_swap;
+}
+
+/* Uses the dma-buf of the acquire, or else lets go of it. Another thread may have resized the surface since. */
+static bool fill_dmabuf(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
+{
+    struct qb_presenter *presenter = commit->presenter;
+    struct qb_present_buffer *buffer = commit->buffer;
+    bool needs_opaque_alpha = !presenter->ignores_alpha && !qb_layout_has_alpha(presenter->layout);
+
+    if (buffer && qb_extent_equal(buffer->size, frame->size)) {
+        if (qb_composer_draw_on_gpu(&swapchain->composer, frame, &buffer->dmabuf->image, needs_opaque_alpha)) {
+            if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
+                qb_fence_wait(frame->fence);
+            }
+            return true;
+        }
+        qb_presenter_fall_back(presenter, "the driver cannot draw the frame into a dma-buf");
+    }
+    qb_present_buffer_unref(buffer);
+    commit->buffer = NULL;
+    return false;
+}
+
+/*
+ * The server can read a mono frame straight from a mapped image. That pays only if all of the window changes: otherwise
+ * the next frame would have to start with a copy of the whole image, in place of a copy of the damage now.
+ */
+static bool attach_image(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
+{
+    if (frame->allows_zero_copy && frame->damage_count == 0 && qb_composer_is_mono(&swapchain->composer, frame) &&
+        (commit->buffer = qb_presenter_get_image(commit->presenter, frame->eyes[0]))) {
+        qb_fence_wait(frame->fence);
+    }
+    return commit->buffer != NULL;
 }
 
 static bool covers(struct qb_rect outer, struct qb_rect inner)
@@ -185,189 +260,152 @@ static bool covers(struct qb_rect outer, struct qb_rect inner)
 }
 
 /* Draws the damage, and what the buffer has missed of earlier frames. */
-static bool fill_memory(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+static bool fill_memory(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
 {
-    const struct qb_damage *damage = &swapchain->damage;
-    const struct qb_pixels *pixels = &swapchain->buffer.pixels;
+    commit->buffer = qb_presenter_get_memory(commit->presenter, frame->size);
+    if (!commit->buffer) {
+        return false;
+    }
+    const struct qb_pixels *pixels = &commit->buffer->pixels;
     struct qb_composer *composer = &swapchain->composer;
-    struct qb_rect stale = qb_rect_clip(swapchain->buffer.stale, qb_extent_rect(frame->size));
+    struct qb_rect stale = commit->buffer->stale;
 
     /* Each piece would cost a GPU a pass and a stall. */
     if (!qb_renderer_get()->software) {
-        return qb_composer_draw(composer, frame, pixels, qb_rect_union(stale, qb_damage_bounds(damage)), false);
+        return qb_composer_draw(composer, frame, pixels, qb_rect_union(stale, damage_bounds(commit)), false);
     }
-    if (damage->count > 0 && covers(damage->rects[0], stale)) {
+    if (commit->damage_count > 0 && covers(commit->damage[0], stale)) {
         stale = (struct qb_rect){0};
     }
     bool filled = qb_composer_draw(composer, frame, pixels, stale, false);
-    for (int i = 0; filled && i < damage->count; i++) {
-        filled = covers(stale, damage->rects[i]) || qb_composer_draw(composer, frame, pixels, damage->rects[i], false);
+    for (int i = 0; filled && i < commit->damage_count; i++) {
+        filled =
+            covers(stale, commit->damage[i]) || qb_composer_draw(composer, frame, pixels, commit->damage[i], false);
     }
     return filled;
 }
 
-static EGLint fill_buffer(struct qb_swapchain *swapchain, const struct qb_frame *frame)
-{
-    const struct qb_present_buffer *buffer = &swapchain->buffer;
-
-    swapchain->composer.stereo.screen_x = buffer->screen_x;
-    swapchain->composer.stereo.screen_y = buffer->screen_y;
-    if (!buffer->image) {
-        return fill_memory(swapchain, frame) ? EGL_SUCCESS : EGL_BAD_ALLOC;
-    }
-    if (!qb_composer_draw_on_gpu(&swapchain->composer, frame, buffer->image, buffer->needs_opaque_alpha)) {
-        swapchain->request.dmabuf_obstacle = "the driver cannot draw the frame into a dma-buf";
-        return QB_NEEDS_BUFFER;
-    }
-    if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
-        qb_fence_wait(frame->fence);
-    }
-    return EGL_SUCCESS;
-}
-
-/* Whether the filled buffer holds every bit of the frame. */
-static bool is_lossless(const struct qb_swapchain *swapchain, const struct qb_frame *frame)
+static bool is_lossless_copy(const struct qb_swapchain *swapchain, const struct qb_present_buffer *buffer,
+                             const struct qb_frame *frame)
 {
     const struct qb_format_info *format = &qb_image_formats[frame->eyes[0]->shape.format];
-    enum qb_layout layout = swapchain->buffer.pixels.layout;
+    enum qb_layout layout = buffer->pixels.layout;
 
-    return !swapchain->buffer.image && frame->cause != QB_CAUSE_SUB_BUFFER &&
+    return !buffer->dmabuf && !buffer->image_serial && frame->cause != QB_CAUSE_SUB_BUFFER &&
            qb_composer_is_mono(&swapchain->composer, frame) && format->type == GL_UNSIGNED_BYTE &&
            (qb_layout_has_alpha(layout) ||
             (format->opaque && (layout == QB_LAYOUT_RGBX8 || layout == QB_LAYOUT_BGRX8)));
 }
 
-/*
- * The server can read a mono frame straight from a mapped image. That pays only if all of the window changes: otherwise
- * the next frame would have to start with a copy of the whole image, in place of a copy of the damage now.
- */
-static enum qb_loan_answer offer_loan(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, struct qb_commit *commit,
+                                            const struct qb_frame *frame)
 {
-    struct qb_presenter *presenter = swapchain->slot.presenter;
-    const struct qb_image *image = frame->eyes[0];
-
-    if (!frame->may_lend || frame->damage_count > 0 || swapchain->state == BUFFER_ACQUIRED || !image->pixels.data ||
-        !image->shape.flipped || !qb_composer_is_mono(&swapchain->composer, frame)) {
-        return QB_LOAN_REFUSED;
+    if (!commit->presenter || commit->status != EGL_SUCCESS) {
+        return NULL;
     }
-    qb_fence_wait(frame->fence);
-    return presenter->ops->borrow(presenter, image, swapchain->state == BUFFER_LOAN_READY);
+    swapchain->composer.stereo.screen_x = commit->screen_x;
+    swapchain->composer.stereo.screen_y = commit->screen_y;
+
+    pthread_mutex_lock(&swapchain->lock);
+    begin_frame(swapchain, commit, frame);
+    bool filled = fill_dmabuf(swapchain, commit, frame) || attach_image(swapchain, commit, frame) ||
+                  fill_memory(swapchain, commit, frame);
+    if (filled) {
+        end_frame(swapchain, commit);
+    } else {
+        commit->status = EGL_BAD_ALLOC;
+    }
+    pthread_mutex_unlock(&swapchain->lock);
+    return filled && is_lossless_copy(swapchain, commit->buffer, frame) ? qb_present_buffer_ref(commit->buffer) : NULL;
 }
 
-static EGLint queue_frame(struct qb_swapchain *swapchain, const struct qb_frame *frame)
+EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *commit, int interval)
 {
-    bool is_anchored = frame->eyes[1] && qb_stereo_is_anchored(swapchain->composer.stereo.mode);
-
-    if (!swapchain->slot.presenter) {
-        return EGL_BAD_NATIVE_WINDOW;
-    }
-    if (!qb_extent_equal(frame->size, swapchain->request.size) || is_anchored != swapchain->request.locates) {
-        swapchain->request.size = frame->size;
-        swapchain->request.locates = is_anchored;
-        swapchain->shows_last_swap = false;
-        swapchain->state = swapchain->state == BUFFER_ACQUIRED ? BUFFER_NONE : swapchain->state;
-    }
-    if (swapchain->state == BUFFER_QUEUED) {
-        return QB_NEEDS_BUFFER;
-    }
-    find_damage(swapchain, frame);
-
-    enum qb_loan_answer loan = offer_loan(swapchain, frame);
-    if (loan != QB_LOAN_TAKEN && swapchain->state != BUFFER_ACQUIRED) {
-        swapchain->state = loan == QB_LOAN_LATER ? BUFFER_LOAN_WANTED : BUFFER_NONE;
-        return QB_NEEDS_BUFFER;
-    }
-    EGLint status = loan == QB_LOAN_TAKEN ? EGL_SUCCESS : fill_buffer(swapchain, frame);
-    bool filled = status == EGL_SUCCESS;
-
-    swapchain->state = filled ? BUFFER_QUEUED : BUFFER_NONE;
-    swapchain->is_swap = frame->cause == QB_CAUSE_SWAP;
-    swapchain->shows_last_swap = filled && swapchain->is_swap;
-    swapchain->swap_count += swapchain->shows_last_swap;
-    swapchain->copy = filled && loan != QB_LOAN_TAKEN && is_lossless(swapchain, frame) ? ++swapchain->frame_count : 0;
-    return status;
-}
-
-EGLint qb_swapchain_submit(struct qb_swapchain *swapchain, const struct qb_frame *frame, uint64_t *copy)
-{
-    *copy = 0;
-    if (swapchain->is_offscreen) {
-        return EGL_SUCCESS;
-    }
-    /* By the time that the frame is finished, the server has mostly released a buffer, so that none has to be added. */
-    if (qb_renderer_get()->software) {
-        qb_fence_wait(frame->fence);
-    }
-    pthread_mutex_lock(&swapchain->slot.lock);
-    EGLint status = queue_frame(swapchain, frame);
-    *copy = status == EGL_SUCCESS ? swapchain->copy : 0;
-    pthread_mutex_unlock(&swapchain->slot.lock);
-    return status;
-}
-
-EGLint qb_swapchain_present(struct qb_swapchain *swapchain, int interval)
-{
-    if (swapchain->is_offscreen) {
-        return EGL_SUCCESS;
-    }
-    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
+    struct qb_presenter *presenter = commit->presenter;
 
     /* On a virtual clock, a frame takes no real time. */
-    interval = qb_settings_get()->deterministic ? 0 : interval;
-    if (presenter) {
-        presenter->ops->throttle(presenter, interval);
-    }
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
-    presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
-    EGLint status = presenter ? send_queued(swapchain, presenter, interval) : EGL_BAD_NATIVE_WINDOW;
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
-    return status;
-}
-
-EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters)
-{
-    if (qb_frame_clock_reach(target, &counters->ust, &counters->msc)) {
-        pthread_mutex_lock(&swapchain->slot.lock);
-        counters->sbc = swapchain->swap_count;
-        pthread_mutex_unlock(&swapchain->slot.lock);
-        return EGL_SUCCESS;
-    }
-    for (;;) {
-        struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
-        EGLint status = presenter && presenter->ops->query_msc
-                            ? presenter->ops->query_msc(presenter, (uint64_t)target, counters)
-                            : EGL_BAD_NATIVE_WINDOW;
-
-        counters->sbc = swapchain->swap_count;
-        qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
-        if (status != EGL_SUCCESS || counters->msc >= target) {
-            return status;
+    commit->interval = qb_settings_get()->deterministic ? 0 : interval;
+    pthread_mutex_lock(&swapchain->lock);
+    if (presenter && commit->status == EGL_SUCCESS) {
+        commit->status = presenter->ops->present(presenter, commit);
+        if (commit->status == EGL_SUCCESS && !qb_commit_is_overtaken(commit)) {
+            swapchain->sent = commit->number;
         }
-        presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
-        if (presenter) {
-            presenter->ops->wait_for_msc(presenter, (uint64_t)target);
-        }
-        qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
+        qb_presenter_trim(presenter, commit->buffer);
     }
+    qb_present_buffer_unref(commit->buffer);
+    unref_presenter(swapchain, presenter);
+    pthread_mutex_unlock(&swapchain->lock);
+    return commit->status;
 }
 
 void qb_swapchain_finish(struct qb_swapchain *swapchain)
 {
-    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_LISTEN);
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *presenter = ref_presenter(swapchain);
+    uint64_t sent = swapchain->sent;
 
-    if (presenter && swapchain->server_is_behind) {
-        swapchain->server_is_behind = false;
+    if (presenter && swapchain->finished != sent) {
         presenter->ops->finish(presenter);
+        swapchain->finished = sent;
     }
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_LISTEN);
+    unref_presenter(swapchain, presenter);
+    pthread_mutex_unlock(&swapchain->lock);
 }
 
-EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, struct qb_pixels *pixels)
+bool qb_swapchain_is_busy(struct qb_swapchain *swapchain, const struct qb_image *image)
 {
-    struct qb_presenter *presenter = qb_slot_enter(&swapchain->slot, QB_SLOT_SEND);
-    struct qb_pixels native;
-    EGLint status = presenter ? presenter->ops->fetch(presenter, area, &native) : EGL_BAD_NATIVE_WINDOW;
+    if (swapchain->is_offscreen || !image->pixels.data) {
+        return false;
+    }
+    pthread_mutex_lock(&swapchain->lock);
+    const struct qb_present_buffer *buffer =
+        swapchain->presenter ? qb_presenter_find_image(swapchain->presenter, image) : NULL;
+    bool is_busy = buffer && !qb_present_buffer_is_idle(buffer);
 
+    pthread_mutex_unlock(&swapchain->lock);
+    return is_busy;
+}
+
+bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame *frame, const struct qb_pixels *target)
+{
+    return qb_composer_draw(&swapchain->composer, frame, target, qb_extent_rect(frame->size), true);
+}
+
+/* The presenter is let go of between the steps of a long wait, so that it can be replaced. */
+EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters)
+{
+    EGLint status = EGL_SUCCESS;
+
+    for (bool done = qb_frame_clock_reach(target, &counters->ust, &counters->msc); !done;) {
+        pthread_mutex_lock(&swapchain->lock);
+        struct qb_presenter *presenter = ref_presenter(swapchain);
+
+        status = presenter && presenter->ops->wait_for_msc
+                     ? presenter->ops->wait_for_msc(presenter, (uint64_t)target, counters)
+                     : EGL_BAD_NATIVE_WINDOW;
+        unref_presenter(swapchain, presenter);
+        pthread_mutex_unlock(&swapchain->lock);
+        done = status != EGL_SUCCESS || counters->msc >= target;
+    }
+    counters->sbc = swapchain->swap_count;
+    return status;
+}
+
+/* The pixels come through an idle buffer of the whole pixmap's size, so that every area can use the same one. */
+static EGLint fetch(struct qb_presenter *presenter, struct qb_extent size, struct qb_rect area,
+                    struct qb_pixels *pixels)
+{
+    EGLint status = presenter->ops->wait_for_release(presenter, size);
+    struct qb_present_buffer *buffer = status == EGL_SUCCESS ? qb_presenter_get_memory(presenter, size) : NULL;
+    struct qb_pixels native;
+
+    if (!buffer) {
+        return status == EGL_SUCCESS ? EGL_BAD_ALLOC : status;
+    }
+    buffer->stale = qb_extent_rect(size);
+    status = qb_presenter_import(presenter, buffer) ? presenter->ops->fetch(presenter, area, buffer, &native)
+                                                    : EGL_BAD_ALLOC;
     if (status == EGL_SUCCESS) {
         *pixels = (struct qb_pixels){malloc((size_t)area.width * (size_t)area.height * 4), (ptrdiff_t)area.width * 4,
                                      area.width, area.height,
@@ -377,46 +415,52 @@ EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, s
     if (status == EGL_SUCCESS) {
         qb_pixels_copy(pixels, &native);
     }
-    qb_slot_leave(&swapchain->slot, presenter, QB_SLOT_SEND);
+    qb_present_buffer_unref(buffer);
     return status;
 }
 
-bool qb_swapchain_is_reading(struct qb_swapchain *swapchain, const struct qb_image *image)
+EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, struct qb_pixels *pixels)
 {
-    if (swapchain->is_offscreen || !image->pixels.data) {
-        return false;
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *presenter = ref_presenter(swapchain);
+    EGLint status = presenter ? fetch(presenter, qb_swapchain_size(swapchain), area, pixels) : EGL_BAD_NATIVE_WINDOW;
+
+    unref_presenter(swapchain, presenter);
+    pthread_mutex_unlock(&swapchain->lock);
+    return status;
+}
+
+enum vblank_mode { NEVER, DEFAULT_0, DEFAULT_1, ALWAYS, UNSET };
+
+static enum vblank_mode vblank_mode = UNSET;
+
+static void read_vblank_mode(void)
+{
+    const char *text = getenv("vblank_mode");
+
+    if (text && text[0] >= '0' && text[0] <= '3' && text[1] == '\0') {
+        vblank_mode = (enum vblank_mode)(text[0] - '0');
+        qb_log("vblank_mode=%s applies to swap intervals", text);
+    } else if (text && text[0]) {
+        qb_say("vblank_mode is ignored: it must be 0, 1, 2 or 3");
     }
-    pthread_mutex_lock(&swapchain->slot.lock);
-    struct qb_presenter *presenter = swapchain->slot.presenter;
-    bool is_reading = presenter && presenter->ops->is_reading(presenter, image->serial);
-    pthread_mutex_unlock(&swapchain->slot.lock);
-    return is_reading;
 }
 
-bool qb_swapchain_has_copy(const struct qb_swapchain *swapchain, uint64_t copy)
+int qb_swap_interval(int asked)
 {
-    return copy != 0 && swapchain->copy == copy;
-}
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-bool qb_swapchain_restore(struct qb_swapchain *swapchain, uint64_t copy, struct qb_image *image,
-                          struct qb_extent corner)
-{
-    bool done = true;
-
-    pthread_mutex_lock(&swapchain->slot.lock);
-    if (qb_swapchain_has_copy(swapchain, copy)) {
-        struct qb_pixels part = qb_pixels_part(qb_pixels_flip(swapchain->buffer.pixels), qb_extent_rect(corner));
-
-        done = qb_image_write(image, qb_extent_rect(corner), &part);
+    pthread_once(&once, read_vblank_mode);
+    switch (vblank_mode) {
+    case NEVER:
+        return 0;
+    case DEFAULT_0:
+        return asked == QB_INTERVAL_UNSET ? 0 : asked;
+    case DEFAULT_1:
+        return asked == QB_INTERVAL_UNSET ? 1 : asked;
+    case ALWAYS:
+        return qb_max(asked, 1);
+    default:
+        return asked;
     }
-    pthread_mutex_unlock(&swapchain->slot.lock);
-    return done;
-}
-
-bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame *frame, const struct qb_pixels *target)
-{
-    pthread_mutex_lock(&swapchain->slot.lock);
-    bool done = qb_composer_draw(&swapchain->composer, frame, target, qb_extent_rect(frame->size), true);
-    pthread_mutex_unlock(&swapchain->slot.lock);
-    return done;
 }

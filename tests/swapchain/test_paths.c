@@ -2,7 +2,7 @@
 #include "core/driver/functions.h"
 #include "core/driver/image.h"
 #include "core/swapchain/gbm.h"
-#include "core/swapchain/path.h"
+#include "core/swapchain/presenter.h"
 #include "tests/support/files.h"
 #include "tests/support/x11.h"
 #include "tests/swapchain/rig.h"
@@ -76,13 +76,13 @@ static struct driver_calls count_frame(const struct fixture *fixture)
     return counted;
 }
 
-static void expect_path(const char *name, const char *obstacle)
+static void expect_path(const char *name, const char *reason)
 {
     struct qb_path path = CORE(qb_path_get)();
 
     ck_assert_pstr_eq(path.name, name);
-    REQUIRE(obstacle ? path.obstacle && strstr(path.obstacle, obstacle) : !path.obstacle, "the reason is \"%s\"",
-            path.obstacle ? path.obstacle : "");
+    REQUIRE(reason ? path.fallback_reason && strstr(path.fallback_reason, reason) : !path.fallback_reason,
+            "the reason is \"%s\"", path.fallback_reason ? path.fallback_reason : "");
 }
 
 static bool is_mapped_here(const char *name)
@@ -100,7 +100,7 @@ static bool is_mapped_here(const char *name)
 }
 
 /* Whether the driver draws into our memory in the byte order of the servers. */
-static bool images_can_be_lent(void)
+static bool images_suit_servers(void)
 {
     struct qb_image *image = CORE(qb_image_create)(&(struct qb_image_shape){QB_FORMAT_RGB8, 1, 1, .flipped = true},
                                                    (struct qb_home){CORE(qb_meta_global)(), EGL_NO_CONTEXT});
@@ -143,8 +143,7 @@ START_TEST(a_mono_frame_is_shown_from_its_own_image_where_the_byte_order_allows)
         draw_frame(&fixture, AMBER + i);
         expect_marked(&fixture, AMBER + i);
     }
-    ck_assert_int_eq(is_mapped_here(_i == WAYLAND ? "quadbuf-wayland" : "quadbuf-x11"),
-                     !is_on_gpu() && !images_can_be_lent());
+    ck_assert_int_eq(is_mapped_here("quadbuf-present"), !is_on_gpu() && !images_suit_servers());
 
     /* Neither buffer may now be drawn into the image that the server has. */
     glEnable(GL_SCISSOR_TEST);

@@ -70,7 +70,7 @@ static void read_socket(struct wayland_queue *queue, int64_t deadline)
     bool failed = false;
 
     if (queue->sleeper) {
-        qb_presenter_begin_sleep(queue->sleeper);
+        qb_presenter_unlock(queue->sleeper);
     }
     if (poll(&socket, 1, timeout) > 0 && socket.revents != POLLOUT) {
         failed = wl_display_read_events(queue->display) < 0;
@@ -78,7 +78,7 @@ static void read_socket(struct wayland_queue *queue, int64_t deadline)
         wl_display_cancel_read(queue->display);
     }
     if (queue->sleeper) {
-        qb_presenter_end_sleep(queue->sleeper);
+        qb_presenter_lock(queue->sleeper);
     }
     queue->broken |= failed;
 }

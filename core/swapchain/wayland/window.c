@@ -1,6 +1,6 @@
 #include "core/swapchain/wayland/window.h"
 
-#include "core/base/pointer.h"
+#include "core/base/host.h"
 
 #include <string.h>
 #include <wayland-egl-backend.h>

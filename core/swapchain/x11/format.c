@@ -81,13 +81,6 @@ bool qb_x11_format_init(struct qb_x11_format *format, const xcb_setup_t *setup, 
     return false;
 }
 
-size_t qb_x11_format_stride(const struct qb_x11_format *format, int width)
-{
-    size_t alignment = (size_t)format->row_alignment;
-
-    return ((size_t)width * (size_t)qb_layout_size(format->layout) + alignment - 1) / alignment * alignment;
-}
-
 void qb_x11_format_copy_row(const struct qb_x11_format *format, uint8_t *target, const uint8_t *source, int width)
 {
     size_t pixel_size = (size_t)qb_layout_size(format->layout);

@@ -22,9 +22,6 @@ struct qb_x11_format {
 bool qb_x11_format_init(struct qb_x11_format *format, const xcb_setup_t *setup, uint8_t depth, xcb_visualid_t visual,
                         enum qb_x11_target target);
 
-/* The bytes from one row of an image to the next. */
-size_t qb_x11_format_stride(const struct qb_x11_format *format, int width);
-
 /* Copies one row between our layout and the server's, in either direction. */
 void qb_x11_format_copy_row(const struct qb_x11_format *format, uint8_t *target, const uint8_t *source, int width);
 

@@ -1,371 +1,206 @@
 #include "core/swapchain/x11/presenter.h"
 
 #include "core/base/clock.h"
-#include "core/swapchain/path.h"
 #include "core/swapchain/x11/dri3.h"
-#include "core/swapchain/x11/pace.h"
-#include "core/swapchain/x11/request.h"
 #include "core/swapchain/x11/shm.h"
+#include "core/swapchain/x11/throttle.h"
 
-#include <signal.h>
-#include <xcb/present.h>
-#include <xcb/shm.h>
-
-/* How long a frame that waits for its refresh is waited for. A hidden window may get one a second. */
-enum { COMPLETION_MS = 1200 };
-
-enum transport { TRANSPORT_UNDECIDED, TRANSPORT_DRI3, TRANSPORT_SHM };
-
-struct x11_presenter {
-    struct qb_presenter base;
-    struct qb_x11_connection connection;
-    struct qb_x11_format format;
-    struct qb_x11_watch watch;
-    struct qb_x11_pace pace;
-    enum transport transport; /* the first frame decides, and DRI3 can fall back */
-    struct qb_dri3 dri3;
-    struct qb_x11_shm shm;
-    bool server_is_reading;      /* it may not have handled the requests of the last frame yet */
-    bool has_queued_pixmap;      /* the last frame was left to wait for a refresh in the server */
-    struct qb_x11_image fetched; /* pixmaps only */
+enum {
+    /* How long a frame that waits for its refresh is waited for. A hidden window may get one a second. */
+    COMPLETION_MS = 1200,
+    /* One pixmap on the screen, one waiting for its refresh, and one being drawn. After a wait, one more is made. */
+    USUAL_PIXMAPS = 3,
+    RELEASE_MS = 200,
 };
 
-static struct x11_presenter *from_base(struct qb_presenter *base)
-{
-    return (struct x11_presenter *)base;
-}
+static const struct qb_transport *const window_transports[] = {&qb_x11_dri3_transport, &qb_x11_shm_transport,
+                                                               &qb_x11_put_image_transport, NULL};
+static const struct qb_transport *const pixmap_transports[] = {&qb_x11_shm_transport, &qb_x11_put_image_transport,
+                                                               NULL};
 
-static void lock_connection(struct qb_presenter *base)
-{
-    qb_x11_lock(&from_base(base)->connection);
-}
+struct x11_presenter {
+    struct qb_x11_drawable drawable;
+    struct qb_x11_throttle throttle;
+    bool has_queued_pixmap; /* the last frame was left to wait for a refresh in the server */
+};
 
-static void unlock_connection(struct qb_presenter *base)
+static EGLint status(const struct qb_x11_drawable *drawable)
 {
-    qb_x11_unlock(&from_base(base)->connection);
-}
-
-static EGLint status(const struct x11_presenter *presenter)
-{
-    return presenter->watch.gone ? EGL_BAD_NATIVE_WINDOW : EGL_SUCCESS;
+    return drawable->gone ? EGL_BAD_NATIVE_WINDOW : EGL_SUCCESS;
 }
 
 static bool has_events(struct qb_presenter *base)
 {
-    return qb_x11_watch_has_events(&from_base(base)->watch);
+    const struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
+
+    return __atomic_load_n(&drawable->events_queued, __ATOMIC_RELAXED) != drawable->events_taken;
 }
 
-static EGLint known_size(struct qb_presenter *base, struct qb_extent *size)
+/* A pixmap's never changes. Without Present, the only news is the reply that follows the last frame. */
+static EGLint get_size(struct qb_presenter *base, bool exact, struct qb_extent *size)
 {
-    const struct x11_presenter *presenter = from_base(base);
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
 
-    *size = (struct qb_extent){presenter->watch.width, presenter->watch.height};
-    return status(presenter);
-}
-
-/* Without Present there are no events, and the only news is the reply that follows the last frame. */
-static EGLint poll_size(struct qb_presenter *base, struct qb_extent *size)
-{
-    struct qb_x11_watch *watch = &from_base(base)->watch;
-
-    qb_x11_watch_listen(watch, !watch->events);
-    return known_size(base, size);
-}
-
-static EGLint query_size(struct qb_presenter *base, struct qb_extent *size)
-{
-    struct qb_x11_watch *watch = &from_base(base)->watch;
-
-    qb_x11_watch_update(watch);
-    return known_size(base, size);
-}
-
-/* Returns when the server has handled the requests of the last frame. */
-static void wait_for_server(struct x11_presenter *presenter)
-{
-    if (presenter->server_is_reading && presenter->watch.asking) {
-        qb_x11_watch_listen(&presenter->watch, true);
+    if (base->x11_window && exact) {
+        qb_x11_update(drawable);
+    } else if (base->x11_window) {
+        (drawable->events || !drawable->owes_reply ? qb_x11_listen : qb_x11_catch_up)(drawable);
     }
-    presenter->server_is_reading = false;
+    *size = drawable->size;
+    return status(drawable);
 }
 
-static void finish(struct qb_presenter *base)
+/* Stops waiting for pixmaps of another size; and if the server holds more than it should, for the oldest. */
+static void discard_pixmaps(struct qb_presenter *base, struct qb_extent size)
 {
-    struct x11_presenter *presenter = from_base(base);
-    int64_t deadline = qb_milliseconds() + COMPLETION_MS;
+    struct qb_present_buffer *oldest = NULL;
 
-    wait_for_server(presenter);
-    while (presenter->watch.pending_pixmaps > 0 && !presenter->watch.gone && qb_milliseconds() < deadline) {
-        qb_x11_sleep(&presenter->watch, base);
+    for (struct qb_present_buffer *buffer = base->buffers; buffer; buffer = buffer->next) {
+        if (buffer->dmabuf && !qb_extent_equal(buffer->size, size)) {
+            qb_present_buffer_discard(buffer);
+        } else if (buffer->dmabuf && buffer->is_busy && (!oldest || buffer->last_frame < oldest->last_frame)) {
+            oldest = buffer;
+        }
     }
-    presenter->watch.pending_pixmaps = 0;
-}
-
-/* Without shared memory too: this keeps the program from running more than a frame ahead of the server. */
-static void wait_for_buffer(struct qb_presenter *base, struct qb_extent size, bool for_loan)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    (void)size, (void)for_loan;
-    wait_for_server(presenter);
-    if (presenter->transport == TRANSPORT_DRI3) {
-        qb_dri3_wait_for_buffer(&presenter->dri3, base);
+    if (oldest && qb_presenter_count_busy(base) > USUAL_PIXMAPS) {
+        qb_present_buffer_discard(oldest);
     }
 }
 
-static enum qb_loan_answer borrow(struct qb_presenter *base, const struct qb_image *image, bool is_last_offer)
+/* With every transport, this keeps the program from running more than a frame ahead of the server. */
+static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
 {
-    struct x11_presenter *presenter = from_base(base);
-    const struct qb_x11_loan *loan = presenter->watch.gone ? NULL : qb_x11_shm_find_loan(&presenter->shm, image);
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
 
-    if (!loan || !loan->segment || presenter->server_is_reading) {
-        return loan && !is_last_offer ? QB_LOAN_LATER : QB_LOAN_REFUSED;
+    qb_x11_catch_up(drawable);
+    if (base->dmabuf_transport) {
+        int64_t deadline = qb_milliseconds() + RELEASE_MS;
+
+        discard_pixmaps(base, size);
+        while (qb_presenter_count_busy(base) >= USUAL_PIXMAPS && !drawable->gone && qb_milliseconds() < deadline) {
+            qb_x11_sleep(drawable);
+        }
     }
-    presenter->shm.borrowed = loan;
-    return QB_LOAN_TAKEN;
+    return status(drawable);
 }
 
-static void fall_back(struct x11_presenter *presenter, const char *obstacle)
+static void locate(struct qb_presenter *base, struct qb_commit *commit)
 {
-    qb_dri3_finish(&presenter->dri3);
-    presenter->transport = TRANSPORT_SHM;
-    qb_path_note("shm", obstacle);
-}
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
 
-static void choose_transport(struct x11_presenter *presenter)
-{
-    if (presenter->transport != TRANSPORT_UNDECIDED) {
-        return;
-    }
-    const char *obstacle = qb_dri3_init(&presenter->dri3, &presenter->watch, &presenter->format);
-
-    if (obstacle) {
-        fall_back(presenter, obstacle);
-    } else {
-        presenter->transport = TRANSPORT_DRI3;
-        qb_path_note("DRI3", NULL);
-    }
-}
-
-static void prepare_loan(struct qb_presenter *base)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    qb_x11_watch_listen(&presenter->watch, false);
-    if (!presenter->watch.gone) {
-        choose_transport(presenter);
-        qb_x11_loans_attach(&presenter->shm.loans, presenter->connection.xcb);
-    }
-}
-
-static bool is_reading(struct qb_presenter *base, uint64_t serial)
-{
-    const struct x11_presenter *presenter = from_base(base);
-
-    return (presenter->server_is_reading && presenter->shm.last_serial == serial) ||
-           (presenter->shm.borrowed && presenter->shm.borrowed->serial == serial);
-}
-
-static EGLint query_msc(struct qb_presenter *base, uint64_t target, struct qb_counters *counters)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    qb_x11_watch_listen(&presenter->watch, false);
-    if (!presenter->watch.gone) {
-        qb_x11_pace_query_msc(&presenter->pace, &presenter->watch, target, counters);
-    }
-    return status(presenter);
-}
-
-static void wait_for_msc(struct qb_presenter *base, uint64_t target)
-{
-    qb_x11_pace_wait_for_msc(&from_base(base)->pace, &from_base(base)->watch, base, target);
-}
-
-static void throttle(struct qb_presenter *base, int interval)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    if (interval > 0) {
-        qb_x11_pace_wait(&presenter->pace, &presenter->watch, base, interval);
-    } else if (presenter->has_queued_pixmap) {
-        finish(base);
-    }
-}
-
-static void locate_window(const struct qb_x11_watch *watch, struct qb_present_buffer *buffer)
-{
-    xcb_translate_coordinates_cookie_t cookie =
-        xcb_translate_coordinates(watch->connection, watch->drawable, watch->root, 0, 0);
-    xcb_translate_coordinates_reply_t *place = qb_x11_reply(watch->connection, cookie.sequence);
+    qb_x11_begin(drawable);
+    xcb_translate_coordinates_reply_t *place = qb_x11_end_with_reply(
+        drawable, xcb_translate_coordinates(drawable->xcb, drawable->id, drawable->root, 0, 0).sequence);
 
     if (place) {
-        buffer->screen_x = place->dst_x;
-        buffer->screen_y = place->dst_y;
+        commit->screen_x = place->dst_x;
+        commit->screen_y = place->dst_y;
     }
     free(place);
 }
 
-static bool acquire_dmabuf(struct x11_presenter *presenter, const struct qb_buffer_request *request,
-                           struct qb_present_buffer *buffer)
+static void finish(struct qb_presenter *base)
 {
-    const struct qb_x11_format *format = &presenter->format;
-    const char *obstacle =
-        request->dmabuf_obstacle ? request->dmabuf_obstacle : qb_dri3_acquire(&presenter->dri3, request->size);
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
+    int64_t deadline = qb_milliseconds() + COMPLETION_MS;
 
-    if (obstacle) {
-        fall_back(presenter, obstacle);
-        return false;
+    qb_x11_catch_up(drawable);
+    while (drawable->pending_pixmaps > 0 && !drawable->gone && qb_milliseconds() < deadline) {
+        qb_x11_sleep(drawable);
     }
-    buffer->image = &presenter->dri3.acquired->dmabuf->image;
-    buffer->needs_opaque_alpha = format->depth == 32 && !qb_layout_has_alpha(format->layout);
-    return true;
+    drawable->pending_pixmaps = 0;
 }
 
-static EGLint acquire(struct qb_presenter *base, const struct qb_buffer_request *request,
-                      struct qb_present_buffer *buffer)
+static EGLint present(struct qb_presenter *base, const struct qb_commit *commit)
 {
-    struct x11_presenter *presenter = from_base(base);
+    struct x11_presenter *presenter = (struct x11_presenter *)base;
+    struct qb_x11_drawable *drawable = &presenter->drawable;
+    struct qb_present_buffer *buffer = commit->buffer;
 
-    *buffer = (struct qb_present_buffer){0};
-    wait_for_server(presenter);
-    qb_x11_watch_listen(&presenter->watch, false);
-    if (presenter->watch.gone) {
-        return EGL_BAD_NATIVE_WINDOW;
+    if (!qb_presenter_import(base, buffer)) {
+        return drawable->gone ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_ALLOC;
     }
-    choose_transport(presenter);
-    if (!(presenter->transport == TRANSPORT_DRI3 && acquire_dmabuf(presenter, request, buffer)) &&
-        !qb_x11_shm_acquire(&presenter->shm, request->size, buffer)) {
-        return EGL_BAD_ALLOC;
+    if (commit->interval > 0) {
+        qb_x11_throttle_wait(&presenter->throttle, drawable, commit->interval);
     }
-    if (request->locates) {
-        locate_window(&presenter->watch, buffer);
+    /* A frame that the server shows at once would be covered by an earlier one that is still queued there. */
+    if (presenter->has_queued_pixmap && (commit->interval <= 0 || !buffer->dmabuf)) {
+        finish(base);
     }
-    return EGL_SUCCESS;
+    qb_x11_begin(drawable);
+    if (!drawable->gone && !qb_commit_is_overtaken(commit)) {
+        qb_x11_throttle_plan(&presenter->throttle, drawable, commit);
+        buffer->transport->send(base, commit);
+        qb_x11_mark_frame(drawable, buffer);
+        presenter->has_queued_pixmap = buffer->dmabuf && drawable->timing.waits_for_refresh;
+    }
+    qb_x11_end(drawable);
+    return status(drawable);
 }
 
-static void send_frame(struct x11_presenter *presenter, const struct qb_damage *damage, int interval, bool is_swap)
+static EGLint wait_for_msc(struct qb_presenter *base, uint64_t target, struct qb_counters *counters)
 {
-    struct qb_x11_timing timing = qb_x11_pace_plan(&presenter->pace, &presenter->watch, interval);
+    struct x11_presenter *presenter = (struct x11_presenter *)base;
 
-    presenter->has_queued_pixmap = presenter->dri3.acquired && timing.waits_for_refresh;
-    if (presenter->dri3.acquired) {
-        qb_dri3_present(&presenter->dri3, damage, &timing, is_swap);
-    } else {
-        if (timing.is_for_pacing) {
-            qb_x11_watch_ask_refresh(&presenter->watch, timing.msc + presenter->pace.asks_ahead);
-        }
-        qb_x11_shm_put(&presenter->shm, damage);
-    }
-    qb_x11_watch_ask(&presenter->watch);
-    presenter->server_is_reading = true;
-    xcb_flush(presenter->connection.xcb);
-}
-
-/* A server that dies in the middle of a write raises SIGPIPE, which must not end the program. */
-static void send_frame_without_sigpipe(struct x11_presenter *presenter, const struct qb_damage *damage, int interval,
-                                       bool is_swap)
-{
-    sigset_t sigpipe;
-    sigset_t before;
-
-    sigemptyset(&sigpipe);
-    sigaddset(&sigpipe, SIGPIPE);
-    pthread_sigmask(SIG_BLOCK, &sigpipe, &before);
-    send_frame(presenter, damage, interval, is_swap);
-    if (xcb_connection_has_error(presenter->connection.xcb)) {
-        presenter->watch.gone = true;
-        if (!sigismember(&before, SIGPIPE)) {
-            sigtimedwait(&sigpipe, NULL, &(struct timespec){0});
-        }
-    }
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-}
-
-static EGLint present(struct qb_presenter *base, const struct qb_damage *damage, int interval, bool is_swap)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    qb_x11_watch_listen(&presenter->watch, false);
-    if (!presenter->watch.gone) {
-        send_frame_without_sigpipe(presenter, damage, interval, is_swap);
-    }
-    presenter->shm.borrowed = NULL;
-    return status(presenter);
-}
-
-static EGLint fetch(struct qb_presenter *base, struct qb_rect area, struct qb_pixels *pixels)
-{
-    struct x11_presenter *presenter = from_base(base);
-
-    qb_x11_watch_listen(&presenter->watch, false);
-    if (presenter->watch.gone) {
-        return EGL_BAD_NATIVE_WINDOW;
-    }
-    if (!qb_x11_image_resize(&presenter->fetched, area.width, area.height)) {
-        return EGL_BAD_ALLOC;
-    }
-    if (!qb_x11_image_get(&presenter->fetched, presenter->watch.drawable, area.x, area.y)) {
-        return EGL_BAD_NATIVE_WINDOW;
-    }
-    *pixels = presenter->fetched.pixels;
-    return EGL_SUCCESS;
+    qb_x11_throttle_wait_for_msc(&presenter->throttle, &presenter->drawable, target, counters);
+    return status(&presenter->drawable);
 }
 
 static void destroy(struct qb_presenter *base)
 {
-    struct x11_presenter *presenter = from_base(base);
-    xcb_connection_t *connection = presenter->connection.xcb;
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
 
     /* The next presenter may be on another connection, where its first frame could overtake our last. */
-    wait_for_server(presenter);
-    lock_connection(base);
-    qb_x11_watch_listen(&presenter->watch, false);
-    qb_x11_shm_finish(&presenter->shm);
-    qb_x11_image_finish(&presenter->fetched);
-    qb_dri3_finish(&presenter->dri3);
-    qb_x11_watch_finish(&presenter->watch);
-    xcb_flush(connection);
-    unlock_connection(base);
-    free(presenter);
+    qb_x11_catch_up(drawable);
+    qb_presenter_trim(base, NULL);
+    if (drawable->gc) {
+        qb_x11_begin(drawable);
+        qb_x11_ignore(drawable->xcb, xcb_free_gc_checked(drawable->xcb, drawable->gc));
+        qb_x11_end(drawable);
+    }
+    qb_x11_drawable_finish(drawable);
+    free(drawable);
 }
 
-#define COMMON_OPS                                                                                                     \
-    .lock_connection = lock_connection, .unlock_connection = unlock_connection, .has_events = has_events,              \
-    .wait_for_buffer = wait_for_buffer, .throttle = throttle, .borrow = borrow, .prepare_loan = prepare_loan,          \
-    .is_reading = is_reading, .finish = finish, .acquire = acquire, .present = present, .destroy = destroy
+static const struct qb_presenter_ops ops = {
+    .has_events = has_events,
+    .get_size = get_size,
+    .wait_for_release = wait_for_release,
+    .present = present,
+    .finish = finish,
+    .destroy = destroy,
+    .locate = locate,
+    .wait_for_msc = wait_for_msc,
+    .fetch = qb_x11_fetch,
+};
 
-static const struct qb_presenter_ops window_ops = {COMMON_OPS, .poll_size = poll_size, .query_size = query_size,
-                                                   .query_msc = query_msc, .wait_for_msc = wait_for_msc};
-static const struct qb_presenter_ops pixmap_ops = {COMMON_OPS, .poll_size = known_size, .query_size = known_size,
-                                                   .fetch = fetch};
-
-static EGLint connect_to_drawable(struct x11_presenter *presenter, xcb_drawable_t drawable, enum qb_x11_target target)
+static EGLint set_up(struct qb_x11_drawable *drawable, enum qb_x11_target target)
 {
-    xcb_connection_t *connection = presenter->connection.xcb;
-    bool wants_window = target != QB_X11_PIXMAP;
+    xcb_connection_t *xcb = drawable->xcb;
+    bool is_window = target != QB_X11_PIXMAP;
 
-    xcb_prefetch_extension_data(connection, &xcb_present_id);
-    xcb_prefetch_extension_data(connection, &xcb_shm_id);
-    unsigned cookie = xcb_get_window_attributes(connection, drawable).sequence;
-    qb_x11_watch_init(&presenter->watch, connection, drawable, wants_window);
-
-    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(connection, cookie);
-    bool is_window = attributes != NULL;
-    xcb_visualid_t visual = attributes ? attributes->visual : XCB_NONE;
-    free(attributes);
-
-    if (presenter->watch.gone || is_window != wants_window) {
+    if (drawable->gone || (drawable->visual != XCB_NONE) != is_window) {
         return EGL_BAD_NATIVE_WINDOW;
     }
     /* An InputOnly window has a visual, but depth 0. */
-    if (presenter->watch.depth == 0 ||
-        !qb_x11_format_init(&presenter->format, xcb_get_setup(connection), presenter->watch.depth, visual, target)) {
+    if (drawable->depth == 0 ||
+        !qb_x11_format_init(&drawable->format, xcb_get_setup(xcb), drawable->depth, drawable->visual, target)) {
         return EGL_BAD_MATCH;
     }
-    qb_x11_shm_init(&presenter->shm, connection, drawable, &presenter->format);
-    qb_x11_image_init(&presenter->fetched, connection, &presenter->format, presenter->shm.buffer.may_share);
-    presenter->fetched.never_shrinks = true;
+    drawable->base = (struct qb_presenter){
+        .ops = &ops,
+        .transports = is_window ? window_transports : pixmap_transports,
+        .x11_window = is_window ? drawable->id : 0,
+        .layout = drawable->format.layout,
+        .row_alignment = drawable->format.row_alignment,
+        .shares_memory = drawable->has_shm && !drawable->format.swapped,
+        .ignores_alpha = drawable->depth != 32,
+    };
+    qb_x11_begin(drawable);
+    drawable->gc = xcb_generate_id(xcb);
+    qb_x11_ignore(
+        xcb, xcb_create_gc_checked(xcb, drawable->gc, drawable->id, XCB_GC_GRAPHICS_EXPOSURES, (uint32_t[]){false}));
+    qb_x11_end(drawable);
     return EGL_SUCCESS;
 }
 
@@ -378,18 +213,13 @@ EGLint qb_x11_presenter_open(const struct qb_x11_connection *connection, xcb_dra
     if (!created) {
         return EGL_BAD_ALLOC;
     }
-    created->base.ops = target == QB_X11_PIXMAP ? &pixmap_ops : &window_ops;
-    created->base.x11_window = target == QB_X11_PIXMAP ? 0 : drawable;
-    created->transport = target == QB_X11_PIXMAP ? TRANSPORT_SHM : TRANSPORT_UNDECIDED;
-    created->connection = *connection;
+    qb_x11_drawable_init(&created->drawable, connection, drawable, target != QB_X11_PIXMAP);
+    EGLint error = set_up(&created->drawable, target);
 
-    qb_x11_lock(connection);
-    EGLint error = connect_to_drawable(created, drawable, target);
-    qb_x11_unlock(connection);
     if (error != EGL_SUCCESS) {
-        destroy(&created->base);
+        destroy(&created->drawable.base);
         return error;
     }
-    *presenter = &created->base;
+    *presenter = &created->drawable.base;
     return EGL_SUCCESS;
 }

@@ -1,30 +1,10 @@
-/* Frames in memory, which MIT-SHM or PutImage puts on the drawable: from a buffer of our own, or from a lent image. */
+/* Buffers in memory reach an X server through MIT-SHM where that works, and otherwise through the socket. */
 #pragma once
 
-#include "core/swapchain/presenter.h"
-#include "core/swapchain/x11/image.h"
-#include "core/swapchain/x11/loans.h"
+#include "core/swapchain/x11/drawable.h"
 
-struct qb_x11_shm {
-    xcb_drawable_t drawable;
-    xcb_gcontext_t gc;
-    struct qb_x11_image buffer;
-    bool buffer_is_current; /* it holds the last frame */
-    struct qb_x11_loans loans;
-    const struct qb_x11_loan *borrowed; /* holds the frame that is about to be put, unless `buffer` does */
-    uint64_t last_serial;               /* of the image that the last frame was in; 0 for `buffer` */
-};
+extern const struct qb_transport qb_x11_shm_transport, qb_x11_put_image_transport;
 
-/* These two and `acquire` and `put` send requests. Finish accepts a zeroed struct. */
-void qb_x11_shm_init(struct qb_x11_shm *shm, xcb_connection_t *connection, xcb_drawable_t drawable,
-                     const struct qb_x11_format *format);
-void qb_x11_shm_finish(struct qb_x11_shm *shm);
-
-/* The loan of an image, which may still have to be attached; NULL if the server cannot read it as it is. */
-const struct qb_x11_loan *qb_x11_shm_find_loan(struct qb_x11_shm *shm, const struct qb_image *image);
-
-/* The server must not be reading the buffer. False when memory runs out. */
-bool qb_x11_shm_acquire(struct qb_x11_shm *shm, struct qb_extent size, struct qb_present_buffer *buffer);
-
-/* Queues the drawing of the borrowed image, or else of the buffer's damage. */
-void qb_x11_shm_put(struct qb_x11_shm *shm, const struct qb_damage *damage);
+/* The presenter's `fetch`. */
+EGLint qb_x11_fetch(struct qb_presenter *presenter, struct qb_rect area, struct qb_present_buffer *buffer,
+                    struct qb_pixels *pixels);
