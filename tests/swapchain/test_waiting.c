@@ -21,13 +21,15 @@ static void set_interval(const struct fixture *fixture, int interval)
     set(x11_display(), glx_drawable_of(fixture->drawable)->handle, interval);
 }
 
+static const int intervals[] = {1, 2};
+
 /* No display here refreshes faster than 75 times a second. The first two swaps have nothing to wait for. */
 START_TEST(swaps_keep_to_the_interval_and_the_last_one_is_shown)
 {
     enum { FRAMES = 14 };
     struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
 
-    set_interval(&fixture, _i);
+    set_interval(&fixture, intervals[_i]);
     draw_marked(&fixture, TEAL);
     fixture.platform->swap(fixture.drawable);
 
@@ -37,17 +39,18 @@ START_TEST(swaps_keep_to_the_interval_and_the_last_one_is_shown)
         fixture.platform->swap(fixture.drawable);
     }
     glXWaitGL();
-    ck_assert_int_ge(qb_milliseconds() - start, (FRAMES - 2) * _i * 1000 / 75);
+    ck_assert_int_ge(qb_milliseconds() - start, (FRAMES - 2) * intervals[_i] * 1000 / 75);
     expect_marked(&fixture, AMBER + FRAMES);
     fixture_close(&fixture);
 }
 END_TEST
 
+static const GLenum later_buffers[] = {GL_BACK, GL_FRONT};
+
 /* With DRI3 the server holds a paced frame back, and would show it after a later one that it does not hold back. */
 START_TEST(a_paced_frame_never_covers_a_later_one)
 {
     struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
-    bool by_front_buffer = _i;
 
     set_interval(&fixture, 20);
     for (int frame = 0; frame < 3; frame++) {
@@ -55,9 +58,9 @@ START_TEST(a_paced_frame_never_covers_a_later_one)
         fixture.platform->swap(fixture.drawable);
     }
     set_interval(&fixture, 0);
-    glDrawBuffer(by_front_buffer ? GL_FRONT : GL_BACK);
+    glDrawBuffer(later_buffers[_i]);
     draw_marked(&fixture, AMBER);
-    if (!by_front_buffer) {
+    if (later_buffers[_i] == GL_BACK) {
         fixture.platform->swap(fixture.drawable);
     }
     glXWaitGL();
@@ -157,8 +160,8 @@ END_TEST
 
 TEST_CASE(pacing)
 {
-    tcase_add_loop_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, 1, 3);
-    tcase_add_loop_test(tests, a_paced_frame_never_covers_a_later_one, 0, 2);
+    tcase_add_table_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, intervals);
+    tcase_add_table_test(tests, a_paced_frame_never_covers_a_later_one, later_buffers);
 }
 
 TEST_CASE(threads_waiting)
