@@ -1,6 +1,5 @@
 #include "cli/capture/cache.h"
 
-#include "cli/capture/pictures.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/base/list.h"

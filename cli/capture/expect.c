@@ -1,5 +1,4 @@
 /* --expect and --update: gives the run's pictures to the comparison. */
-#include "cli/capture/pictures.h"
 #include "cli/capture/use.h"
 #include "cli/compare/expectation.h"
 #include "cli/support.h"

@@ -1,5 +1,4 @@
 /* --capture: numbered frames as PNG files. */
-#include "cli/capture/pictures.h"
 #include "cli/capture/use.h"
 #include "cli/image/output.h"
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "cli/capture/cache.h"
-#include "cli/capture/pictures.h"
 
 /* The owner fills in the first two fields, zeroes the rest, and adds the interest to the cache. */
 struct idle_wait {

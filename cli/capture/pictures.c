@@ -1,6 +1,5 @@
 #include "cli/capture/pictures.h"
 
-#include "cli/capture/results.h"
 #include "cli/support.h"
 
 #include <errno.h>

@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "cli/capture/results.h"
 #include "cli/capture/windows.h"
 #include "cli/request.h"
 #include "cli/run/program.h"

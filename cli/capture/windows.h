@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "cli/capture/frame.h"
+#include "cli/capture/pictures.h"
 #include "core/base/rect.h"
 
 #include <pthread.h>

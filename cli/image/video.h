@@ -1,9 +1,18 @@
 /* A video file, whose name's ending decides its format. It has the size of its first frame. */
 #pragma once
 
-#include "cli/image/ffmpeg.h"
 #include "cli/image/output.h"
 #include "cli/image/raster.h"
+#include "core/settings/capture.h"
+
+#include <sys/types.h>
+
+/* An ffmpeg process that turns raw frames into a video. */
+struct ffmpeg {
+    pid_t pid; /* 0 when there is none */
+    int input; /* a stream socket for the R, G, B, X bytes of whole frames */
+    int log;
+};
 
 /* The owner fills in the first two fields and zeroes the rest. */
 struct video {
