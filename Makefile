@@ -267,6 +267,7 @@ SOURCES := $(if $(filter lint,$(MAKECMDGOALS)),$(shell find $(ONLY_FOLDERS) -nam
 
 lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(SOURCES))) | packages
 	@$(if $(SOURCES),clang-format --dry-run --Werror $(SOURCES))
+	@scripts/lint-tests /dev/null $(filter tests/%.c,$(SOURCES))
 	@$(if $(SCRIPTS),shellcheck -x $(SCRIPTS))
 	@echo 'lint: clean'
 # The object tells when a header has changed. Unbounded, the analyzer alone would take ten minutes of one core.

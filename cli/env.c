@@ -40,7 +40,7 @@ static bool line_is_broken;
 static void check_plain(const char *name, const char *value)
 {
     if (strchr(value, '\n') && !line_is_broken) {
-        qb_say("the plain syntax cannot hold the line break in %s", name);
+        qb_error("the plain syntax cannot hold the line break in %s", name);
         line_is_broken = true;
     }
 }

@@ -36,7 +36,7 @@ int main(int argc, char **argv)
         return capture_server_help(argv + 2);
     }
     if (!request_init(&request, argv + (argc > 0), reason, sizeof(reason))) {
-        qb_say("%s", reason);
+        qb_error("%s", reason);
         status = STATUS_TROUBLE;
     } else if (request.help) {
         print_help(request.command);
@@ -47,7 +47,7 @@ int main(int argc, char **argv)
     }
     request_finish(&request);
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        qb_say("cannot write to standard output: %s", strerror(errno));
+        qb_error("cannot write to standard output: %s", strerror(errno));
         return status ? status : STATUS_TROUBLE;
     }
     return status;

@@ -1,7 +1,7 @@
 /* The command line, read against the tables of commands and options. */
 #pragma once
 
-#include "core/settings/areas.h"
+#include "core/settings/option.h"
 #include "core/settings/settings.h"
 
 /* The command's own exit statuses. */
@@ -51,7 +51,7 @@ struct comparison_settings {
 struct request {
     struct qb_settings settings; /* first, so that the layer's option rows apply to a request too */
     unsigned headless;
-    struct qb_size size;
+    struct qb_extent size;
     int timeout; /* in milliseconds, or 0 */
     const char *expect;
     bool update;

@@ -18,7 +18,7 @@
 void *allocated(void *memory)
 {
     if (!memory) {
-        qb_say("out of memory");
+        qb_error("out of memory");
         _exit(STATUS_TROUBLE);
     }
     return memory;

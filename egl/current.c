@@ -1,13 +1,13 @@
 /* Making contexts current, and the calls that act on what is current. */
 #include "egl/entry.h"
 
-#include "core/base/thread_exit.h"
+#include "core/base/host.h"
+#include "core/context/context.h"
 #include "core/context/flush.h"
-#include "core/context/texture.h"
 #include "core/gl/lookup.h"
-#include "core/surface/pixmap.h"
-#include "core/surface/size.h"
-#include "core/swapchain/interval.h"
+#include "core/surface/present.h"
+#include "core/surface/resize.h"
+#include "core/swapchain/swapchain.h"
 #include "egl/call.h"
 #include "egl/context.h"
 #include "egl/surface.h"

@@ -1,7 +1,6 @@
 #include "egl/driver.h"
 
 #include "core/base/util.h"
-#include "core/base/words.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

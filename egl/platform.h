@@ -1,8 +1,8 @@
 /* What differs between window systems. Results are EGL error codes. */
 #pragma once
 
+#include "core/base/host.h"
 #include "core/base/khronos.h"
-#include "core/base/pointer.h"
 #include "core/swapchain/presenter.h"
 #include "egl/config.h"
 

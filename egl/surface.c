@@ -1,8 +1,8 @@
 #include "egl/entry.h"
 
 #include "core/settings/settings.h"
-#include "core/surface/largest.h"
-#include "core/surface/size.h"
+#include "core/surface/lifetime.h"
+#include "core/surface/resize.h"
 #include "egl/call.h"
 #include "egl/surface.h"
 

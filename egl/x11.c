@@ -1,8 +1,8 @@
 /* The X11 and XCB platforms. */
 #include "core/base/map.h"
+#include "core/swapchain/x11/connection.h"
 #include "core/swapchain/x11/dri3.h"
 #include "core/swapchain/x11/presenter.h"
-#include "core/swapchain/x11/request.h"
 #include "egl/surface.h"
 
 #include <X11/Xlib-xcb.h>

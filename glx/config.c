@@ -1,7 +1,7 @@
 #include "glx/config.h"
 
 #include "core/base/util.h"
-#include "core/buffers/union.h"
+#include "core/buffers/config.h"
 
 bool glx_buffers_cover(const struct qb_config *buffers, const struct qb_config *other)
 {

@@ -1,5 +1,5 @@
 /* Binding a thread's context and drawables, and taking them from a Display that closes. */
-#include "core/base/thread_exit.h"
+#include "core/base/host.h"
 #include "core/context/flush.h"
 #include "glx/context.h"
 #include "glx/present.h"

@@ -1,8 +1,9 @@
 #include "glx/drawable.h"
 
 #include "core/base/clock.h"
-#include "core/surface/size.h"
-#include "core/swapchain/x11/request.h"
+#include "core/surface/lifetime.h"
+#include "core/surface/resize.h"
+#include "core/swapchain/x11/connection.h"
 
 #include <pthread.h>
 #include <stdlib.h>

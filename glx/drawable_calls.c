@@ -1,8 +1,8 @@
 /* The calls that create, destroy and describe GLXWindows, GLXPixmaps and pbuffers, and bind pixmaps to textures. */
-#include "core/context/texture.h"
-#include "core/surface/size.h"
-#include "core/swapchain/interval.h"
-#include "core/swapchain/x11/request.h"
+#include "core/context/context.h"
+#include "core/surface/resize.h"
+#include "core/swapchain/swapchain.h"
+#include "core/swapchain/x11/connection.h"
 #include "glx/choice.h"
 #include "glx/present.h"
 #include "glx/visuals.h"

@@ -2,8 +2,8 @@
 
 #include "core/context/flush.h"
 #include "core/settings/log.h"
-#include "core/surface/largest.h"
-#include "core/swapchain/interval.h"
+#include "core/surface/lifetime.h"
+#include "core/swapchain/swapchain.h"
 #include "core/swapchain/x11/presenter.h"
 #include "glx/choice.h"
 #include "glx/visuals.h"
@@ -24,7 +24,7 @@ static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *
     struct qb_surface_request request = {
         .kind = drawable->kind,
         .config = is_bare ? glx_bare_window_buffers(config, buffers, drawable->visual) : buffers,
-        .gains_buffers = is_bare,
+        .upgrades_config = is_bare,
         .size_is_fresh = true,
         .width = drawable->pbuffer.width,
         .height = drawable->pbuffer.height,
@@ -171,7 +171,7 @@ void glx_drawable_present(struct glx_drawable *drawable, struct glx_display *dis
         result = present_once(drawable, area, interval);
     }
     if (result == EGL_BAD_ALLOC && !atomic_exchange(&drawable->complained, true)) {
-        qb_complain("cannot show window 0x%lx: out of memory", drawable->id);
+        qb_error("cannot show window 0x%lx: out of memory", drawable->id);
     }
 }
 

@@ -1,7 +1,7 @@
 #include "glx/screen.h"
 
 #include "core/base/util.h"
-#include "core/buffers/union.h"
+#include "core/buffers/config.h"
 
 #include <limits.h>
 #include <stdlib.h>

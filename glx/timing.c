@@ -4,8 +4,8 @@
  */
 #include "core/base/rect.h"
 #include "core/settings/settings.h"
-#include "core/swapchain/interval.h"
-#include "core/swapchain/x11/request.h"
+#include "core/swapchain/swapchain.h"
+#include "core/swapchain/x11/connection.h"
 #include "glx/present.h"
 
 #include <xcb/randr.h>

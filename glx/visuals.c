@@ -1,10 +1,10 @@
 #include "glx/visuals.h"
 
 #include "core/base/util.h"
-#include "core/buffers/union.h"
+#include "core/buffers/config.h"
 #include "core/settings/settings.h"
+#include "core/swapchain/x11/connection.h"
 #include "core/swapchain/x11/presenter.h"
-#include "core/swapchain/x11/request.h"
 #include "glx/display.h"
 
 #include <xcb/glx.h>

@@ -2,7 +2,7 @@
 
 #include "cli/support.h"
 #include "core/base/clock.h"
-#include "core/base/list.h"
+#include "core/base/util.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 
 #include "cli/capture/call.h"
 #include "core/base/clock.h"
-#include "core/base/list.h"
+#include "core/base/util.h"
 
 #include <errno.h>
 #include <inttypes.h>

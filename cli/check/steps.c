@@ -6,7 +6,7 @@
 #include "core/driver/renderer.h"
 #include "core/pixels/compose.h"
 #include "core/settings/settings.h"
-#include "core/swapchain/path.h"
+#include "core/swapchain/presenter.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -361,7 +361,8 @@ void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struc
     if (target->has_window) {
         run(STEP_SWAP, check_first_frame);
         if (!note_path(wants_dmabuf)) {
-            check_unavailable(outcome, qb_path_get().obstacle ? qb_path_get().obstacle : "shared memory was used");
+            check_unavailable(outcome,
+                              qb_path_get().fallback_reason ? qb_path_get().fallback_reason : "shared memory was used");
             return;
         }
     }
@@ -384,6 +385,6 @@ void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struc
     }
     outcome->step = STEP_COUNT;
     if (target->has_window && wants_dmabuf && strcmp(qb_path_get().name, "shm") == 0) {
-        check_fail(outcome, "later frames fell back to shared memory: %s", qb_path_get().obstacle);
+        check_fail(outcome, "later frames fell back to shared memory: %s", qb_path_get().fallback_reason);
     }
 }

@@ -3,7 +3,7 @@
 
 #include "cli/image/raster.h"
 #include "core/base/rect.h"
-#include "core/settings/areas.h"
+#include "core/settings/option.h"
 
 /* What one step of an 8-bit channel is at 16 bits. */
 enum { DEEP_STEP = 257 };

@@ -72,7 +72,7 @@ static int spawn(pid_t *pid, const char *const *arguments, const int streams[3])
 }
 
 /* It writes to the file that is open as `output`. False with errno set on failure. */
-static bool ffmpeg_start(struct ffmpeg *ffmpeg, enum qb_video_format format, struct qb_size size, int fps, int output)
+static bool ffmpeg_start(struct ffmpeg *ffmpeg, enum qb_video_format format, struct qb_extent size, int fps, int output)
 {
     char size_text[32];
     char fps_text[16];
@@ -165,7 +165,7 @@ bool video_prepare(const char *path, char reason[QB_REASON_SIZE])
 
 static bool begin(struct video *video, const struct qb_raster *frame)
 {
-    video->size = (struct qb_size){frame->width, frame->height};
+    video->size = (struct qb_extent){frame->width, frame->height};
     if (!qb_output_open(&video->output, video->path)) {
         return false;
     }
@@ -207,7 +207,7 @@ static void sample(uint8_t *target, const struct qb_raster *frame, struct qb_rec
 /* The frame's pixels at the video's size, or NULL. */
 static const uint8_t *fit(struct video *video, const struct qb_raster *frame)
 {
-    struct qb_size size = video->size;
+    struct qb_extent size = video->size;
 
     if (frame->width == size.width && frame->height == size.height) {
         return frame->data;

@@ -18,7 +18,7 @@ struct ffmpeg {
 struct video {
     const char *path;
     int fps;
-    struct qb_size size;
+    struct qb_extent size;
     struct qb_output output;
     struct ffmpeg ffmpeg;
     uint8_t *fitted, *planes;   /* room for one frame each, made when needed */

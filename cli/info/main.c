@@ -1,10 +1,9 @@
 /* quadbuf-info, which `quadbuf info` runs on the layer. With --check it only tests the driver. */
 #include "cli/request.h"
 #include "core/driver/driver.h"
-#include "core/driver/mapped.h"
 #include "core/driver/renderer.h"
 #include "core/settings/log.h"
-#include "core/swapchain/path.h"
+#include "core/swapchain/presenter.h"
 
 #include <GL/glx.h>
 #include <stdio.h>
@@ -193,8 +192,8 @@ static void print_path(EGLDisplay display, EGLNativeWindowType window)
 
     if (!swapped || !path.name) {
         puts("  Present path: none, as a window could not be swapped");
-    } else if (path.obstacle) {
-        printf("  Present path: %s (%s)\n", path.name, path.obstacle);
+    } else if (path.fallback_reason) {
+        printf("  Present path: %s (%s)\n", path.name, path.fallback_reason);
     } else {
         printf("  Present path: %s\n", path.name);
     }
@@ -320,8 +319,8 @@ static bool print_displays(void)
 
 static void print_storage(void)
 {
-    const char *for_color = qb_mapped_obstacle(QB_FORMAT_RGB8, false);
-    const char *for_depth = qb_mapped_obstacle(QB_FORMAT_DEPTH24, false);
+    const char *for_color = qb_mapped_fallback_reason(QB_FORMAT_RGB8, false);
+    const char *for_depth = qb_mapped_fallback_reason(QB_FORMAT_DEPTH24, false);
 
     if (for_color) {
         printf("Storage:  portable\nReason:   %s\n", for_color);

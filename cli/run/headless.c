@@ -28,7 +28,7 @@ static bool await_server(struct server *server, int parent_socket)
             return true;
         }
     }
-    qb_say("%s was not ready after %d seconds", server->ops->program, START_PATIENCE / 1000);
+    qb_error("%s was not ready after %d seconds", server->ops->program, START_PATIENCE / 1000);
     return false;
 }
 
@@ -40,7 +40,7 @@ bool headless_start(const struct request *request, const char *directory, int pa
             servers[i] = (struct server){kinds[i], directory, request->size, .ready_fd = -1};
         }
         if (servers[i].ops && !servers[i].ops->start(&servers[i])) {
-            qb_say("cannot start %s: %s", servers[i].ops->program, strerror(errno));
+            qb_error("cannot start %s: %s", servers[i].ops->program, strerror(errno));
             return false;
         }
     }

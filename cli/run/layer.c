@@ -41,11 +41,11 @@ static bool find_files(struct layer *layer)
     layer->vendor_file = layer_path("share/quadbuf/egl_vendor.json");
     layer->info_program = layer_path("lib/quadbuf/quadbuf-info");
     if (!layer->libraries || !layer->vendor_file || !layer->info_program) {
-        qb_say("cannot find the layer: /proc/self/exe: %s", strerror(errno));
+        qb_error("cannot find the layer: /proc/self/exe: %s", strerror(errno));
         return false;
     }
     if (strpbrk(layer->libraries, ":;")) {
-        qb_say("cannot load the layer: a library path cannot hold the colon or semicolon in %s", layer->libraries);
+        qb_error("cannot load the layer: a library path cannot hold the colon or semicolon in %s", layer->libraries);
         return false;
     }
     return true;
@@ -60,12 +60,12 @@ static bool vendors_load(const struct layer *layer)
 
         free(path);
         if (!library || !dlsym(library, vendors[i].entry)) {
-            qb_say("cannot load the layer: %s", dlerror());
+            qb_error("cannot load the layer: %s", dlerror());
             return false;
         }
     }
     if (access(layer->vendor_file, R_OK) != 0) {
-        qb_say("cannot load the layer: %s: %s", layer->vendor_file, strerror(errno));
+        qb_error("cannot load the layer: %s: %s", layer->vendor_file, strerror(errno));
         return false;
     }
     return true;
@@ -91,7 +91,7 @@ static bool driver_may_exist(const char *list)
             return true;
         }
     }
-    qb_say("cannot load the driver: there is no readable file %s", list);
+    qb_error("cannot load the driver: there is no readable file %s", list);
     return false;
 }
 
@@ -100,7 +100,7 @@ static bool find_preload(struct layer *layer)
 {
     layer->preload = formatted("%s/" PRELOAD_NAME, layer->libraries);
     if (access(layer->preload, R_OK) != 0) {
-        qb_say("cannot load the layer: %s: %s", layer->preload, strerror(errno));
+        qb_error("cannot load the layer: %s: %s", layer->preload, strerror(errno));
         return false;
     }
     if (strchr(layer->preload, ' ')) {

@@ -129,7 +129,7 @@ struct program_end program_run(const struct program *program)
     pid_t pid = start(program, &inherited);
     struct program_end end = {.status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_CANNOT_RUN};
     if (pid < 0) {
-        qb_say("cannot run %s: %s", program->arguments[0], errno == ENOENT ? "no such program" : strerror(errno));
+        qb_error("cannot run %s: %s", program->arguments[0], errno == ENOENT ? "no such program" : strerror(errno));
     }
     /* If the reader of our messages has gone, we still have to clear up and give the program's status. */
     signal(SIGPIPE, SIG_IGN);

@@ -106,12 +106,13 @@ bool server_died(struct server *server)
     }
     server->pid = 0;
     if (WIFEXITED(status) && WEXITSTATUS(status) == STATUS_NOT_FOUND) {
-        qb_say("--headless needs %s, which is not installed (package %s)", server->ops->program, server->ops->package);
+        qb_error("--headless needs %s, which is not installed (package %s)", server->ops->program,
+                 server->ops->package);
         return true;
     }
     append_log_end(server, log, sizeof(log));
-    qb_say("%s %s with %s %d%s", server->ops->program, server->address[0] ? "ended early" : "failed to start",
-           WIFEXITED(status) ? "status" : "signal", WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status), log);
+    qb_error("%s %s with %s %d%s", server->ops->program, server->address[0] ? "ended early" : "failed to start",
+             WIFEXITED(status) ? "status" : "signal", WIFEXITED(status) ? WEXITSTATUS(status) : WTERMSIG(status), log);
     return true;
 }
 

@@ -15,7 +15,7 @@ struct server_word {
 struct server {
     const struct server_ops *ops;
     const char *directory; /* private to this user, and removed afterwards */
-    struct qb_size size;
+    struct qb_extent size;
     pid_t pid;    /* 0 when it is not running */
     int ready_fd; /* becomes readable when the server is ready; -1 if it has to be asked again and again */
     char address[SERVER_ADDRESS_SIZE]; /* empty until it is ready */

@@ -9,9 +9,10 @@
 #include "core/driver/renderer.h"
 #include "core/driver/storage.h"
 #include "core/surface/images.h"
-#include "core/surface/pixmap.h"
-#include "core/surface/registry.h"
-#include "core/surface/snapshot.h"
+#include "core/surface/lifetime.h"
+#include "core/surface/present.h"
+#include "core/surface/readback.h"
+#include "core/surface/surface.h"
 
 #include <stdlib.h>
 

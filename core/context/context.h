@@ -11,7 +11,7 @@
 EGLint qb_context_create(EGLenum api, const EGLint *attributes, struct qb_context *share, struct qb_context **result);
 
 /*
- * Gives a new context a config, which decides its initial selection and what a surface with `gains_buffers` gains.
+ * Gives a new context a config, which decides its initial selection and what a surface with `upgrades_config` gains.
  * Without one, its initial selection follows each drawable.
  */
 void qb_context_set_config(struct qb_context *context, const struct qb_config *config);

@@ -1,7 +1,7 @@
 #include "core/context/flush.h"
 
-#include "core/surface/late_drawing.h"
 #include "core/surface/present.h"
+#include "core/surface/resize.h"
 
 void qb_context_disown_drawing(struct qb_context *context)
 {
@@ -71,9 +71,9 @@ EGLint qb_context_flush(struct qb_context *context)
     bool presents = context->draw && context->drawn & QB_SET_FRONT;
 
     context->drawn = 0;
-    if (context->draw && context->draw->late_drawing) {
+    if (context->draw && context->draw->pending_rendering) {
         qb_surface_lock(context->draw);
-        qb_late_drawing_collect(context->draw);
+        qb_pending_rendering_collect(context->draw);
         qb_surface_unlock(context->draw);
     }
     let_go(context);
@@ -143,7 +143,7 @@ static bool is_single_buffered(const struct qb_context *context)
 
     return context->has_config && !context->config.double_buffered &&
            (!(selection.named & QB_SET_BACK) || selection.name == GL_FRONT_AND_BACK) &&
-           (selection.is_initial || context->draw->gains_buffers);
+           (selection.is_initial || context->draw->upgrades_config);
 }
 
 EGLint qb_swap_buffers(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count)

@@ -110,7 +110,8 @@ bool qb_context_sees_srgb(const struct qb_context *context, const struct qb_surf
     if (!surface) {
         return false;
     }
-    const struct qb_config *config = surface->gains_buffers && context->has_config ? &context->config : surface->config;
+    const struct qb_config *config =
+        surface->upgrades_config && context->has_config ? &context->config : surface->config;
 
     return qb_image_formats[qb_color_format_for(surface->config->color, true)].srgb &&
            (config->encoding == QB_ENCODING_SRGB ||

@@ -3,11 +3,9 @@
 #include "core/context/flush.h"
 #include "core/context/view.h"
 #include "core/driver/renderer.h"
-#include "core/surface/gain.h"
 #include "core/surface/images.h"
-#include "core/surface/late_drawing.h"
-#include "core/surface/pixmap.h"
-#include "core/surface/size.h"
+#include "core/surface/present.h"
+#include "core/surface/resize.h"
 
 bool qb_context_check_memory(struct qb_context *context, bool done)
 {
@@ -48,8 +46,8 @@ static struct update lock_and_update(struct qb_context *context, struct qb_surfa
     }
     qb_surface_lock(surface);
     qb_fence_wait_in_context(&surface->fence);
-    if (surface->late_drawing) {
-        qb_late_drawing_collect(surface);
+    if (surface->pending_rendering) {
+        qb_pending_rendering_collect(surface);
     }
     bool is_resized = qb_surface_resize(surface);
 
@@ -295,7 +293,7 @@ void qb_context_end_resolved_read(struct qb_context *context)
 /* Each context adds the buffers that it needs, and limits the images to the kinds that it can use. */
 static bool suit_context(struct qb_context *context, struct qb_surface *surface)
 {
-    if (surface->gains_buffers && context->has_config && !qb_surface_gain(surface, &context->config)) {
+    if (surface->upgrades_config && context->has_config && !qb_surface_upgrade_config(surface, &context->config)) {
         return false;
     }
     struct qb_image_shape shape = surface->shape;

@@ -3,8 +3,8 @@
 #include "core/driver/renderer.h"
 #include "core/driver/storage.h"
 #include "core/surface/images.h"
-#include "core/surface/registry.h"
-#include "core/surface/size.h"
+#include "core/surface/resize.h"
+#include "core/surface/surface.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -177,7 +177,7 @@ static struct qb_view *find_view(struct qb_context *context, struct qb_surface *
         return NULL;
     }
     view->surface = surface;
-    surface->holds++;
+    surface->weak_references++;
     return view;
 }
 
@@ -291,7 +291,7 @@ void qb_views_sweep(struct qb_context *context, bool all)
         empty_view(context, view);
         qb_private_end(context);
         qb_map_remove(&context->views, (uintptr_t)view->surface);
-        qb_surface_drop_hold(view->surface);
+        qb_surface_weak_unref(view->surface);
         free(view);
     }
 }

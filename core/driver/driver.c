@@ -384,10 +384,10 @@ static void report_refusals(void)
         snprintf(reasons + used, sizeof(reasons) - used, "%s%.1023s", i ? "; " : "", vendors[i].refusal);
     }
     if (vendor_count > 0) {
-        qb_complain("no OpenGL driver: %s", reasons);
+        qb_error("no OpenGL driver: %s", reasons);
     } else {
-        qb_complain("no OpenGL driver: %s names no EGL vendor library%s", named ? named : "egl_vendor.d",
-                    named ? "" : " (Mesa's is in the package libegl-mesa0)");
+        qb_error("no OpenGL driver: %s names no EGL vendor library%s", named ? named : "egl_vendor.d",
+                 named ? "" : " (Mesa's is in the package libegl-mesa0)");
     }
 }
 
@@ -396,7 +396,7 @@ static void load(void)
     if (epoch > 0) {
         loaded = restart();
         if (!loaded) {
-            qb_complain("no OpenGL driver: %s cannot start again after this many forks", driver.library);
+            qb_error("no OpenGL driver: %s cannot start again after this many forks", driver.library);
         }
         return;
     }

@@ -419,8 +419,7 @@ static void probe(void)
         qb_driver_install_handlers(start_afresh_in_child);
     }
     if (!usable) {
-        qb_complain("no OpenGL driver: %s gives no desktop GL context with framebuffer objects",
-                    qb_driver_get()->library);
+        qb_error("no OpenGL driver: %s gives no desktop GL context with framebuffer objects", qb_driver_get()->library);
         return;
     }
     const char *reason = decide_storage();

@@ -244,7 +244,7 @@ int qb_vendor_list_devices(struct qb_vendor *vendor)
         vendor->listed = true;
         vendor->device_count = query && query(QB_MAX_DEVICES, handles, &count) ? qb_min(count, QB_MAX_DEVICES) : 0;
         if (vendor->device_count == QB_MAX_DEVICES) {
-            qb_complain("only the first %d devices of %s are tried", QB_MAX_DEVICES, vendor->library);
+            qb_error("only the first %d devices of %s are tried", QB_MAX_DEVICES, vendor->library);
         }
         for (int i = 0; i < vendor->device_count; i++) {
             vendor->devices[i] = qb_vendor_describe_device(vendor, handles[i]);
@@ -334,7 +334,7 @@ static void add_library(struct listing *listing, const char *library)
         skipped |= strcmp(listing->vendors[i].library, library) == 0;
     }
     if (!skipped && listing->count == QB_MAX_VENDORS) {
-        qb_complain("%s is left out: no more than %d EGL vendor libraries are tried", library, QB_MAX_VENDORS);
+        qb_error("%s is left out: no more than %d EGL vendor libraries are tried", library, QB_MAX_VENDORS);
     } else if (!skipped && (listing->vendors[listing->count].library = strdup(library))) {
         listing->count++;
     }
@@ -362,7 +362,7 @@ static bool open_cjson(struct listing *listing)
 
     if (!listing->cjson &&
         !(listing->cjson = qb_library_open("libcjson.so.1", names, QB_COUNT(names), &listing->json))) {
-        qb_complain("cannot read an EGL vendor file: %s", dlerror());
+        qb_error("cannot read an EGL vendor file: %s", dlerror());
     }
     return listing->cjson != NULL;
 }

@@ -1,7 +1,7 @@
 /* The calls at which the layer turns to the window system. */
 #include "core/context/flush.h"
 #include "core/gl/wrapper.h"
-#include "core/surface/size.h"
+#include "core/surface/resize.h"
 
 #include <string.h>
 

@@ -56,6 +56,6 @@ void qb_log(const char *format, ...)
 
     unsigned count = count_line(line);
     if (count <= PRINTED_REPEATS) {
-        qb_say("%s%s", line, count == PRINTED_REPEATS ? " (further repeats are not shown)" : "");
+        qb_info("%s%s", line, count == PRINTED_REPEATS ? " (further repeats are not shown)" : "");
     }
 }

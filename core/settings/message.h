@@ -16,9 +16,6 @@ void qb_error(const char *format, ...) QB_PRINTF(1);
 /* Tells a result. */
 void qb_info(const char *format, ...) QB_PRINTF(1);
 
-#define qb_complain qb_error /* FORWARD */
-#define qb_say qb_info       /* FORWARD */
-
 /* For the command: from now on each error goes to `hook` as well, and to no outer run. */
 void qb_set_error_hook(void (*hook)(const char *line));
 

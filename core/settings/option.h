@@ -1,7 +1,7 @@
 /* Options as table rows: each says how its text is read, and into which field of a struct. */
 #pragma once
 
-#include "core/base/extent.h"
+#include "core/base/rect.h"
 #include "core/settings/text.h"
 
 enum { QB_REASON_SIZE = 512, QB_MAX_QUOTED = 80 };
@@ -20,8 +20,6 @@ enum qb_option_kind {
     QB_OPTION_PATH,    /* const char *, owned; with `words`, it must end in one of them */
     QB_OPTION_PATHS,   /* const char *, owned; colon-separated, and a name without a slash is a library's */
 };
-
-#define qb_size qb_extent /* FORWARD */
 
 enum { QB_MAX_AREAS = 64 };
 

@@ -1,6 +1,6 @@
 #include "core/surface/capture.h"
 
-#include "core/driver/transfer.h"
+#include "core/driver/image.h"
 #include "core/surface/images.h"
 #include "core/surface/readback.h"
 

@@ -52,12 +52,9 @@ struct qb_surface {
     uint64_t number;
 
     /* Atomic. */
-    atomic_int references;          /* at 0 the buffers are freed */
-    union {                         /* FORWARD */
-        atomic_int weak_references; /* at 0 the struct is; each view has one, and all references share one */
-        atomic_int holds;           /* FORWARD */
-    };                              /* FORWARD */
-    atomic_bool has_checked_size;   /* this frame has made its round trip on a suspected resize */
+    atomic_int references;        /* at 0 the buffers are freed */
+    atomic_int weak_references;   /* at 0 the struct is; each view has one, and all references share one */
+    atomic_bool has_checked_size; /* this frame has made its round trip on a suspected resize */
     const struct qb_producer *_Atomic unflushed; /* the last context to draw, until it has flushed */
 
     /* Written under the lock, and read without it. */
@@ -163,10 +160,3 @@ static inline void qb_surface_advance_frame(struct qb_surface *surface, enum qb_
         surface->frame = state;
     }
 }
-
-#define late_drawing pending_rendering                       /* FORWARD */
-#define qb_late_drawing_collect qb_pending_rendering_collect /* FORWARD */
-#define gains_buffers upgrades_config                        /* FORWARD */
-#define qb_surface_gain qb_surface_upgrade_config            /* FORWARD */
-#define qb_surface_drop_hold qb_surface_weak_unref           /* FORWARD */
-#include "core/surface/lifetime.h"                           /* FORWARD */

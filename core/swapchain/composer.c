@@ -1,10 +1,10 @@
 #include "core/swapchain/composer.h"
 
-#include "core/driver/framebuffer.h"
 #include "core/driver/functions.h"
+#include "core/driver/image.h"
 #include "core/driver/quirks.h"
 #include "core/driver/renderer.h"
-#include "core/driver/transfer.h"
+#include "core/driver/storage.h"
 #include "core/swapchain/stereo_shader.h"
 
 #include <stdlib.h>

@@ -25,7 +25,7 @@ static void note_path(const char *name, const char *reason)
     if (!reason) {
         qb_log("presenting through %s", name);
     } else if (qb_settings_get()->present == QB_PRESENT_DMABUF && is_news) {
-        qb_complain("presenting through %s, although dmabuf was asked for: %s", name, reason);
+        qb_error("presenting through %s, although dmabuf was asked for: %s", name, reason);
     } else {
         qb_log("presenting through %s: %s", name, reason);
     }

@@ -149,11 +149,8 @@ void qb_presenter_trim(struct qb_presenter *presenter, const struct qb_present_b
 
 /* Which way frames take to the screen, for --log, `quadbuf info` and `quadbuf check`. The strings last for good. */
 struct qb_path {
-    const char *name;                /* "DRI3", "linux-dmabuf" or "shm"; NULL before the first frame of a window */
-    union {                          /* FORWARD */
-        const char *fallback_reason; /* with "shm": why no dma-buf is used */
-        const char *obstacle;        /* FORWARD */
-    };                               /* FORWARD */
+    const char *name;            /* "DRI3", "linux-dmabuf" or "shm"; NULL before the first frame of a window */
+    const char *fallback_reason; /* with "shm": why no dma-buf is used */
 };
 
 /* The path that a window of this process has taken last. No lock is needed. */

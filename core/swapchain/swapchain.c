@@ -442,7 +442,7 @@ static void read_vblank_mode(void)
         vblank_mode = (enum vblank_mode)(text[0] - '0');
         qb_log("vblank_mode=%s applies to swap intervals", text);
     } else if (text && text[0]) {
-        qb_say("vblank_mode is ignored: it must be 0, 1, 2 or 3");
+        qb_info("vblank_mode is ignored: it must be 0, 1, 2 or 3");
     }
 }
 

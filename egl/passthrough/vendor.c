@@ -5,9 +5,8 @@
  */
 #include "egl/entry.h"
 
-#include "core/base/pointer.h"
+#include "core/base/host.h"
 #include "core/base/util.h"
-#include "core/base/words.h"
 #include "core/driver/driver.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"

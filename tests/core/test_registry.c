@@ -1,6 +1,6 @@
 /* Holds the wrappers against the Khronos registry, so that no command or alias is forgotten. */
 #include "core/base/util.h"
-#include "core/gl/extensions.h"
+#include "core/gl/get.h"
 #include "core/gl/lookup.h"
 #include "tests/support/files.h"
 #include "tests/support/suite.h"

@@ -32,7 +32,7 @@ static void start(int version, struct habits habits)
     EXPECT_SUCCESS(eglSwapInterval(display, 0));
 }
 
-/* Otherwise the compositor may be lent the surface's own images, each with a wl_buffer and a descriptor. */
+/* Otherwise the compositor may be given the surface's own images, each with a wl_buffer and a descriptor. */
 static void always_copy(void)
 {
     setenv("QUADBUF_STORAGE", "portable", 1);

@@ -1,7 +1,7 @@
 /* Any EGL attribute list is either refused with an error of the spec, or gives something that can be built. */
 #include "egl/choice.h"
-#include "egl/context_attributes.h"
-#include "egl/surface_attributes.h"
+#include "egl/context.h"
+#include "egl/surface.h"
 
 #include <EGL/eglext_quadbuf.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* GLX's attribute lists. The first byte picks the screen, and the rest are the ints of a list. */
 #include "core/base/util.h"
 #include "glx/choice.h"
-#include "glx/context_request.h"
-#include "glx/drawable_request.h"
+#include "glx/context.h"
+#include "glx/drawable.h"
 
 #include <stdlib.h>
 #include <string.h>

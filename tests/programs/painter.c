@@ -30,7 +30,7 @@ struct script {
     struct drawable_spec spec;
     bool pbuffer, single, alpha, deep, show, wander;
     int frames, pause, refuse;
-    struct qb_size size, later_size, later_place; /* the later ones hold from frame 2 on */
+    struct qb_extent size, later_size, later_place; /* the later ones hold from frame 2 on */
     enum ending ending;
 };
 

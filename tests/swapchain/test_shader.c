@@ -1,5 +1,5 @@
 /* The stereo shader against the processor's kernels. */
-#include "core/driver/transfer.h"
+#include "core/driver/image.h"
 #include "core/swapchain/composer.h"
 #include "tests/swapchain/rig.h"
 

@@ -132,7 +132,7 @@ START_TEST(a_window_can_be_used_while_its_swap_waits_for_a_refresh)
 }
 END_TEST
 
-/* The test plays a collector whose queue is full: it takes the offer of a frame, and does not answer. */
+/* The test plays a server whose queue is full: it takes the request for a frame, and does not answer. */
 START_TEST(a_window_can_be_used_while_its_swap_waits_for_the_capture)
 {
     static struct fixture fixture;

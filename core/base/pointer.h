@@ -1,2 +1,0 @@
-/* FORWARD */
-#include "core/base/host.h"

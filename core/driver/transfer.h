@@ -1,2 +1,0 @@
-/* FORWARD */
-#include "core/driver/image.h"

@@ -1,1 +1,0 @@
-#include "core/surface/readback.h" /* FORWARD */

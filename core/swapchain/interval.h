@@ -1,1 +1,0 @@
-#include "core/swapchain/swapchain.h" /* FORWARD */

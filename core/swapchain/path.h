@@ -1,1 +1,0 @@
-#include "core/swapchain/presenter.h" /* FORWARD */

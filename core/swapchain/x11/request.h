@@ -1,1 +1,0 @@
-#include "core/swapchain/x11/connection.h" /* FORWARD */

@@ -1,1 +1,0 @@
-#include "egl/context.h" /* FORWARD */

@@ -1,1 +1,0 @@
-#include "egl/surface.h" /* FORWARD */

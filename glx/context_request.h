@@ -1,1 +1,0 @@
-#include "glx/context.h" /* FORWARD */

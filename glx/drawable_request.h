@@ -1,1 +1,0 @@
-#include "glx/drawable.h" /* FORWARD */
