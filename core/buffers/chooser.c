@@ -40,70 +40,36 @@ int qb_chooser_get(const struct qb_chooser *chooser, int attribute)
     return criterion ? chooser->requested[criterion - chooser->rules->criteria] : QB_DONT_CARE;
 }
 
-/* A criterion that can rule a config out. */
-struct condition {
-    int attribute;
-    enum qb_match match;
-    int requested;
-};
-
-/* The rules, reduced to what counts for one attribute list, so that little is left to do for each config. */
-struct plan {
-    const struct qb_chooser_rules *rules;
-    struct condition conditions[QB_MAX_CRITERIA];
-    size_t condition_count;
-    struct qb_sort_key sort_keys[QB_MAX_SORT_KEYS]; /* without the bits that were not requested */
-};
-
-static bool rules_anything_out(const struct condition *condition)
-{
-    return condition->requested != QB_DONT_CARE && condition->match != QB_MATCH_IGNORED &&
-           (condition->match != QB_MATCH_AT_LEAST || condition->requested > 0);
-}
-
-static void plan_init(struct plan *plan, const struct qb_chooser *chooser)
+/* A list that gives a config's ID matches by nothing else. */
+static bool matches(const struct qb_chooser *chooser, const void *config, int id)
 {
     const struct qb_chooser_rules *rules = chooser->rules;
-    bool by_id = qb_chooser_get(chooser, rules->id_attribute) != QB_DONT_CARE;
 
-    *plan = (struct plan){.rules = rules};
+    if (id != QB_DONT_CARE) {
+        return rules->value(config, rules->id_attribute) == id;
+    }
     for (size_t i = 0; i < rules->criterion_count; i++) {
-        struct condition condition = {rules->criteria[i].attribute, rules->criteria[i].match, chooser->requested[i]};
+        enum qb_match match = rules->criteria[i].match;
+        int wanted = chooser->requested[i];
 
-        if (by_id ? condition.attribute == rules->id_attribute : rules_anything_out(&condition)) {
-            plan->conditions[plan->condition_count++] = condition;
+        if (wanted == QB_DONT_CARE || match == QB_MATCH_IGNORED || (match == QB_MATCH_AT_LEAST && wanted <= 0)) {
+            continue;
         }
-    }
-    for (size_t i = 0; i < rules->sort_key_count; i++) {
-        struct qb_sort_key *key = &plan->sort_keys[i];
+        int value = rules->value(config, rules->criteria[i].attribute);
 
-        *key = rules->sort_keys[i];
-        for (size_t j = 0; key->order == QB_MORE_REQUESTED_BITS_FIRST && j < QB_COUNT(key->attributes); j++) {
-            key->attributes[j] = qb_chooser_get(chooser, key->attributes[j]) > 0 ? key->attributes[j] : 0;
-        }
-    }
-}
-
-static bool meets(const struct condition *condition, int value)
-{
-    switch (condition->match) {
-    case QB_MATCH_AT_LEAST:
-        return value >= condition->requested;
-    case QB_MATCH_MASK:
-        return (value & condition->requested) == condition->requested;
-    default:
-        return value == condition->requested;
-    }
-}
-
-static bool matches(const struct plan *plan, const void *config)
-{
-    for (size_t i = 0; i < plan->condition_count; i++) {
-        if (!meets(&plan->conditions[i], plan->rules->value(config, plan->conditions[i].attribute))) {
+        if (match == QB_MATCH_AT_LEAST ? value < wanted : (match == QB_MATCH_MASK ? value & wanted : value) != wanted) {
             return false;
         }
     }
     return true;
+}
+
+static struct qb_sort_key without_unrequested_bits(const struct qb_chooser *chooser, struct qb_sort_key key)
+{
+    for (size_t i = 0; key.order == QB_MORE_REQUESTED_BITS_FIRST && i < QB_COUNT(key.attributes); i++) {
+        key.attributes[i] = qb_chooser_get(chooser, key.attributes[i]) > 0 ? key.attributes[i] : 0;
+    }
+    return key;
 }
 
 /* The config with the smaller rank comes first. */
@@ -143,21 +109,24 @@ int qb_chooser_run(const struct qb_chooser *chooser, const void *configs, int co
     const struct qb_chooser_rules *rules = chooser->rules;
     struct ranked_config *found = malloc((size_t)qb_max(count, 1) * sizeof *found);
     int found_count = 0;
-    struct plan plan;
+    int id = qb_chooser_get(chooser, rules->id_attribute);
+    struct qb_sort_key keys[QB_MAX_SORT_KEYS];
 
     if (!found) {
         return -1;
     }
-    plan_init(&plan, chooser);
+    for (size_t i = 0; i < rules->sort_key_count; i++) {
+        keys[i] = without_unrequested_bits(chooser, rules->sort_keys[i]);
+    }
     for (int index = 0; index < count; index++) {
         const void *config = (const char *)configs + (size_t)index * rules->config_size;
 
-        if (matches(&plan, config)) {
+        if (matches(chooser, config, id)) {
             struct ranked_config *ranked = &found[found_count++];
 
             *ranked = (struct ranked_config){.index = index};
             for (size_t i = 0; i < rules->sort_key_count; i++) {
-                ranked->ranks[i] = rank(rules, &plan.sort_keys[i], config);
+                ranked->ranks[i] = rank(rules, &keys[i], config);
             }
         }
     }

@@ -263,7 +263,7 @@ static void destroy_claimed(struct qb_context *context)
         qb_driver_bind(previous);
     }
     qb_egl.DestroyContext(qb_driver_get()->display, context->handle);
-    qb_recording_abandon(&context->recording);
+    qb_list_unref(context->recording.list);
     leave_group(context->group);
     qb_names_finish(&context->own_framebuffer_names);
     qb_map_finish(&context->views);

@@ -224,12 +224,6 @@ bool qb_recording_end(struct qb_recording *recording, struct qb_lists *lists)
     return kept;
 }
 
-void qb_recording_abandon(struct qb_recording *recording)
-{
-    qb_list_unref(recording->list);
-    *recording = (struct qb_recording){0};
-}
-
 void qb_recording_pause(struct qb_recording *recording)
 {
     if (qb_is_compiling(recording)) {

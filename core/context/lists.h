@@ -139,9 +139,6 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
 /* After the driver has ended the last segment. False if memory ran out at any point. */
 bool qb_recording_end(struct qb_recording *recording, struct qb_lists *lists);
 
-/* For a context that is destroyed before its glEndList. */
-void qb_recording_abandon(struct qb_recording *recording);
-
 /* Ends the driver's list, so that calls are executed and not compiled; and starts the next segment. */
 void qb_recording_pause(struct qb_recording *recording);
 void qb_recording_resume(struct qb_recording *recording, struct qb_lists *lists);

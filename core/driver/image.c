@@ -119,17 +119,7 @@ int qb_strip_rows(int width, int height)
     return qb_renderer_get()->software ? qb_min(qb_max(QB_STRIP_PIXELS / width, 1), height) : height;
 }
 
-/* With a fence, the work between these two follows it on the GPU, and is only flushed. */
-static bool begin(struct qb_meta *meta, struct qb_fence *fence)
-{
-    bool entered = qb_meta_enter(meta);
-
-    if (entered && fence) {
-        qb_fence_wait_in_context(fence);
-    }
-    return entered;
-}
-
+/* With a fence, the work has followed it on the GPU, and is only flushed. */
 static bool end(struct qb_meta *meta, struct qb_fence *fence)
 {
     return fence && qb_fence_advance(fence) ? qb_meta_leave_flushed(meta) : qb_meta_leave(meta);
@@ -161,8 +151,11 @@ static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct 
     int top = area.y + area.height;
     GLuint temporary = 0;
 
-    if (!meta || !begin(meta, fence)) {
+    if (!meta || !qb_meta_enter(meta)) {
         return false;
+    }
+    if (fence) {
+        qb_fence_wait_in_context(fence);
     }
     GLuint to = framebuffer_in(meta, target, &temporary);
     GLuint from = framebuffer_in(meta, source, &temporary);
@@ -229,12 +222,17 @@ bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence)
         qb_fence_wait(fence);
         fence = NULL;
     }
-    if (!begin(image->meta, fence)) {
+    if (!qb_image_enter(image)) {
         return false;
     }
-    bool cleared = qb_image_bind_and_clear(image);
-
-    return end(image->meta, fence) && cleared;
+    if (fence) {
+        qb_fence_wait_in_context(fence);
+    }
+    qb_gl.ClearColor(0, 0, 0, 0);
+    qb_gl.ClearDepth(0);
+    qb_gl.ClearStencil(0);
+    qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
+    return end(image->meta, fence);
 }
 
 bool qb_image_clear(struct qb_image *image)
@@ -244,14 +242,11 @@ bool qb_image_clear(struct qb_image *image)
 
 static bool read_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
 {
-    if (!qb_meta_enter(image->meta)) {
+    if (!qb_image_enter(image)) {
         return false;
     }
-    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
-    if (bound) {
-        qb_gl.ReadPixels(area.x, area.y, area.width, area.height, format, type, data);
-    }
-    return qb_meta_leave(image->meta) && bound;
+    qb_gl.ReadPixels(area.x, area.y, area.width, area.height, format, type, data);
+    return qb_meta_leave(image->meta);
 }
 
 bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data)
@@ -295,18 +290,15 @@ static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum form
 {
     bool twice = type == GL_UNSIGNED_INT_24_8 && qb_has_quirk(QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH);
     uint32_t *depths = twice ? extract_depths(data, (size_t)area.width * (size_t)area.height) : NULL;
-    bool done = (depths || !twice) && qb_meta_enter(image->meta);
+    bool done = (depths || !twice) && qb_image_enter(image);
 
     if (done) {
-        done = qb_image_bind(image, GL_FRAMEBUFFER);
-        if (done) {
-            qb_gl.WindowPos2i(area.x, area.y);
-            qb_gl.DrawPixels(area.width, area.height, format, type, data);
-        }
-        if (done && twice) {
+        qb_gl.WindowPos2i(area.x, area.y);
+        qb_gl.DrawPixels(area.width, area.height, format, type, data);
+        if (twice) {
             qb_gl.DrawPixels(area.width, area.height, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, depths);
         }
-        done = qb_meta_leave(image->meta) && done;
+        done = qb_meta_leave(image->meta);
     }
     free(depths);
     return done;
@@ -344,18 +336,17 @@ bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_
     }
     int rows = qb_strip_rows(area.width, area.height);
     struct qb_pixels strip = allocate_rgba(area.width, rows, qb_image_formats[image->shape.format].opaque);
-    bool done = strip.data && qb_meta_enter(image->meta);
+    bool done = strip.data && qb_image_enter(image);
 
     if (done) {
-        done = qb_image_bind(image, GL_FRAMEBUFFER);
-        for (int y = 0; done && y < area.height; y += rows) {
+        for (int y = 0; y < area.height; y += rows) {
             strip.height = qb_min(rows, area.height - y);
             struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
 
             qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, RGBA_BYTES, strip.data);
             qb_pixels_copy(&part, &strip);
         }
-        done = qb_meta_leave(image->meta) && done;
+        done = qb_meta_leave(image->meta);
     }
     free(strip.data);
     return done;

@@ -162,17 +162,14 @@ void qb_mapped_free(struct qb_image *image)
 /* A whole clear, since any other drawing would cost a shader compilation at start-up. */
 static bool draw_pattern(struct qb_image *image)
 {
-    if (!qb_meta_enter(image->meta)) {
+    if (!qb_image_enter(image)) {
         return false;
     }
-    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
-    if (bound) {
-        qb_gl.ClearColor(0x12 / 255.0F, 0x34 / 255.0F, 0x56 / 255.0F, 0x78 / 255.0F);
-        qb_gl.ClearDepth(0x123456 / (double)0xFFFFFF);
-        qb_gl.ClearStencil(0x78);
-        qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
-    }
-    return qb_meta_leave(image->meta) && bound;
+    qb_gl.ClearColor(0x12 / 255.0F, 0x34 / 255.0F, 0x56 / 255.0F, 0x78 / 255.0F);
+    qb_gl.ClearDepth(0x123456 / (double)0xFFFFFF);
+    qb_gl.ClearStencil(0x78);
+    qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
+    return qb_meta_leave(image->meta);
 }
 
 /* Which of the layouts that the core can read, if any, holds the pattern in this way. */

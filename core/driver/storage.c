@@ -225,14 +225,15 @@ void qb_image_unbind(struct qb_image *image)
     qb_image_release_import(&image->meta->memory_objects, &image->memory_object);
 }
 
-bool qb_image_bind_and_clear(struct qb_image *image)
+bool qb_image_enter(struct qb_image *image)
 {
-    if (!qb_image_bind(image, GL_FRAMEBUFFER)) {
+    if (!qb_meta_enter(image->meta)) {
         return false;
     }
-    qb_gl.ClearColor(0, 0, 0, 0);
-    qb_gl.ClearDepth(0);
-    qb_gl.ClearStencil(0);
-    qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
-    return true;
+    bool bound = qb_image_bind(image, GL_FRAMEBUFFER);
+
+    if (!bound) {
+        qb_meta_leave(image->meta);
+    }
+    return bound;
 }

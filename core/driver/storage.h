@@ -95,5 +95,5 @@ void qb_image_release_import(struct qb_names *memory_objects, GLuint *memory_obj
 bool qb_image_bind(struct qb_image *image, GLenum target);
 void qb_image_unbind(struct qb_image *image);
 
-/* Also inside its meta context: binds the image, and clears it to zeros. */
-bool qb_image_bind_and_clear(struct qb_image *image);
+/* Enters the image's meta context, and binds the image there. The caller leaves it only after success. */
+bool qb_image_enter(struct qb_image *image);

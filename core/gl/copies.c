@@ -144,13 +144,8 @@ static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_
            (!from_surface || qb_context_prepare_read(context));
 }
 
-QB_WRAP(void, BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMETERS))
+QB_WRAP_IN(qb_context_for_call(), BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMETERS), (BLIT_ARGUMENTS))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (!context) {
-        return;
-    }
     /* GL 4.6 section 21.4.1: it is never compiled into a list, though Mesa would (QB_QUIRK_COMPILES_BLITS). */
     bool compiling = qb_is_compiling(&context->recording);
     qb_recording_pause(&context->recording);
@@ -163,12 +158,11 @@ QB_WRAP(void, BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMETERS))
     }
 }
 
-QB_WRAP(void, BlitNamedFramebuffer, "", (GLuint source, GLuint target, BLIT_PARAMETERS))
+QB_WRAP_IN(qb_context_for_call(), BlitNamedFramebuffer, "", (GLuint source, GLuint target, BLIT_PARAMETERS),
+           (source, target, BLIT_ARGUMENTS))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context && prepare_blit(context, !source && context->read, !target && context->draw, qb_max(x0, x1),
-                                qb_max(y0, y1), mask)) {
+    if (prepare_blit(context, !source && context->read, !target && context->draw, qb_max(x0, x1), qb_max(y0, y1),
+                     mask)) {
         real_BlitNamedFramebuffer(source ? qb_framebuffer_name(context, source, false) : context->read_framebuffer,
                                   target ? qb_framebuffer_name(context, target, false) : context->draw_framebuffer,
                                   BLIT_ARGUMENTS);

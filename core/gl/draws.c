@@ -158,14 +158,10 @@ static void draw_primitive_list(struct qb_context *context)
     }
 }
 
-QB_WRAP(void, Begin, "", (GLenum mode))
+QB_WRAP_IN(qb_current, Begin, "", (GLenum mode), (mode))
 {
-    struct qb_context *context = qb_current;
     struct qb_passes passes;
 
-    if (!context) {
-        return;
-    }
     if (qb_draw_is_ready(context) || mode > GL_PATCHES || start_primitive_list(context)) {
         real_Begin(mode);
     } else {

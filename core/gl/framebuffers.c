@@ -62,14 +62,12 @@ QB_WRAP(void, BindFramebufferEXT, "", (GLenum target, GLuint name))
     bind(target, name, real_BindFramebufferEXT);
 }
 
-QB_WRAP(void, DeleteFramebuffers, "EXT OES", (GLsizei count, const GLuint *names))
+QB_WRAP_IN(qb_context_for_call(), DeleteFramebuffers, "EXT OES", (GLsizei count, const GLuint *names), (count, names))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context && count < 0) {
+    if (count < 0) {
         real_DeleteFramebuffers(count, names);
     }
-    for (GLsizei i = 0; context && i < count; i++) {
+    for (GLsizei i = 0; i < count; i++) {
         GLuint name = qb_names_release(context->framebuffer_names, names[i]);
 
         real_DeleteFramebuffers(1, &name);
@@ -326,14 +324,12 @@ static void query_object_attachment(struct qb_context *context, attachment_query
                                      : answer;
 }
 
-QB_WRAP(void, GetFramebufferAttachmentParameteriv, "EXT OES",
-        (GLenum target, GLenum attachment, GLenum parameter, GLint *value))
+QB_WRAP_IN(qb_context_for_call(), GetFramebufferAttachmentParameteriv, "EXT OES",
+           (GLenum target, GLenum attachment, GLenum parameter, GLint *value), (target, attachment, parameter, value))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context && target_is_default(context, target)) {
+    if (target_is_default(context, target)) {
         query_default_attachment(context, target_surface(context, target), attachment, parameter, value);
-    } else if (context) {
+    } else {
         query_object_attachment(context, real_GetFramebufferAttachmentParameteriv, target, attachment, parameter,
                                 value);
     }

@@ -309,15 +309,11 @@ WRAP_GETTER(GetDoublev, "", GLdouble, (GLuint)value)
 WRAP_GETTER(GetFixedv, "OES", GLfixed, qb_is_read_format_query(name) ? (GLuint)value : (GLuint)value << 16)
 
 /* GL_EXT_multiview_draw_buffers: a selection as a location and an index. */
-QB_WRAP(void, GetIntegeri_vEXT, "", (GLenum name, GLuint slot, GLint *pair))
+QB_WRAP_IN(qb_current, GetIntegeri_vEXT, "", (GLenum name, GLuint slot, GLint *pair), (name, slot, pair))
 {
-    struct qb_context *context = qb_current;
     bool reads = name == GL_READ_BUFFER;
     GLint selected = GL_NONE;
 
-    if (!context) {
-        return;
-    }
     if (!has_multiview(context) || (!reads && name != GL_DRAW_BUFFER)) {
         qb_gl.GetIntegeri_v(name, slot, pair);
     } else if (slot >= (reads ? 1 : (GLuint)context->rules.max_draw_slots)) {

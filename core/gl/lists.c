@@ -112,13 +112,8 @@ static void compile_call(struct qb_context *context, GLuint name)
     }
 }
 
-QB_WRAP(void, CallList, "", (GLuint name))
+QB_WRAP_IN(qb_current, CallList, "", (GLuint name), (name))
 {
-    struct qb_context *context = qb_current;
-
-    if (!context) {
-        return;
-    }
     if (name == 0 || context->rules.api != QB_API_COMPAT) {
         real_CallList(name);
     } else if (qb_is_compiling(&context->recording)) {
@@ -214,14 +209,10 @@ static bool compile_calls(struct qb_context *context, const struct offsets *offs
     return false;
 }
 
-QB_WRAP(void, CallLists, "", (GLsizei count, GLenum type, const void *data))
+QB_WRAP_IN(qb_current, CallLists, "", (GLsizei count, GLenum type, const void *data), (count, type, data))
 {
-    struct qb_context *context = qb_current;
     struct offsets offsets = {count, type, data};
 
-    if (!context) {
-        return;
-    }
     bool valid = count > 0 && data && type >= GL_BYTE && type <= GL_4_BYTES && context->rules.api == QB_API_COMPAT;
 
     /* The driver draws text faster when it is given a whole string. */
@@ -248,13 +239,8 @@ QB_WRAP(void, ListBase, "", (GLuint base))
     real_ListBase(base);
 }
 
-QB_WRAP(void, NewList, "", (GLuint name, GLenum mode))
+QB_WRAP_IN(qb_context_for_call(), NewList, "", (GLuint name, GLenum mode), (name, mode))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (!context) {
-        return;
-    }
     if (!name || (mode != GL_COMPILE && mode != GL_COMPILE_AND_EXECUTE) || context->recording.list ||
         context->rules.api != QB_API_COMPAT) {
         real_NewList(name, mode); /* for its error */
@@ -284,15 +270,13 @@ QB_WRAP(void, EndList, "", (void))
     }
 }
 
-QB_WRAP(void, DeleteLists, "", (GLuint first, GLsizei count))
+QB_WRAP_IN(qb_context_for_call(), DeleteLists, "", (GLuint first, GLsizei count), (first, count))
 {
-    struct qb_context *context = qb_context_for_call();
-
-    if (context && (count <= 0 || context->rules.api != QB_API_COMPAT)) {
+    if (count <= 0 || context->rules.api != QB_API_COMPAT) {
         real_DeleteLists(first, count);
         return;
     }
-    for (GLuint name = first; context && name - first < (GLuint)count && name >= first; name++) {
+    for (GLuint name = first; name - first < (GLuint)count && name >= first; name++) {
         qb_lists_delete(&context->group->lists, name);
     }
 }

@@ -40,13 +40,9 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 
 #define WRAP_GENERATOR(function, suffixes, hidden)                                                                     \
-    QB_WRAP(void, function, suffixes, (GLsizei count, GLuint * names))                                                 \
+    QB_WRAP_IN(qb_context_for_call(), function, suffixes, (GLsizei count, GLuint * names), (count, names))             \
     {                                                                                                                  \
-        struct qb_context *context = qb_context_for_call();                                                            \
-                                                                                                                       \
-        if (context) {                                                                                                 \
-            generate(hidden, real_##function, count, names);                                                           \
-        }                                                                                                              \
+        generate(hidden, real_##function, count, names);                                                               \
     }
 
 #define WRAP_PREDICATE(function, suffixes, hidden)                                                                     \
@@ -58,14 +54,12 @@ static GLuint object_name(struct qb_context *context, GLenum kind, GLuint name)
     }
 
 #define WRAP_DELETER(function, suffixes, hidden)                                                                       \
-    QB_WRAP(void, function, suffixes, (GLsizei count, const GLuint *names))                                            \
+    QB_WRAP_IN(qb_context_for_call(), function, suffixes, (GLsizei count, const GLuint *names), (count, names))        \
     {                                                                                                                  \
-        struct qb_context *context = qb_context_for_call();                                                            \
-                                                                                                                       \
-        if (context && (count <= 0 || !names)) {                                                                       \
+        if (count <= 0 || !names) {                                                                                    \
             real_##function(count, names);                                                                             \
         }                                                                                                              \
-        for (GLsizei i = 0; context && names && i < count; i++) {                                                      \
+        for (GLsizei i = 0; names && i < count; i++) {                                                                 \
             real_##function(1, (const GLuint[]){qb_names_release(hidden, names[i])});                                  \
         }                                                                                                              \
     }

@@ -269,12 +269,11 @@ static GLenum name_attachment(GLenum location, GLint index, GLenum *name)
     return GL_NO_ERROR;
 }
 
-QB_WRAP(void, ReadBufferIndexedEXT, "", (GLenum location, GLint index))
+QB_WRAP_IN(qb_context_for_call(), ReadBufferIndexedEXT, "", (GLenum location, GLint index), (location, index))
 {
-    struct qb_context *context = qb_context_for_call();
     GLenum name = GL_NONE;
 
-    if (!context || !can_select(context, false)) {
+    if (!can_select(context, false)) {
         return;
     }
     struct qb_rules rules = qb_context_rules(context, context->read);
@@ -287,13 +286,13 @@ QB_WRAP(void, ReadBufferIndexedEXT, "", (GLenum location, GLint index))
     }
 }
 
-QB_WRAP(void, DrawBuffersIndexedEXT, "", (GLint count, const GLenum *locations, const GLint *indices))
+QB_WRAP_IN(qb_context_for_call(), DrawBuffersIndexedEXT, "",
+           (GLint count, const GLenum *locations, const GLint *indices), (count, locations, indices))
 {
-    struct qb_context *context = qb_context_for_call();
     GLenum names[QB_MAX_DRAW_SLOTS] = {GL_NONE};
     GLenum error = GL_NO_ERROR;
 
-    if (!context || !can_select(context, false)) {
+    if (!can_select(context, false)) {
         return;
     }
     struct qb_rules rules = qb_context_rules(context, context->draw);

@@ -6,6 +6,18 @@
 
 #define QB_EXPAND(...) __VA_ARGS__
 
+/* As QB_WRAP, for a call that does nothing unless `find` gives a context. The body has that as `context`. */
+#define QB_WRAP_IN(find, name, suffixes, parameters, arguments)                                                        \
+    static void in_context_##name(struct qb_context *context, QB_EXPAND parameters);                                   \
+    QB_WRAP(void, name, suffixes, parameters)                                                                          \
+    {                                                                                                                  \
+        struct qb_context *context = find;                                                                             \
+        if (context) {                                                                                                 \
+            in_context_##name(context, QB_EXPAND arguments);                                                           \
+        }                                                                                                              \
+    }                                                                                                                  \
+    static void in_context_##name(struct qb_context *context, QB_EXPAND parameters)
+
 /* Stored in a result before a query. No query gives this value, so it is still there if the driver refused. */
 #define QB_UNANSWERED ((GLint)QB_NO_SUCH_NAME)
 
