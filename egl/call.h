@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "egl/attributes.h"
 #include "egl/driver.h"
 #include "egl/object.h"
 

@@ -1,7 +1,6 @@
 /* Listing, choosing and describing configs (EGL 1.5 section 3.4). */
 #pragma once
 
-#include "egl/attributes.h"
 #include "egl/config.h"
 
 struct egl_choice {

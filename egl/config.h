@@ -1,8 +1,34 @@
-/* EGL configs: which there are, and their attributes. Stereo, aux and single buffering belong to the surface. */
+/* Attribute lists, and configs. Nothing here needs a display. */
 #pragma once
 
 #include "core/buffers/config.h"
 #include "core/driver/driver.h"
+
+/* ---- The attribute lists that programs pass: pairs of EGLint, or since EGL 1.5 of EGLAttrib ---- */
+
+struct egl_attribute {
+    EGLAttrib name, value;
+};
+
+/* A list of either width. At most one pointer is set; with neither, the list is empty. */
+struct egl_attribute_list {
+    const EGLint *narrow;
+    const EGLAttrib *wide;
+};
+
+/* Takes the next pair. False at the end. */
+bool egl_attribute_list_next(struct egl_attribute_list *list, EGLAttrib *name, EGLAttrib *value);
+
+/* A copy as EGLints, for the caller to free. EGL_BAD_PARAMETER if something does not fit in 32 bits. */
+EGLint egl_attribute_list_narrow(struct egl_attribute_list list, EGLint **copy);
+
+/* For messages: appends "EGL_DEPTH_SIZE", or the number of a name that is not known, to the string in `text`. */
+void egl_append_attribute_name(char *text, size_t size, EGLAttrib name);
+
+/* Appends "EGL_DEPTH_SIZE = 32". */
+void egl_append_attribute(char *text, size_t size, struct egl_attribute attribute);
+
+/* ---- Configs. Stereo, aux and single buffering belong to the surface ---- */
 
 /* Five colour variants, seven of depth and stencil, and each sample count. */
 enum { EGL_CONFIG_CAPACITY = 5 * 7 * (1 + QB_MAX_SAMPLE_COUNTS) };

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/context/context.h"
-#include "egl/attributes.h"
 #include "egl/object.h"
 
 enum { EGL_CONTEXT_ATTRIBUTE_ROOM = 16 };

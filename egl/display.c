@@ -283,22 +283,17 @@ static const char client_extensions[] = "EGL_EXT_client_extensions EGL_EXT_devic
                                         "EGL_EXT_device_query EGL_EXT_platform_base "
                                         "EGL_KHR_client_get_all_proc_addresses EGL_KHR_debug";
 
-static const char *client_apis(void)
+static const char *display_string(const struct egl_session *session, EGLint name)
 {
     EGLint apis = egl_driver()->apis;
 
-    return !(apis & EGL_OPENGL_BIT) ? "OpenGL_ES" : apis == EGL_OPENGL_BIT ? "OpenGL" : "OpenGL OpenGL_ES";
-}
-
-static const char *display_string(const struct egl_session *session, EGLint name)
-{
     switch (name) {
     case EGL_VENDOR:
         return "quadbuf";
     case EGL_VERSION:
         return "1.5 quadbuf " QB_VERSION;
     case EGL_CLIENT_APIS:
-        return client_apis();
+        return !(apis & EGL_OPENGL_BIT) ? "OpenGL_ES" : apis == EGL_OPENGL_BIT ? "OpenGL" : "OpenGL OpenGL_ES";
     case EGL_EXTENSIONS:
         return egl_display_extensions(session->has_pixmap_images);
     default:

@@ -183,17 +183,6 @@ static void finish(struct egl_object *object)
 
 const struct egl_class egl_surface_class = {EGL_OBJECT_SURFACE_KHR, EGL_BAD_SURFACE, retire, finish};
 
-/* Toolkits never ask EGL for stereo or aux buffers, so the settings can ask in their place. */
-static void apply_settings(struct egl_surface_attributes *attributes)
-{
-    const struct qb_settings *settings = qb_settings_get();
-
-    if (settings->force_stereo) {
-        attributes->view_count = qb_max(attributes->view_count, 2);
-    }
-    attributes->aux_count = qb_max(attributes->aux_count, settings->aux);
-}
-
 static struct qb_config buffers_of(const struct egl_surface *surface)
 {
     const struct egl_surface_attributes *attributes = &surface->attributes;
@@ -224,8 +213,11 @@ static struct egl_surface *prepare(struct egl_call *call, enum qb_surface_kind k
                      "the config does not support this kind of surface");
     egl_call_check_attribute(call, egl_surface_attributes_parse(&surface->attributes, kind, config, list, &refused),
                              &refused);
+    /* Toolkits never ask EGL for stereo or aux buffers, so the settings can ask in their place. */
     if (kind != QB_SURFACE_PIXMAP) {
-        apply_settings(&surface->attributes);
+        surface->attributes.view_count =
+            qb_max(surface->attributes.view_count, qb_settings_get()->force_stereo ? 2 : 0);
+        surface->attributes.aux_count = qb_max(surface->attributes.aux_count, qb_settings_get()->aux);
     }
     surface->kind = kind;
     surface->config = *config;
@@ -346,18 +338,6 @@ static EGLSurface create_platform_pixmap_ext(EGLDisplay display, EGLConfig confi
                          (struct egl_attribute_list){.narrow = list});
 }
 
-static EGLint open_pbuffer(struct egl_surface *surface)
-{
-    struct qb_surface_request request = {.kind = QB_SURFACE_PBUFFER,
-                                         .config = surface->buffers,
-                                         .width = surface->attributes.width,
-                                         .height = surface->attributes.height,
-                                         .back_names_front = true};
-
-    return surface->attributes.largest ? qb_surface_create_largest(&request, EGL_PBUFFER_PIXEL_LIMIT, &surface->core)
-                                       : qb_surface_create(&request, &surface->core);
-}
-
 static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGLint *list)
 {
     struct egl_call call = egl_call_begin("eglCreatePbufferSurface", display);
@@ -365,7 +345,16 @@ static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGL
         prepare(&call, QB_SURFACE_PBUFFER, config, (struct egl_attribute_list){.narrow = list});
 
     if (surface && egl_call_ok(&call)) {
-        egl_call_check(&call, open_pbuffer(surface), "the pbuffer is larger than the driver or the memory allows");
+        struct qb_surface_request request = {.kind = QB_SURFACE_PBUFFER,
+                                             .config = surface->buffers,
+                                             .width = surface->attributes.width,
+                                             .height = surface->attributes.height,
+                                             .back_names_front = true};
+        EGLint error = surface->attributes.largest
+                           ? qb_surface_create_largest(&request, EGL_PBUFFER_PIXEL_LIMIT, &surface->core)
+                           : qb_surface_create(&request, &surface->core);
+
+        egl_call_check(&call, error, "the pbuffer is larger than the driver or the memory allows");
     }
     return egl_call_end_creation(&call, surface);
 }

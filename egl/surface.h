@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/surface/surface.h"
-#include "egl/attributes.h"
 #include "egl/object.h"
 
 /* What a program can say about a surface, at creation or with eglSurfaceAttrib. Each member is an EGLint. */

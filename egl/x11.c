@@ -1,5 +1,4 @@
 /* The X11 and XCB platforms. */
-#include "core/base/map.h"
 #include "core/swapchain/x11/connection.h"
 #include "core/swapchain/x11/dri3.h"
 #include "core/swapchain/x11/presenter.h"
@@ -16,9 +15,6 @@ struct x11_display {
     struct qb_x11_connection x11;
     bool owned;
 };
-
-/* The Xlib displays that have our close hook. Guarded by egl_lock. */
-static struct qb_map hooked;
 
 static EGLint true_color_visual(const xcb_screen_t *screen, int depth)
 {
@@ -105,31 +101,24 @@ static int on_close_display(Display *display, XExtCodes *codes)
 {
     (void)codes;
     egl_display_disconnect_native(display);
-    egl_lock();
-    qb_map_remove(&hooked, (uintptr_t)display);
-    egl_unlock();
     return 0;
 }
 
+/* Two threads may both add the hook, which does no harm. */
 static bool hook_close(Display *display)
 {
-    egl_lock();
-    bool known = qb_map_get(&hooked, (uintptr_t)display);
-    egl_unlock();
-    if (known) {
-        return true;
+    LockDisplay(display);
+    const _XExtension *extension = display->ext_procs;
+    while (extension && extension->close_display != on_close_display) {
+        extension = extension->next;
     }
-    XExtCodes *codes = XAddExtension(display);
-    if (!codes) {
-        return false;
-    }
-    XESetCloseDisplay(display, codes->extension, on_close_display);
+    UnlockDisplay(display);
+    XExtCodes *codes = extension ? NULL : XAddExtension(display);
 
-    /* If this fails the hook is added again later, which does no harm. */
-    egl_lock();
-    qb_map_set(&hooked, (uintptr_t)display, true);
-    egl_unlock();
-    return true;
+    if (codes) {
+        XESetCloseDisplay(display, codes->extension, on_close_display);
+    }
+    return extension || codes;
 }
 
 static EGLint connect_xlib(void *native, int screen, void **result, struct egl_features *features)

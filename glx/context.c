@@ -324,15 +324,6 @@ static GLXContext create_context_attribs(Display *x_display, GLXFBConfig config,
     return create(x_display, glx_config_from(config), share, attributes, X_GLXCreateContextAttribsARB);
 }
 
-/* Gives up the program's reference, once. The caller holds another, and glx_lock. */
-static void disown(struct glx_context *context)
-{
-    if (!context->destroyed) {
-        context->destroyed = true;
-        context->references--;
-    }
-}
-
 static void destroy_context(Display *x_display, GLXContext handle)
 {
     struct glx_context *context = glx_context_find(handle);
@@ -340,41 +331,35 @@ static void destroy_context(Display *x_display, GLXContext handle)
     /* One that went with its Display is no error: programs clean up in any order. */
     if (context) {
         glx_lock();
-        disown(context);
+        context->references -= !context->destroyed; /* the program's reference, once */
+        context->destroyed = true;
         glx_unlock();
         glx_context_unref(context);
     }
     glx_sweep(glx_display_get(x_display));
 }
 
-/* Gives a reference to one of the Display's contexts that it has destroyed, or NULL once there is none. */
-static struct glx_context *take_context_of(const struct glx_display *display)
-{
-    struct glx_context *found = NULL;
-
-    glx_lock();
-    QB_MAP_FOR_EACH (entry, &contexts) {
-        struct glx_context *context = (struct glx_context *)(uintptr_t)entry->value;
-
-        context->display = context->display == display ? NULL : context->display;
-        if (context->owner == display && !(context->owner = context->display)) {
-            found = context;
-            found->references++;
-            disown(found);
-            break;
-        }
-    }
-    glx_unlock();
-    return found;
-}
-
 void glx_contexts_leave_display(const struct glx_display *display)
 {
-    struct glx_context *context = NULL;
+    struct glx_context *orphan = NULL;
 
-    while ((context = take_context_of(display))) {
-        glx_context_unref(context);
-    }
+    /* The map changes when a context goes, so each pass takes one. */
+    do {
+        orphan = NULL;
+        glx_lock();
+        QB_MAP_FOR_EACH (entry, &contexts) {
+            struct glx_context *context = (struct glx_context *)(uintptr_t)entry->value;
+
+            context->display = context->display == display ? NULL : context->display;
+            if (context->owner == display && !(context->owner = context->display) && !context->destroyed) {
+                context->destroyed = true;
+                orphan = context;
+                break;
+            }
+        }
+        glx_unlock();
+        glx_context_unref(orphan);
+    } while (orphan);
 }
 
 struct glx_display *glx_display_drawing_to(const struct glx_drawable *drawable)
@@ -409,16 +394,7 @@ static int copy(const struct glx_context *source, const struct glx_context *targ
     if (source->request.screen != target->request.screen) {
         return BadMatch;
     }
-    switch (qb_context_copy(source->core, target->core, mask)) {
-    case EGL_SUCCESS:
-        return Success;
-    case EGL_BAD_ACCESS:
-        return BadAccess;
-    case EGL_BAD_ALLOC:
-        return BadAlloc;
-    default:
-        return BadMatch;
-    }
+    return glx_error_from_egl(qb_context_copy(source->core, target->core, mask));
 }
 
 static void copy_context(Display *x_display, GLXContext source, GLXContext target, unsigned long mask)

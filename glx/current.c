@@ -42,11 +42,6 @@ static void release_current(void)
     }
 }
 
-static struct qb_surface *surface_of(const struct glx_drawable *drawable)
-{
-    return drawable ? drawable->surface : NULL;
-}
-
 /* A bare window's config is upgraded with any buffer that a context needs, but its colour depth cannot change. */
 static bool needs_new_surface(const struct glx_drawable *drawable, const struct glx_config *config)
 {
@@ -108,7 +103,8 @@ static int bind_context(struct glx_display *display, GLXDrawable draw, GLXDrawab
     if (error != Success) {
         return error;
     }
-    return glx_error_from_egl(qb_make_current(next->context->core, surface_of(next->draw), surface_of(next->read)));
+    return glx_error_from_egl(qb_make_current(next->context->core, next->draw ? next->draw->surface : NULL,
+                                              next->read ? next->read->surface : NULL));
 }
 
 static Bool bind_or_release(Display *x_display, GLXDrawable draw, GLXDrawable read, GLXContext handle, int request)
@@ -185,7 +181,7 @@ static void release_connection(struct glx_drawable *drawable, const struct glx_d
         glx_lock_wait();
     }
     if (drawable->presenting == display) {
-        glx_drawable_hand_over(drawable, glx_display_drawing_to(drawable));
+        glx_drawable_switch(drawable, glx_display_drawing_to(drawable), true);
     }
 }
 
@@ -242,6 +238,6 @@ void glx_close_display(struct glx_display *display, bool last)
         release_current();
     }
     glx_contexts_leave_display(display);
-    glx_sweep_finish(display);
+    glx_sweep_collect(display, true);
     remove_drawables(display, last);
 }

@@ -117,13 +117,6 @@ static struct glx_server *get_server(Display *x_display)
     return server;
 }
 
-static bool has_config(const struct glx_screen *screen, GLXFBConfig handle)
-{
-    uintptr_t offset = (uintptr_t)handle - (uintptr_t)screen->configs;
-
-    return offset % sizeof *screen->configs == 0 && offset / sizeof *screen->configs < (size_t)screen->config_count;
-}
-
 bool glx_is_config(GLXFBConfig handle)
 {
     bool found = false;
@@ -132,8 +125,10 @@ bool glx_is_config(GLXFBConfig handle)
     for (const struct glx_server *server = servers; server; server = server->next) {
         for (int number = 0; number < server->screen_count; number++) {
             const struct glx_screen *screen = server->screens[number];
+            uintptr_t offset = screen ? (uintptr_t)handle - (uintptr_t)screen->configs : 0;
 
-            found |= screen && has_config(screen, handle);
+            found |= screen && offset % sizeof *screen->configs == 0 &&
+                     offset / sizeof *screen->configs < (size_t)screen->config_count;
         }
     }
     glx_unlock();

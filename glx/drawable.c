@@ -197,7 +197,7 @@ static bool is_idle_window(const struct glx_drawable *drawable, const struct glx
            (drawable->presenting == display || !drawable->presenting);
 }
 
-static void list_idle_windows(struct glx_display *display)
+static void send_probes(struct glx_display *display)
 {
     const struct qb_map *table = &display->server->drawables;
 
@@ -211,11 +211,6 @@ static void list_idle_windows(struct glx_display *display)
         }
     }
     glx_unlock();
-}
-
-static void send_probes(struct glx_display *display)
-{
-    list_idle_windows(display);
     if (display->probe_count == 0) {
         return;
     }
@@ -240,8 +235,7 @@ static void free_window(const struct glx_display *display, const struct glx_prob
     glx_drawable_unref(drawable);
 }
 
-/* Returns whether every reply has come. */
-static bool collect(struct glx_display *display, bool wait)
+bool glx_sweep_collect(struct glx_display *display, bool wait)
 {
     while (display->probe_count > 0) {
         const struct glx_probe *probe = &display->probes[display->probe_count - 1];
@@ -276,9 +270,9 @@ void glx_sweep(struct glx_display *display)
     }
     if (++display->calls_since_sweep * DRAWABLES_FOR_EACH_CALL >= count_drawables(display)) {
         display->calls_since_sweep = 0;
-        collect(display, true);
+        glx_sweep_collect(display, true);
         send_probes(display);
-        collect(display, true);
+        glx_sweep_collect(display, true);
     }
     display->sweeping = false;
 }
@@ -290,29 +284,14 @@ void glx_sweep_without_waiting(struct glx_display *display)
     }
     int64_t now = qb_milliseconds();
 
-    if (collect(display, false) && now >= display->next_sweep) {
+    if (glx_sweep_collect(display, false) && now >= display->next_sweep) {
         display->next_sweep = now + MILLISECONDS_BETWEEN_SWEEPS + (int64_t)count_drawables(display);
         send_probes(display);
     }
     display->sweeping = false;
 }
 
-void glx_sweep_finish(struct glx_display *display)
-{
-    collect(display, true);
-}
-
 /* ---- From the program's XIDs to drawables ---- */
-
-static int screen_of_root(Display *x_display, Window root)
-{
-    int screen = ScreenCount(x_display) - 1;
-
-    while (screen > 0 && RootWindow(x_display, screen) != root) {
-        screen--;
-    }
-    return screen;
-}
 
 int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable)
 {
@@ -328,7 +307,12 @@ int glx_drawable_create_for_window(const struct glx_display *display, Window win
 
     *drawable = NULL;
     if (attributes && geometry) {
-        *drawable = glx_drawable_create(display, QB_SURFACE_WINDOW, screen_of_root(display->x_display, geometry->root));
+        int screen = ScreenCount(display->x_display) - 1;
+
+        while (screen > 0 && RootWindow(display->x_display, screen) != geometry->root) {
+            screen--;
+        }
+        *drawable = glx_drawable_create(display, QB_SURFACE_WINDOW, screen);
         error = *drawable ? Success : BadAlloc;
     }
     if (*drawable) {

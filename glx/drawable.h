@@ -120,5 +120,5 @@ void glx_sweep(struct glx_display *display);
 /* For frequent calls: a few times a second, it reads the replies that have come and asks again. Accepts NULL. */
 void glx_sweep_without_waiting(struct glx_display *display);
 
-/* For a Display that closes: waits for the replies that are due. */
-void glx_sweep_finish(struct glx_display *display);
+/* Reads the replies of a sweep. A Display that closes must `wait` for them. True if all have come. */
+bool glx_sweep_collect(struct glx_display *display, bool wait);

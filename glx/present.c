@@ -53,10 +53,7 @@ static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *
     return EGL_SUCCESS;
 }
 
-/*
- * Call with glx_lock held and `switching` set; the lock is released meanwhile. If there is no new presenter, because
- * `display` is NULL or the native drawable is gone, the old one stays unless `drop_old`.
- */
+/* Call with glx_lock held and `switching` set; the lock is released meanwhile. */
 static EGLint replace_presenter(struct glx_drawable *drawable, struct glx_display *display, bool drop_old)
 {
     struct qb_presenter *presenter = NULL;
@@ -75,11 +72,7 @@ static EGLint replace_presenter(struct glx_drawable *drawable, struct glx_displa
     return result;
 }
 
-/*
- * Call with glx_lock held; it is released meanwhile. A thread that finds a switch under way must not wait, since it
- * may be inside the XLockDisplay that the other is waiting for. It leaves its Display for the other to switch to.
- */
-static EGLint switch_presenter(struct glx_drawable *drawable, struct glx_display *display, bool drop_old)
+EGLint glx_drawable_switch(struct glx_drawable *drawable, struct glx_display *display, bool drop_old)
 {
     if (drawable->switching) {
         drawable->requested = display;
@@ -103,7 +96,7 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
 
     if (result == EGL_SUCCESS && drawable->native && drawable->presenting != display) {
         glx_lock();
-        result = switch_presenter(drawable, display, false);
+        result = glx_drawable_switch(drawable, display, false);
         glx_unlock();
         /* A GLXPixmap outlives the name of its X pixmap. */
         result = result == EGL_BAD_NATIVE_WINDOW && drawable->kind == QB_SURFACE_PIXMAP ? EGL_SUCCESS : result;
@@ -115,7 +108,8 @@ int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *disp
 static bool reconnect(struct glx_drawable *drawable, struct glx_display *display)
 {
     glx_lock();
-    bool reconnected = drawable->kind == QB_SURFACE_WINDOW && switch_presenter(drawable, display, false) == EGL_SUCCESS;
+    bool reconnected =
+        drawable->kind == QB_SURFACE_WINDOW && glx_drawable_switch(drawable, display, false) == EGL_SUCCESS;
     glx_unlock();
     return reconnected;
 }
@@ -146,11 +140,6 @@ int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_d
         reconnect(drawable, display);
     }
     return glx_drawable_prepare(drawable, display, NULL);
-}
-
-void glx_drawable_hand_over(struct glx_drawable *drawable, struct glx_display *heir)
-{
-    switch_presenter(drawable, heir, true);
 }
 
 /* ---- Swapping, GLX_MESA_copy_sub_buffer and the three swap_control extensions ---- */
@@ -231,9 +220,7 @@ static int swap_interval_mesa(unsigned interval)
 
 static int get_swap_interval_mesa(void)
 {
-    const struct glx_current *current = glx_current();
-
-    return current->draw ? qb_max(qb_swap_interval(current->draw->interval), 0) : 0;
+    return glx_current()->draw ? qb_max(qb_swap_interval(glx_current()->draw->interval), 0) : 0;
 }
 
 static int swap_interval_sgi(int interval)

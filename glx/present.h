@@ -11,10 +11,11 @@ int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_d
                                      const struct glx_config *config);
 
 /*
- * Takes the presenter off the connection of a Display that closes, and gives it to `heir`, which may be NULL. Call with
- * glx_lock held and no switch under way; the lock is released meanwhile.
+ * Presents through `display` from now on. If that is NULL or fails, the old presenter stays unless `drop_old`. Call
+ * with glx_lock held; it is released meanwhile. A thread that finds a switch under way must not wait, since it may be
+ * inside the XLockDisplay that the other is waiting for. It leaves its Display for the other to switch to.
  */
-void glx_drawable_hand_over(struct glx_drawable *drawable, struct glx_display *heir);
+EGLint glx_drawable_switch(struct glx_drawable *drawable, struct glx_display *display, bool drop_old);
 
 /*
  * Swaps a drawable that has a surface, or copies `area` unless that is NULL. Another client can destroy or enlarge a

@@ -62,17 +62,6 @@ static xcb_randr_mode_t mode_showing(xcb_connection_t *connection,
     return mode;
 }
 
-static uint64_t greatest_common_divisor(uint64_t a, uint64_t b)
-{
-    while (b != 0) {
-        uint64_t rest = a % b;
-
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 static struct refresh_rate rate_of_mode(const xcb_randr_mode_info_t *mode)
 {
     uint64_t clock = (uint64_t)mode->dot_clock * (mode->mode_flags & XCB_RANDR_MODE_FLAG_INTERLACE ? 2 : 1);
@@ -82,44 +71,39 @@ static struct refresh_rate rate_of_mode(const xcb_randr_mode_info_t *mode)
     if (clock == 0 || pixels == 0) {
         return simulated;
     }
-    uint64_t common = greatest_common_divisor(clock, pixels);
+    uint64_t common = clock; /* becomes the greatest common divisor */
 
+    for (uint64_t other = pixels, rest = 0; other != 0; common = other, other = rest) {
+        rest = common % other;
+    }
     for (clock /= common, pixels /= common; clock > INT32_MAX || pixels > INT32_MAX; clock /= 2) {
         pixels = (pixels + 1) / 2;
     }
     return (struct refresh_rate){(int32_t)clock, (int32_t)pixels};
 }
 
-/* Call with the connection locked. */
-static struct refresh_rate ask_randr(xcb_connection_t *connection, xcb_window_t window, xcb_window_t root)
+/* That of the monitor which shows most of the window, by RandR. Where no mode has timings, as on Xvfb, it is 60 Hz. */
+static struct refresh_rate monitor_rate(const struct glx_display *display, int screen, Window window)
 {
-    xcb_randr_get_screen_resources_current_reply_t *resources =
-        qb_x11_reply(connection, xcb_randr_get_screen_resources_current(connection, root).sequence);
+    xcb_connection_t *connection = display->connection.xcb;
+    xcb_window_t root = (xcb_window_t)RootWindow(display->x_display, screen);
+    xcb_randr_get_screen_resources_current_reply_t *resources = NULL;
     struct refresh_rate rate = simulated;
 
+    qb_x11_lock(&display->connection);
+    if (qb_x11_has_extension(connection, &xcb_randr_id)) {
+        resources = qb_x11_reply(connection, xcb_randr_get_screen_resources_current(connection, root).sequence);
+    }
     if (resources) {
         const xcb_randr_mode_info_t *modes = xcb_randr_get_screen_resources_current_modes(resources);
-        xcb_randr_mode_t mode = mode_showing(connection, resources, locate(connection, window, root));
+        xcb_randr_mode_t mode = mode_showing(connection, resources, locate(connection, (xcb_window_t)window, root));
 
         for (int i = 0; i < resources->num_modes; i++) {
             rate = modes[i].id == mode ? rate_of_mode(&modes[i]) : rate;
         }
     }
-    free(resources);
-    return rate;
-}
-
-/* That of the monitor which shows most of the window, by RandR. Where no mode has timings, as on Xvfb, it is 60 Hz. */
-static struct refresh_rate monitor_rate(const struct glx_display *display, int screen, Window window)
-{
-    xcb_connection_t *connection = display->connection.xcb;
-    struct refresh_rate rate = simulated;
-
-    qb_x11_lock(&display->connection);
-    if (qb_x11_has_extension(connection, &xcb_randr_id)) {
-        rate = ask_randr(connection, (xcb_window_t)window, (xcb_window_t)RootWindow(display->x_display, screen));
-    }
     qb_x11_unlock(&display->connection);
+    free(resources);
     return rate;
 }
 

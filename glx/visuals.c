@@ -61,31 +61,17 @@ static struct qb_config read_minimum(const uint32_t *properties, size_t count, c
     return minimum;
 }
 
-/* NULL if the server has no GLX, or its reply makes no sense. */
-static xcb_glx_get_visual_configs_reply_t *ask_server(const struct glx_display *display, int number)
+static void add_minimums(const struct glx_display *display, int number, const struct qb_driver *driver,
+                         struct glx_visual *visuals, int count)
 {
-    if (!display->opcode) {
-        return NULL;
-    }
     qb_x11_lock(&display->connection);
     unsigned cookie = xcb_glx_get_visual_configs(display->connection.xcb, (uint32_t)number).sequence;
     qb_x11_unlock(&display->connection);
     xcb_glx_get_visual_configs_reply_t *reply = qb_x11_reply(display->connection.xcb, cookie);
+    bool makes_sense = reply && reply->num_properties >= FIRST_PAIR &&
+                       (uint64_t)reply->num_visuals * reply->num_properties <= reply->length;
 
-    if (reply &&
-        (reply->num_properties < FIRST_PAIR || (uint64_t)reply->num_visuals * reply->num_properties > reply->length)) {
-        free(reply);
-        return NULL;
-    }
-    return reply;
-}
-
-static void add_minimums(const struct glx_display *display, int number, const struct qb_driver *driver,
-                         struct glx_visual *visuals, int count)
-{
-    xcb_glx_get_visual_configs_reply_t *reply = ask_server(display, number);
-
-    for (size_t i = 0; reply && i < reply->num_visuals; i++) {
+    for (size_t i = 0; makes_sense && i < reply->num_visuals; i++) {
         const uint32_t *properties = xcb_glx_get_visual_configs_property_list(reply) + i * reply->num_properties;
 
         for (struct glx_visual *visual = visuals; visual < visuals + count; visual++) {
@@ -154,7 +140,9 @@ static struct glx_screen *create_screen(const struct glx_display *display, int n
     if (!visuals) {
         return NULL;
     }
-    add_minimums(display, number, driver, visuals, count);
+    if (display->opcode) {
+        add_minimums(display, number, driver, visuals, count);
+    }
     struct glx_screen *screen = glx_screen_create(number, visuals, count, &options);
     free(visuals);
     return screen;
