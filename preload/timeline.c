@@ -172,7 +172,12 @@ int64_t preload_refresh_time(bool newly_requested)
     return thread.last_refresh;
 }
 
-static void tick(void)
+static void hold(int change)
+{
+    (void)change;
+}
+
+static void tick(int64_t *window_mark)
 {
     int64_t now = preload_now();
     int64_t length = next_frame_length();
@@ -180,6 +185,7 @@ static void tick(void)
     int64_t spun = thread.spin.time == now && thread.spin.gained < length ? thread.spin.gained : 0;
 
     presenting_thread = &thread;
+    *window_mark = frames;
     preload_reach(now - spun + length);
 }
 
@@ -193,4 +199,5 @@ static void reach_refresh(int64_t target_msc, int64_t *ust, int64_t *msc)
     *msc = preload_refresh_at(now);
 }
 
-const struct qb_frame_clock frame_clock __asm__(QB_FRAME_CLOCK_SYMBOL) = {.tick = tick, .reach = reach_refresh};
+const struct qb_frame_clock frame_clock __asm__(QB_FRAME_CLOCK_SYMBOL) = {
+    .presented = tick, .hold = hold, .reach = reach_refresh};

@@ -12,10 +12,30 @@ __attribute__((constructor)) static void look_up(void)
     }
 }
 
-void qb_frame_clock_tick(void)
+void qb_frame_clock_presented(int64_t *window_mark)
 {
     if (preloaded) {
-        preloaded->tick();
+        preloaded->presented(window_mark);
+    }
+}
+
+/* FORWARD */
+void qb_frame_clock_tick(void)
+{
+    qb_frame_clock_presented(&(int64_t){0});
+}
+
+void qb_frame_clock_hold(void)
+{
+    if (preloaded) {
+        preloaded->hold(1);
+    }
+}
+
+void qb_frame_clock_release(void)
+{
+    if (preloaded) {
+        preloaded->hold(-1);
     }
 }
 

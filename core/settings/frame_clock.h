@@ -1,4 +1,7 @@
-/* The layer's side of --deterministic: the virtual clock that the preloaded library keeps for the program. */
+/*
+ * The layer's side of --deterministic: the virtual clock that the preloaded library keeps for the program. Without that
+ * library these functions do nothing.
+ */
 #pragma once
 
 #include <stdbool.h>
@@ -6,15 +9,24 @@
 
 /* The preloaded library exports one of these under the name below. */
 struct qb_frame_clock {
-    void (*tick)(void);
+    void (*presented)(int64_t *window_mark);
+    void (*hold)(int change); /* 1 or -1 */
     /* Moves time on to refresh `target_msc` unless that is past, and gives the time and refresh count then. */
     void (*reach)(int64_t target_msc, int64_t *ust, int64_t *msc);
 };
 
 #define QB_FRAME_CLOCK_SYMBOL "quadbuf_frame_clock"
 
-/* Moves the program's time on by 1/fps. Called once for each presented frame, by the thread that presents it. */
-void qb_frame_clock_tick(void);
+/*
+ * The calling thread has presented a window's frame. If that ends a frame of the program, time moves on by 1/fps.
+ * `window_mark` is kept with the window and starts as 0. This waits for the program's other threads, so hold no lock.
+ */
+void qb_frame_clock_presented(int64_t *window_mark);
+void qb_frame_clock_tick(void); /* FORWARD */
+
+/* Between these, time stands still for every thread, however long that takes. They may nest, on one thread. */
+void qb_frame_clock_hold(void);
+void qb_frame_clock_release(void);
 
 /*
  * The virtual UST (microseconds on the program's CLOCK_MONOTONIC) and MSC, which counts fps refreshes a second.
