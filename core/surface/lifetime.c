@@ -69,28 +69,19 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
     return surface;
 }
 
-static bool is_allowed(struct qb_extent size)
+/* A window that is too large, such as a scrolled canvas, gets the largest buffers that the driver has. */
+static bool fit_driver(enum qb_surface_kind kind, struct qb_extent *size)
 {
     const struct qb_renderer *renderer = qb_renderer_get();
 
-    if (renderer && (size.width > renderer->max_size || size.height > renderer->max_size)) {
-        qb_log("a %dx%d drawable is too large: the driver allows %d a side", size.width, size.height,
+    if (renderer && kind == QB_SURFACE_WINDOW) {
+        *size = qb_extent_min(*size, (struct qb_extent){renderer->max_size, renderer->max_size});
+    } else if (renderer && qb_max(size->width, size->height) > renderer->max_size) {
+        qb_log("a %dx%d drawable is too large: the driver allows %d a side", size->width, size->height,
                renderer->max_size);
         return false;
     }
     return renderer != NULL;
-}
-
-/* A window that is too large, such as a scrolled canvas, gets the largest buffers that the driver has. */
-static struct qb_extent first_size(const struct qb_surface_request *request, const struct qb_swapchain *swapchain)
-{
-    const struct qb_renderer *renderer = qb_renderer_get();
-    struct qb_extent size =
-        request->presenter ? qb_swapchain_size(swapchain) : (struct qb_extent){request->width, request->height};
-
-    return renderer && request->kind == QB_SURFACE_WINDOW
-               ? qb_extent_min(size, (struct qb_extent){renderer->max_size, renderer->max_size})
-               : size;
 }
 
 EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_surface **result)
@@ -101,8 +92,9 @@ EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_sur
     if (status != EGL_SUCCESS) {
         return status;
     }
-    struct qb_extent size = first_size(request, swapchain);
-    struct qb_surface *surface = is_allowed(size) ? new_surface(request, swapchain, size) : NULL;
+    struct qb_extent size =
+        request->presenter ? qb_swapchain_size(swapchain) : (struct qb_extent){request->width, request->height};
+    struct qb_surface *surface = fit_driver(request->kind, &size) ? new_surface(request, swapchain, size) : NULL;
 
     if (!surface) {
         qb_swapchain_destroy(swapchain);

@@ -5,11 +5,61 @@
 #include "core/driver/renderer.h"
 #include "core/driver/storage.h"
 #include "core/settings/settings.h"
-#include "core/swapchain/gbm.h"
 
+#include <dlfcn.h>
 #include <drm_fourcc.h>
+#include <fcntl.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+static struct qb_gbm gbm;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+/* The parent's device belongs to a driver whose threads have stayed behind. */
+static void forget_in_child(void)
+{
+    once = PTHREAD_ONCE_INIT;
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, forget_in_child);
+}
+
+static const char *open_device(void)
+{
+    void *library = dlopen("libgbm.so.1", RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+    bool complete = library != NULL;
+
+#define FIND(name) complete = complete && (gbm.name = (__typeof__(gbm.name))dlsym(library, "gbm_" #name)) != NULL;
+    QB_GBM_FUNCTIONS(FIND)
+#undef FIND
+    if (!complete) {
+        return library ? "libgbm.so.1 is too old" : "libgbm.so.1 cannot be loaded";
+    }
+    int fd = open(qb_driver_get()->drm.render_node, O_RDWR | O_CLOEXEC);
+    if (fd < 0) {
+        return "the driver's render node cannot be opened";
+    }
+    gbm.device = gbm.create_device(fd);
+    if (!gbm.device) {
+        close(fd);
+        return "GBM does not know the driver's device";
+    }
+    return NULL;
+}
+
+static void load(void)
+{
+    gbm.fallback_reason = open_device();
+}
+
+const struct qb_gbm *qb_gbm_get(void)
+{
+    pthread_once(&once, load);
+    return &gbm;
+}
 
 static bool has_extension(const char *name)
 {
@@ -72,27 +122,26 @@ static unsigned find_common_modifiers(const struct qb_dmabuf_format *format, uin
 
 static bool allocate(struct qb_dmabuf *dmabuf, struct qb_extent size, const struct qb_dmabuf_format *format)
 {
-    const struct qb_gbm *gbm = qb_gbm_get();
     uint32_t width = (uint32_t)size.width;
     uint32_t height = (uint32_t)size.height;
     uint64_t modifiers[QB_MAX_MODIFIERS];
     unsigned count = find_common_modifiers(format, modifiers);
 
     dmabuf->bo =
-        count ? gbm->bo_create_with_modifiers(gbm->device, width, height, format->fourcc, modifiers, count) : NULL;
-    dmabuf->modifier = dmabuf->bo ? gbm->bo_get_modifier(dmabuf->bo) : DRM_FORMAT_MOD_INVALID;
+        count ? gbm.bo_create_with_modifiers(gbm.device, width, height, format->fourcc, modifiers, count) : NULL;
+    dmabuf->modifier = dmabuf->bo ? gbm.bo_get_modifier(dmabuf->bo) : DRM_FORMAT_MOD_INVALID;
     /* An implicit layout cannot be described to the display, so the buffer is asked to suit it from the start. */
     if (!dmabuf->bo && format->takes_implicit) {
         dmabuf->bo =
-            gbm->bo_create(gbm->device, width, height, format->fourcc, GBM_BO_USE_RENDERING | GBM_BO_USE_SCANOUT);
+            gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING | GBM_BO_USE_SCANOUT);
     }
     if (!dmabuf->bo && format->takes_implicit) {
-        dmabuf->bo = gbm->bo_create(gbm->device, width, height, format->fourcc, GBM_BO_USE_RENDERING);
+        dmabuf->bo = gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING);
     }
-    dmabuf->plane_count = dmabuf->bo ? gbm->bo_get_plane_count(dmabuf->bo) : 0;
+    dmabuf->plane_count = dmabuf->bo ? gbm.bo_get_plane_count(dmabuf->bo) : 0;
     for (int i = 0; i < qb_min(dmabuf->plane_count, QB_MAX_PLANES); i++) {
-        dmabuf->strides[i] = gbm->bo_get_stride_for_plane(dmabuf->bo, i);
-        dmabuf->offsets[i] = gbm->bo_get_offset(dmabuf->bo, i);
+        dmabuf->strides[i] = gbm.bo_get_stride_for_plane(dmabuf->bo, i);
+        dmabuf->offsets[i] = gbm.bo_get_offset(dmabuf->bo, i);
     }
     return dmabuf->plane_count > 0 &&
            dmabuf->plane_count <= (dmabuf->modifier == DRM_FORMAT_MOD_INVALID ? 1 : QB_MAX_PLANES);
@@ -174,12 +223,12 @@ void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf)
         qb_egl.DestroyImage(qb_driver_get()->display, dmabuf->image.egl_image);
     }
     if (dmabuf->bo) {
-        qb_gbm_get()->bo_destroy(dmabuf->bo);
+        gbm.bo_destroy(dmabuf->bo);
     }
     free(dmabuf);
 }
 
 int qb_dmabuf_export(const struct qb_dmabuf *dmabuf)
 {
-    return qb_gbm_get()->bo_get_fd(dmabuf->bo);
+    return gbm.bo_get_fd(dmabuf->bo);
 }

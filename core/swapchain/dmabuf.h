@@ -4,6 +4,7 @@
 #include "core/base/rect.h"
 #include "core/driver/image.h"
 
+#include <gbm.h>
 #include <sys/types.h>
 
 enum { QB_MAX_PLANES = 4, QB_MAX_MODIFIERS = 64 };
@@ -16,7 +17,23 @@ struct qb_dmabuf_format {
     bool takes_implicit;
 };
 
-struct gbm_bo;
+// clang-format off
+#define QB_GBM_FUNCTIONS(X) \
+    X(create_device) X(bo_create) X(bo_create_with_modifiers) X(bo_destroy) X(bo_get_fd) X(bo_get_modifier) \
+    X(bo_get_offset) X(bo_get_plane_count) X(bo_get_stride_for_plane)
+// clang-format on
+
+#define QB_GBM_MEMBER(name) __typeof__(gbm_##name) *name; // NOLINT(bugprone-macro-parentheses)
+
+/* libgbm is loaded only when a GPU presents, so that a machine without one need not have it. */
+struct qb_gbm {
+    const char *fallback_reason; /* why it cannot be used, or NULL */
+    struct gbm_device *device;   /* on the driver's render node */
+    QB_GBM_FUNCTIONS(QB_GBM_MEMBER)
+};
+
+/* Never NULL. The driver must have a render node. */
+const struct qb_gbm *qb_gbm_get(void);
 
 struct qb_dmabuf {
     struct gbm_bo *bo;

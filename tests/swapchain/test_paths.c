@@ -1,7 +1,6 @@
 /* Which way frames take to the screen, and what they cost on it. */
 #include "core/driver/functions.h"
 #include "core/driver/image.h"
-#include "core/swapchain/gbm.h"
 #include "core/swapchain/presenter.h"
 #include "tests/support/files.h"
 #include "tests/support/x11.h"

@@ -44,7 +44,7 @@ static EGLint status(const struct wayland_presenter *presenter)
 
 static bool has_events(struct qb_presenter *base)
 {
-    return wayland_native_is_resized(&from_base(base)->native);
+    return from_base(base)->native.is_resized;
 }
 
 static EGLint get_size(struct qb_presenter *base, bool exact, struct qb_extent *size)

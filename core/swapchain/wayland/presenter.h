@@ -1,8 +1,7 @@
 /* The Wayland presenter: frames go to a wl_egl_window's surface, through linux-dmabuf or wl_shm. */
 #pragma once
 
-#include "core/swapchain/presenter.h"
-#include "core/swapchain/wayland/globals.h"
+#include "core/swapchain/wayland/connection.h"
 #include "core/swapchain/wayland/window.h"
 
 /*

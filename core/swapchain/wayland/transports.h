@@ -1,7 +1,7 @@
 /* The ways for a buffer to become a wl_buffer: zwp_linux_dmabuf_v1 and wl_shm. */
 #pragma once
 
-#include "core/swapchain/wayland/globals.h"
+#include "core/swapchain/wayland/connection.h"
 
 /* What they need to know of a window. It is the start of the presenter. */
 struct wayland_target {

@@ -80,14 +80,6 @@ void wayland_native_finish(struct wayland_native *native)
     pthread_mutex_destroy(&native->lock);
 }
 
-bool wayland_native_is_resized(struct wayland_native *native)
-{
-    pthread_mutex_lock(&native->lock);
-    bool is_resized = native->is_resized;
-    pthread_mutex_unlock(&native->lock);
-    return is_resized;
-}
-
 bool wayland_native_size(struct wayland_native *native, int *width, int *height)
 {
     pthread_mutex_lock(&native->lock);

@@ -19,14 +19,12 @@ struct wayland_native {
     pthread_mutex_t lock;
     struct wl_egl_window *window; /* NULL once the program has destroyed it */
     struct wayland_geometry wanted;
-    bool is_resized; /* since the size was last asked for */
+    _Atomic bool is_resized; /* since the size was last asked for; may be read without the lock */
 };
 
 /* Takes the window: EGL_SUCCESS, EGL_BAD_NATIVE_WINDOW, or EGL_BAD_ALLOC if it is taken. The struct must not move. */
 EGLint wayland_native_init(struct wayland_native *native, struct wl_egl_window *window, struct wl_surface **surface);
 void wayland_native_finish(struct wayland_native *native);
-
-bool wayland_native_is_resized(struct wayland_native *native);
 
 /* False if the window has been destroyed. */
 bool wayland_native_size(struct wayland_native *native, int *width, int *height);

@@ -1,12 +1,11 @@
-/* A private event queue with waits that end. The program's own queues are never dispatched. */
+/* Our side of the program's connection to a compositor. The program's own queues are never dispatched. */
 #pragma once
 
 #include "core/swapchain/presenter.h"
 
-#include <stdbool.h>
-#include <stdint.h>
 #include <wayland-client.h>
 
+/* A private event queue with waits that end. */
 struct wayland_queue {
     struct wl_display *display;
     struct wl_event_queue *events;
@@ -33,8 +32,8 @@ bool wayland_queue_alive(const struct wayland_queue *queue);
 /* False while a compositor that does not read has let much of the socket fill up. */
 bool wayland_queue_has_room(const struct wayland_queue *queue);
 
-/* Sends what is buffered, without waiting. */
-void wayland_queue_flush(struct wayland_queue *queue);
+/* Sends what is buffered, without waiting. True if the socket is full. */
+bool wayland_queue_flush(struct wayland_queue *queue);
 
 /*
  * Handles the events that have arrived, or else waits for some. False if the connection is broken or the deadline
@@ -51,3 +50,19 @@ void wayland_queue_start_sync(struct wayland_queue *queue);
 
 /* True if the compositor has handled every request so far by the deadline. */
 bool wayland_queue_roundtrip(struct wayland_queue *queue, int64_t deadline);
+
+/* What a compositor offers for presenting. One serves all windows of a connection, and never changes. */
+struct wayland_globals {
+    struct wayland_queue queue;
+    struct wl_shm *shm;
+    struct zwp_linux_dmabuf_v1 *dmabuf;   /* NULL without version 3 */
+    uint32_t dmabuf_name, dmabuf_version; /* as the registry has them */
+    struct qb_dmabuf_format opaque, translucent;
+    dev_t device; /* the compositor's GPU; 0 if it does not tell */
+};
+
+/* False if there is no wl_shm, or no answer. The struct must not move. Finish it even if this fails. */
+bool wayland_globals_init(struct wayland_globals *globals, struct wl_display *display);
+
+/* Accepts a zeroed struct. */
+void wayland_globals_finish(struct wayland_globals *globals);
