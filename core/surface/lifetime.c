@@ -60,6 +60,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
                   .samples = config->samples,
                   .flipped = qb_renderer_get()->flips},
         .swapchain = swapchain,
+        .wayland_surface = request->presenter ? request->presenter->wayland_surface : 0,
     };
     for (int buffer = 0; buffer < QB_BUFFER_COUNT; buffer++) {
         surface->image_of[buffer] = QB_ALL_ZEROS;

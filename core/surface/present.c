@@ -119,7 +119,7 @@ static EGLint present(struct qb_surface *surface, const struct update *update)
     if (status == EGL_SUCCESS && surface->kind != QB_SURFACE_PIXMAP) {
         qb_surface_capture(surface, update->is_frame);
         if (update->is_frame && surface->kind == QB_SURFACE_WINDOW && qb_settings_get()->deterministic) {
-            qb_frame_clock_tick();
+            qb_frame_clock_presented(&surface->clock_mark);
         }
     }
     return status;

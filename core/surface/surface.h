@@ -44,8 +44,11 @@ struct qb_surface {
     unsigned epoch;
     bool back_names_front, size_is_fresh, upgrades_config, resizes_between_frames;
     struct qb_swapchain *swapchain;
+    uint32_t wayland_surface; /* the protocol id of its wl_surface, or 0 */
 
     struct qb_capture_window capture; /* it has locks of its own */
+
+    int64_t clock_mark; /* the frame clock's, which guards it */
 
     /* Guarded by the registry's lock. */
     struct qb_surface *next, **link;

@@ -86,6 +86,7 @@ struct qb_presenter {
     const struct qb_presenter_ops *ops;
     const struct qb_transport *const *transports; /* the best first; ends with NULL */
     uint32_t x11_window;                          /* or 0 */
+    uint32_t wayland_surface;                     /* the protocol id of its wl_surface, or 0 */
     bool resizes_between_frames; /* Wayland's rule: once a frame has been drawn into, a new size waits for the swap */
     enum qb_layout layout;       /* of buffers in memory */
     int row_alignment;           /* in bytes */

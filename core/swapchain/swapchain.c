@@ -339,18 +339,30 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *co
     return commit->status;
 }
 
-void qb_swapchain_finish(struct qb_swapchain *swapchain)
+static void finish(struct qb_swapchain *swapchain, bool always)
 {
     pthread_mutex_lock(&swapchain->lock);
     struct qb_presenter *presenter = ref_presenter(swapchain);
     uint64_t sent = swapchain->sent;
 
-    if (presenter && swapchain->finished != sent) {
+    if (presenter && (always || swapchain->finished != sent)) {
         presenter->ops->finish(presenter);
         swapchain->finished = sent;
     }
     unref_presenter(swapchain, presenter);
     pthread_mutex_unlock(&swapchain->lock);
+}
+
+void qb_swapchain_finish(struct qb_swapchain *swapchain)
+{
+    finish(swapchain, false);
+}
+
+/* On Wayland the first is a round trip, and on X11 the second. */
+void qb_swapchain_round_trip(struct qb_swapchain *swapchain)
+{
+    finish(swapchain, true);
+    qb_swapchain_update_size(swapchain, true);
 }
 
 bool qb_swapchain_is_busy(struct qb_swapchain *swapchain, const struct qb_image *image)

@@ -36,6 +36,10 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *co
 /* Returns when the server shows all that was presented. */
 void qb_swapchain_finish(struct qb_swapchain *swapchain);
 
+/* The same, and then one round trip on the program's connection, so that the server's events so far are in its queue.
+ */
+void qb_swapchain_round_trip(struct qb_swapchain *swapchain);
+
 /* Waits until the display's refresh count has reached `target`, which is 0 or more. X11 windows only. */
 EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters);
 

@@ -254,6 +254,7 @@ static EGLint join_queue(struct wayland_presenter *presenter, struct wl_surface 
     if (!wayland_queue_init(&target->queue, display)) {
         return EGL_BAD_ALLOC;
     }
+    target->base.wayland_surface = wl_proxy_get_id((struct wl_proxy *)surface);
     target->queue.sleeper = &target->base;
     presenter->surface = wayland_queue_wrap(&target->queue, surface);
     return presenter->surface ? status(presenter) : EGL_BAD_ALLOC;
