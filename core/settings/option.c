@@ -1,5 +1,7 @@
 #include "core/settings/option.h"
 
+#include "core/pixels/compose.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -130,6 +132,35 @@ static bool parse_size(struct qb_option_value *value)
     return true;
 }
 
+static bool read_signed(const struct qb_option *option, struct qb_text text, int *result)
+{
+    bool is_negative = text.length > 0 && text.start[0] == '-';
+
+    if (is_negative || (text.length > 0 && text.start[0] == '+')) {
+        text = (struct qb_text){text.start + 1, text.length - 1};
+    }
+    if (!read_bounded(option, text, result)) {
+        return false;
+    }
+    *result = is_negative ? -*result : *result;
+    return true;
+}
+
+static bool parse_offset(struct qb_option_value *value)
+{
+    struct qb_text y = value->text;
+    struct qb_text x;
+    struct qb_offset offset = {0};
+
+    if (!qb_text_next(&y, ',', &x) || !read_signed(value->option, x, &offset.x) ||
+        (y.start && !read_signed(value->option, y, &offset.y))) {
+        return qb_option_expect(value, "X or X,Y, such as 12 or -8,2, with whole numbers from -%d to %d",
+                                value->option->max, value->option->max);
+    }
+    *(struct qb_offset *)value->field = offset;
+    return true;
+}
+
 static bool parse_seconds(struct qb_option_value *value)
 {
     struct qb_text fraction = value->text;
@@ -188,7 +219,7 @@ static const struct {
     [QB_OPTION_WIDE] = {parse_wide, false},  [QB_OPTION_SIZE] = {parse_size, false},
     [QB_OPTION_AREAS] = {parse_area, false}, [QB_OPTION_SECONDS] = {parse_seconds, false},
     [QB_OPTION_TEXT] = {check_text, true},   [QB_OPTION_PATH] = {check_path, true},
-    [QB_OPTION_PATHS] = {check_path, true},
+    [QB_OPTION_PATHS] = {check_path, true},  [QB_OPTION_OFFSET] = {parse_offset, false},
 };
 
 bool qb_option_parse(const struct qb_option *option, const char *text, void *fields, char reason[QB_REASON_SIZE])

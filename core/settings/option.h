@@ -14,6 +14,7 @@ enum qb_option_kind {
     QB_OPTION_NUMBER,  /* int, from `min` to `max` */
     QB_OPTION_WIDE,    /* int64_t, from 0 to UINT32_MAX */
     QB_OPTION_SIZE,    /* struct qb_extent, each side from `min` to `max` */
+    QB_OPTION_OFFSET,  /* struct qb_offset, each part from -`max` to `max` */
     QB_OPTION_AREAS,   /* struct qb_areas: each value adds one, with numbers up to `max` */
     QB_OPTION_SECONDS, /* int, in milliseconds */
     QB_OPTION_TEXT,    /* const char *, owned */

@@ -3,7 +3,9 @@
 #include "core/settings/message.h"
 
 #include <pthread.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define FIELD(member) .offset = offsetof(struct qb_settings, member)
 
@@ -15,6 +17,10 @@ const struct qb_option qb_layer_options[] = {
      .kind = QB_OPTION_CHOICE, .words = qb_stereo_names},
     {"swap-eyes", "QUADBUF_SWAP_EYES", NULL, "show the left eye as the right, and the right as the left",
      FIELD(swap_eyes), .implied = "1"},
+    {"shift", "QUADBUF_SHIFT", "X[,Y]", "move the right eye that many pixels right and down", FIELD(shift),
+     .kind = QB_OPTION_OFFSET, .max = QB_MAX_SHIFT},
+    {"line-filter", "QUADBUF_LINE_FILTER", NULL, "keep thin lines in rows, columns and checkerboard",
+     FIELD(line_filter), .implied = "1"},
     {"force-stereo", "QUADBUF_FORCE_STEREO", NULL, "give two eyes to programs that do not ask for them",
      FIELD(force_stereo), .implied = "1"},
     {"aux", "QUADBUF_AUX", "N", "give every drawable at least N aux buffers (0 to 4)", FIELD(aux),
@@ -82,10 +88,35 @@ void qb_settings_finish(struct qb_settings *settings)
 
 static struct qb_settings process_settings;
 
+/* What a window uses of a struct qb_stereo. It is one word, so that no lock is held when another thread forks. */
+struct window_stereo {
+    int16_t shift_x, shift_y;
+    uint16_t mode;
+    bool swap_eyes, line_filter;
+};
+
+static _Atomic uint64_t process_stereo;
+
+_Static_assert(sizeof(struct window_stereo) == sizeof(process_stereo), "it is copied whole");
+
+static void store_stereo(struct qb_stereo stereo)
+{
+    if ((unsigned)stereo.mode >= QB_STEREO_MODE_COUNT || qb_stereo_needs_monitor(stereo.mode)) {
+        stereo = (struct qb_stereo){.mode = QB_STEREO_LEFT};
+    }
+    const struct window_stereo packed = {(int16_t)stereo.shift.x, (int16_t)stereo.shift.y, (uint16_t)stereo.mode,
+                                         stereo.swap_eyes, stereo.line_filter};
+    uint64_t word;
+
+    memcpy(&word, &packed, sizeof(word));
+    process_stereo = word;
+}
+
 static void read_process_settings(void)
 {
     qb_notify(QB_NOTIFY_USED);
     qb_settings_init(&process_settings);
+    store_stereo(qb_stereo_of(&process_settings));
 }
 
 const struct qb_settings *qb_settings_get(void)
@@ -94,4 +125,22 @@ const struct qb_settings *qb_settings_get(void)
 
     pthread_once(&once, read_process_settings);
     return &process_settings;
+}
+
+struct qb_stereo qb_settings_stereo(void)
+{
+    struct window_stereo packed;
+
+    qb_settings_get();
+    memcpy(&packed, &(uint64_t){process_stereo}, sizeof(packed));
+    return (struct qb_stereo){.mode = (enum qb_stereo_mode)packed.mode,
+                              .swap_eyes = packed.swap_eyes,
+                              .shift = {packed.shift_x, packed.shift_y},
+                              .line_filter = packed.line_filter};
+}
+
+void qb_settings_set_stereo(const struct qb_stereo *stereo)
+{
+    qb_settings_get();
+    store_stereo(*stereo);
 }

@@ -15,6 +15,8 @@ struct qb_settings {
     int device;         /* index among the driver's EGL devices; -1: the driver's own choice */
     enum qb_stereo_mode stereo;
     bool swap_eyes;
+    struct qb_offset shift;
+    bool line_filter;
     bool force_stereo;
     int aux; /* every drawable gets at least this many aux buffers */
     bool log;
@@ -36,3 +38,18 @@ const struct qb_settings *qb_settings_get(void);
 /* What qb_settings_get does once. Paths of files to write become absolute. */
 void qb_settings_init(struct qb_settings *settings);
 void qb_settings_finish(struct qb_settings *settings);
+
+static inline struct qb_stereo qb_stereo_of(const struct qb_settings *settings)
+{
+    return (struct qb_stereo){.mode = settings->stereo,
+                              .swap_eyes = settings->swap_eyes,
+                              .shift = settings->shift,
+                              .line_filter = settings->line_filter};
+}
+
+/*
+ * How this process's windows show two eyes: as the variables say, until the command says otherwise. A mode that needs
+ * a monitor shows the left eye. Any thread may call both, and neither waits.
+ */
+struct qb_stereo qb_settings_stereo(void);
+void qb_settings_set_stereo(const struct qb_stereo *stereo);

@@ -35,7 +35,7 @@ static struct qb_image *create_scratch(const struct qb_image_shape *shape)
 
 bool qb_composer_is_mono(const struct qb_composer *composer, const struct qb_frame *frame)
 {
-    return !frame->eyes[1] || (frame->eyes[0] == frame->eyes[1] && qb_stereo_keeps_mono(composer->stereo.mode));
+    return !frame->eyes[1] || (frame->eyes[0] == frame->eyes[1] && qb_stereo_keeps_mono(&composer->stereo));
 }
 
 /* A single-sample image that holds `area` (y from the bottom) of one eye; or NULL. */
@@ -74,12 +74,67 @@ static bool blit_upside_down(struct qb_image *target, struct qb_image *source)
     return true;
 }
 
+/* The shader of the process's meta context, whose lock guards it. */
+static struct {
+    bool is_tried, is_ready, can_skip_decoding;
+    unsigned epoch;
+    struct qb_stereo_shader shader;
+} gpu;
+
+/* The bytes of an sRGB image are wanted as they are. */
+static void bind_eye(GLenum unit, GLuint texture, const struct qb_image *image)
+{
+    qb_gl.ActiveTexture(unit);
+    qb_gl.BindTexture(GL_TEXTURE_2D, texture);
+    gpu.shader.gl.TexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST);
+    gpu.shader.gl.TexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MAG_FILTER, GL_NEAREST);
+    if (gpu.can_skip_decoding) {
+        gpu.shader.gl.TexParameteri(GL_TEXTURE_2D, GL_TEXTURE_SRGB_DECODE_EXT, GL_SKIP_DECODE_EXT);
+    }
+    qb_gl.EGLImageTargetTexture2DOES(GL_TEXTURE_2D, image->egl_image);
+}
+
+static bool draw_by_shader(struct qb_extent target_size, const struct qb_image *left, const struct qb_image *right,
+                           const struct qb_stereo *stereo, bool opaque)
+{
+    const struct qb_format_info *format = &qb_image_formats[left->shape.format];
+    const struct qb_extent size = {left->shape.width, left->shape.height};
+    const struct qb_stereo_pass pass = {stereo,
+                                        size,
+                                        target_size,
+                                        qb_extent_rect(size),
+                                        .eyes_top_first = left->shape.flipped,
+                                        .target_top_first = true,
+                                        .opaque = opaque || format->opaque};
+    GLuint textures[2] = {0};
+
+    if (!gpu.is_tried || gpu.epoch != qb_driver_epoch()) {
+        gpu.is_tried = true;
+        gpu.epoch = qb_driver_epoch();
+        gpu.is_ready = qb_stereo_shader_init(&gpu.shader, qb_driver_function);
+        gpu.can_skip_decoding = qb_driver_has_extension("GL_EXT_texture_sRGB_decode");
+    }
+    if (!gpu.is_ready || (format->srgb && !gpu.can_skip_decoding)) {
+        return false;
+    }
+    qb_gl.GenTextures(2, textures);
+    bind_eye(GL_TEXTURE1, textures[1], right);
+    bind_eye(GL_TEXTURE0, textures[0], left);
+
+    bool done = qb_stereo_shader_draw(&gpu.shader, &pass);
+
+    qb_gl.DeleteTextures(2, textures);
+    return done;
+}
+
 bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame *frame, struct qb_image *target,
                              bool opaque)
 {
     static const struct qb_stereo left_only = {.mode = QB_STEREO_LEFT};
+    const struct qb_extent target_size = {target->shape.width, target->shape.height};
     bool is_mono = qb_composer_is_mono(composer, frame);
-    bool blits = is_mono && (!opaque || qb_image_formats[frame->eyes[0]->shape.format].opaque);
+    bool blits = is_mono && qb_extent_equal(target_size, frame->size) &&
+                 (!opaque || qb_image_formats[frame->eyes[0]->shape.format].opaque);
 
     if (!blits && qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER)) {
         return false;
@@ -96,7 +151,7 @@ bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame
 
     bool done = qb_image_bind(target, GL_FRAMEBUFFER) &&
                 (blits ? blit_upside_down(target, left)
-                       : qb_stereo_shader_draw(left, right, is_mono ? &left_only : &composer->stereo, opaque));
+                       : draw_by_shader(target_size, left, right, is_mono ? &left_only : &composer->stereo, opaque));
 
     return (qb_fence_advance(frame->fence) ? qb_meta_leave_flushed : qb_meta_leave)(target->meta) && done;
 }
@@ -156,7 +211,8 @@ bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame
     if (!is_mono && !is_exact && uses_shader && compose_and_read_back(composer, frame, target, area)) {
         return true;
     }
-    struct qb_rect from_bottom = qb_rect_flip(area, frame->size.height);
+    struct qb_rect needed = !is_mono && qb_stereo_rearranges(&composer->stereo) ? qb_extent_rect(frame->size) : area;
+    struct qb_rect from_bottom = qb_rect_flip(needed, frame->size.height);
     struct qb_image *left = resolve(composer, frame, 0, from_bottom);
     struct qb_image *right = is_mono ? left : resolve(composer, frame, 1, from_bottom);
 
@@ -166,8 +222,8 @@ bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame
     }
     /* The kernels need both eyes in one layout. */
     bool in_place = right && left->pixels.data && right->pixels.data && left->pixels.layout == right->pixels.layout;
-    if (!right || !map_eye(composer, left, 0, in_place, area, &eyes[0]) ||
-        !map_eye(composer, right, 1, in_place, area, &eyes[1])) {
+    if (!right || !map_eye(composer, left, 0, in_place, needed, &eyes[0]) ||
+        !map_eye(composer, right, 1, in_place, needed, &eyes[1])) {
         return false;
     }
     qb_compose(target, &eyes[0], &eyes[1], &composer->stereo, area);

@@ -28,8 +28,8 @@ bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame
                       struct qb_rect area, bool is_exact);
 
 /*
- * Draws all of the picture into a shared image of the frame's size, with the top row at GL's row 0. The GPU does it
- * behind the frame's fence, which then moves behind that. False if the driver cannot.
+ * Draws the picture over all of a shared image, with the top row at GL's row 0; a frame of another size is fitted. The
+ * GPU does it behind the frame's fence, which then moves behind that. False if the driver cannot.
  */
 bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame *frame, struct qb_image *target,
                              bool opaque);

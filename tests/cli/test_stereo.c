@@ -12,6 +12,8 @@ struct view {
     bool swapped;
     int width, height, frame;
     int x, y; /* of the window on the screen */
+    struct qb_offset shift;
+    bool filtered;
 };
 
 static const struct anaglyph {
@@ -32,7 +34,29 @@ static const struct anaglyph {
 
 static double eye_at(const struct view *view, bool right, int x, int y, int channel)
 {
+    x -= right ? view->shift.x : 0;
+    y -= right ? view->shift.y : 0;
+    if (x < 0 || x >= view->width || y < 0 || y >= view->height) {
+        return 0;
+    }
     return pattern_at(right != view->swapped ? QB_CAPTURE_RIGHT : QB_CAPTURE_LEFT, view->frame, x, y, channel);
+}
+
+/* A quarter of each neighbour across, and then the same down, as far as the mode alternates in those directions. */
+static double filtered_at(const struct view *view, bool right, int x, int y, int channel)
+{
+    int across = strcmp(view->mode, "rows") != 0, down = strcmp(view->mode, "columns") != 0;
+    double rows[3];
+
+    for (int i = 0; i < 3; i++) {
+        int row = qb_max(0, qb_min(y + (i - 1) * down, view->height - 1));
+
+        rows[i] =
+            round((eye_at(view, right, qb_max(x - across, 0), row, channel) + 2 * eye_at(view, right, x, row, channel) +
+                   eye_at(view, right, qb_min(x + across, view->width - 1), row, channel)) /
+                  4);
+    }
+    return round((rows[0] + 2 * rows[1] + rows[2]) / 4);
 }
 
 static double dubois_at(const struct view *view, const int factors[6], int x, int y)
@@ -75,6 +99,22 @@ static double squeezed_at(const struct view *view, bool across, int x, int y, in
                 2);
 }
 
+/* In a window whose sides are multiples of 4, each eye has half its size, and a pixel is the mean of four. */
+static double halved_at(const struct view *view, bool across, int x, int y, int channel)
+{
+    bool right = across ? x >= view->width / 2 : y >= view->height / 2;
+    int from_x = 2 * (across ? x % (view->width / 2) : x - view->width / 4);
+    int from_y = 2 * (across ? y - view->height / 4 : y % (view->height / 2));
+    double rows[2];
+
+    for (int i = 0; i < 2; i++) {
+        rows[i] = ceil(
+            (eye_at(view, right, from_x, from_y + i, channel) + eye_at(view, right, from_x + 1, from_y + i, channel)) /
+            2);
+    }
+    return ceil((rows[0] + rows[1]) / 2);
+}
+
 static double expected_at(const struct view *view, int x, int y, int channel)
 {
     const struct {
@@ -93,10 +133,11 @@ static double expected_at(const struct view *view, int x, int y, int channel)
     }
     for (size_t i = 0; i < QB_COUNT(choices); i++) {
         if (strcmp(view->mode, choices[i].name) == 0) {
-            return eye_at(view, choices[i].parity % 2, x, y, channel);
+            return (view->filtered ? filtered_at : eye_at)(view, choices[i].parity % 2, x, y, channel);
         }
     }
-    return squeezed_at(view, strcmp(view->mode, "side-by-side") == 0, x, y, channel);
+    return (strstr(view->mode, "full") ? halved_at : squeezed_at)(view, strstr(view->mode, "side-by-side"), x, y,
+                                                                  channel);
 }
 
 /* The painter also checks that each eye still reads back as it was drawn. */
@@ -105,9 +146,10 @@ static void check_view(struct view view, const char *painter_options)
     double tolerance = strstr(view.mode, "dubois") ? 1.5 : 0.51;
     size_t size;
 
-    SHELL(path_format("quadbuf run --stereo %s --swap-eyes=%d --capture o --frames %d painter --stereo --show "
-                      "--size=%dx%d --frames=%d %s >shown",
-                      view.mode, view.swapped, view.frame, view.width, view.height, view.frame, painter_options)
+    SHELL(path_format("quadbuf run --stereo %s --swap-eyes=%d --shift %d,%d --line-filter=%d --capture o --frames %d "
+                      "painter --stereo --show --size=%dx%d --frames=%d %s >shown",
+                      view.mode, view.swapped, view.shift.x, view.shift.y, view.filtered, view.frame, view.width,
+                      view.height, view.frame, painter_options)
               .text,
           0, "quadbuf: saved 1 picture in o\n");
     uint32_t *shown = (void *)read_file("shown", &size);
@@ -129,29 +171,37 @@ static void check_view(struct view view, const char *painter_options)
     free(saved.data);
 }
 
+static void check_each_mode(int parity, const char *painter_options)
+{
+    for (enum qb_stereo_mode mode = 0; mode < QB_STEREO_MODE_COUNT; mode++) {
+        int odd = strstr(qb_stereo_names[mode], "full") ? 0 : parity;
+
+        if (!qb_stereo_needs_monitor(mode)) {
+            check_view((struct view){qb_stereo_names[mode], (int)mode % 2 == parity, 72 - odd, 24 - odd, .frame = 1},
+                       painter_options);
+        }
+    }
+}
+
 /* Between them, the two servers see each mode with and without --swap-eyes, and at an odd and an even size. */
 START_TEST(x11_shows_each_mode)
 {
-    for (int i = 0; qb_stereo_names[i]; i++) {
-        check_view((struct view){qb_stereo_names[i], i % 2 == 1, 71, 23, .frame = 1}, "");
-    }
+    check_each_mode(1, "");
 }
 END_TEST
 
 START_TEST(wayland_shows_each_mode)
 {
-    for (int i = 0; qb_stereo_names[i]; i++) {
-        check_view((struct view){qb_stereo_names[i], i % 2 == 0, 70, 22, .frame = 1}, "--on=wayland");
-    }
+    check_each_mode(0, "--on=wayland");
 }
 END_TEST
 
 START_TEST(moving_a_window_keeps_each_eye_on_its_own_lines_of_the_screen)
 {
-    check_view((struct view){"rows", false, 30, 20, 2, 4, 7}, "--move=4x7");
-    check_view((struct view){"columns", false, 30, 20, 2, 7, 4}, "--move=7x4");
-    check_view((struct view){"checkerboard", false, 30, 20, 2, 3, 8}, "--move=3x8");
-    check_view((struct view){"checkerboard", true, 30, 20, 2, 3, 5}, "--move=3x5");
+    check_view((struct view){"rows", false, 30, 20, 2, .x = 4, .y = 7}, "--move=4x7");
+    check_view((struct view){"columns", false, 30, 20, 2, .x = 7, .y = 4}, "--move=7x4");
+    check_view((struct view){"checkerboard", false, 30, 20, 2, .x = 3, .y = 8}, "--move=3x8");
+    check_view((struct view){"checkerboard", true, 30, 20, 2, .x = 3, .y = 5}, "--move=3x5");
 }
 END_TEST
 

@@ -87,6 +87,9 @@ static struct color model(const struct qb_stereo *stereo, const struct qb_pixels
     case QB_STEREO_LEFT:
     case QB_STEREO_RIGHT:
         return here[stereo->mode == QB_STEREO_RIGHT];
+    case QB_STEREO_DUAL:
+    case QB_STEREO_FRAME_SEQUENTIAL:
+        return here[stereo->turn];
     default:
         return anaglyph(stereo->mode, here);
     }
@@ -128,13 +131,24 @@ static void check_composition(const struct qb_stereo *stereo, int width, int hei
     free(expected.memory);
 }
 
+/* Mode `index` of those that do not scale, or QB_STEREO_MODE_COUNT after the last. test_fit.c has the others. */
+static enum qb_stereo_mode unscaled_mode(int index)
+{
+    enum qb_stereo_mode mode = 0;
+
+    while (mode < QB_STEREO_MODE_COUNT && (qb_stereo_rules[mode].method == QB_METHOD_FULL_HALVES || index-- > 0)) {
+        mode++;
+    }
+    return mode;
+}
+
 START_TEST(a_mode_writes_its_picture_in_the_area_and_nothing_else)
 {
     static const int places[] = {0, 1, -1, -2, 777, INT_MAX, INT_MIN};
 
     for (int round = 0; round < 100; round++) {
-        struct qb_stereo stereo = {(enum qb_stereo_mode)_i, noise_below(2), places[noise_below(QB_COUNT(places))],
-                                   places[noise_below(QB_COUNT(places))]};
+        struct qb_stereo stereo = {unscaled_mode(_i), noise_below(2), places[noise_below(QB_COUNT(places))],
+                                   places[noise_below(QB_COUNT(places))], .turn = noise_below(2)};
         int width = 1 + noise_below(round < 30 ? 5 : 600), height = 1 + noise_below(7);
         int x = noise_below(width), y = noise_below(height);
 
@@ -186,19 +200,24 @@ START_TEST(modes_report_their_properties_truly)
     for (enum qb_stereo_mode mode = 0; mode < QB_STEREO_MODE_COUNT; mode++) {
         uint8_t *mono = composed(&left, &left.pixels, &left.pixels, (struct qb_stereo){.mode = mode});
         uint8_t *here = composed(&left, &left.pixels, &right.pixels, (struct qb_stereo){.mode = mode});
-        uint8_t *across = composed(&left, &left.pixels, &right.pixels, (struct qb_stereo){mode, false, 1, 0});
-        uint8_t *down = composed(&left, &left.pixels, &right.pixels, (struct qb_stereo){mode, false, 0, 1});
+        uint8_t *across = composed(&left, &left.pixels, &right.pixels, (struct qb_stereo){mode, .screen_x = 1});
+        uint8_t *down = composed(&left, &left.pixels, &right.pixels, (struct qb_stereo){mode, .screen_y = 1});
 
-        ck_assert_int_eq(qb_stereo_keeps_mono(mode), memcmp(mono, left.memory, left.size) == 0);
+        ck_assert_int_eq(qb_stereo_keeps_mono(&(struct qb_stereo){.mode = mode}),
+                         memcmp(mono, left.memory, left.size) == 0);
         ck_assert_int_eq(qb_stereo_is_anchored(mode),
                          memcmp(here, across, left.size) != 0 || memcmp(here, down, left.size) != 0);
-        ck_assert_int_eq(qb_stereo_moves_pixels(mode), mode == QB_STEREO_SIDE_BY_SIDE || mode == QB_STEREO_TOP_BOTTOM);
+        ck_assert_int_eq(qb_stereo_moves_pixels(mode), strstr(qb_stereo_names[mode], "side") ||
+                                                           strstr(qb_stereo_names[mode], "top") ||
+                                                           mode == QB_STEREO_FRAME_PACKING);
         free(mono);
         free(here);
         free(across);
         free(down);
     }
-    ck_assert(qb_stereo_keeps_mono(QB_STEREO_RED_CYAN));
+    ck_assert(qb_stereo_keeps_mono(&(struct qb_stereo){QB_STEREO_RED_CYAN, .line_filter = true}));
+    ck_assert(!qb_stereo_keeps_mono(&(struct qb_stereo){QB_STEREO_RED_CYAN, .shift.x = 1}));
+    ck_assert(!qb_stereo_keeps_mono(&(struct qb_stereo){QB_STEREO_ROWS, .line_filter = true}));
     free(left.memory);
     free(right.memory);
 }
@@ -206,7 +225,9 @@ END_TEST
 
 TEST_CASE(compose)
 {
-    tcase_add_loop_test(tests, a_mode_writes_its_picture_in_the_area_and_nothing_else, 0, QB_STEREO_MODE_COUNT);
+    for (int i = 0; unscaled_mode(i) < QB_STEREO_MODE_COUNT; i++) {
+        tcase_add_loop_test(tests, a_mode_writes_its_picture_in_the_area_and_nothing_else, i, i + 1);
+    }
     tcase_add_test(tests, dubois_shows_a_white_eye_in_the_colour_of_its_lens);
     tcase_add_test(tests, modes_report_their_properties_truly);
 }
