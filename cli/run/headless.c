@@ -53,6 +53,18 @@ bool headless_start(const struct request *request, const char *directory, int pa
     return true;
 }
 
+bool headless_check(void)
+{
+    bool alive = true;
+
+    for (size_t i = 0; i < QB_COUNT(servers); i++) {
+        if (servers[i].ops && server_died(&servers[i])) {
+            alive = false;
+        }
+    }
+    return alive;
+}
+
 void headless_stop(void)
 {
     for (int i = 0; i < SERVER_COUNT; i++) {

@@ -15,6 +15,9 @@ struct headless_addresses {
 bool headless_start(const struct request *request, const char *directory, int parent_socket,
                     struct headless_addresses *addresses);
 
+/* In the supervisor: false if a server has ended by itself, which is reported once. */
+bool headless_check(void);
+
 /* In the supervisor: ends whatever headless_start has started, even if that failed. */
 void headless_stop(void);
 
