@@ -21,6 +21,7 @@ struct qb_wrapper {
 
 void qb_wrapper_register(struct qb_wrapper *row);
 
+// NOLINTBEGIN(bugprone-macro-parentheses)
 /* Opens the definition of wrap_NAME, which may call the driver as real_NAME. It registers itself when the core loads.
  */
 #define QB_WRAP(result, name, suffixes, parameters)                                                                    \
@@ -32,3 +33,4 @@ void qb_wrapper_register(struct qb_wrapper *row);
         qb_wrapper_register(&row);                                                                                     \
     }                                                                                                                  \
     static result GLAPIENTRY wrap_##name parameters
+// NOLINTEND(bugprone-macro-parentheses)
