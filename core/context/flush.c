@@ -59,6 +59,9 @@ void qb_context_fence_drawing(struct qb_context *context, struct qb_fence *fence
 /* Lets other contexts and threads wait for what this one has flushed. */
 static void leave_fence(struct qb_context *context, struct qb_surface *surface)
 {
+    if (!surface || !context->busy) {
+        return;
+    }
     qb_surface_lock(surface);
     if (!qb_fence_advance(&surface->fence)) {
         qb_context_finish_drawing(context);
@@ -76,12 +79,11 @@ EGLint qb_context_flush(struct qb_context *context)
         qb_pending_rendering_collect(context->draw);
         qb_surface_unlock(context->draw);
     }
-    let_go(context);
-    if (context->busy && context->draw) {
+    if (context->busy && !context->is_fenced) {
+        let_go(context);
         leave_fence(context, context->draw);
-    }
-    if (context->busy && context->read && context->read != context->draw) {
-        leave_fence(context, context->read);
+        leave_fence(context, context->read != context->draw ? context->read : NULL);
+        context->is_fenced = true;
     }
     qb_gl.Flush();
     qb_context_disown_drawing(context);

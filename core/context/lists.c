@@ -7,7 +7,7 @@
 
 /*
  * A cut call follows any redefinition of its callee exactly, but costs a list of the driver's. So only this many are
- * cut, in one list and in a share group.
+ * cut in one list, and in the life of a share group: one that keeps compiling lists soon pays nothing.
  */
 enum { EARLY_CUTS_IN_LIST = 16, EARLY_CUTS_IN_GROUP = 512 };
 
@@ -113,9 +113,6 @@ static void retire(struct qb_lists *lists, struct qb_list *list)
             qb_gl.DeleteLists(list->steps[i].name, 1);
         }
     }
-    if (list->early_cuts) {
-        lists->early_cuts -= list->early_cuts;
-    }
     qb_list_unref(list);
 }
 
@@ -150,11 +147,18 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
     }
     GLuint driver_name = qb_lists_to_driver(lists, name, true);
     bool may_have_callers = may_be_callee(lists, driver_name);
-    bool existed = qb_gl.IsList(driver_name);
-    struct qb_list *former = existed && keeps_former ? qb_lists_find(lists, name) : NULL;
+    struct qb_list *former = may_have_callers || keeps_former ? qb_lists_find(lists, name) : NULL;
+    bool existed = former || qb_gl.IsList(driver_name);
+    bool takes_over =
+        former && !keeps_former && former->is_whole && former->count == 1 && former->steps[0].name != driver_name;
     /* The first cut would replace the former contents, and leave callers with just the first segment. */
-    GLuint segment = may_have_callers || former ? qb_names_generate(&lists->names) : driver_name;
+    GLuint segment = takes_over                   ? former->steps[0].name
+                     : may_have_callers || former ? qb_names_generate(&lists->names)
+                                                  : driver_name;
 
+    if (takes_over) {
+        former->steps[0].name = driver_name;
+    }
     qb_list_unref(former);
     if (!segment) {
         free(list);
@@ -162,8 +166,12 @@ bool qb_recording_start(struct qb_recording *recording, struct qb_lists *lists, 
     }
     *list = (struct qb_list){.references = 1, .driver_name = driver_name, .is_whole = true, .count = 1, .capacity = 1};
     list->steps[0] = (struct qb_step){.kind = QB_STEP_SEGMENT, .name = segment};
-    *recording = (struct qb_recording){
-        .list = list, .name = name, .mode = mode, .existed = existed, .may_have_callers = may_have_callers};
+    *recording = (struct qb_recording){.list = list,
+                                       .name = name,
+                                       .mode = mode,
+                                       .existed = existed,
+                                       .may_have_callers = may_have_callers,
+                                       .took_over = takes_over};
     qb_gl.NewList(segment, mode);
     return true;
 }
@@ -205,7 +213,7 @@ bool qb_recording_end(struct qb_recording *recording, struct qb_lists *lists)
         list->is_whole = stand_in != 0;
         list->driver_name = stand_in ? stand_in : list->driver_name;
     }
-    if (list->steps[0].name != list->driver_name) {
+    if (list->steps[0].name != list->driver_name && (!recording->took_over || list->count > 1)) {
         write_calls(lists, list);
     }
     if (list->count > 1 || !list->is_whole) {
@@ -287,10 +295,10 @@ void qb_recording_add_name(struct qb_recording *recording, GLuint name)
 
 bool qb_recording_cuts_early(struct qb_recording *recording, struct qb_lists *lists)
 {
-    if (recording->list->early_cuts >= EARLY_CUTS_IN_LIST || lists->early_cuts >= EARLY_CUTS_IN_GROUP) {
+    if (recording->early_cuts >= EARLY_CUTS_IN_LIST || lists->early_cuts >= EARLY_CUTS_IN_GROUP) {
         return false;
     }
-    recording->list->early_cuts++;
+    recording->early_cuts++;
     lists->early_cuts++;
     return true;
 }

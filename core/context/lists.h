@@ -61,7 +61,6 @@ struct qb_list {
     atomic_int references;
     GLuint driver_name; /* what the program's name means to the driver; maybe only a list of calls of the steps */
     bool is_whole;
-    int early_cuts; /* calls of whole lists that were cut */
     GLuint *names;
     size_t name_count, name_capacity;
     size_t count, capacity;
@@ -98,6 +97,8 @@ struct qb_recording {
     bool paused;
     bool is_incomplete;             /* memory has run out */
     bool existed, may_have_callers; /* when it was begun */
+    bool took_over;                 /* the one hidden segment of the former contents, which its name already calls */
+    int early_cuts;                 /* calls of whole lists that were cut */
     size_t segment;                 /* the step that the driver is compiling */
     bool knows_base; /* the list has set `base` with glListBase, and made no glCallList or glPopAttrib since */
     GLuint base;

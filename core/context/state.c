@@ -39,6 +39,7 @@ void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
     caps->selects =
         caps->separate_read_draw || (rules->api == QB_API_ES2 && qb_driver_has_extension("GL_NV_read_buffer") &&
                                      qb_driver_has_extension("GL_EXT_draw_buffers"));
+    caps->attachments = caps->selects ? qb_min(qb_gl_integer(GL_MAX_COLOR_ATTACHMENTS), QB_BUFFER_COUNT) : 1;
     caps->flip = (!es || rules->version >= 31) && qb_driver_has_extension("GL_MESA_framebuffer_flip_y");
     caps->map = caps->separate_read_draw && qb_driver_has_extension("GL_EXT_memory_object_fd");
     caps->debug_output = qb_driver_has_extension("GL_KHR_debug");
@@ -115,7 +116,9 @@ bool qb_context_sees_srgb(const struct qb_context *context, const struct qb_surf
 
     return qb_image_formats[qb_color_format_for(surface->config->color, true)].srgb &&
            (config->encoding == QB_ENCODING_SRGB ||
-            (config->encoding == QB_ENCODING_SRGB_ON_DESKTOP && !qb_api_is_es(context->rules.api)));
+            (config->encoding == QB_ENCODING_SRGB_ON_DESKTOP &&
+             (!qb_api_is_es(context->rules.api) ||
+              (context->has_config && context->config.encoding == QB_ENCODING_SRGB))));
 }
 
 enum qb_image_format qb_context_color_format(const struct qb_context *context, const struct qb_surface *surface)

@@ -27,6 +27,7 @@ struct qb_capabilities {
     bool flip, map;          /* can use flipped and mapped images */
     bool debug_output, no_error, read_bgra, program_interface, query_buffers, buffer_storage;
     bool flush_on_release;
+    int attachments;    /* of colour, in one framebuffer */
     GLenum pack_invert; /* the name of that parameter, or 0 */
 };
 
@@ -92,6 +93,7 @@ struct qb_context {
     struct qb_draw_selection draw_selection;
     unsigned drawn; /* the buffers of `draw` that it has written since its last flush */
     bool busy;      /* it has used a surface since it last finished */
+    bool is_fenced; /* its surfaces have a fence behind all of that */
     bool uses_srgb; /* it is ES, or has once enabled GL_FRAMEBUFFER_SRGB */
     bool in_begin;  /* may be wrongly true after a glBegin that failed */
 
@@ -137,6 +139,13 @@ void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
 static inline void qb_context_invalidate(struct qb_context *context)
 {
     context->draw_seen = context->draw_prepared = 0;
+}
+
+/* It is about to draw to or read from a surface. */
+static inline void qb_context_note_use(struct qb_context *context)
+{
+    context->busy = true;
+    context->is_fenced = false;
 }
 
 /* The rules for one of the context's surfaces, which may be NULL. */

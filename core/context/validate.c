@@ -107,21 +107,45 @@ void qb_context_note_drawing(struct qb_context *context, unsigned set)
     qb_surface_advance_frame(surface, set & QB_SET_FRONT ? QB_FRAME_FRONT_DRAWN : QB_FRAME_DRAWN);
 }
 
+static unsigned images_of(const struct qb_surface *surface, unsigned set)
+{
+    unsigned images = 0;
+
+    for (; set; set &= set - 1) {
+        images |= 1U << surface->image_of[__builtin_ctz(set)];
+    }
+    return images;
+}
+
+/* QB_VIEW_ALL has only as many images as the driver has attachments, so those that are drawn together come first. */
+static void bring_within_reach(struct qb_surface *surface, unsigned set, int attachments)
+{
+    int count = __builtin_popcount(images_of(surface, set));
+
+    for (unsigned rest = set; count > 1 && count <= attachments && rest; rest &= rest - 1) {
+        if (surface->image_of[__builtin_ctz(rest)] >= attachments) {
+            qb_images_place(surface, __builtin_ctz(rest), __builtin_ctz(~images_of(surface, set)));
+        }
+    }
+}
+
 /* Gives each selected buffer an image, and lists the attachments of QB_VIEW_ALL that reach them. */
 static bool own_selected(struct qb_context *context, enum qb_write write, GLenum *attachments, int *count)
 {
     struct qb_surface *surface = context->draw;
     struct qb_rules rules = qb_context_rules(context, surface);
-    unsigned sets[QB_MAX_DRAW_SLOTS];
+    unsigned sets[QB_MAX_DRAW_SLOTS], all = 0;
     int slots = 0;
 
     for (int slot = 0; slot < rules.max_draw_slots; slot++) {
         sets[slot] = qb_selected_set(&rules, context->draw_selection.slots[slot]);
+        all |= sets[slot];
         slots = sets[slot] ? slot + 1 : slots;
         if (sets[slot] && !qb_images_own(surface, sets[slot], write == QB_WRITE_ALL_COLOR)) {
             return false;
         }
     }
+    bring_within_reach(surface, all, context->caps.attachments);
     /* ES sends output i to attachment i or nowhere. */
     for (int slot = 0; qb_api_is_es(rules.api) && slots > 1 && slot < slots; slot++) {
         if (sets[slot] && slot >= surface->image_count) {
@@ -131,13 +155,8 @@ static bool own_selected(struct qb_context *context, enum qb_write write, GLenum
         }
     }
     for (int slot = 0; slot < slots; slot++) {
-        unsigned images = 0;
-
-        for (unsigned set = sets[slot]; set; set &= set - 1) {
-            images |= 1U << surface->image_of[__builtin_ctz(set)];
-        }
         *count = slot;
-        for (; images; images &= images - 1) {
+        for (unsigned images = images_of(surface, sets[slot]); images; images &= images - 1) {
             attachments[(*count)++] = GL_COLOR_ATTACHMENT0 + (GLenum)__builtin_ctz(images);
         }
     }
@@ -155,11 +174,13 @@ static bool bind_selected(struct qb_context *context, enum qb_write write)
     if (!view) {
         return false;
     }
-    if (count != 1) {
+    /* With more images than attachments, the first stands for them all, and every draw is repeated. */
+    bool is_single = count == 1 || count > context->caps.attachments;
+
+    if (!is_single) {
         qb_view_set_draw_buffers(context, view, attachments);
     }
-    context->selected_framebuffer =
-        view->framebuffers[count == 1 ? attachments[0] - GL_COLOR_ATTACHMENT0 : QB_VIEW_ALL];
+    context->selected_framebuffer = view->framebuffers[is_single ? attachments[0] - GL_COLOR_ATTACHMENT0 : QB_VIEW_ALL];
     context->copies_in_place = count == 1 && !context->draw->shape.samples &&
                                !qb_image_formats[context->draw->shape.format].srgb &&
                                !qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS);
@@ -211,7 +232,7 @@ bool qb_context_prepare_draw(struct qb_context *context, enum qb_write write)
         qb_context_note_drawing(context, set);
         context->prepared_buffers = set;
         surface->unflushed = &context->producer;
-        context->busy = true;
+        qb_context_note_use(context);
         context->draw_prepared = is_valid && write != QB_WRITE_NO_COLOR ? surface->stamp : 0;
     }
     qb_surface_unlock(surface);
@@ -269,7 +290,7 @@ bool qb_context_begin_resolved_read(struct qb_context *context, struct qb_rect a
     }
     if (view) {
         qb_context_read_from(context, view->framebuffers[index]);
-        context->busy = true;
+        qb_context_note_use(context);
     }
     qb_surface_unlock(surface);
     return qb_context_check_memory(context, view != NULL);

@@ -121,7 +121,7 @@ static bool attach_color(struct qb_context *context, struct qb_view *view, int i
     struct qb_attachment places[2 + QB_MAX_SPARE_DEPTHS] = {{view->framebuffers[index], GL_COLOR_ATTACHMENT0}};
     int count = 1;
 
-    if (view->framebuffers[QB_VIEW_ALL]) {
+    if (view->framebuffers[QB_VIEW_ALL] && index < context->caps.attachments) {
         places[count++] = (struct qb_attachment){view->framebuffers[QB_VIEW_ALL], GL_COLOR_ATTACHMENT0 + (GLenum)index};
     }
     for (int spare = 0; spare < QB_MAX_SPARE_DEPTHS && view->spare_framebuffers[spare][index]; spare++) {

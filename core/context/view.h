@@ -8,7 +8,7 @@
 
 enum {
     /* Indices below this are the images'. */
-    QB_VIEW_ALL = QB_BUFFER_COUNT, /* image i at attachment i: for several draw buffers, or none; reads none */
+    QB_VIEW_ALL = QB_BUFFER_COUNT, /* image i at attachment i, if any: for several draw buffers, or none; reads none */
     QB_VIEW_RESOLVED,              /* multisample surfaces: the resolved colour and depth */
     QB_VIEW_RESOLVED_DEPTH,        /* the same, for when no read buffer is selected */
     QB_VIEW_FRAMEBUFFERS,

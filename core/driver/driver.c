@@ -302,6 +302,22 @@ static bool try_vendor(struct qb_vendor *vendor, dev_t node)
     return false;
 }
 
+/* Loading NVIDIA's library wakes a laptop's sleeping GPU, which takes seconds. So it waits if another GPU is wanted. */
+static void put_nvidia_last(dev_t node)
+{
+    enum { PCI_VENDOR_NVIDIA = 0x10de };
+    uint32_t maker = qb_node_pci_vendor(node);
+
+    for (size_t i = 1; maker && maker != PCI_VENDOR_NVIDIA && i < vendor_count; i++) {
+        if (qb_vendor_is_named(&vendors[i - 1], "nvidia")) {
+            struct qb_vendor nvidia = vendors[i - 1];
+
+            vendors[i - 1] = vendors[i];
+            vendors[i] = nvidia;
+        }
+    }
+}
+
 /* Tries vendors and devices, best first, until one starts. Vendors are loaded only as far as that needs them. */
 static bool choose_driver(void)
 {
@@ -312,6 +328,8 @@ static bool choose_driver(void)
     /* The order of QUADBUF_DRIVER is the user's own. */
     size_t reordered = settings->driver ? 0 : vendor_count;
 
+    node = qb_node_only_displays(node) ? 0 : node; /* Mesa would start there, and render in software */
+    put_nvidia_last(reordered ? node : 0);
     for (size_t i = 0; name && i < reordered; i++) {
         if (qb_vendor_is_named(&vendors[i], name) && try_vendor(&vendors[i], node)) {
             return true;
@@ -391,6 +409,18 @@ static void report_refusals(void)
     }
 }
 
+/* The user, or prime-run, has named a vendor that is installed but did not start. */
+static void report_other_vendor(void)
+{
+    const char *name = named_vendor();
+
+    for (size_t i = 0; name && i < vendor_count; i++) {
+        if (qb_vendor_is_named(&vendors[i], name) && vendors[i].refusal[0]) {
+            qb_info("%s renders in place of %s: %s", chosen->library, name, vendors[i].refusal);
+        }
+    }
+}
+
 static void load(void)
 {
     if (epoch > 0) {
@@ -406,6 +436,7 @@ static void load(void)
         report_refusals();
         return;
     }
+    report_other_vendor();
     driver.library = chosen->library;
     driver.drm = qb_vendor_describe_device(chosen, driver.device).drm;
     QB_GL_FUNCTIONS(FIND_GL)

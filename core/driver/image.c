@@ -7,30 +7,65 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void free_renderbuffer(struct qb_image *image)
+enum { EXPORTS_AT_ONCE = 1 };
+
+static bool can_be_shared(const struct qb_image_shape *shape)
 {
-    struct qb_meta *meta = image->meta;
+    return qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
+}
+
+/* Inside its meta context. Framebuffers that it is attached to keep the memory. */
+static void delete_names(struct qb_image *image)
+{
+    qb_image_unbind(image);
+    qb_names_delete(&image->meta->renderbuffers, qb_gl.DeleteRenderbuffers, &image->renderbuffer);
+}
+
+static void free_portable(struct qb_image *image)
+{
+    bool is_counted = image->renderbuffer != 0;
 
     if (image->egl_image) {
         qb_egl.DestroyImage(qb_driver_get()->display, image->egl_image);
         image->egl_image = EGL_NO_IMAGE;
     }
-    if (!image->renderbuffer) {
-        return;
+    if ((image->renderbuffer || image->framebuffer) && qb_meta_enter(image->meta)) {
+        delete_names(image);
+        qb_meta_leave(image->meta);
     }
-    if (qb_meta_enter(meta)) {
-        qb_image_unbind(image);
-        qb_names_delete(&meta->renderbuffers, qb_gl.DeleteRenderbuffers, &image->renderbuffer);
-        qb_meta_leave(meta);
-    }
-    meta->renderbuffer_count--;
+    image->meta->renderbuffer_count -= is_counted;
 }
 
-static bool allocate_renderbuffer(struct qb_image *image, enum qb_image_kind kind, struct qb_meta *meta)
+static bool share(struct qb_image *image, EGLenum target, GLuint name)
+{
+    image->egl_image = qb_egl.CreateImage(qb_driver_get()->display, image->meta->handle, target,
+                                          (EGLClientBuffer)(uintptr_t)name, NULL);
+    image->kind = image->egl_image ? QB_IMAGE_SHARED : QB_IMAGE_BOUND;
+    return image->egl_image != EGL_NO_IMAGE;
+}
+
+bool qb_image_export(struct qb_image *image)
+{
+    struct qb_meta *meta = image->meta;
+
+    if (image->kind == QB_IMAGE_BOUND && can_be_shared(&image->shape) && qb_meta_enter(meta)) {
+        bool shared = share(image, EGL_GL_RENDERBUFFER, image->renderbuffer);
+
+        if (shared) {
+            delete_names(image);
+            image->meta = qb_meta_global();
+        }
+        qb_meta_leave(meta);
+        meta->renderbuffer_count -= shared;
+    }
+    return image->kind == QB_IMAGE_SHARED;
+}
+
+static bool allocate_renderbuffer(struct qb_image *image, struct qb_meta *meta)
 {
     const struct qb_image_shape *shape = &image->shape;
 
-    image->kind = kind;
+    image->kind = QB_IMAGE_BOUND;
     image->meta = meta;
     if (!qb_meta_enter(meta)) {
         return false;
@@ -41,32 +76,49 @@ static bool allocate_renderbuffer(struct qb_image *image, enum qb_image_kind kin
     qb_gl.RenderbufferStorageMultisample(GL_RENDERBUFFER, shape->samples, qb_image_formats[shape->format].internal,
                                          shape->width, shape->height);
     qb_gl.BindRenderbuffer(GL_RENDERBUFFER, 0);
-    bool made = image->renderbuffer && qb_gl.GetError() == GL_NO_ERROR;
-    if (made && kind == QB_IMAGE_SHARED) {
-        image->egl_image = qb_egl.CreateImage(qb_driver_get()->display, meta->handle, EGL_GL_RENDERBUFFER,
-                                              (EGLClientBuffer)(uintptr_t)image->renderbuffer, NULL);
-        made = image->egl_image != EGL_NO_IMAGE;
-    }
-    if (qb_meta_leave(meta) && made && qb_image_clear(image)) {
-        return true;
-    }
-    free_renderbuffer(image);
-    return false;
+    return qb_meta_leave(meta) && image->renderbuffer;
 }
 
-static bool allocate(struct qb_image *image, struct qb_home home)
+/* No renderbuffer has a window's byte order, but Mesa lays a texture without a sized format out like its data. */
+static bool allocate_blue_first(struct qb_image *image)
 {
-    const struct qb_image_shape *shape = &image->shape;
-    bool shareable = qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
+    GLuint texture = 0;
 
-    image->meta = qb_meta_global();
-    if (!shape->portable && qb_mapped_allocate(image)) {
+    if (!qb_meta_enter(image->meta)) {
+        return false;
+    }
+    qb_gl.GenTextures(1, &texture);
+    qb_gl.BindTexture(GL_TEXTURE_2D, texture);
+    qb_gl.TexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, image->shape.width, image->shape.height, 0, GL_BGRA, GL_UNSIGNED_BYTE,
+                     NULL);
+    QB_RARE_GL(TexParameteri)(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST); /* so that it is complete */
+    bool shared = qb_gl.GetError() == GL_NO_ERROR && share(image, EGL_GL_TEXTURE_2D, texture);
+
+    qb_gl.DeleteTextures(1, &texture);
+    qb_meta_leave(image->meta);
+    return shared;
+}
+
+bool qb_image_is_blue_first(const struct qb_image_shape *shape)
+{
+    return qb_renderer_get()->software && shape->format == QB_FORMAT_RGBA8 && !shape->samples;
+}
+
+/* An export can cost a GPU the image's compression, so it waits for a reason. In software it costs nothing. */
+static bool allocate_portable(struct qb_image *image, struct qb_home home)
+{
+    if (qb_image_is_blue_first(&image->shape) && allocate_blue_first(image)) {
         return true;
     }
-    if (shareable && allocate_renderbuffer(image, QB_IMAGE_SHARED, qb_meta_global())) {
-        return true;
+    if (can_be_shared(&image->shape) &&
+        (EXPORTS_AT_ONCE || qb_renderer_get()->software || home.meta == qb_meta_global() ||
+         !qb_meta_start(home.meta, home.member) || home.meta->is_es)) {
+        if (allocate_renderbuffer(image, qb_meta_global()) && qb_image_export(image)) {
+            return true;
+        }
+        free_portable(image);
     }
-    return qb_meta_start(home.meta, home.member) && allocate_renderbuffer(image, QB_IMAGE_BOUND, home.meta);
+    return qb_meta_start(home.meta, home.member) && allocate_renderbuffer(image, home.meta);
 }
 
 /* With `is_bound` it stays in the share group of `home`, whatever its shape. */
@@ -78,8 +130,13 @@ static struct qb_image *create(const struct qb_image_shape *shape, struct qb_hom
     if (!image) {
         return NULL;
     }
-    *image = (struct qb_image){.shape = *shape, .memory.fd = -1, .serial = ++serials};
-    if (!(is_bound ? allocate_renderbuffer(image, QB_IMAGE_BOUND, home.meta) : allocate(image, home))) {
+    *image = (struct qb_image){.shape = *shape, .memory.fd = -1, .serial = ++serials, .meta = qb_meta_global()};
+    if (!is_bound && !shape->portable && qb_mapped_allocate(image)) {
+        return image;
+    }
+    if (!(is_bound ? allocate_renderbuffer(image, home.meta) : allocate_portable(image, home)) ||
+        !qb_image_clear(image)) {
+        free_portable(image);
         free(image);
         return NULL;
     }
@@ -104,15 +161,18 @@ void qb_image_destroy(struct qb_image *image)
     if (image && image->kind == QB_IMAGE_MAPPED) {
         qb_mapped_free(image);
     } else if (image) {
-        free_renderbuffer(image);
+        free_portable(image);
     }
     free(image);
 }
 
 /* ---- Transfers ---- */
 
-/* R, G, B, A bytes, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
-static const GLenum RGBA_BYTES = GL_UNSIGNED_INT_8_8_8_8_REV;
+/* Bytes in the format's order, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
+static GLenum byte_type(const struct qb_image *image)
+{
+    return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
+}
 
 int qb_strip_rows(int width, int height)
 {
@@ -143,8 +203,21 @@ static struct qb_meta *common_meta(const struct qb_image *a, const struct qb_ima
     return a->meta == b->meta || b->kind == QB_IMAGE_SHARED ? a->meta : a->kind == QB_IMAGE_SHARED ? b->meta : NULL;
 }
 
+/* ES has no blit to a multisample image. It can copy another's samples, and otherwise the contents are given up. */
+static void copy_samples(const struct qb_image *target, const struct qb_image *source, struct qb_rect area)
+{
+    int from = source->shape.flipped ? qb_rect_flip(area, source->shape.height).y : area.y;
+    int to = target->shape.flipped ? qb_rect_flip(area, target->shape.height).y : area.y;
+
+    if (source->shape.samples == target->shape.samples && source->shape.flipped == target->shape.flipped) {
+        QB_RARE_GL(CopyImageSubData)
+        (source->renderbuffer, GL_RENDERBUFFER, 0, area.x, from, 0, target->renderbuffer, GL_RENDERBUFFER, 0, area.x,
+         to, 0, area.width, area.height, 1);
+    }
+}
+
 static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct qb_image *source, struct qb_rect area,
-                        GLbitfield aspects)
+                        GLbitfield aspects, bool upside_down)
 {
     struct qb_meta *meta = common_meta(target, source);
     int right = area.x + area.width;
@@ -159,10 +232,13 @@ static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct 
     }
     GLuint to = framebuffer_in(meta, target, &temporary);
     GLuint from = framebuffer_in(meta, source, &temporary);
-    if (to && from) {
+    if (meta->is_es && target->shape.samples) {
+        copy_samples(target, source, area);
+    } else if (to && from) {
         qb_gl.BindFramebuffer(GL_READ_FRAMEBUFFER, from);
         qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, to);
-        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, area.y, right, top, aspects, GL_NEAREST);
+        qb_gl.BlitFramebuffer(area.x, area.y, right, top, area.x, upside_down ? top : area.y, right,
+                              upside_down ? area.y : top, aspects, GL_NEAREST);
     }
     qb_framebuffer_delete(&meta->framebuffers, &temporary);
     return end(meta, fence) && to && from;
@@ -170,12 +246,19 @@ static bool blit_behind(struct qb_fence *fence, struct qb_image *target, struct 
 
 bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_rect area, GLbitfield aspects)
 {
-    return blit_behind(NULL, target, source, area, aspects);
+    return blit_behind(NULL, target, source, area, aspects, false);
+}
+
+bool qb_image_blit_upside_down(struct qb_image *target, struct qb_image *source, struct qb_fence *fence)
+{
+    struct qb_rect whole = {0, 0, target->shape.width, target->shape.height};
+
+    return blit_behind(fence, target, source, whole, GL_COLOR_BUFFER_BIT, true);
 }
 
 static bool blit(struct qb_image *target, struct qb_image *source, struct qb_rect area)
 {
-    return blit_behind(NULL, target, source, area, qb_image_formats[source->shape.format].aspects);
+    return blit_behind(NULL, target, source, area, qb_image_formats[source->shape.format].aspects, false);
 }
 
 /* Between share groups, or out of a mapped image, which the driver may have refused. Resolves on the way. */
@@ -213,7 +296,7 @@ bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, stru
         return qb_image_copy(target, source, area);
     }
     return qb_rect_empty(area) ||
-           blit_behind(fence, target, source, area, qb_image_formats[source->shape.format].aspects);
+           blit_behind(fence, target, source, area, qb_image_formats[source->shape.format].aspects, false);
 }
 
 bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence)
@@ -229,7 +312,11 @@ bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence)
         qb_fence_wait_in_context(fence);
     }
     qb_gl.ClearColor(0, 0, 0, 0);
-    qb_gl.ClearDepth(0);
+    if (image->meta->is_es) {
+        QB_RARE_GL(ClearDepthf)(0);
+    } else {
+        qb_gl.ClearDepth(0);
+    }
     qb_gl.ClearStencil(0);
     qb_gl.Clear(qb_image_formats[image->shape.format].aspects);
     return end(image->meta, fence);
@@ -286,22 +373,41 @@ static uint32_t *extract_depths(const void *data, size_t count)
     return depths;
 }
 
+/* ES has no glDrawPixels. */
+static void blit_from_memory(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
+{
+    const struct qb_format_info *info = &qb_image_formats[image->shape.format];
+    GLenum internal = !info->opaque ? info->internal : info->srgb ? GL_SRGB8_ALPHA8 : GL_RGBA8;
+    GLuint texture = 0, framebuffer = qb_framebuffer_create(&image->meta->framebuffers, false);
+
+    qb_gl.GenTextures(1, &texture);
+    qb_gl.BindTexture(GL_TEXTURE_2D, texture);
+    qb_gl.TexImage2D(GL_TEXTURE_2D, 0, (GLint)internal, area.width, area.height, 0, format, type, data);
+    qb_gl.FramebufferTexture2D(GL_FRAMEBUFFER, info->attachment, GL_TEXTURE_2D, texture, 0);
+    qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, image->framebuffer);
+    qb_gl.BlitFramebuffer(0, 0, area.width, area.height, area.x, area.y, area.x + area.width, area.y + area.height,
+                          info->aspects, GL_NEAREST);
+    qb_framebuffer_delete(&image->meta->framebuffers, &framebuffer);
+    qb_gl.DeleteTextures(1, &texture);
+}
+
 static bool draw_pixels(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, const void *data)
 {
     bool twice = type == GL_UNSIGNED_INT_24_8 && qb_has_quirk(QB_QUIRK_DRAW_PIXELS_DROPS_DEPTH);
     uint32_t *depths = twice ? extract_depths(data, (size_t)area.width * (size_t)area.height) : NULL;
     bool done = (depths || !twice) && qb_image_enter(image);
 
-    if (done) {
+    if (done && image->meta->is_es) {
+        blit_from_memory(image, area, format, type, data);
+    } else if (done) {
         qb_gl.WindowPos2i(area.x, area.y);
         qb_gl.DrawPixels(area.width, area.height, format, type, data);
         if (twice) {
             qb_gl.DrawPixels(area.width, area.height, GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, depths);
         }
-        done = qb_meta_leave(image->meta);
     }
     free(depths);
-    return done;
+    return done && qb_meta_leave(image->meta);
 }
 
 /* Only a blit is sure to write every sample: QB_QUIRK_DRAW_PIXELS_WRITES_ONE_SAMPLE. */
@@ -336,14 +442,17 @@ bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_
     }
     int rows = qb_strip_rows(area.width, area.height);
     struct qb_pixels strip = allocate_rgba(area.width, rows, qb_image_formats[image->shape.format].opaque);
+    bool is_bgra = image->kind == QB_IMAGE_SHARED && qb_image_is_blue_first(&image->shape);
     bool done = strip.data && qb_image_enter(image);
 
+    strip.layout = is_bgra ? QB_LAYOUT_BGRA8 : strip.layout;
     if (done) {
         for (int y = 0; y < area.height; y += rows) {
             strip.height = qb_min(rows, area.height - y);
             struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
 
-            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, RGBA_BYTES, strip.data);
+            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, is_bgra ? GL_BGRA : GL_RGBA,
+                             byte_type(image), strip.data);
             qb_pixels_copy(&part, &strip);
         }
         done = qb_meta_leave(image->meta);
@@ -368,7 +477,7 @@ bool qb_image_write(struct qb_image *image, struct qb_rect area, const struct qb
         return false;
     }
     qb_pixels_copy(&rgba, source);
-    bool done = qb_image_upload(image, area, GL_RGBA, RGBA_BYTES, rgba.data);
+    bool done = qb_image_upload(image, area, GL_RGBA, byte_type(image), rgba.data);
     free(rgba.data);
     return done;
 }

@@ -14,6 +14,15 @@ void qb_image_destroy(struct qb_image *image);
 /* An image that `like` can be resolved or copied into by a blit. */
 struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples);
 
+/*
+ * Makes a bound image shared, in place, if its shape allows; says whether it is shared. The rendering into it must have
+ * been flushed, and no meta context entered.
+ */
+bool qb_image_export(struct qb_image *image);
+
+/* Whether a shared image of this shape has its bytes as B, G, R, A, and so is cheapest to read in that order. */
+bool qb_image_is_blue_first(const struct qb_image_shape *shape);
+
 /* Sets every sample to zero. False when memory runs out. */
 bool qb_image_clear(struct qb_image *image);
 
@@ -44,6 +53,9 @@ bool qb_image_blit(struct qb_image *target, struct qb_image *source, struct qb_r
 bool qb_image_copy_fenced(struct qb_image *target, struct qb_image *source, struct qb_rect area,
                           struct qb_fence *fence);
 bool qb_image_clear_fenced(struct qb_image *image, struct qb_fence *fence);
+
+/* Fills a shared image from a single-sample one of its size, turned over. It follows the fence, and moves it on. */
+bool qb_image_blit_upside_down(struct qb_image *target, struct qb_image *source, struct qb_fence *fence);
 
 /* As glReadPixels and glDrawPixels, with tightly packed rows. */
 bool qb_image_download(struct qb_image *image, struct qb_rect area, GLenum format, GLenum type, void *data);

@@ -8,9 +8,9 @@ void qb_meta_init(struct qb_meta *meta, const EGLint *attributes)
 {
     EGLint reset =
         qb_attribute(attributes, EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY_EXT, EGL_NO_RESET_NOTIFICATION);
-    int count = 0;
+    int count = 2;
 
-    *meta = (struct qb_meta){.lock = PTHREAD_MUTEX_INITIALIZER};
+    *meta = (struct qb_meta){.lock = PTHREAD_MUTEX_INITIALIZER, .attributes = {EGL_CONTEXT_MAJOR_VERSION, 3}};
     reset = qb_attribute(attributes, EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY, reset);
     if (reset != EGL_NO_RESET_NOTIFICATION) {
         meta->attributes[count++] = EGL_CONTEXT_OPENGL_RESET_NOTIFICATION_STRATEGY;
@@ -36,12 +36,14 @@ void qb_meta_finish(struct qb_meta *meta)
     qb_names_finish(&meta->memory_objects);
 }
 
-static void set_up_state(void)
+static void set_up_state(bool is_es)
 {
     qb_gl.PixelStorei(GL_PACK_ALIGNMENT, 1);
     qb_gl.PixelStorei(GL_UNPACK_ALIGNMENT, 1);
     qb_gl.Disable(GL_DITHER);
-    qb_gl.Disable(GL_MULTISAMPLE);
+    if (!is_es) {
+        qb_gl.Disable(GL_MULTISAMPLE);
+    }
     qb_gl.Enable(GL_DEPTH_TEST); /* glDrawPixels writes depth only through the test */
     qb_gl.DepthFunc(GL_ALWAYS);
 }
@@ -60,14 +62,23 @@ static void restore_initial_state(void)
     qb_gl.ClearStencil(0);
 }
 
+static bool create(struct qb_meta *meta, EGLContext member, bool is_es)
+{
+    meta->is_es = is_es;
+    return qb_egl.BindAPI(is_es ? EGL_OPENGL_ES_API : EGL_OPENGL_API) &&
+           (meta->handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR, member,
+                                                meta->attributes + (is_es ? 0 : 2)));
+}
+
+/* EGL 1.5 section 3.7.1.6 keeps a share group to one API. Mesa does not, and desktop GL can move more kinds of pixel.
+ */
 static bool start_locked(struct qb_meta *meta, EGLContext member)
 {
-    if (!meta->handle && qb_egl.BindAPI(EGL_OPENGL_API)) {
+    if (!meta->handle && (create(meta, member, false) || (member && create(meta, member, true)))) {
         EGLContext previous = qb_egl.GetCurrentContext();
 
-        meta->handle = qb_egl.CreateContext(qb_driver_get()->display, EGL_NO_CONFIG_KHR, member, meta->attributes);
-        if (meta->handle && qb_driver_bind(meta->handle)) {
-            set_up_state();
+        if (qb_driver_bind(meta->handle)) {
+            set_up_state(meta->is_es);
             qb_driver_bind(previous);
         }
     }

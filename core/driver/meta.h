@@ -1,7 +1,7 @@
 /*
  * A meta context is a context of the layer's own. Buffers are cleared, copied, resolved and read in one, so that none
  * of the program's state, queries or display lists can affect that work or see it. One meta context serves the process;
- * a share group gets another only for images that cannot leave the group.
+ * a share group gets another for the images that are bound to it.
  */
 #pragma once
 
@@ -10,16 +10,15 @@
 
 #include <stdatomic.h>
 
-enum { QB_MAX_SHARED_ATTRIBUTES = 5 };
-
 struct qb_meta {
     pthread_mutex_t lock; /* held between enter and leave */
     EGLContext handle;    /* made on first use */
     EGLContext previous;
+    bool is_es;    /* as its share group is, where the driver insists; otherwise it is a compatibility context */
     bool is_spare; /* it has only examined the driver, and may never be needed again */
     GLuint idle_framebuffer;
-    atomic_int renderbuffer_count;                               /* images that need it */
-    EGLint attributes[QB_MAX_SHARED_ATTRIBUTES];                 /* those that must match within a share group */
+    atomic_int renderbuffer_count; /* images that need it */
+    EGLint attributes[7];          /* the version for ES, and then those that must match within a share group */
     struct qb_names framebuffers, renderbuffers, memory_objects; /* of its share group */
 };
 

@@ -28,7 +28,7 @@ enum qb_quirk {
     QB_QUIRK_NO_IMPLICIT_SYNC,
     /* 26.2: ES cannot draw to a GL_SRGB8 texture, so such a drawable must be portable, and a renderbuffer. */
     QB_QUIRK_SRGB8_TEXTURE_INCOMPLETE_IN_ES,
-    /* 22.3, 25.0, 26.2: once a shader has composed the eyes, a later glReadPixels can crash. */
+    /* 22.3, 25.0, 26.2: an image that one context still has bound for sampling crashes a blit or read in another. */
     QB_QUIRK_CRASHES_AFTER_STEREO_SHADER,
 
     /* The work-arounds for the rest are right and cheap on any driver, so their code does not ask. */

@@ -196,7 +196,7 @@ static bool make_framebuffer(struct qb_image *image)
         return false;
     }
     if (!(format->aspects & GL_COLOR_BUFFER_BIT)) {
-        qb_gl.DrawBuffer(GL_NONE);
+        qb_gl.DrawBuffers(1, &(GLenum){GL_NONE});
         qb_gl.ReadBuffer(GL_NONE);
     }
     struct qb_attachment place = {image->framebuffer, format->attachment};

@@ -42,8 +42,8 @@ enum qb_image_format qb_depth_format_for(const struct qb_config *config);
 
 enum qb_image_kind {
     QB_IMAGE_MAPPED, /* our memory, which any context imports and the CPU reads in place */
-    QB_IMAGE_SHARED, /* portable: a renderbuffer of the process's meta context; any context imports its EGLImage */
-    QB_IMAGE_BOUND,  /* portable, where no EGLImage can be made (depth, multisample): one share group's renderbuffer */
+    QB_IMAGE_SHARED, /* portable: an EGLImage, which any context imports */
+    QB_IMAGE_BOUND,  /* portable: one share group's renderbuffer. Depth and multisample images stay that way */
 };
 
 struct qb_image_shape {

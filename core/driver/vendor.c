@@ -10,6 +10,7 @@
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
+#include <glob.h>
 #include <libgen.h>
 #include <limits.h>
 #include <link.h>
@@ -21,6 +22,8 @@
 #include <unistd.h>
 
 /* ---- DRM devices ---- */
+
+const char *qb_sysfs = "/sys";
 
 static dev_t node_number(const char *path)
 {
@@ -54,9 +57,9 @@ void qb_device_read_uevent(struct qb_device *device, const char *line)
 /* From a uevent file under the node's folder in sysfs. */
 static bool read_pci_ids(struct qb_device *device, dev_t node, const char *uevent)
 {
-    char text[256];
+    char text[PATH_MAX];
 
-    snprintf(text, sizeof(text), "/sys/dev/char/%u:%u/%s", major(node), minor(node), uevent);
+    snprintf(text, sizeof(text), "%s/dev/char/%u:%u/%s", qb_sysfs, major(node), minor(node), uevent);
     FILE *file = fopen(text, "re");
     if (!file) {
         return false;
@@ -82,6 +85,37 @@ void qb_device_init(struct qb_device *device, const char *render_node, const cha
 bool qb_device_has_node(const struct qb_device *device, dev_t node)
 {
     return node && (node == device->render || node == device->primary);
+}
+
+uint32_t qb_node_pci_vendor(dev_t node)
+{
+    struct qb_device device = {0};
+
+    read_pci_ids(&device, node, "device/uevent");
+    return device.vendor_id;
+}
+
+static bool has_sibling(dev_t node, const char *kind)
+{
+    char pattern[PATH_MAX];
+    glob_t found = {0};
+
+    snprintf(pattern, sizeof(pattern), "%s/dev/char/%u:%u/device/drm/%s*", qb_sysfs, major(node), minor(node), kind);
+    bool exists = glob(pattern, GLOB_NOSORT, NULL, &found) == 0;
+
+    globfree(&found);
+    return exists;
+}
+
+bool qb_node_only_displays(dev_t node)
+{
+    return node && has_sibling(node, "card") && !has_sibling(node, "renderD");
+}
+
+bool qb_device_renders_for(const struct qb_device *device, dev_t node)
+{
+    return qb_device_has_node(device, node) ||
+           (device->render && !device->vendor_id && qb_node_only_displays(node) && !qb_node_pci_vendor(node));
 }
 
 /* ---- A vendor library ---- */

@@ -26,6 +26,15 @@ void qb_device_read_uevent(struct qb_device *device, const char *line);
 /* Whether `node`, the st_rdev of a render node or a card node, belongs to the device. */
 bool qb_device_has_node(const struct qb_device *device, dev_t node);
 
+/* The same, or the node is a display controller of the same chip, as on many ARM boards: neither is a PCI device. */
+bool qb_device_renders_for(const struct qb_device *device, dev_t node);
+
+/* What the kernel says of a node, without waking its device: its PCI vendor or 0, and whether it cannot render. */
+uint32_t qb_node_pci_vendor(dev_t node);
+bool qb_node_only_displays(dev_t node);
+
+extern const char *qb_sysfs; /* where that is read; tests have a tree of their own */
+
 enum { QB_MAX_VENDORS = 16, QB_MAX_DEVICES = 32 };
 
 struct qb_vendor_device {

@@ -144,6 +144,20 @@ static bool prepare_blit(struct qb_context *context, bool from_surface, bool to_
            (!from_surface || qb_context_prepare_read(context));
 }
 
+/* A blit reaches all draw buffers at once, unless they are more than the driver's attachments. Gives whether to blit.
+ */
+static bool choose_blit_target(struct qb_context *context, bool to_surface, GLbitfield mask, int pass)
+{
+    const struct qb_broadcast *broadcast = &context->broadcast;
+
+    if (!to_surface || !(mask & GL_COLOR_BUFFER_BIT) || broadcast->count <= context->caps.attachments ||
+        pass >= broadcast->count) {
+        return pass == 0;
+    }
+    qb_context_draw_into(context, broadcast->framebuffers[pass]);
+    return true;
+}
+
 QB_WRAP_IN(qb_context_for_call(), BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMETERS), (BLIT_ARGUMENTS))
 {
     /* GL 4.6 section 21.4.1: it is never compiled into a list, though Mesa would (QB_QUIRK_COMPILES_BLITS). */
@@ -151,7 +165,9 @@ QB_WRAP_IN(qb_context_for_call(), BlitFramebuffer, "ANGLE EXT NV", (BLIT_PARAMET
     qb_recording_pause(&context->recording);
     if (prepare_blit(context, qb_reads_from_surface(context), qb_draws_to_surface(context), qb_max(x0, x1),
                      qb_max(y0, y1), mask)) {
-        real_BlitFramebuffer(BLIT_ARGUMENTS);
+        for (int pass = 0; choose_blit_target(context, qb_draws_to_surface(context), mask, pass); pass++) {
+            real_BlitFramebuffer(BLIT_ARGUMENTS);
+        }
     }
     if (compiling) {
         qb_resume_recording(context);
@@ -163,8 +179,10 @@ QB_WRAP_IN(qb_context_for_call(), BlitNamedFramebuffer, "", (GLuint source, GLui
 {
     if (prepare_blit(context, !source && context->read, !target && context->draw, qb_max(x0, x1), qb_max(y0, y1),
                      mask)) {
-        real_BlitNamedFramebuffer(source ? qb_framebuffer_name(context, source, false) : context->read_framebuffer,
-                                  target ? qb_framebuffer_name(context, target, false) : context->draw_framebuffer,
-                                  BLIT_ARGUMENTS);
+        for (int pass = 0; choose_blit_target(context, !target && context->draw, mask, pass); pass++) {
+            real_BlitNamedFramebuffer(source ? qb_framebuffer_name(context, source, false) : context->read_framebuffer,
+                                      target ? qb_framebuffer_name(context, target, false) : context->draw_framebuffer,
+                                      BLIT_ARGUMENTS);
+        }
     }
 }

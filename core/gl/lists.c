@@ -278,6 +278,7 @@ QB_WRAP_IN(qb_context_for_call(), DeleteLists, "", (GLuint first, GLsizei count)
     }
     for (GLuint name = first; name - first < (GLuint)count && name >= first; name++) {
         qb_lists_delete(&context->group->lists, name);
+        context->recording.took_over &= name != context->recording.name;
     }
 }
 

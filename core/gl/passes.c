@@ -56,7 +56,8 @@ bool qb_broadcast_spreads(struct qb_context *context)
     if (context->spreading == QB_SPREADING_UNKNOWN) {
         qb_private_begin(context);
         /* The advanced blend equations allow only one draw buffer. */
-        bool spreads = color_spreads(context) && qb_gl_integer(GL_BLEND_EQUATION_RGB) < GL_MULTIPLY_KHR;
+        bool spreads = context->broadcast.count <= context->caps.attachments && color_spreads(context) &&
+                       qb_gl_integer(GL_BLEND_EQUATION_RGB) < GL_MULTIPLY_KHR;
         for (int slot = 1; spreads && context->group->uses_indexed_color_state && slot < context->broadcast.count;
              slot++) {
             spreads = slot_matches_first((GLuint)slot);
@@ -368,7 +369,7 @@ bool qb_passes_next(struct qb_passes *passes)
         int index = (passes->last + passes->count - (passes->left - 1)) % passes->count;
 
         qb_context_draw_into(context, passes->framebuffers[index]);
-        context->busy = true;
+        qb_context_note_use(context);
     }
     if (qb_is_compiling(&context->recording)) {
         qb_recording_segment(&context->recording)->draws = true;

@@ -215,6 +215,7 @@ struct flattening {
     struct qb_context *context;
     struct qb_map reached; /* by name: a reference to each list that calls others or is not whole */
     bool has_cut_list;
+    unsigned named; /* the buffers that are selected now, or by any of those lists */
     bool draws_to_surface, reads_from_surface;
     int draw_image_of[QB_BUFFER_COUNT], read_image_of[QB_BUFFER_COUNT];
     struct checkpoint *checkpoints; /* the start, and each selection and glAccum */
@@ -227,6 +228,13 @@ static void reach(struct flattening *flattening, GLuint name, int depth);
 static void reach_callees(struct flattening *flattening, const struct qb_list *list, const struct qb_step *step,
                           int depth)
 {
+    enum qb_command_kind kind = step->command ? step->command->kind : QB_COMMAND_PIXELS;
+
+    for (size_t i = 0;
+         (kind == QB_COMMAND_DRAW_SELECTION || kind == QB_COMMAND_READ_SELECTION) && i < QB_COUNT(step->command->words);
+         i++) {
+        flattening->named |= qb_named_set(QB_API_COMPAT, step->command->words[i]);
+    }
     if (step->kind == QB_STEP_CALL) {
         reach(flattening, step->name, depth);
     }
@@ -251,9 +259,11 @@ static void reach(struct flattening *flattening, GLuint name, int depth)
     }
 }
 
-/* Any buffer may be selected on the way, so each gets an image of its own. */
-static bool separate_buffers(struct qb_context *context, struct qb_surface *surface, int *image_of)
+/* Any buffer may be selected on the way, so each gets an image of its own. Those that may be used get the first ones.
+ */
+static bool separate_buffers(const struct flattening *flattening, struct qb_surface *surface, int *image_of)
 {
+    struct qb_context *context = flattening->context;
     bool done = true;
 
     if (!qb_context_validate(context, surface, surface->buffers, NULL)) {
@@ -263,9 +273,18 @@ static bool separate_buffers(struct qb_context *context, struct qb_surface *surf
     for (unsigned set = surface->buffers; done && set; set &= set - 1) {
         done = qb_images_own(surface, set & -set, false);
     }
+    for (unsigned set = flattening->named & surface->buffers, index = 0;
+         done && surface->image_count > context->caps.attachments && set; set &= set - 1) {
+        qb_images_place(surface, __builtin_ctz(set), (int)index++);
+    }
     memcpy(image_of, surface->image_of, sizeof(surface->image_of));
     qb_surface_unlock(surface);
     return qb_context_check_memory(context, done);
+}
+
+static GLenum attachment_of(const struct flattening *flattening, int image)
+{
+    return image < flattening->context->caps.attachments ? GL_COLOR_ATTACHMENT0 + (GLenum)image : GL_NONE;
 }
 
 /* Fills in QB_MAX_DRAW_SLOTS attachments, and gives the set of buffers. */
@@ -281,7 +300,7 @@ static unsigned draw_attachments(const struct flattening *flattening, const stru
 
         all |= set;
         for (int place = slot; set; set &= set - 1) {
-            attachments[place++] = GL_COLOR_ATTACHMENT0 + (GLenum)flattening->draw_image_of[__builtin_ctz(set)];
+            attachments[place++] = attachment_of(flattening, flattening->draw_image_of[__builtin_ctz(set)]);
         }
     }
     return all;
@@ -292,7 +311,7 @@ static GLenum read_attachment(const struct flattening *flattening, struct qb_sel
     struct qb_rules rules = qb_context_rules(flattening->context, flattening->context->read);
     int buffer = qb_selected_buffer(&rules, selection);
 
-    return buffer == QB_NO_BUFFER ? GL_NONE : GL_COLOR_ATTACHMENT0 + (GLenum)flattening->read_image_of[buffer];
+    return buffer == QB_NO_BUFFER ? GL_NONE : attachment_of(flattening, flattening->read_image_of[buffer]);
 }
 
 static void select_for_drawing(struct flattening *flattening, const struct qb_draw_selection *selection)
@@ -444,7 +463,7 @@ static void run(struct flattening *flattening, GLuint segment)
         context->draw->unflushed = &context->producer;
         qb_surface_unlock(context->draw);
     }
-    context->busy = true;
+    qb_context_note_use(context);
     context->framebuffer_changes++;
 }
 
@@ -454,9 +473,10 @@ static void flatten_and_run(struct flattening *flattening, GLuint segment)
 
     flattening->draws_to_surface = qb_draws_to_surface(context);
     flattening->reads_from_surface = qb_reads_from_surface(context);
+    flattening->named |= qb_context_draw_set(context) | context->read_selection.named;
     if (!add_checkpoint(flattening, NULL) ||
-        (flattening->draws_to_surface && !separate_buffers(context, context->draw, flattening->draw_image_of)) ||
-        (flattening->reads_from_surface && !separate_buffers(context, context->read, flattening->read_image_of))) {
+        (flattening->draws_to_surface && !separate_buffers(flattening, context->draw, flattening->draw_image_of)) ||
+        (flattening->reads_from_surface && !separate_buffers(flattening, context->read, flattening->read_image_of))) {
         return;
     }
     QB_MAP_FOR_EACH (entry, &flattening->reached) {

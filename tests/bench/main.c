@@ -84,6 +84,7 @@ int main(int argc, char **argv)
 
     /* The launcher was only for the servers. Each run on the layer gets one of its own. */
     unsetenv("__GLX_VENDOR_LIBRARY_NAME");
+    unsetenv("__GLX_FORCE_VENDOR_LIBRARY_0");
     unsetenv("__EGL_VENDOR_LIBRARY_FILENAMES");
     for (size_t i = 0; i < QB_COUNT(sections); i++) {
         if (chosen >> i & 1) {
