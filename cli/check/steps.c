@@ -249,7 +249,7 @@ static struct qb_pixels view_of(struct check_picture *picture)
 static bool shows(int left, int right, const char *frame)
 {
     static struct check_picture eyes[2];
-    const struct qb_stereo stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes};
+    const struct qb_stereo stereo = qb_settings_stereo();
     struct qb_pixels views[] = {view_of(&wanted), view_of(&eyes[0]), view_of(&eyes[1])};
     int64_t deadline = qb_milliseconds() + PATIENCE_MS;
     char difference[64];

@@ -1,4 +1,3 @@
-#include "cli/image/output.h"
 #include "tests/bench/race.h"
 #include "tests/bench/report.h"
 #include "tests/bench/sections.h"
@@ -8,6 +7,7 @@
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -35,7 +35,8 @@ static void make_pictures(const char *quadbuf, const char *folder)
         struct path frame = path_format("%s/window1-frame%06d-screen.png", folder, i % 2 ? 20 : 1);
         struct path copy = path_format("%s/%c/%d.png", folder, "ab"[i % 2], i / 2);
 
-        REQUIRE(qb_folder_make_for(copy.text) && link(frame.text, copy.text) == 0, "cannot make %s", copy.text);
+        mkdir(path_format("%s/%c", folder, "ab"[i % 2]).text, 0700);
+        REQUIRE(link(frame.text, copy.text) == 0, "cannot make %s", copy.text);
     }
 }
 
