@@ -35,3 +35,6 @@ extern const struct egl_entry egl_choice_entries[], egl_context_entries[], egl_c
 
 /* eglGetPlatformDisplay, or with EGL_NONE the default display. libEGL does not ask for this one by name. */
 EGLDisplay egl_display_get(EGLenum platform, void *native, const EGLAttrib *attributes);
+
+/* Call while libEGL loads us, with any address inside it. It then loads no later vendor but our own. */
+void egl_exclude_fallback_vendors(const void *in_libegl);

@@ -166,6 +166,7 @@ EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLven
         return EGL_FALSE;
     }
     egl_glvnd = exports;
+    egl_exclude_fallback_vendors(exports);
     imports->getPlatformDisplay = egl_display_get;
     imports->getSupportsAPI = egl_supports_api;
     imports->getVendorString = get_vendor_string;

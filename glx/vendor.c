@@ -1,11 +1,14 @@
 /* The handshake with libglvnd's libGLX. It may come from libGLX's constructor, so it loads nothing. */
 #include "core/base/util.h"
 #include "core/gl/lookup.h"
+#include "core/settings/message.h"
 #include "glx/context.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <glvnd/libglxabi.h>
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* ---- Extension functions. libGLX does not know them, so each needs a stub that finds the right vendor ---- */
@@ -275,10 +278,30 @@ static Bool is_screen_supported(Display *x_display, int screen)
     return True;
 }
 
+/*
+ * The command selects us with two variables. The one for screen 0 outranks the usual one, which prime-run replaces to
+ * choose NVIDIA's GPU; the core then renders there. Any other change to the usual one takes the process off the layer.
+ */
+static bool is_deselected(void)
+{
+    const char *forced = getenv("__GLX_FORCE_VENDOR_LIBRARY_0");
+    const char *name = getenv("__GLX_VENDOR_LIBRARY_NAME");
+
+    if (!forced || strcmp(forced, "quadbuf") != 0 || (name && qb_has_word("quadbuf nvidia", name))) {
+        return false;
+    }
+    static atomic_bool has_said;
+
+    if (name && name[0] && !atomic_exchange(&has_said, true)) {
+        qb_info("%s has left the layer: __GLX_VENDOR_LIBRARY_NAME is %s", program_invocation_short_name, name);
+    }
+    return true;
+}
+
 Bool __glx_Main(uint32_t version, const __GLXapiExports *exports, __GLXvendorInfo *vendor, __GLXapiImports *imports)
 {
     (void)vendor;
-    if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION) {
+    if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION || is_deselected()) {
         return False;
     }
     libglx = exports;

@@ -3,6 +3,7 @@
 #include "cli/support.h"
 #include "core/settings/log.h"
 
+#include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -13,7 +14,9 @@
 #include <unistd.h>
 
 #define GLX_VENDOR_VARIABLE "__GLX_VENDOR_LIBRARY_NAME"
+#define GLX_SCREEN_VARIABLE "__GLX_FORCE_VENDOR_LIBRARY_0" /* holds against prime-run: see glx/vendor.c */
 #define EGL_VENDOR_VARIABLE "__EGL_VENDOR_LIBRARY_FILENAMES"
+#define PASSTHROUGH_FILE "egl_passthrough.json"
 #define PRELOAD_NAME "libquadbuf-preload.so"
 
 static const struct {
@@ -186,12 +189,51 @@ static char *library_path(const struct layer *layer)
     return formatted("%s:%s", layer->libraries, path);
 }
 
-/* The second vendor hands GBM to the driver. */
-static char *vendor_files(const struct layer *layer)
+static int is_vendor_file(const struct dirent *entry)
+{
+    const char *extension = strrchr(entry->d_name, '.');
+
+    return extension && strcmp(extension, ".json") == 0;
+}
+
+/* The files that libEGL would read without a list, in its order. NULL if there are none. */
+static char *system_vendor_files(void)
+{
+    const char *folders = getenv("__EGL_VENDOR_LIBRARY_DIRS");
+    struct qb_text rest = qb_text_of(folders ? folders : "/etc/glvnd/egl_vendor.d:/usr/share/glvnd/egl_vendor.d");
+    char *list = NULL;
+
+    for (struct qb_text entry; qb_text_next(&rest, ':', &entry);) {
+        char *folder = absolute_copy(entry);
+        struct dirent **files = NULL;
+        int count = entry.length > 0 ? scandir(folder, &files, is_vendor_file, alphasort) : 0;
+
+        for (int i = 0; i < count; i++) {
+            char *path = formatted("%s/%s", folder, files[i]->d_name);
+
+            list = extended(list, path);
+            free(path);
+            free(files[i]);
+        }
+        free(files);
+        free(folder);
+    }
+    return list;
+}
+
+/*
+ * The second vendor hands GBM to the driver. The rest are for a process that cannot load ours, and are kept out of any
+ * other by egl/fallback.c.
+ */
+static char *vendor_files(const struct layer *layer, const char *earlier)
 {
     int folder_length = (int)(strrchr(layer->vendor_file, '/') - layer->vendor_file);
+    char *list = formatted("%s:%.*s/" PASSTHROUGH_FILE, layer->vendor_file, folder_length, layer->vendor_file);
+    char *fallback = earlier ? driver_list(earlier) : system_vendor_files();
 
-    return formatted("%s:%.*s/egl_passthrough.json", layer->vendor_file, folder_length, layer->vendor_file);
+    list = fallback ? extended(list, fallback) : list;
+    free(fallback);
+    return list;
 }
 
 void layer_select(const struct layer *layer, variable_setter *set)
@@ -201,13 +243,19 @@ void layer_select(const struct layer *layer, variable_setter *set)
     const char *glx_vendor = getenv(GLX_VENDOR_VARIABLE);
 
     if (earlier && (!driver || qb_text_of(driver).length == 0)) {
-        set_and_free(set, "QUADBUF_DRIVER", driver_list(earlier));
+        /* What follows our own files is an outer run's fallback, and no choice of the user's. */
+        const char *own = strstr(earlier, "/quadbuf/" PASSTHROUGH_FILE);
+        char *chosen = allocated(strndup(earlier, own ? (size_t)(own - earlier) + strcspn(own, ":") : strlen(earlier)));
+
+        set_and_free(set, "QUADBUF_DRIVER", driver_list(chosen));
+        free(chosen);
     }
     if (glx_vendor && glx_vendor[0] && strcmp(glx_vendor, "quadbuf") != 0) {
         set("QUADBUF_GLX_VENDOR", glx_vendor);
     }
     set(GLX_VENDOR_VARIABLE, "quadbuf");
-    set_and_free(set, EGL_VENDOR_VARIABLE, vendor_files(layer));
+    set(GLX_SCREEN_VARIABLE, "quadbuf");
+    set_and_free(set, EGL_VENDOR_VARIABLE, vendor_files(layer, earlier));
     set_and_free(set, "LD_LIBRARY_PATH", library_path(layer));
 }
 
@@ -253,9 +301,15 @@ void layer_preload(const struct layer *layer, const struct request *request, var
     set_and_free(set, "LD_PRELOAD", extended(other_preloads(), layer->preload));
 }
 
+static bool names_layer(const char *variable)
+{
+    const char *vendor = getenv(variable);
+
+    return vendor && strcmp(vendor, "quadbuf") == 0;
+}
+
 void layer_deselect(void)
 {
-    const char *vendor = getenv(GLX_VENDOR_VARIABLE);
     char *others = other_preloads();
 
     if (others) {
@@ -264,9 +318,12 @@ void layer_deselect(void)
         unsetenv("LD_PRELOAD");
     }
     free(others);
-    if (vendor && strcmp(vendor, "quadbuf") == 0) {
-        unsetenv(GLX_VENDOR_VARIABLE);
+    if (names_layer(GLX_VENDOR_VARIABLE) || names_layer(GLX_SCREEN_VARIABLE)) {
+        unsetenv(GLX_SCREEN_VARIABLE);
         unsetenv(EGL_VENDOR_VARIABLE);
+    }
+    if (names_layer(GLX_VENDOR_VARIABLE)) {
+        unsetenv(GLX_VENDOR_VARIABLE);
     }
 }
 

@@ -20,6 +20,60 @@ START_TEST(glx_stays_on_the_layer_when_its_library_is_preloaded)
 }
 END_TEST
 
+/* The child removes the libraries of a copy of the prefix, which leaves them as unloadable as a sandbox does. */
+START_TEST(a_child_that_cannot_load_the_layer_gets_the_systems_egl)
+{
+    SHELL("mkdir bin lib; cp \"$BUILD/bin/quadbuf\" bin; cp -r \"$BUILD/share\" .; cp -rs \"$BUILD/lib/quadbuf\" lib");
+    SHELL("unset __EGL_VENDOR_LIBRARY_FILENAMES LD_LIBRARY_PATH; bin/quadbuf run bin/quadbuf run sh -c '"
+          "vendors() { eglinfo 2>/dev/null | sed -n \"/^X11/,\\$ s/^EGL vendor string: //p\" | head -n 1; }; "
+          "vendors; rm -r lib; vendors; rm -r share; vendors'",
+          .prints = "quadbuf\nMesa Project\nMesa Project\n");
+}
+END_TEST
+
+#define COPY_PLUG_IN(name) "cp \"$BUILD/tests/shims/stand_in_vulkan.so\" " name "; "
+#define WITHOUT_FALLBACK "__EGL_VENDOR_LIBRARY_FILENAMES=${__EGL_VENDOR_LIBRARY_FILENAMES%passthrough*}passthrough.json"
+
+/* The plug-in prints the number of EGL devices. With prime-run, libGLX has loaded NVIDIA's library for GLX. */
+START_TEST(a_process_that_loads_the_layer_is_offered_none_of_the_systems_devices)
+{
+    SHELL(COPY_PLUG_IN("a.so") COPY_PLUG_IN("libGLX_nvidia.so.0") "quadbuf run sh -c '"
+                                                                  "plug_in_host ./a.so; LD_LIBRARY_PATH=. plug_in_host "
+                                                                  "libGLX_nvidia.so.0 ./a.so; " WITHOUT_FALLBACK
+                                                                  " plug_in_host ./a.so' | uniq -c",
+          .prints = "* 3 [1-9]\n");
+}
+END_TEST
+
+START_TEST(a_vulkan_driver_that_starts_egl_finds_the_systems_vendor)
+{
+    SHELL(COPY_PLUG_IN("a.so") COPY_PLUG_IN("libGLX_nvidia.so.0") "quadbuf run sh -c '"
+                                                                  "test $(LD_LIBRARY_PATH=. plug_in_host "
+                                                                  "libGLX_nvidia.so.0) -gt $(plug_in_host ./a.so)'",
+          0, "quadbuf: the Vulkan driver has started EGL*behind the layer\n");
+}
+END_TEST
+
+/* The variables are those of prime-run. NVIDIA's driver is Mesa's under that name, and comes second. */
+START_TEST(prime_run_keeps_glx_on_the_layer_and_chooses_the_driver)
+{
+    SHELL("ln -s \"$(/sbin/ldconfig -p | sed -n 's/.*libEGL_mesa.so.0 .*=> //p' | head -n 1)\" libEGL_nvidia.so.0; "
+          "echo '{\"ICD\": {\"library_path\": \"libEGL_mesa.so.0\"}}' >1.json; "
+          "echo '{\"ICD\": {\"library_path\": \"./libEGL_nvidia.so.0\"}}' >2.json; "
+          "__EGL_VENDOR_LIBRARY_DIRS=$PWD quadbuf run env LD_DEBUG=libs __NV_PRIME_RENDER_OFFLOAD=1 "
+          "__GLX_VENDOR_LIBRARY_NAME=nvidia __VK_LAYER_NV_optimus=NVIDIA_only painter 2>log && "
+          "grep -o 'calling init: .*libEGL_[mn].*' log",
+          .prints = "calling init: /*/libEGL_nvidia.so.0\n");
+}
+END_TEST
+
+START_TEST(a_program_that_names_another_glx_vendor_leaves_the_layer_and_says_so)
+{
+    SHELL("quadbuf run sh -c 'painter; __GLX_VENDOR_LIBRARY_NAME=mesa glxinfo' | grep '^client glx vendor'", 0,
+          "quadbuf: glxinfo has left the layer: __GLX_VENDOR_LIBRARY_NAME is mesa\n", "*: Mesa Project and SGI\n");
+}
+END_TEST
+
 START_TEST(a_run_that_never_used_the_layer_says_so_once)
 {
     SHELL("quadbuf run sh -c 'exit 7' 2>&1", 7, .prints = NO_USE);
@@ -92,6 +146,11 @@ TEST_CASE(launchers)
     use_servers(tests);
     tcase_add_test(tests, egl_stays_on_the_layer_when_the_library_path_is_replaced);
     tcase_add_test(tests, glx_stays_on_the_layer_when_its_library_is_preloaded);
+    tcase_add_test(tests, a_child_that_cannot_load_the_layer_gets_the_systems_egl);
+    tcase_add_test(tests, a_process_that_loads_the_layer_is_offered_none_of_the_systems_devices);
+    tcase_add_test(tests, a_vulkan_driver_that_starts_egl_finds_the_systems_vendor);
+    tcase_add_test(tests, prime_run_keeps_glx_on_the_layer_and_chooses_the_driver);
+    tcase_add_test(tests, a_program_that_names_another_glx_vendor_leaves_the_layer_and_says_so);
     tcase_add_test(tests, a_run_that_never_used_the_layer_says_so_once);
     tcase_add_test(tests, many_uses_do_not_hide_a_failure);
     tcase_add_test(tests, capture_works_from_another_network_namespace);
