@@ -129,23 +129,12 @@ static void apply_dependencies(struct qb_chooser *chooser, const struct egl_conf
     }
 }
 
-/* ES 1 is the default of EGL_RENDERABLE_TYPE and every config of Mesa claims it, so many programs ask for it idly. */
-static bool names_es1_alone(const EGLint *attributes)
-{
-    EGLint apis = 0;
-
-    for (; attributes && attributes[0] != EGL_NONE; attributes += 2) {
-        apis = attributes[0] == EGL_RENDERABLE_TYPE ? attributes[1] : apis;
-    }
-    return apis == EGL_OPENGL_ES_BIT;
-}
-
 /* Drops two demands that every config of Mesa meets, and that our deep or multisample configs miss only in name. */
-static void relax(struct qb_chooser *chooser, bool needs_es1)
+static void relax(struct qb_chooser *chooser)
 {
     EGLint apis = qb_chooser_get(chooser, EGL_RENDERABLE_TYPE);
 
-    if (!needs_es1 && apis != EGL_DONT_CARE) {
+    if (apis != EGL_DONT_CARE) {
         qb_chooser_set(chooser, EGL_RENDERABLE_TYPE, apis & ~EGL_OPENGL_ES_BIT);
     }
     if (qb_chooser_get(chooser, EGL_CONFIG_CAVEAT) == EGL_NONE) {
@@ -181,10 +170,9 @@ EGLint egl_choose(const struct egl_config_list *list, const EGLint *attributes, 
     bool by_id = qb_chooser_get(&chooser, EGL_CONFIG_ID) != EGL_DONT_CARE;
 
     choice->pixmap = by_id ? EGL_NONE : qb_chooser_get(&chooser, EGL_MATCH_NATIVE_PIXMAP);
-    choice->needs_es1 = !by_id && names_es1_alone(attributes);
     choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
     if (choice->count == 0) {
-        relax(&chooser, choice->needs_es1);
+        relax(&chooser);
         choice->count = qb_chooser_run(&chooser, list->configs, list->count, choice->indices);
     }
     if (choice->count == 0) {
@@ -263,10 +251,6 @@ static EGLBoolean choose_config(EGLDisplay display, const EGLint *attributes, EG
         egl_call_check_attribute(&call, egl_choose(&call.session->configs, attributes, &choice), &choice.refused) &&
         (choice.pixmap == EGL_NONE || egl_call_require_connection(&call)) &&
         egl_call_check(&call, narrow_to_pixmap(call.session, &choice), "cannot use the pixmap")) {
-        if (choice.needs_es1 && !qb_driver_has_es1()) {
-            choice.count = 0;
-            choice.refused = (struct egl_attribute){EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT};
-        }
         if (choice.count == 0) {
             log_no_match(&choice);
         }

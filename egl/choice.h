@@ -6,8 +6,7 @@
 struct egl_choice {
     int indices[EGL_CONFIG_CAPACITY]; /* into the list, best first */
     int count;
-    EGLint pixmap;  /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
-    bool needs_es1; /* they are of no use without ES 1, which the caller checks */
+    EGLint pixmap; /* the native pixmap that they must suit, which the caller checks; or EGL_NONE */
     /* What is not valid; or, if no config matches, a request without which some would. Its name is 0 otherwise. */
     struct egl_attribute refused;
 };

@@ -69,12 +69,13 @@ START_TEST(es_1_is_offered_exactly_where_it_works)
         ck_assert_int_eq(egl_config_attribute(display, configs[i], EGL_CONFORMANT), apis);
         offering += (apis & EGL_OPENGL_ES_BIT) != 0;
     }
-    ck_assert_int_eq(offering > 0, has_es1);
+    ck_assert_int_eq(offering, has_es1 ? count : 0);
+    /* xscreensaver asks for this bit, which all of Mesa's configs claim, and then makes a desktop context. */
     ck_assert_int_eq(choose(display,
                             LIST(EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_SURFACE_TYPE, EGL_PBUFFER_BIT,
                                  EGL_COLOR_COMPONENT_TYPE_EXT, EGL_DONT_CARE),
                             configs),
-                     offering);
+                     count);
     ck_assert_int_gt(choose(display, LIST(EGL_SURFACE_TYPE, EGL_PBUFFER_BIT), configs), 0);
     EXPECT_ERROR(eglCreateContext(display, configs[0], EGL_NO_CONTEXT, NULL), has_es1 ? EGL_SUCCESS : EGL_BAD_CONFIG);
     EXPECT_ERROR(eglCreateContext(display, configs[0], EGL_NO_CONTEXT, LIST(EGL_CONTEXT_FLAGS_KHR, 1 << 20)),
