@@ -280,6 +280,7 @@ static struct glx_display *create(Display *x_display)
     pthread_once(&once, watch_exit);
     display->x_display = x_display;
     display->process = getpid();
+    display->user = pthread_self();
     display->connection = QB_X11_XLIB_CONNECTION(x_display);
     display->opcode = (uint8_t)codes->major_opcode;
     display->first_error = (uint8_t)codes->first_error;
@@ -295,6 +296,9 @@ struct glx_display *glx_display_get(Display *x_display)
 {
     glx_lock();
     struct glx_display *display = *find(x_display);
+    if (display) {
+        display->user = pthread_self();
+    }
     glx_unlock();
     if (display || !x_display) {
         return display;

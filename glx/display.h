@@ -5,6 +5,7 @@
 #include "core/swapchain/x11/connection.h"
 #include "glx/screen.h"
 
+#include <pthread.h>
 #include <stdatomic.h>
 #include <sys/types.h>
 
@@ -33,6 +34,7 @@ struct glx_server {
     /* Guarded by glx_lock. */
     struct glx_server *next;
     struct qb_map drawables; /* XID to struct glx_drawable */
+    size_t calls_since_sweep;
 
     int screen_count;
     struct glx_screen *_Atomic screens[]; /* each is set once, on first use */
@@ -49,12 +51,13 @@ struct glx_display {
     pid_t process;               /* that first used it for GLX */
     uint8_t opcode, first_error; /* of the server's GLX; 0 if it has none */
 
-    struct glx_display *next; /* guarded by glx_lock */
+    /* Guarded by glx_lock. */
+    struct glx_display *next;
+    pthread_t user; /* the thread that last made a GLX call with it */
 
     /* The search for windows that are gone. The thread that sets `sweeping` owns the rest. */
     atomic_bool sweeping;
     int64_t next_sweep; /* in milliseconds */
-    size_t calls_since_sweep;
     struct glx_probe *probes;
     size_t probe_count;
 };

@@ -190,11 +190,17 @@ struct glx_probe {
     unsigned cookie;
 };
 
-/* Call with glx_lock held. Other Displays sweep the windows that they present to, each on its own connection. */
+/*
+ * Call with glx_lock held. A program may open a Display for each window and never use it again, so any Display sweeps
+ * for it. But freeing a window takes its Display's lock, and so it is left to another thread that uses that Display.
+ */
 static bool is_idle_window(const struct glx_drawable *drawable, const struct glx_display *display)
 {
+    const struct glx_display *presenting = drawable->presenting;
+
     return drawable->kind == QB_SURFACE_WINDOW && drawable->references == 1 &&
-           (drawable->presenting == display || !drawable->presenting);
+           (!presenting || presenting == display ||
+            (presenting->process == display->process && pthread_equal(presenting->user, pthread_self())));
 }
 
 static void send_probes(struct glx_display *display)
@@ -263,18 +269,34 @@ static size_t count_drawables(const struct glx_display *display)
     return count;
 }
 
-void glx_sweep(struct glx_display *display)
+/* Asks after the idle windows, if a sweep is due. If it gives true, end_sweep must follow. */
+static bool begin_sweep(struct glx_display *display)
 {
-    if (!display || atomic_exchange(&display->sweeping, true)) {
-        return;
-    }
-    if (++display->calls_since_sweep * DRAWABLES_FOR_EACH_CALL >= count_drawables(display)) {
-        display->calls_since_sweep = 0;
+    struct glx_server *server = display->server;
+
+    glx_lock();
+    bool is_due = ++server->calls_since_sweep * DRAWABLES_FOR_EACH_CALL >= server->drawables.count &&
+                  !atomic_exchange(&display->sweeping, true);
+    server->calls_since_sweep = is_due ? 0 : server->calls_since_sweep;
+    glx_unlock();
+    if (is_due) {
         glx_sweep_collect(display, true);
         send_probes(display);
-        glx_sweep_collect(display, true);
     }
+    return is_due;
+}
+
+static void end_sweep(struct glx_display *display)
+{
+    glx_sweep_collect(display, true);
     display->sweeping = false;
+}
+
+void glx_sweep(struct glx_display *display)
+{
+    if (display && begin_sweep(display)) {
+        end_sweep(display);
+    }
 }
 
 void glx_sweep_without_waiting(struct glx_display *display)
@@ -293,9 +315,10 @@ void glx_sweep_without_waiting(struct glx_display *display)
 
 /* ---- From the program's XIDs to drawables ---- */
 
-int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable)
+int glx_drawable_create_for_window(struct glx_display *display, Window window, struct glx_drawable **drawable)
 {
     xcb_connection_t *connection = display->connection.xcb;
+    bool sweeps = begin_sweep(display); /* within the same round trip */
 
     qb_x11_lock(&display->connection);
     unsigned first = xcb_get_window_attributes(connection, (xcb_window_t)window).sequence;
@@ -305,6 +328,9 @@ int glx_drawable_create_for_window(const struct glx_display *display, Window win
     xcb_get_geometry_reply_t *geometry = qb_x11_reply(connection, second);
     int error = GLX_ERROR(GLXBadDrawable);
 
+    if (sweeps) {
+        end_sweep(display);
+    }
     *drawable = NULL;
     if (attributes && geometry) {
         int screen = ScreenCount(display->x_display) - 1;
@@ -361,9 +387,8 @@ struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *displa
 static int adopt_bare_window(struct glx_display *display, XID id, struct glx_drawable **drawable)
 {
     struct glx_drawable *created = NULL;
-
-    glx_sweep(display);
     int error = glx_drawable_create_for_window(display, id, &created);
+
     if (error != Success) {
         return error;
     }

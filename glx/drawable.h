@@ -98,8 +98,8 @@ struct glx_current {
 /* The calling thread's. Only glx/current.c changes it. */
 struct glx_current *glx_current(void);
 
-/* One reference, not yet in the table, and no surface. GLXBadDrawable if there is no such window. A round trip. */
-int glx_drawable_create_for_window(const struct glx_display *display, Window window, struct glx_drawable **drawable);
+/* One reference, not yet in the table, and no surface. GLXBadDrawable if there is no such window. Sweeps too. */
+int glx_drawable_create_for_window(struct glx_display *display, Window window, struct glx_drawable **drawable);
 
 /* As glx_drawable_look_up, but a window's entry is dropped if the window has gone, or its XID names another by now. */
 struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *display, XID id);

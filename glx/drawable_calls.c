@@ -86,7 +86,6 @@ static bool supports(const struct glx_config *config, int drawable_bit)
 static int open_window(struct glx_display *display, const struct glx_config *config, Window window,
                        struct glx_drawable **drawable)
 {
-    glx_sweep(display);
     *drawable = glx_drawable_look_up_fresh(display, window);
     if (*drawable && (*drawable)->creator) {
         return (*drawable)->kind == QB_SURFACE_WINDOW ? BadAlloc : BadWindow;

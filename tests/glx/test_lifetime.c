@@ -48,6 +48,33 @@ START_TEST(buffers_are_freed_when_their_window_is_gone_whoever_destroyed_it)
 }
 END_TEST
 
+/* As VTK does for each plot. */
+START_TEST(buffers_are_freed_though_their_display_is_never_used_again)
+{
+    enum { PLOTS = 12, SETTLED = 3 };
+    Display *displays[PLOTS];
+    long settled = 0;
+
+    for (int i = 0; i < PLOTS; i++) {
+        struct scene plot = scene_open(displays[i] = connect_to(NULL), DOUBLE_BUFFERED);
+
+        require_frame(plot.display, plot.window, RED);
+        glXMakeCurrent(plot.display, None, NULL);
+        glXDestroyContext(plot.display, plot.context);
+        XDestroyWindow(plot.display, plot.window);
+        XFree(plot.visual);
+        XSync(plot.display, False);
+        settled = i == SETTLED ? usage_shared_mappings() : settled;
+    }
+    ck_assert_int_le(usage_shared_mappings(), settled);
+    for (int i = 0; i < PLOTS; i++) {
+        ck_assert(i == PLOTS - 1 || usage_x_pixmaps(displays[i]) == 0);
+        ck_assert_int_eq(take_error(displays[i]), Success);
+        XCloseDisplay(displays[i]);
+    }
+}
+END_TEST
+
 START_TEST(a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_pixels)
 {
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
@@ -271,6 +298,7 @@ END_TEST
 TEST_CASE(lifetime)
 {
     tcase_add_test(tests, buffers_are_freed_when_their_window_is_gone_whoever_destroyed_it);
+    tcase_add_test(tests, buffers_are_freed_though_their_display_is_never_used_again);
     tcase_add_test(tests, a_window_that_is_destroyed_in_mid_frame_costs_no_error_and_keeps_its_pixels);
     tcase_add_test(tests, a_glxwindow_ends_with_its_window);
     tcase_add_test(tests, a_new_window_with_an_old_xid_starts_afresh);
