@@ -117,7 +117,7 @@ struct qb_stereo_layout qb_stereo_lay_out(const struct qb_stereo *stereo, struct
 }
 
 /* Unless the layout is plain, the picture is made in tiles, so that the scaled eyes never leave the caches. */
-enum { TILE_WIDTH = QB_SCALE_MAX_WIDTH, TILE_HEIGHT = 16 };
+enum { TILE_WIDTH = QB_SCALE_MAX_WIDTH, TILE_HEIGHT = 32 };
 
 /* One call's arguments. The views are whole, and the eyes already swapped. */
 struct scene {

@@ -2,25 +2,33 @@
 
 #include <string.h>
 
-enum { MAX_PAIRS = QB_SCALE_MAX_WIDTH / 2 };
+/* Four pixels, as words and as pairs of bytes. Every x86-64 and AArch64 processor has vectors of this size. */
+typedef uint32_t quad32 __attribute__((vector_size(16)));
+typedef uint16_t quad16 __attribute__((vector_size(16)));
 
-/* Two pixels. Every x86-64 and AArch64 processor has vectors of this size. */
-typedef uint32_t pair32 __attribute__((vector_size(8)));
-typedef uint8_t pair8 __attribute__((vector_size(8)));
-typedef uint16_t pair16 __attribute__((vector_size(16)));
+#define INLINE static inline __attribute__((always_inline))
+
+enum { MAX_TAPS = QB_SCALE_MAX_TAPS, MAX_WIDTH = QB_SCALE_MAX_WIDTH, UNIT = QB_SCALE_UNIT, CACHE_LINE = 64 };
 
 /* The source pixels that make one target pixel, in one direction. */
 struct taps {
     int first, count;
-    uint16_t weights[QB_SCALE_MAX_TAPS];
+    uint16_t weights[MAX_TAPS];
 };
 
-/* The taps of a tile's columns, padded to one count and laid out for vectors. */
+/* The taps of a tile's columns, padded to one count and to whole vectors. A weight is in both halves of its word. */
 struct columns {
-    int pairs, count;
-    int first[QB_SCALE_MAX_WIDTH];
-    pair16 weights[QB_SCALE_MAX_TAPS][MAX_PAIRS];
+    int width, count;
+    int first[MAX_WIDTH];
+    uint32_t weights[MAX_TAPS][MAX_WIDTH];
 };
+
+/* A weighted sum of four pixels. The even and the odd bytes are summed apart, in 16 bits each. */
+struct sum {
+    quad16 even, odd;
+};
+
+static const struct sum rounding = {{128, 128, 128, 128, 128, 128, 128, 128}, {128, 128, 128, 128, 128, 128, 128, 128}};
 
 struct qb_scale qb_scale_make(int from, int to, bool is_wide)
 {
@@ -31,15 +39,21 @@ struct qb_scale qb_scale_make(int from, int to, bool is_wide)
                              qb_max(QB_SCALE_UNIT, qb_min(box, (QB_SCALE_MAX_TAPS - 1) * QB_SCALE_UNIT))};
 }
 
-/* Beyond its edges, the source repeats its outermost pixels. */
-static struct taps taps_at(const struct qb_scale *scale, int index)
+static int box_start(const struct qb_scale *scale, int index)
 {
-    int start = (int)((2 * index + 1) * scale->half_step / QB_SCALE_FINER) - scale->box / 2;
-    int pixel = (start + QB_SCALE_MAX_TAPS * QB_SCALE_UNIT) / QB_SCALE_UNIT - QB_SCALE_MAX_TAPS;
+    return (int)((uint64_t)((2 * index + 1) * scale->half_step) / QB_SCALE_FINER) - scale->box / 2;
+}
+
+/* Beyond its edges, the source repeats its outermost pixels. */
+INLINE struct taps taps_at(const struct qb_scale *scale, int index)
+{
+    int start = box_start(scale, index);
+    int pixel = (start + MAX_TAPS * UNIT) / UNIT - MAX_TAPS;
     struct taps taps = {.first = qb_max(0, qb_min(pixel, scale->from - 1))};
 
-    for (int before = 0; before < QB_SCALE_UNIT; pixel++) {
-        int through = qb_min((pixel + 1) * QB_SCALE_UNIT - start, scale->box) * QB_SCALE_UNIT / scale->box;
+    for (int before = 0; before < UNIT; pixel++) {
+        int covered = (pixel + 1) * UNIT - start;
+        int through = covered >= scale->box ? UNIT : covered * UNIT / scale->box;
         int tap = qb_max(0, qb_min(pixel, scale->from - 1)) - taps.first;
 
         taps.weights[tap] = (uint16_t)(taps.weights[tap] + through - before);
@@ -51,74 +65,96 @@ static struct taps taps_at(const struct qb_scale *scale, int index)
 
 static void plan_columns(struct columns *columns, const struct qb_scale *scale, int x, int width, bool mirrors)
 {
-    struct taps all[QB_SCALE_MAX_WIDTH];
+    bool is_whole = scale->box % UNIT == 0 && scale->from == scale->to * (scale->box / UNIT);
 
-    columns->pairs = (width + 1) / 2;
-    columns->count = 1;
-    for (int i = 0; i < 2 * columns->pairs; i++) {
+    /* A box that does not start with a source pixel reaches into one more. */
+    columns->count = qb_min((scale->box + UNIT - 1) / UNIT + !is_whole, scale->from);
+    columns->width = (width + 3) / 4 * 4;
+    memset(columns->weights, 0, sizeof(columns->weights[0]) * (size_t)columns->count);
+    for (int i = 0; i < columns->width; i++) {
         int column = qb_min(i, width - 1);
+        struct taps taps = taps_at(scale, x + (mirrors ? width - 1 - column : column));
 
-        all[i] = taps_at(scale, x + (mirrors ? width - 1 - column : column));
-        columns->count = qb_max(columns->count, all[i].count);
-    }
-    for (int i = 0; i < 2 * columns->pairs; i++) {
-        columns->first[i] = qb_min(all[i].first, scale->from - columns->count);
-        for (int tap = 0; tap < columns->count; tap++) {
-            int own = tap - (all[i].first - columns->first[i]);
-            uint64_t four_times = (own < 0 ? 0 : all[i].weights[own]) * UINT64_C(0x0001000100010001);
-
-            memcpy((uint64_t *)&columns->weights[tap][i / 2] + i % 2, &four_times, sizeof(four_times));
+        columns->first[i] = qb_min(taps.first, scale->from - columns->count);
+        for (int tap = 0; tap < taps.count; tap++) {
+            columns->weights[taps.first - columns->first[i] + tap][i] = taps.weights[tap] * 0x10001U;
         }
     }
 }
 
-static inline pair16 load_pair(const uint8_t *row, ptrdiff_t first, ptrdiff_t second)
+INLINE uint32_t load_pixel(const uint8_t *row, ptrdiff_t index)
 {
-    uint32_t a, b;
+    uint32_t pixel;
 
-    memcpy(&a, row + 4 * first, sizeof(a));
-    memcpy(&b, row + 4 * second, sizeof(b));
-    return __builtin_convertvector((pair8)(pair32){a, b}, pair16);
+    memcpy(&pixel, row + 4 * index, sizeof(pixel));
+    return pixel;
 }
 
-static inline __attribute__((always_inline)) void scale_across_by(pair16 *result, const uint8_t *row,
-                                                                  const struct columns *columns, int count)
+INLINE quad16 load_quad(const void *data)
 {
-    for (ptrdiff_t i = 0; i < columns->pairs; i++) {
-        pair16 sum = (pair16){0} + QB_SCALE_UNIT / 2;
+    quad16 quad;
+
+    memcpy(&quad, data, sizeof(quad));
+    return quad;
+}
+
+INLINE struct sum add(struct sum sum, quad16 pixels, quad16 weights)
+{
+    return (struct sum){sum.even + (pixels & 0xff) * weights, sum.odd + (pixels >> 8) * weights};
+}
+
+INLINE void store(uint8_t *target, struct sum sum)
+{
+    quad16 pixels = sum.even >> 8 | (sum.odd & 0xff00);
+
+    memcpy(target, &pixels, sizeof(pixels));
+}
+
+INLINE void scale_across(uint8_t *restrict target, const uint8_t *row, const struct columns *columns, int count)
+{
+    for (ptrdiff_t i = 0; i < columns->width; i += 4) {
+        const int *first = &columns->first[i];
+        struct sum sum = rounding;
+
+#pragma GCC unroll 3
+        for (ptrdiff_t tap = 0; tap < count; tap++) {
+            quad32 pixels = {load_pixel(row, first[0] + tap), load_pixel(row, first[1] + tap),
+                             load_pixel(row, first[2] + tap), load_pixel(row, first[3] + tap)};
+
+            sum = add(sum, (quad16)pixels, load_quad(&columns->weights[tap][i]));
+        }
+        store(target + 4 * i, sum);
+    }
+}
+
+INLINE void scale_down(uint8_t *restrict target, int width, const uint8_t *const *rows, const struct taps *taps,
+                       int count)
+{
+    for (ptrdiff_t i = 0; i < width; i += 4) {
+        struct sum sum = rounding;
 
 #pragma GCC unroll 3
         for (int tap = 0; tap < count; tap++) {
-            sum += load_pair(row, (ptrdiff_t)columns->first[2 * i] + tap, (ptrdiff_t)columns->first[2 * i + 1] + tap) *
-                   columns->weights[tap][i];
+            sum = add(sum, load_quad(rows[tap] + 4 * i), (quad16){0} + taps->weights[tap]);
         }
-        result[i] = sum / QB_SCALE_UNIT;
+        store(target + 4 * i, sum);
     }
 }
 
-/* The usual counts get loops of their own. */
-static void scale_across(pair16 *result, const uint8_t *row, const struct columns *columns)
-{
-    if (columns->count == 1) {
-        scale_across_by(result, row, columns, 1);
-    } else if (columns->count == 2) {
-        scale_across_by(result, row, columns, 2);
-    } else {
-        scale_across_by(result, row, columns, columns->count);
-    }
-}
+/* Calls a loop with its last argument as a constant, for the usual counts of taps, so that the compiler unrolls it. */
+#define WITH_COUNT(count, loop, ...)                                                                                   \
+    ((count) == 1   ? loop(__VA_ARGS__, 1)                                                                             \
+     : (count) == 2 ? loop(__VA_ARGS__, 2)                                                                             \
+     : (count) == 3 ? loop(__VA_ARGS__, 3)                                                                             \
+                    : loop(__VA_ARGS__, count))
 
-static inline __attribute__((always_inline)) void scale_down_by(pair8 *result, int pairs, const pair16 *const *rows,
-                                                                struct taps taps, int count)
+/* A tile's rows are too short for the processor to foresee the next. */
+static void prefetch_row(const struct qb_pixels *source, int y, const struct columns *columns)
 {
-    for (int i = 0; i < pairs; i++) {
-        pair16 sum = (pair16){0} + QB_SCALE_UNIT / 2;
+    int first = columns->first[0], last = columns->first[columns->width - 1];
 
-#pragma GCC unroll 3
-        for (int tap = 0; tap < count; tap++) {
-            sum += rows[tap][i] * taps.weights[tap];
-        }
-        result[i] = __builtin_convertvector(sum / QB_SCALE_UNIT, pair8);
+    for (int x = qb_min(first, last); y < source->height && x <= qb_max(first, last); x += CACHE_LINE / 4) {
+        __builtin_prefetch(qb_pixels_at(source, x, y));
     }
 }
 
@@ -127,26 +163,25 @@ void qb_scale_tile(const struct qb_pixels *target, const struct qb_pixels *sourc
 {
     struct columns columns;
     /* Neighbouring target rows share source rows, so the last few are kept, already scaled across. */
-    pair16 kept[QB_SCALE_MAX_TAPS][MAX_PAIRS];
+    uint8_t kept[MAX_TAPS][4 * MAX_WIDTH], result[4 * MAX_WIDTH];
     int kept_until = 0;
 
     plan_columns(&columns, &scales[0], x, target->width, mirrors);
     for (int row = 0; row < target->height; row++) {
-        struct taps taps = taps_at(&scales[1], y + row);
-        const pair16 *rows[QB_SCALE_MAX_TAPS];
-        pair8 result[MAX_PAIRS];
+        const struct taps taps = taps_at(&scales[1], y + row);
+        const uint8_t *rows[MAX_TAPS];
 
-        for (int tap = 0; tap < QB_SCALE_MAX_TAPS; tap++) {
-            rows[tap] = kept[(taps.first + tap) % QB_SCALE_MAX_TAPS];
+        for (int tap = 0; tap < MAX_TAPS; tap++) {
+            rows[tap] = kept[(taps.first + tap) % MAX_TAPS];
         }
         for (kept_until = qb_max(kept_until, taps.first); kept_until < taps.first + taps.count; kept_until++) {
-            scale_across(kept[kept_until % QB_SCALE_MAX_TAPS], qb_pixels_at(source, 0, kept_until), &columns);
+            prefetch_row(source, kept_until + 2, &columns);
+            WITH_COUNT(columns.count, scale_across, kept[kept_until % MAX_TAPS], qb_pixels_at(source, 0, kept_until),
+                       &columns);
         }
-        if (taps.count == 2) {
-            scale_down_by(result, columns.pairs, rows, taps, 2);
-        } else {
-            scale_down_by(result, columns.pairs, rows, taps, taps.count);
+        if (taps.count > 1) {
+            WITH_COUNT(taps.count, scale_down, result, columns.width, rows, &taps);
         }
-        memcpy(qb_pixels_at(target, 0, row), result, (size_t)target->width * 4);
+        memcpy(qb_pixels_at(target, 0, row), taps.count > 1 ? result : rows[0], (size_t)target->width * 4);
     }
 }
