@@ -54,7 +54,7 @@ USES_ISAL = $(filter yes,$(ISAL))
 
 # Only the headers of these are used.
 HEADER_PACKAGES := libdrm gbm
-CORE_PACKAGES := libcjson xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes
+CORE_PACKAGES := libcjson xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes xcb-randr
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx xcb-randr
 EGL_PACKAGES := x11 x11-xcb xcb xcb-dri3 wayland-client
 CLI_PACKAGES := libpng zlib xau
@@ -212,7 +212,7 @@ $(SUITES): $(BUILD)/tests/%: $$(call objects,tests/$$*/*.c) $(OBJ)/support.a $(O
 	$(LINK) $(call libs,$(TEST_PACKAGES))
 $(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a protocols.a)
 	$(LINK) -fsanitize=fuzzer $(call libs,$(LAYER_PACKAGES))
-$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a $(OBJ)/core.a
+$(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a $(OBJ)/cli.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
 # There is no driver for AArch64 here, and qemu-user cannot start a thread in the child of a threaded process.
 $(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c, \

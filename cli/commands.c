@@ -1,6 +1,8 @@
 /* The commands with their options, and the help that is made from those tables. */
 #include "cli/commands.h"
 
+#include "cli/capture/choice.h"
+
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
@@ -19,6 +21,9 @@ static const struct qb_option display_options[] = {
 
 static const struct qb_option test_options[] = {
     {"timeout", NULL, "SECONDS", "end a stuck program with status 124", FIELD(timeout), .kind = QB_OPTION_SECONDS},
+    {"allow-crash", NULL, NULL, "pass even if a process that has drawn dies of a fault", FIELD(allow_crash),
+     .implied = "1"},
+    {"paused", NULL, NULL, "hold each program at its first frame, for quadbuf step", FIELD(paused), .implied = "1"},
     {"settle", NULL, "SECONDS", "save the picture once it has been still that long, and end",
      FIELD(settings.capture.settle), .kind = QB_OPTION_SECONDS},
     {"stop-after", NULL, "N", "end the whole run once frame N is saved", FIELD(settings.capture.stop_after),
@@ -70,7 +75,10 @@ const struct command commands[] = {
                 {"Comparison", comparison_options}},
      .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
     {"shot", "NAME", "inside a run, save the main window as NAME-screen.png", command_shot,
-     .groups = {{"Shot", shot_options}}, .min_operands = 1, .max_operands = 1},
+     .groups = {{"Shot", shot_options}, {"Window", window_options}}, .min_operands = 1, .max_operands = 1},
+    {"step", "[N]", "inside a paused run, let the program show N more frames", command_step,
+     .groups = {{"Window", window_options}}, .max_operands = 1},
+    {"resume", "", "inside a paused run, let the program run", command_resume, .groups = {{"Window", window_options}}},
     {"diff", "EXPECTED ACTUAL", "compare two pictures, or two folders of them", command_diff,
      .groups = {{"Comparison", comparison_options}}, .min_operands = 2, .max_operands = 2},
     {"info", "", "describe the driver, the storage and the configs", command_info,
@@ -122,7 +130,7 @@ static void print_overview(void)
     puts("Usage: quadbuf COMMAND [OPTIONS] ...\n"
          "Gives OpenGL programs front, back, left, right and aux buffers.\n\nCommands:");
     for (const struct command *command = commands; command->name; command++) {
-        printf("  %-7s%s\n", command->name, command->summary);
+        printf("  %-10s%s\n", command->name, command->summary);
     }
     puts("\nExamples:\n"
          "  quadbuf run --stereo side-by-side -- glxgears -stereo\n"

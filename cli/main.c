@@ -1,5 +1,6 @@
 #include "cli/capture/server.h"
 #include "cli/commands.h"
+#include "cli/support.h"
 #include "core/capture/protocol.h"
 
 #include <errno.h>
@@ -18,12 +19,6 @@ static void reserve_standard_descriptors(void)
     }
 }
 
-/* The command's own errors say nothing about the driver, so no run is notified of them. */
-static void keep_error(const char *line)
-{
-    (void)line;
-}
-
 int main(int argc, char **argv)
 {
     struct request request;
@@ -31,13 +26,16 @@ int main(int argc, char **argv)
     int status = 0;
 
     reserve_standard_descriptors();
-    qb_set_error_hook(keep_error);
+    qb_set_error_hook(remember_error);
     if (argc == 2 + QB_HELPER_OPERANDS && strcmp(argv[1], QB_HELPER_ARGUMENT) == 0) {
         return capture_server_help(argv + 2);
     }
     if (!request_init(&request, argv + (argc > 0), reason, sizeof(reason))) {
         qb_error("%s", reason);
         status = STATUS_TROUBLE;
+        if (request.command && request.command->perform == command_shot) {
+            shot_report_refusal();
+        }
     } else if (request.help) {
         print_help(request.command);
     } else if (request.version) {

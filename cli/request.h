@@ -19,7 +19,7 @@ enum server_kind { SERVER_X11, SERVER_WAYLAND, SERVER_COUNT };
 
 enum syntax { SYNTAX_SH, SYNTAX_FISH, SYNTAX_PLAIN };
 
-enum { MAX_GROUPS = 8, MAX_GIVEN = 48 };
+enum { MAX_GROUPS = 12, MAX_GIVEN = 96 };
 
 struct request;
 
@@ -53,6 +53,14 @@ struct request {
     unsigned headless;
     struct qb_extent size;
     int timeout; /* in milliseconds, or 0 */
+    bool paused, allow_crash;
+    const char *window; /* --window, or NULL */
+    int pid;
+    struct {
+        bool checks;
+        int within; /* in milliseconds */
+        struct qb_areas crop;
+    } shot;
     const char *expect;
     bool update;
     struct comparison_settings comparison;

@@ -6,11 +6,13 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -94,4 +96,28 @@ void detach_process(int kept)
         closedir(list);
     }
     redirect(STDIN_FILENO, "/dev/null", O_RDONLY);
+}
+
+pid_t peer_of(int socket)
+{
+    struct ucred peer = {0};
+
+    getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof(peer)});
+    return peer.pid;
+}
+
+static char errors[4 * QB_MESSAGE_SIZE];
+
+void remember_error(const char *line)
+{
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+    pthread_mutex_lock(&lock);
+    qb_text_append(errors, sizeof(errors), "%s\n", line);
+    pthread_mutex_unlock(&lock);
+}
+
+const char *remembered_errors(void)
+{
+    return errors;
 }

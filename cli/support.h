@@ -28,3 +28,12 @@ bool redirect(int fd, const char *path, int flags);
  * signals, and closes standard input and all other descriptors but the outputs and `kept`.
  */
 void detach_process(int kept);
+
+/* The process at the other end of a socket, or 0. */
+pid_t peer_of(int socket);
+
+/* Keeps one more line that names the cause of a failure. Any thread may call it. */
+void remember_error(const char *line);
+
+/* Those lines, each with its line break, as far as there is room. */
+const char *remembered_errors(void);

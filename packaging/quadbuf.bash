@@ -3,7 +3,8 @@
 
 _quadbuf_values() {
     case $1 in
-    --stereo) echo {red-cyan,green-magenta,amber-blue}{,-gray,-dubois} side-by-side top-bottom rows columns checkerboard left right ;;
+    --stereo) echo {red-cyan,green-magenta,amber-blue}{,-gray,-dubois} side-by-side top-bottom rows columns checkerboard left right \
+        {side-by-side,top-bottom}-full dual frame-packing frame-sequential ;;
     --buffers) echo screen left right aux{0..3} depth stencil pair all ;;
     --windows) echo main all title: ;;
     --frames) echo all none ;;

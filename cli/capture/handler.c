@@ -1,6 +1,7 @@
 #include "cli/capture/handler.h"
 
 #include "cli/capture/call.h"
+#include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/base/util.h"
 
@@ -126,7 +127,8 @@ static bool is_held(struct handlers *handlers, const struct delivery *delivery)
     FOR_EACH_USE (use, handlers, holds) {
         held |= (*use)->holds(handlers->capture, delivery);
     }
-    return held && !handlers->capture->is_closed && delivery->window->state.visibility != QB_VISIBILITY_GONE;
+    return held && !handlers->capture->is_closed && !handlers->capture->holds_nothing &&
+           delivery->window->state.visibility != QB_VISIBILITY_GONE;
 }
 
 /* A frame is counted before the program can go on to the next, so that frames are counted in order. */
@@ -136,6 +138,9 @@ static void deliver(struct handlers *handlers, int connection, struct delivery *
     struct frame *frame = &delivery->frame;
     unsigned wanted[MAX_USES] = {0};
 
+    FOR_EACH_USE (use, handlers, exchange) {
+        (*use)->exchange(capture, delivery, connection);
+    }
     FOR_EACH_USE (use, handlers, want) {
         frame->sources |= wanted[use - handlers->uses] = (*use)->want(capture, delivery) & frame->offered;
     }
@@ -180,6 +185,27 @@ static void deliver(struct handlers *handlers, int connection, struct delivery *
     }
 }
 
+static void meet(struct handlers *handlers, pid_t pid, bool has_drawn)
+{
+    FOR_EACH_USE (use, handlers, meet) {
+        (*use)->meet(handlers->capture, pid, has_drawn);
+    }
+}
+
+static void note_first_picture(struct handlers *handlers, const struct qb_capture_request *request)
+{
+    struct capture *capture = handlers->capture;
+    struct client *client = windows_find_client(&capture->table, request->process);
+
+    if (client && !client->has_drawn) {
+        client->has_drawn = true;
+        snprintf(capture->renderer, sizeof(capture->renderer), "%.*s", QB_DRIVER_TEXT_SIZE - 1, request->renderer);
+        snprintf(capture->gl_version, sizeof(capture->gl_version), "%.*s", QB_DRIVER_TEXT_SIZE - 1,
+                 request->gl_version);
+        meet(handlers, client->pid, true);
+    }
+}
+
 /* A repeat is no news to the table. */
 static void serve_picture(struct handlers *handlers, int connection, const struct qb_capture_request *request)
 {
@@ -194,7 +220,8 @@ static void serve_picture(struct handlers *handlers, int connection, const struc
         return;
     }
     struct delivery delivery = {.frame = {(enum qb_request_kind)request->kind, window->number, window->frames,
-                                          .width = request->width, request->height, request->sources},
+                                          .width = request->width, request->height, request->sources,
+                                          .has_two_eyes = request->has_two_eyes},
                                 .window = window};
     uint64_t index = delivery.frame.index;
     bool is_frame = request->kind == QB_REQUEST_FRAME;
@@ -293,6 +320,7 @@ static void serve_request(struct handlers *handlers, int connection, const struc
         reply(connection, (struct qb_capture_reply){0}, -1);
         end_window(handlers, request->process, request->serial);
     } else if (is_picture(request)) {
+        note_first_picture(handlers, request);
         serve_picture(handlers, connection, request);
     }
 }
@@ -326,6 +354,7 @@ void handler_serve(struct handlers *handlers, int connection)
     capture_lock(handlers->capture);
     if (size == sizeof(message.notification) && message.notification < QB_NOTIFICATION_COUNT) {
         handlers->notifications |= 1U << message.notification;
+        meet(handlers, peer_of(connection), false);
     } else if (size == sizeof(message.request) && message.request.version == QB_CAPTURE_VERSION) {
         serve_request(handlers, connection, &message.request);
     } else if (size == sizeof(message.call) && message.call.version == QB_CAPTURE_VERSION) {

@@ -1,5 +1,6 @@
 #include "cli/capture/idle.h"
 
+#include "cli/run/process_tree.h"
 #include "core/base/clock.h"
 
 #include <stdlib.h>
@@ -40,19 +41,6 @@ static struct window *next_meant(struct capture *capture, const struct idle_wait
     for (struct window * (window) = next_meant(capture, wait, NULL); (window);                                         \
          (window) = next_meant(capture, wait, window))
 
-/* In nanoseconds; -1 if it has ended. */
-static int64_t processor_time(const struct window *window)
-{
-    clockid_t clock;
-    struct timespec time;
-
-    if (!window || !window->client || window->client->pid <= 0 ||
-        clock_getcpuclockid(window->client->pid, &clock) != 0 || clock_gettime(clock, &time) != 0) {
-        return -1;
-    }
-    return (int64_t)time.tv_sec * 1000 * MILLISECOND + time.tv_nsec;
-}
-
 static void sample_load(struct idle_wait *wait, const struct window *window)
 {
     uint64_t id = window ? window->id : 0;
@@ -62,7 +50,7 @@ static void sample_load(struct idle_wait *wait, const struct window *window)
     if (id == wait->load.window && elapsed < (int64_t)qb_min(wait->interest.period, LONGEST_SAMPLE) * MILLISECOND) {
         return;
     }
-    int64_t used = processor_time(window);
+    int64_t used = window && window->client ? process_time(window->client->pid) : -1;
 
     if (used >= 0 && (id != wait->load.window || (used - wait->load.used) * 100 > elapsed * BUSY_PERCENT)) {
         wait->load.busy_at = now;
@@ -132,7 +120,8 @@ bool idle_has_come(struct capture *capture, struct idle_wait *wait)
         refresh(capture, wait);
     }
     FOR_EACH_MEANT (window, capture, wait) {
-        if (!cache_has(window) && qb_milliseconds() - window->presented_at >= QUIET) {
+        if (!cache_has(window) && window->client &&
+            (window->client->steps.held || qb_milliseconds() - window->presented_at >= QUIET)) {
             windows_ask(window, QB_QUERY_REPEAT);
         }
     }

@@ -15,6 +15,7 @@ struct frame {
     unsigned offered; /* the sources that the window has */
     unsigned sources; /* those that `data` holds */
     uint8_t *data;
+    bool has_two_eyes;
 };
 
 static inline size_t frame_size(const struct frame *frame)

@@ -3,6 +3,7 @@
 #include "cli/capture/cache.h"
 #include "cli/capture/handler.h"
 #include "cli/capture/listener.h"
+#include "cli/capture/processes.h"
 #include "cli/image/output.h"
 #include "cli/support.h"
 #include "core/base/thread.h"
@@ -16,11 +17,12 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-extern const struct use files_use, record_use, shot_use, settle_use, summary_use, progress_use, expect_use;
+extern const struct use files_use, record_use, shot_use, step_use, settle_use, summary_use, progress_use, expect_use;
 
 /* Files come before the video, which waits for earlier frames. The summary comes after all that saves something. */
 static const struct use *const uses[MAX_USES] = {
-    &progress_use, &cache_use, &files_use, &record_use, &shot_use, &settle_use, &summary_use, &expect_use,
+    &progress_use, &cache_use, &files_use,  &record_use,  &crash_use,
+    &shot_use,     &step_use,  &settle_use, &summary_use, &expect_use,
 };
 
 static struct capture capture;
@@ -40,6 +42,7 @@ void capture_server_init(const struct request *request)
     int buffers = sched_getaffinity(0, sizeof(processors), &processors) == 0 ? CPU_COUNT(&processors) + 1 : INT32_MAX;
 
     capture = (struct capture){request, request->settings.capture, .results.lock = PTHREAD_MUTEX_INITIALIZER};
+    capture.messages = remembered_errors();
     capture.keeps_pictures = capture.settings.directory;
     windows_init(&capture.table, capture.settings.windows);
     if (capture.settings.settle && !capture.settings.frames) {
@@ -47,6 +50,9 @@ void capture_server_init(const struct request *request)
     }
     server.handlers = (struct handlers){&capture, uses, -1, .buffer_count = qb_min(buffers, QB_CAPTURE_MAX_BUFFERS)};
     server.listener = (struct listener){.fds = {-1, -1}};
+    FOR_EACH_USE (use, &server.handlers, init) {
+        (*use)->init(&capture);
+    }
 }
 
 static void count_handlers(int change)
@@ -110,17 +116,22 @@ static void *tick(void *unused)
     return unused;
 }
 
-/* The options have come to this server. Left in the environment, they would make the program start one of its own. */
-static void publish(bool takes_frames)
+/*
+ * A run that wants no frames leaves them to an outer one that does. Left in the environment, the capture's variables
+ * would make the program start a server of its own.
+ */
+static void publish(void)
 {
     const char *address = server.listener.address.text;
+    const char *outer = getenv(QB_CAPTURE_VARIABLE);
+    const char *outer_flags = outer ? strchr(outer, ',') : NULL;
     char *value = formatted("%d,%u,%s", capture.settings.exit_after, capture.client_flags, address);
 
     setenv(QB_RUN_VARIABLE, address, true);
-    for (const struct qb_option *option = qb_capture_options; takes_frames && option->name; option++) {
+    for (const struct qb_option *option = qb_capture_options; capture.client_flags && option->name; option++) {
         unsetenv(option->variable);
     }
-    if (takes_frames) {
+    if (capture.client_flags || !outer_flags || strtol(outer_flags + 1, NULL, 10) == 0) {
         setenv(QB_CAPTURE_VARIABLE, value, true);
     }
     free(value);
@@ -153,8 +164,7 @@ int capture_server_start(const char *folder)
         }
     }
     if (start_threads()) {
-        /* --log tells the numbers that the windows would have, unless an outer run gives them. */
-        publish(capture.client_flags || (request->settings.log && !getenv(QB_CAPTURE_VARIABLE)));
+        publish();
     } else if (capture.client_flags) {
         qb_error("cannot start capturing: %s", strerror(errno));
         return STATUS_PICTURES;
@@ -168,6 +178,21 @@ bool capture_server_is_done(void)
     bool is_done = capture.is_done;
     capture_unlock(&capture);
     return is_done;
+}
+
+void capture_server_release(void)
+{
+    capture_lock(&capture);
+    capture.holds_nothing = true;
+    pthread_cond_broadcast(&capture.table.changed);
+    capture_unlock(&capture);
+}
+
+void capture_server_note_end(pid_t pid, int status)
+{
+    capture_lock(&capture);
+    processes_note_end(pid, status);
+    capture_unlock(&capture);
 }
 
 size_t capture_server_close(bool timed_out, pid_t *pids, size_t room)
@@ -221,7 +246,7 @@ bool capture_server_heard(enum qb_notification notification, bool otherwise)
 struct program_end capture_server_finish(struct program_end end)
 {
     capture_server_stop();
-    if (capture.is_done && end.started) {
+    if (capture.is_done && end.started && end.status != STATUS_NO_LAYER) {
         end = (struct program_end){.started = true};
     }
     FOR_EACH_USE (use, &server.handlers, finish) {

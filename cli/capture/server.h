@@ -21,6 +21,12 @@ int capture_server_start(const char *folder);
 /* Whether the run has settled, or reached --stop-after. When it has, the thread that started it gets SIGCHLD. */
 bool capture_server_is_done(void);
 
+/* Lets the programs that --paused holds go on, for good. */
+void capture_server_release(void);
+
+/* For each process that the command reaps. `status` is waitpid's. */
+void capture_server_note_end(pid_t pid, int status);
+
 /* Takes no more pictures. Gives up to `room` ids of the processes that have drawn and are alive. */
 size_t capture_server_close(bool timed_out, pid_t *pids, size_t room);
 

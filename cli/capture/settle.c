@@ -15,7 +15,7 @@ static struct {
 /* The largest visible window; if all are gone, the largest that there was. */
 static struct window *choose_main(struct capture *capture, const struct idle_wait *wait)
 {
-    struct window *largest = windows_largest(&capture->table);
+    struct window *largest = windows_largest(&capture->table, NULL, NULL);
     struct window *main = capture->table.main;
 
     (void)wait;

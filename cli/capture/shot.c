@@ -1,5 +1,6 @@
 /* `quadbuf shot`: the command, and the use that serves it. */
 #include "cli/capture/call.h"
+#include "cli/capture/choice.h"
 #include "cli/capture/idle.h"
 #include "cli/commands.h"
 #include "cli/support.h"
@@ -14,7 +15,8 @@
 struct shot_request {
     int32_t settle; /* milliseconds, or 0 */
     uint32_t pictures;
-    char name[STEM_SIZE];
+    char name[STEM_SIZE]; /* empty for one that the command has refused */
+    struct window_wish wish;
 };
 
 /* One that the server is waiting to take. */
@@ -22,7 +24,15 @@ static struct shot {
     struct idle_wait wait;
     struct shot *next, **link;
     struct shot_request request;
+    struct choice choice;
 } * pending;
+
+void shot_report_refusal(void)
+{
+    if (call_address()) {
+        call_make(call_address(), "shot", &(struct shot_request){0}, sizeof(struct shot_request));
+    }
+}
 
 int command_shot(const struct request *request)
 {
@@ -33,9 +43,11 @@ int command_shot(const struct request *request)
         qb_error("\"%.80s\" is not a plain file name: it must have 1 to %d bytes, no slash, control character or "
                  "leading dot, and not be named like main-final or window1-frame000001",
                  name, STEM_SIZE - 1);
+        shot_report_refusal();
         return STATUS_TROUBLE;
     }
     memset(&shot, 0, sizeof(shot));
+    shot.wish = wish_of(request);
     shot.settle = request->settings.capture.settle;
     shot.pictures = request->settings.capture.buffers;
     snprintf(shot.name, sizeof(shot.name), "%s", name);
@@ -58,26 +70,45 @@ static int start(struct capture *capture)
     return 0;
 }
 
+/* The command prints the reason, unless it is empty; this is for the run's status and its report. */
+static void fail(struct capture *capture, const struct shot *shot, const char *reason)
+{
+    char *line = formatted("cannot take the shot %s: %s", shot->request.name, reason);
+
+    if (reason[0]) {
+        remember_error(line);
+        capture->results.errors++;
+    }
+    free(line);
+}
+
 static struct window *choose(struct capture *capture, const struct idle_wait *wait)
 {
-    (void)wait;
-    return windows_largest(&capture->table);
+    return choice_window(capture, &((const struct shot *)wait)->choice);
 }
 
 /* The quiet time counts from the request, since the input that the shot waits for may have had no effect yet. */
-static bool await_picture(struct capture *capture, struct call *call, struct shot *shot)
+static const struct window *await_picture(struct capture *capture, struct call *call, struct shot *shot)
 {
     int64_t earliest = qb_milliseconds() + shot->request.settle;
 
-    while (!capture->is_stopping && !call_is_dropped(call)) {
+    while (!capture->is_stopping) {
+        if (!capture->is_closed && call_is_dropped(call)) {
+            results_error(&capture->results, "the shot %s was ended before it was taken", shot->request.name);
+            return NULL;
+        }
+        if (!capture->is_closed && !choice_update(capture, &shot->choice, call->reply.reason)) {
+            fail(capture, shot, call->reply.reason);
+            return NULL;
+        }
         if (!capture->is_closed && idle_has_come(capture, &shot->wait) && qb_milliseconds() >= earliest) {
-            return true;
+            return choose(capture, &shot->wait);
         }
         capture_unlock(capture);
         sleep_for(TICK);
         capture_lock(capture);
     }
-    return false;
+    return NULL;
 }
 
 static void serve(struct capture *capture, struct call *call)
@@ -87,8 +118,12 @@ static void serve(struct capture *capture, struct call *call)
 
     if (!capture->settings.directory || !memchr(request->name, '\0', sizeof(request->name)) ||
         !is_shot_name(request->name) || request->settle < 0 || request->pictures == 0 ||
-        request->pictures >> (QB_PICTURE_ALL + 1)) {
+        request->pictures >> (QB_PICTURE_ALL + 1) || !choice_init(&shot.choice, call, &request->wish)) {
         call->reply = (struct call_reply){STATUS_TROUBLE, .reason = OUTSIDE_A_RUN};
+        if (capture->settings.directory) {
+            remember_error("a shot was refused, for a wrong name or option");
+            capture->results.errors++;
+        }
         return;
     }
     call->reply = (struct call_reply){STATUS_PICTURES, .reason = "the run ended first"};
@@ -97,15 +132,19 @@ static void serve(struct capture *capture, struct call *call)
     cache_add_interest(&shot.wait.interest);
     QB_LIST_PREPEND(&pending, &shot);
 
-    const struct window *window = await_picture(capture, call, &shot) ? choose(capture, &shot.wait) : NULL;
+    const struct window *window = await_picture(capture, call, &shot);
     struct frame frame = window ? cache_copy(window) : (struct frame){0};
 
+    if (window) {
+        choice_claim(&shot.choice, window);
+    }
     QB_LIST_REMOVE(&shot);
     cache_remove_interest(capture, &shot.wait.interest);
     if (window) {
         capture_unlock(capture);
         call->reply.status =
             idle_save(capture, frame, request->pictures, request->name, call->reply.reason) ? 0 : STATUS_PICTURES;
+        fail(capture, &shot, call->reply.reason);
         capture_lock(capture);
     }
 }
@@ -117,7 +156,7 @@ static void close_run(struct capture *capture, bool timed_out)
 
         if (timed_out) {
             idle_explain(capture, &shot->wait, waiter);
-        } else if (!capture->is_done) {
+        } else {
             results_error(&capture->results, "the run ended before %s was taken", waiter);
         }
         free(waiter);

@@ -12,6 +12,8 @@
 /* In milliseconds: how often those that wait for something look again. */
 enum { TICK = 20 };
 
+struct comparison_rules;
+
 /* What the server and its uses share. */
 struct capture {
     /* Fixed once the uses have started. */
@@ -21,6 +23,9 @@ struct capture {
     bool keeps_pictures;                 /* false if they are saved only to be compared */
     unsigned client_flags;
     bool ticks;
+    const char *messages; /* the lines that have named the cause of a failure */
+    /* For shot --check; it needs no lock. Whether the saved picture matches. The caller frees `verdict`. Or NULL. */
+    bool (*check)(struct capture *capture, const char *name, const struct comparison_rules *rules, char **verdict);
 
     struct results results;
 
@@ -29,12 +34,14 @@ struct capture {
     struct {
         unsigned window;
         uint64_t frame;
-    } furthest;       /* the highest frame that has counted */
-    bool took_shots;  /* or has begun to */
-    int calls;        /* that are being served */
-    bool is_done;     /* a use has what it waited for, and ends the run well */
-    bool is_closed;   /* the run is being ended, so no more pictures are taken */
-    bool is_stopping; /* its processes have ended, and the handlers are to return */
+    } furthest;                                                          /* the highest frame that has counted */
+    char renderer[QB_DRIVER_TEXT_SIZE], gl_version[QB_DRIVER_TEXT_SIZE]; /* empty until something is drawn */
+    bool holds_nothing; /* a signal is to end the run, so its programs must be able to act on it */
+    bool took_shots;    /* or has begun to */
+    int calls;          /* that are being served */
+    bool is_done;       /* a use has what it waited for, and ends the run well */
+    bool is_closed;     /* the run is being ended, so no more pictures are taken */
+    bool is_stopping;   /* its processes have ended, and the handlers are to return */
 };
 
 /* A picture on its way through the uses. Its window's row stays meanwhile. */
@@ -48,9 +55,16 @@ struct call;
 
 /* Each member may be NULL. The uses are called in the order of their list, with the table locked unless it says not. */
 struct use {
+    /* Unlocked, before anything else of the run. */
+    void (*init)(struct capture *capture);
     /* Unlocked, before the program. Gives 0, or the exit status after saying why. */
     int (*start)(struct capture *capture);
 
+    /* A process has begun to use the layer, or waits in its first picture. */
+    void (*meet)(struct capture *capture, pid_t pid, bool has_drawn);
+
+    /* For a use with buffers of its own: asks the waiting program to fill those. It may give up the lock. */
+    void (*exchange)(struct capture *capture, const struct delivery *delivery, int connection);
     /* The sources that it needs of a picture of a chosen window. Unless that is none, `take` and `save` follow. */
     unsigned (*want)(struct capture *capture, const struct delivery *delivery);
     /* The program waits meanwhile. */

@@ -58,10 +58,8 @@ void windows_wait(struct window_table *table, int milliseconds)
 struct client *windows_add_client(struct window_table *table, int socket)
 {
     struct client *client = allocated(malloc(sizeof(*client)));
-    struct ucred peer = {0};
 
-    getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof(peer)});
-    *client = (struct client){.number = ++table->last_client, .pid = peer.pid, .socket = socket};
+    *client = (struct client){.number = ++table->last_client, .pid = peer_of(socket), .socket = socket};
     QB_LIST_PREPEND(&table->clients, client);
     return client;
 }
@@ -80,6 +78,16 @@ static bool is_gone(struct window *window)
         window->state.visibility = QB_VISIBILITY_GONE;
     }
     return window->state.visibility == QB_VISIBILITY_GONE;
+}
+
+struct client *windows_find_client(const struct window_table *table, uint32_t number)
+{
+    struct client *client = table->clients;
+
+    while (client && client->number != number) {
+        client = client->next;
+    }
+    return client;
 }
 
 struct window *windows_find(struct window_table *table, uint32_t process, uint32_t serial)
@@ -131,7 +139,7 @@ static bool has_title(const struct window_table *table, const struct window *win
     return !title || strcasestr(window->state.title, title);
 }
 
-static bool is_shown(const struct window_table *table, const struct window *window)
+bool windows_is_shown(const struct window_table *table, const struct window *window)
 {
     return window->state.visibility == QB_VISIBILITY_SHOWN && has_title(table, window);
 }
@@ -153,6 +161,10 @@ static bool displaces(struct window *window, struct window *main)
     if (rank_of(window) != rank_of(main)) {
         return rank_of(window) > rank_of(main);
     }
+    /* A game may keep the window manager away too, so a popup gives way only to a window that is still there. */
+    if (window->state.is_popup != main->state.is_popup && !is_gone(window->state.is_popup ? main : window)) {
+        return main->state.is_popup;
+    }
     if (area_of(window) != area_of(main)) {
         return area_of(window) > area_of(main);
     }
@@ -169,7 +181,7 @@ void windows_note_state(struct window_table *table, struct window *window, const
         window->state = *state;
         window->state.title[QB_TITLE_SIZE - 1] = '\0';
     }
-    window->was_shown |= is_shown(table, window);
+    window->was_shown |= windows_is_shown(table, window);
     if (window != main && window->is_chosen && has_title(table, window) && (!main || displaces(window, main))) {
         table->main = window;
         if (main && !main->client) {
@@ -181,12 +193,9 @@ void windows_note_state(struct window_table *table, struct window *window, const
 /* A window that has a number already comes from a process that has lost its link, and made another. */
 static struct window *add_row(struct window_table *table, const struct qb_capture_request *request)
 {
-    struct client *client = table->clients;
+    struct client *client = windows_find_client(table, request->process);
     struct window **end = &table->windows;
 
-    while (client && client->number != request->process) {
-        client = client->next;
-    }
     if (!client) {
         return NULL;
     }
@@ -221,6 +230,8 @@ struct window *windows_note(struct window_table *table, const struct qb_capture_
     window->is_chosen = !numbers || qb_ranges_contain(numbers, window->number);
     window->width = request->width;
     window->height = request->height;
+    window->offered = request->sources;
+    window->clock = request->clock;
     window->presented_at = qb_milliseconds();
     windows_note_state(table, window, &request->state);
     return window;
@@ -235,13 +246,19 @@ void windows_remove(struct window_table *table, struct window *window)
     pthread_cond_broadcast(&table->changed);
 }
 
-struct window *windows_largest(struct window_table *table)
+static bool outranks(const struct window *window, const struct window *other)
+{
+    return window->state.is_popup != other->state.is_popup ? other->state.is_popup : area_of(window) > area_of(other);
+}
+
+struct window *windows_largest(struct window_table *table,
+                               bool (*accepts)(const struct window *window, const void *data), const void *data)
 {
     struct window *largest = NULL;
 
     FOR_EACH_WINDOW (window, table) {
-        if (window->is_chosen && (windows_are_listed(table) || is_shown(table, window)) &&
-            (!largest || area_of(window) > area_of(largest)) && !is_gone(window)) {
+        if (window->is_chosen && (windows_are_listed(table) || windows_is_shown(table, window)) &&
+            (!largest || outranks(window, largest)) && (!accepts || accepts(window, data)) && !is_gone(window)) {
             largest = window;
         }
     }

@@ -17,6 +17,16 @@ struct client {
     int socket;
     unsigned unanswered; /* queries */
     int64_t heard_at;    /* qb_milliseconds() of the last answer, or of the first query since */
+    bool has_drawn;
+    /* Under --paused. */
+    struct steps {
+        uint64_t shown;  /* frames of its main window */
+        uint64_t base;   /* those that steps have accounted for */
+        uint64_t limit;  /* the frame to hold */
+        uint64_t held;   /* the id of the window in whose swap it waits, or 0 */
+        uint32_t serial; /* of a window that stands in for the main one, or 0 */
+        bool is_resumed;
+    } steps;
 };
 
 /* What the frame cache has of a window. */
@@ -36,7 +46,9 @@ struct window {
     enum qb_capture_target target;
     uint32_t native;
     int width, height;
+    unsigned offered; /* the sources that it has */
     uint64_t frames;
+    int64_t clock;        /* the program's virtual time at its last picture */
     int64_t presented_at; /* qb_milliseconds() */
     struct qb_window_state state;
     bool is_chosen; /* by the numbers of --windows */
@@ -73,7 +85,8 @@ void windows_wait(struct window_table *table, int milliseconds);
 struct client *windows_add_client(struct window_table *table, int socket);
 void windows_remove_client(struct window_table *table, struct client *client);
 
-/* NULL if there is no such window. */
+/* These give NULL if there is none. */
+struct client *windows_find_client(const struct window_table *table, uint32_t number);
 struct window *windows_find(struct window_table *table, uint32_t process, uint32_t serial);
 
 /* Takes note of a frame or an update, with a new row for a new window. NULL if its process has no link. */
@@ -90,8 +103,13 @@ bool windows_are_listed(const struct window_table *table);
 /* The first number that --windows lists and no window has had, or 0. */
 uint64_t windows_first_missing(const struct window_table *table);
 
-/* The largest chosen window that is visible now, or NULL. */
-struct window *windows_largest(struct window_table *table);
+/* Whether it is visible now, and has the title, if one is asked for. */
+bool windows_is_shown(const struct window_table *table, const struct window *window);
+
+/* The largest chosen window that is visible now, among those that `accepts` (or NULL) does. A popup is the last resort.
+ */
+struct window *windows_largest(struct window_table *table,
+                               bool (*accepts)(const struct window *window, const void *data), const void *data);
 
 /* Sends the window's process a query. */
 void windows_ask(struct window *window, enum qb_query_kind kind);

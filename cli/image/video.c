@@ -1,5 +1,6 @@
 #include "cli/image/video.h"
 
+#include "cli/run/process_tree.h"
 #include "core/base/rect.h"
 
 #include <errno.h>
@@ -64,7 +65,9 @@ static int spawn(pid_t *pid, const char *const *arguments, const int streams[3])
         error = posix_spawn_file_actions_adddup2(&actions, streams[fd], fd);
     }
     if (!error) {
+        process_tree_begin_sparing();
         error = posix_spawnp(pid, arguments[0], &actions, &attributes, (char *const *)arguments, environ);
+        process_tree_spare(error ? 0 : *pid);
     }
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
@@ -130,6 +133,8 @@ static bool ffmpeg_finish(struct ffmpeg *ffmpeg, char reason[QB_REASON_SIZE])
     shutdown(ffmpeg->input, SHUT_WR);
     while (waitpid(ffmpeg->pid, &status, 0) < 0 && errno == EINTR) {
     }
+    process_tree_forget(ffmpeg->pid);
+
     ssize_t length = pread(ffmpeg->log, log, sizeof(log) - 1, 0);
     log[length > 0 ? length : 0] = '\0';
     close(ffmpeg->input);

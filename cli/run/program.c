@@ -16,7 +16,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { SIGNALLED = 128, MAX_ROOTS = 256 };
+enum { SIGNALLED = 128, MAX_OTHERS = 256 };
+
+/* Milliseconds for what a script has left behind, such as the `tee` of its log, to end by itself. */
+enum { GRACE = 200 };
 
 static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGWINCH, SIGCONT};
 
@@ -32,6 +35,7 @@ void program_prepare(void)
         syscall(SYS_rt_sigaction, changed_signals[i].number, NULL, changed_signals[i].action, _NSIG / 8);
     }
     signal(SIGCHLD, SIG_DFL);
+    process_tree_init();
 }
 
 /* Gives the process id, or -1 with errno set. */
@@ -75,23 +79,44 @@ static bool must_pass_on(const siginfo_t *info, pid_t pid)
            (info->si_signo == SIGHUP && getsid(0) == getpid());
 }
 
-static void pass_on_a_signal(pid_t pid, const sigset_t *signals, int64_t patience)
+static void pass_on_a_signal(const struct program *program, pid_t pid, const sigset_t *signals, int64_t patience)
 {
     struct timespec time = {patience / 1000, patience % 1000 * 1000000};
     siginfo_t info;
+    int number = sigtimedwait(signals, &info, &time);
 
-    if (sigtimedwait(signals, &info, &time) > 0 && must_pass_on(&info, pid)) {
-        kill(pid, info.si_signo);
+    if (number > 0 && must_pass_on(&info, pid)) {
+        kill(pid, number);
+    }
+    if (number == SIGHUP || number == SIGINT || number == SIGQUIT || number == SIGTERM) {
+        program->interrupted();
     }
 }
 
-static struct program_end end_early(const struct program *program, pid_t pid, bool timed_out)
+/* Whether the program is among those that have ended. */
+static bool reap(const struct program *program, pid_t pid, int *program_status)
 {
-    pid_t roots[MAX_ROOTS] = {pid};
+    bool has_ended = waitpid(pid, program_status, WNOHANG) != 0;
+    int status;
 
-    process_tree_end(roots, 1 + program->before_ending(timed_out, roots + 1, MAX_ROOTS - 1));
-    waitpid(pid, NULL, 0);
-    return (struct program_end){timed_out ? STATUS_TIMEOUT : 0, .started = true, .timed_out = timed_out};
+    if (has_ended) {
+        program->reaped(pid, *program_status);
+    }
+    for (pid_t orphan; (orphan = process_tree_reap(&status));) {
+        program->reaped(orphan, status);
+        if (orphan == pid) {
+            *program_status = status;
+            has_ended = true;
+        }
+    }
+    return has_ended;
+}
+
+static void end_tree(const struct program *program, bool timed_out, int grace)
+{
+    pid_t others[MAX_OTHERS];
+
+    process_tree_end(others, program->before_ending(timed_out, others, MAX_OTHERS), grace);
 }
 
 static struct program_end await_end(const struct program *program, pid_t pid, const sigset_t *signals)
@@ -99,14 +124,23 @@ static struct program_end await_end(const struct program *program, pid_t pid, co
     int64_t deadline = program->timeout > 0 ? qb_milliseconds() + program->timeout : INT64_MAX;
     int status = 0;
 
-    while (waitpid(pid, &status, WNOHANG) == 0) {
+    while (!reap(program, pid, &status)) {
         int64_t left = deadline - qb_milliseconds();
         bool done = program->is_done();
 
         if (done || left <= 0) {
-            return end_early(program, pid, !done);
+            end_tree(program, !done, 0);
+            /* Without a /proc, the tree is unknown. */
+            if (waitpid(pid, NULL, WNOHANG) == 0) {
+                kill(pid, SIGKILL);
+                waitpid(pid, NULL, 0);
+            }
+            return (struct program_end){done ? 0 : STATUS_TIMEOUT, .started = true, .timed_out = !done};
         }
-        pass_on_a_signal(pid, signals, left < INT32_MAX ? left : INT32_MAX);
+        pass_on_a_signal(program, pid, signals, left < INT32_MAX ? left : INT32_MAX);
+    }
+    if (program->leaves_nothing) {
+        end_tree(program, false, GRACE);
     }
     if (WIFSIGNALED(status)) {
         return (struct program_end){SIGNALLED + WTERMSIG(status), WTERMSIG(status), .started = true};

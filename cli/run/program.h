@@ -14,13 +14,17 @@ struct program {
     char *const *arguments;
     int timeout;          /* in milliseconds, or 0 */
     bool fixed_addresses; /* no address space randomisation, where the system allows that */
+    bool leaves_nothing;  /* its descendants are ended even if it ends by itself */
+    /* Told of a signal that is meant to end it, and of each process that is reaped. */
+    void (*interrupted)(void);
+    void (*reaped)(pid_t pid, int status);
     /* Asked after each signal. True ends the program with status 0. */
     bool (*is_done)(void);
-    /* Called before we end it. Gives up to `room` further processes to end, which may have lost their parents. */
+    /* Called before we end anything. Gives up to `room` further processes to end, which others have started. */
     size_t (*before_ending)(bool timed_out, pid_t *others, size_t room);
 };
 
-/* Makes children waitable, whatever we inherited. Call it before the first fork. */
+/* Makes children waitable, whatever we inherited, and orphans ours. Call it before the first fork. */
 void program_prepare(void);
 
 /* Runs it to its end. */

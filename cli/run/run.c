@@ -35,7 +35,7 @@ static int prepare(struct run *run)
     /* An outer run will hear of no use inside this one, and this one says all that there is to say. */
     qb_notify(QB_NOTIFY_USED);
 
-    int status = capture_server_start(run->supervisor.places.folder[0] ? run->supervisor.places.folder : NULL);
+    int status = capture_server_start(run->supervisor.report.folder[0] ? run->supervisor.report.folder : NULL);
     if (request->settings.deterministic && fps) {
         set_variable(fps->option->variable, fps->text);
     }
@@ -59,12 +59,19 @@ static struct program_end run_program(const struct run *run, char *const *argume
         .arguments = arguments,
         .timeout = request->timeout,
         .fixed_addresses = request->settings.deterministic,
+        .leaves_nothing = request->timeout || request->expect || request->paused || request->settings.capture.settle ||
+                          request->settings.capture.stop_after,
+        .interrupted = capture_server_release,
+        .reaped = capture_server_note_end,
         .is_done = capture_server_is_done,
         .before_ending = capture_server_close,
     });
 
     if (end.started) {
         capture_server_stop();
+    }
+    if (request->headless && !supervisor_check(&run->supervisor) && end.status == 0) {
+        end.status = STATUS_NO_LAYER;
     }
     if (end.timed_out) {
         qb_error("ended %s after %.10g seconds (--timeout)", arguments[0], request->timeout / 1000.0);

@@ -1,7 +1,9 @@
 #include "cli/run/supervisor.h"
 
 #include "cli/run/layer.h"
+#include "cli/run/process_tree.h"
 #include "cli/support.h"
+#include "core/capture/protocol.h"
 #include "core/settings/message.h"
 
 #include <errno.h>
@@ -41,29 +43,50 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
     return 0;
 }
 
+static struct supervisor_report own_report;
+
+static void keep_error(const char *line)
+{
+    snprintf(own_report.error, sizeof(own_report.error), "%s", line);
+}
+
+/* It reports once the servers are ready, and again for each byte that it is sent. */
 static _Noreturn void supervise(int parent_socket, const struct request *request, bool optional)
 {
-    struct run_places places = {0};
     char byte;
 
     detach_process(parent_socket);
     redirect(STDOUT_FILENO, "/dev/null", O_WRONLY);
     prctl(PR_SET_NAME, "supervisor");
+    qb_set_error_hook(keep_error);
     layer_deselect();
-    if (!make_folder(places.folder)) {
+    if (!make_folder(own_report.folder)) {
         if (!optional) {
             qb_error("cannot make a temporary folder in /tmp: %s", strerror(errno));
         }
-        _exit(STATUS_NO_LAYER);
+        own_report.folder[0] = '\0';
     }
-    if (headless_start(request, places.folder, parent_socket, &places.addresses) &&
-        write(parent_socket, &places, sizeof(places)) > 0) {
-        while (read(parent_socket, &byte, 1) < 0 && errno == EINTR) {
-        }
+    own_report.is_well =
+        own_report.folder[0] && headless_start(request, own_report.folder, parent_socket, &own_report.addresses);
+    while (qb_message_send(parent_socket, &own_report, sizeof(own_report), -1) &&
+           qb_message_receive(parent_socket, &byte, 1, NULL)) {
+        own_report.is_well = headless_check();
     }
     headless_stop();
-    nftw(places.folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+    nftw(own_report.folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
     _exit(0);
+}
+
+static bool hear(const struct supervisor *supervisor, struct supervisor_report *report)
+{
+    if (!qb_message_receive(supervisor->socket, report, sizeof(*report), NULL)) {
+        qb_error("the process that looks after the run's folder and servers has died");
+        return false;
+    }
+    if (!report->is_well && report->error[0]) {
+        remember_error(report->error);
+    }
+    return report->is_well;
 }
 
 bool supervisor_start(struct supervisor *supervisor, const struct request *request, bool optional)
@@ -83,12 +106,22 @@ bool supervisor_start(struct supervisor *supervisor, const struct request *reque
         close(ends[0]);
         return false;
     }
+    process_tree_begin_sparing();
+    process_tree_spare(pid);
     *supervisor = (struct supervisor){.pid = pid, .socket = ends[0]};
-    if (read(supervisor->socket, &supervisor->places, sizeof(supervisor->places)) != sizeof(supervisor->places)) {
+    if (!hear(supervisor, &supervisor->report)) {
         return false;
     }
-    headless_select(request, supervisor->places.folder, &supervisor->places.addresses);
+    headless_select(request, supervisor->report.folder, &supervisor->report.addresses);
     return true;
+}
+
+bool supervisor_check(const struct supervisor *supervisor)
+{
+    struct supervisor_report report;
+
+    qb_message_send(supervisor->socket, "?", 1, -1);
+    return hear(supervisor, &report);
 }
 
 void supervisor_stop(struct supervisor *supervisor)

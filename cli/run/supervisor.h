@@ -5,16 +5,19 @@
 #pragma once
 
 #include "cli/run/headless.h"
+#include "core/settings/message.h"
 
 enum { SUPERVISOR_PATH_SIZE = 80 };
 
 struct supervisor {
     pid_t pid; /* 0 when there is none */
     int socket;
-    struct run_places {
+    struct supervisor_report {
         char folder[SUPERVISOR_PATH_SIZE]; /* empty if it has failed */
         struct headless_addresses addresses;
-    } places;
+        bool is_well;
+        char error[QB_MESSAGE_SIZE]; /* that it has printed, for the report */
+    } report;
 };
 
 /*
@@ -22,6 +25,9 @@ struct supervisor {
  * unless the run can do without it (`optional`).
  */
 bool supervisor_start(struct supervisor *supervisor, const struct request *request, bool optional);
+
+/* Whether its servers are still running. Says why not. */
+bool supervisor_check(const struct supervisor *supervisor);
 
 /* Returns when all is cleared away. Accepts a zeroed struct, and one that failed to start. */
 void supervisor_stop(struct supervisor *supervisor);

@@ -4,6 +4,7 @@
 #include "core/capture/helper.h"
 #include "core/capture/window_state.h"
 #include "core/settings/address.h"
+#include "core/settings/frame_clock.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
 
@@ -67,7 +68,7 @@ static uint8_t *map_buffer(uint32_t buffer, int shared, const struct stat *statu
         uint8_t *_Atomic data;
         _Atomic size_t size;
         _Atomic ino_t inode;
-    } mappings[QB_CAPTURE_MAX_BUFFERS];
+    } mappings[QB_CAPTURE_MAX_BUFFERS + QB_MONITOR_BUFFERS];
     struct mapping *mapping = &mappings[buffer];
 
     if (!mapping->data || mapping->inode != status->st_ino || mapping->size != (size_t)status->st_size) {
@@ -97,7 +98,7 @@ static bool fill(int connection, const struct qb_capture_frame *frame, const str
     size_t needed = qb_source_offset(frame->width, frame->height, reply->sources, QB_CAPTURE_SOURCE_COUNT);
     struct stat status;
 
-    if (reply->sources & ~frame->sources || reply->buffer >= QB_CAPTURE_MAX_BUFFERS ||
+    if (reply->sources & ~frame->sources || reply->buffer >= QB_CAPTURE_MAX_BUFFERS + QB_MONITOR_BUFFERS ||
         (shared >= 0 && (fstat(shared, &status) != 0 || (uint64_t)status.st_size < needed))) {
         return refuse();
     }
@@ -119,20 +120,21 @@ static bool exchange(const struct qb_capture_request *request, const struct qb_c
                      struct qb_capture_reply *reply)
 {
     int connection = qb_address_connect(server_address());
-    int shared = -1;
 
     if (connection < 0) {
         return false;
     }
-    bool valid = qb_message_send(connection, request, sizeof(*request), -1) &&
-                 qb_message_receive(connection, reply, sizeof(*reply), &shared);
+    bool valid = qb_message_send(connection, request, sizeof(*request), -1);
 
-    if (valid && reply->sources) {
-        valid = fill(connection, frame, reply, shared) && qb_message_receive(connection, reply, sizeof(*reply), NULL) &&
-                (!reply->sources || refuse());
-    }
-    if (shared >= 0) {
-        close(shared);
+    for (bool goes_on = valid; goes_on;) {
+        int shared = -1;
+
+        valid = qb_message_receive(connection, reply, sizeof(*reply), &shared) &&
+                (!reply->sources || fill(connection, frame, reply, shared));
+        goes_on = valid && reply->sources;
+        if (shared >= 0) {
+            close(shared);
+        }
     }
     close(connection);
     return valid;
@@ -152,8 +154,9 @@ static struct qb_capture_request request_for(const struct qb_capture_window *win
                                        .width = frame->width,
                                        .height = frame->height,
                                        .sources = frame->sources,
+                                       .has_two_eyes = frame->has_two_eyes,
                                        .target = window->target,
-                                       .native = window->x11_window};
+                                       .native = window->native};
 }
 
 static bool send_picture(struct qb_capture_window *window, const struct qb_capture_frame *frame,
@@ -161,12 +164,34 @@ static bool send_picture(struct qb_capture_window *window, const struct qb_captu
 {
     uint32_t process = qb_control_add(window, server_address());
     struct qb_capture_request request = request_for(window, frame, kind, process);
+    bool syncs = client.flags & QB_SEND_SYNCED && kind == QB_REQUEST_FRAME && window->sync;
+    int64_t refresh;
 
-    if (process && (client.flags & QB_SEND_STATE || (client.flags & QB_SEND_VISIBILITY && !window->seen_visible))) {
-        request.state = qb_window_state_of(window->target, window->x11_window);
+    if (!process) {
+        return false;
+    }
+    qb_frame_clock_hold();
+    if (syncs) {
+        window->sync(window->data);
+    }
+    if (client.flags & QB_SEND_STATE || (client.flags & QB_SEND_VISIBILITY && !window->seen_visible)) {
+        request.state = qb_window_state_of(window->target, window->native);
         window->seen_visible = request.state.visibility == QB_VISIBILITY_SHOWN;
     }
-    return process && exchange(&request, frame, reply);
+    if (qb_frame_clock_reach(0, &request.clock, &refresh)) {
+        request.clock /= 1000;
+    }
+    if (window->renderer) {
+        snprintf(request.renderer, sizeof(request.renderer), "%s", window->renderer);
+        snprintf(request.gl_version, sizeof(request.gl_version), "%s", window->gl_version);
+    }
+    bool sent = exchange(&request, frame, reply);
+
+    if (syncs && sent) {
+        window->sync(window->data);
+    }
+    qb_frame_clock_release();
+    return sent;
 }
 
 static void name_window(struct qb_capture_window *window, const struct qb_capture_frame *frame, uint32_t number)
@@ -178,7 +203,7 @@ static void name_window(struct qb_capture_window *window, const struct qb_captur
     }
     if (window->target != QB_CAPTURE_OFFSCREEN) {
         snprintf(name, sizeof(name), window->target == QB_CAPTURE_X11 ? "X window 0x%x" : "Wayland window",
-                 window->x11_window);
+                 window->native);
     }
     qb_log("the %dx%d %s of %s is window %u in captures", frame->width, frame->height, name,
            program_invocation_short_name, number);

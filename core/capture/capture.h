@@ -9,6 +9,7 @@ struct qb_capture_frame {
     /* Writes the whole of one source at the size above, top row first. False when memory runs out. */
     bool (*read)(void *data, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride);
     void *data;
+    bool has_two_eyes; /* false if the picture is to be shown as mono */
 };
 
 /* Whether anything was asked for that needs frames to be submitted. */

@@ -5,6 +5,7 @@
 #include "core/capture/window_state.h"
 #include "core/settings/address.h"
 
+#include <dlfcn.h>
 #include <unistd.h>
 
 static struct control {
@@ -38,7 +39,7 @@ static struct qb_answer answer_to(const struct qb_query *query)
     if (!window) {
         answer.state.visibility = QB_VISIBILITY_GONE;
     } else if (query->kind == QB_QUERY_STATE) {
-        answer.state = qb_window_state_of(window->target, window->x11_window);
+        answer.state = qb_window_state_of(window->target, window->native);
     } else if (window->repeat) {
         window->repeat(window->data);
     }
@@ -103,6 +104,8 @@ static void make_link(const char *address)
     control.link = linked ? qb_socket_keep(fd) : (struct qb_kept_socket){0};
     control.process = linked ? reply.number : 0;
     if (linked && qb_thread_start(&thread, answer_queries, NULL)) {
+        /* The command may trace a thread of this name. A leak checker has to trace every thread itself. */
+        pthread_setname_np(thread, dlsym(RTLD_DEFAULT, "__lsan_do_leak_check") ? "quadbuf" : QB_CONTROL_THREAD);
         pthread_detach(thread);
     }
     control.is_linking = false;

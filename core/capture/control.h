@@ -9,7 +9,10 @@
 struct qb_capture_window {
     /* The owner sets these before the first picture. */
     enum qb_capture_target target;
-    uint32_t x11_window;
+    uint32_t native;                   /* the X window, or the id of the wl_surface */
+    const char *renderer, *gl_version; /* or NULL */
+    /* Returns when the frame is shown, and the program can read all events that the display server has made. */
+    void (*sync)(void *data);
     /*
      * Passes the front buffers to qb_capture_update. It is called at any time, even while the program is idle,
      * from a thread that has no context, and must not use the program's connection to the window system.

@@ -43,6 +43,24 @@ static char *or_empty(const char *text)
     return (char *)(text ? text : "");
 }
 
+/* What the program has had preloaded may replace the command's PNG code. The caller frees the list. */
+static char **environment_without_preloads(void)
+{
+    size_t count = 0;
+
+    while (environ && environ[count]) {
+        count++;
+    }
+    char **kept = calloc(count + 1, sizeof(*kept));
+
+    for (size_t i = 0, next = 0; kept && i < count; i++) {
+        if (strncmp(environ[i], "LD_PRELOAD=", strlen("LD_PRELOAD=")) != 0) {
+            kept[next++] = environ[i];
+        }
+    }
+    return kept;
+}
+
 /* The settings go as arguments, since the program may have changed its variables or its folder. Gives an errno. */
 static int spawn(int socket)
 {
@@ -64,8 +82,10 @@ static int spawn(int socket)
              settings->exit_after);
     posix_spawn_file_actions_init(&actions);
 
-    int error = posix_spawn_file_actions_adddup2(&actions, socket, QB_HELPER_SOCKET);
-    error = error ? error : posix_spawnp(&pid, find_command(path), &actions, NULL, arguments, environ);
+    char **environment = environment_without_preloads();
+    int error = environment ? posix_spawn_file_actions_adddup2(&actions, socket, QB_HELPER_SOCKET) : ENOMEM;
+    error = error ? error : posix_spawnp(&pid, find_command(path), &actions, NULL, arguments, environment);
+    free(environment);
     posix_spawn_file_actions_destroy(&actions);
 
     /* It forks and leaves at once, so that the program has no child that it does not know of. */
@@ -128,8 +148,9 @@ bool qb_helper_end(void)
     pthread_mutex_lock(&helper.lock);
     helper.started = true;
     if (qb_socket_is_kept(helper.socket)) {
-        if (qb_message_send(helper.socket.fd, &complete, 1, -1)) {
-            qb_message_receive(helper.socket.fd, &complete, 1, NULL);
+        if (!qb_message_send(helper.socket.fd, &complete, 1, -1) ||
+            !qb_message_receive(helper.socket.fd, &complete, 1, NULL)) {
+            qb_error("the process that saves the frames has died, so some may be missing");
         }
         close(helper.socket.fd);
         helper.socket.inode = 0;

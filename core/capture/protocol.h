@@ -11,11 +11,16 @@
 /* The first argument of a command that is to be one program's server. See helper.h. */
 #define QB_HELPER_ARGUMENT "--serve-capture"
 
+/* The name of the thread that answers queries. */
+#define QB_CONTROL_THREAD "quadbuf-control"
+
 enum {
     QB_CAPTURE_VERSION = 3,
     QB_CAPTURE_MAX_SIDE = 65536,
     QB_CAPTURE_MAX_BUFFERS = 8,
+    QB_MONITOR_BUFFERS = 2, /* their numbers follow those of the server's own */
     QB_TITLE_SIZE = 256,
+    QB_DRIVER_TEXT_SIZE = 128,
     QB_HELPER_OPERANDS = 5,
     QB_HELPER_SOCKET = 3, /* the helper's descriptor that leads to its program */
 };
@@ -26,6 +31,7 @@ enum qb_client_flag {
     QB_SEND_UPDATES = 2,    /* pictures that are no frames */
     QB_SEND_VISIBILITY = 4, /* the state with each picture, until the window has been visible */
     QB_SEND_STATE = 8,      /* the state with every picture */
+    QB_SEND_SYNCED = 16,    /* a frame only once it is shown, and another round trip before the program goes on */
 };
 
 /* The flags that these settings need. */
@@ -41,6 +47,7 @@ struct qb_window_state {
     int32_t x, y;        /* of its top left corner on the screen */
     uint32_t parent;     /* the top-level X window that holds it, which may be itself */
     uint32_t stacking;   /* of that among the top-level windows; 1 is the lowest */
+    uint32_t is_popup;   /* that is a menu, a tooltip or the like */
     char title[QB_TITLE_SIZE];
 };
 
@@ -61,9 +68,12 @@ struct qb_capture_request {
     uint64_t frame;           /* how many frames the window has presented */
     int32_t width, height;
     uint32_t sources; /* the set that it has */
-    uint32_t target;  /* an enum qb_capture_target */
-    uint32_t native;  /* its id in the window system */
+    uint32_t has_two_eyes;
+    uint32_t target; /* an enum qb_capture_target */
+    uint32_t native; /* its id in the window system */
+    int64_t clock;   /* the virtual monotonic time in milliseconds, or 0 */
     struct qb_window_state state;
+    char renderer[QB_DRIVER_TEXT_SIZE], gl_version[QB_DRIVER_TEXT_SIZE];
 };
 
 enum qb_reply_flag {

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <xcb/xcb.h>
 
 static void read_title(xcb_connection_t *connection, xcb_window_t window, xcb_atom_t property,
@@ -17,28 +18,46 @@ static void read_title(xcb_connection_t *connection, xcb_window_t window, xcb_at
     free(reply);
 }
 
+static xcb_atom_t find_atom(xcb_connection_t *connection, const char *name)
+{
+    xcb_intern_atom_reply_t *reply =
+        xcb_intern_atom_reply(connection, xcb_intern_atom(connection, true, (uint16_t)strlen(name), name), NULL);
+    xcb_atom_t atom = reply ? reply->atom : XCB_ATOM_NONE;
+
+    free(reply);
+    return atom;
+}
+
 /* Toolkits often draw into a child of the window that has the title, so the outermost title counts. Gives the root. */
 static xcb_window_t climb_to_top_level(xcb_connection_t *connection, xcb_window_t window, struct qb_window_state *state)
 {
-    static const char name[] = "_NET_WM_NAME";
-    xcb_intern_atom_reply_t *utf8_title =
-        xcb_intern_atom_reply(connection, xcb_intern_atom(connection, true, sizeof(name) - 1, name), NULL);
+    xcb_atom_t utf8_title = find_atom(connection, "_NET_WM_NAME");
     xcb_window_t root = XCB_WINDOW_NONE;
 
     while (window != root) {
         xcb_query_tree_reply_t *tree = xcb_query_tree_reply(connection, xcb_query_tree(connection, window), NULL);
 
         read_title(connection, window, XCB_ATOM_WM_NAME, state->title);
-        if (utf8_title && utf8_title->atom) {
-            read_title(connection, window, utf8_title->atom, state->title);
+        if (utf8_title) {
+            read_title(connection, window, utf8_title, state->title);
         }
         state->parent = window;
         root = tree ? tree->root : XCB_WINDOW_NONE;
         window = tree && tree->parent ? tree->parent : root;
         free(tree);
     }
-    free(utf8_title);
     return root;
+}
+
+/* ICCCM section 4.1.10: menus and tooltips keep the window manager away. */
+static bool is_popup(xcb_connection_t *connection, xcb_window_t top_level)
+{
+    xcb_get_window_attributes_reply_t *attributes =
+        xcb_get_window_attributes_reply(connection, xcb_get_window_attributes(connection, top_level), NULL);
+    bool overrides = attributes && attributes->override_redirect;
+
+    free(attributes);
+    return overrides;
 }
 
 static void find_place(xcb_connection_t *connection, xcb_window_t window, xcb_window_t root,
@@ -75,6 +94,7 @@ static struct qb_window_state state_on_x11(xcb_window_t window)
             state.visibility = QB_VISIBILITY_HIDDEN;
         }
         find_place(connection, window, climb_to_top_level(connection, window, &state), &state);
+        state.is_popup = is_popup(connection, state.parent);
         free(attributes);
     }
     xcb_disconnect(connection);

@@ -1,6 +1,7 @@
 #include "core/surface/capture.h"
 
 #include "core/driver/image.h"
+#include "core/driver/renderer.h"
 #include "core/surface/images.h"
 #include "core/surface/readback.h"
 
@@ -95,11 +96,12 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
     }
     qb_surface_lock(surface);
     struct reading reading = {surface, {surface->width, surface->height}};
-    struct qb_capture_frame frame = {surface->width, surface->height, 0, read_source, &reading};
+    struct qb_capture_frame frame = {surface->width, surface->height, .read = read_source, &reading};
 
     for (unsigned source = 0; source < QB_CAPTURE_SOURCE_COUNT; source++) {
         frame.sources |= has_source(surface, &qb_sources[source]) ? 1U << source : 0;
     }
+    frame.has_two_eyes = frame.sources & 1U << QB_CAPTURE_RIGHT;
     qb_surface_unlock(surface);
     if (frame.width <= 0 || frame.height <= 0) {
         return;
@@ -119,12 +121,20 @@ static void repeat(void *surface)
     }
 }
 
+static void sync_with_server(void *surface)
+{
+    qb_swapchain_round_trip(((struct qb_surface *)surface)->swapchain);
+}
+
 void qb_surface_capture_init(struct qb_surface *surface, uint32_t x11_window)
 {
     enum qb_capture_target on_screen = x11_window ? QB_CAPTURE_X11 : QB_CAPTURE_WAYLAND;
 
     surface->capture.target = surface->kind == QB_SURFACE_WINDOW ? on_screen : QB_CAPTURE_OFFSCREEN;
-    surface->capture.x11_window = x11_window;
+    surface->capture.native = x11_window ? x11_window : surface->wayland_surface;
+    surface->capture.renderer = qb_renderer_get()->name;
+    surface->capture.gl_version = qb_renderer_get()->version;
+    surface->capture.sync = sync_with_server;
     surface->capture.repeat = repeat;
     surface->capture.data = surface;
 }

@@ -71,7 +71,7 @@ START_TEST(the_manual_page_and_the_docs_name_every_option_and_value)
     visit_options(require_option, manual);
     free(manual);
 
-    SHELL("cd \"$SOURCE/docs\" && cat command.md variables.md stereo.md >\"$OLDPWD/all\"");
+    SHELL("cd \"$SOURCE/docs\" && cat *.md >\"$OLDPWD/all\"");
     char *docs = read_file("all", NULL);
     visit_options(require_option, docs);
     free(docs);
@@ -98,7 +98,8 @@ END_TEST
 
 START_TEST(no_document_names_an_option_or_variable_that_does_not_exist)
 {
-    SHELL("for c in run shot diff info check env; do quadbuf $c --help; done >known; quadbuf --help >>known\n"
+    SHELL("for c in $(quadbuf --help | sed -n 's/^  \\([a-z]*\\)  .*/\\1/p'); do quadbuf $c --help; done >known; "
+          "quadbuf --help >>known\n"
           "cat \"$BUILD/bin/quadbuf\" | grep -ao 'QUADBUF_[A-Z_]*' >>known\n"
           "cat \"$SOURCE\"/packaging/quadbuf.1 \"$SOURCE\"/docs/command.md \"$SOURCE\"/docs/variables.md | sed "
           "'s/.f[BIRP]/ /g' | tr -d "
@@ -113,6 +114,10 @@ START_TEST(the_stereo_page_has_a_picture_of_each_mode)
     char *page = read_document("docs/stereo.md");
 
     for (const char *const *mode = qb_stereo_names; *mode; mode++) {
+        if (qb_stereo_needs_monitor((enum qb_stereo_mode)(mode - qb_stereo_names))) {
+            require_word(page, *mode);
+            continue;
+        }
         require_word(page, path_format("images/stereo-%s.png", *mode).text);
         free(read_picture(path_format("%s/docs/images/stereo-%s.png", getenv("SOURCE"), *mode).text).data);
     }
@@ -146,8 +151,8 @@ static void require_completion(const struct command *command, const struct qb_op
 START_TEST(bash_completes_commands_options_and_values)
 {
     visit_options(require_completion, NULL);
-    check_completion("\"\"", "--help --version run shot diff info check env");
-    check_completion("run --log --s", "--size --stereo --swap-eyes --storage --seed --settle --stop-after");
+    check_completion("\"\"", "--help --version run shot step resume diff info check env");
+    check_completion("run --log --s", "--size --stereo --swap-eyes --shift --storage --seed --settle --stop-after");
     check_completion("diff a --", "--help --tolerance --max-pixels --ignore --output --report --junit");
     check_completion("run --size = 8x8 --aux 2 --buffers left,p", "left,pair");
     check_completion("run --stereo rows --headless print_set", "print_settings");

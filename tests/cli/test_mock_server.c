@@ -26,10 +26,10 @@ static const struct reply {
     {"Protocol error", {1, .sources = 1}, .memory = 1},
     {"Protocol error", {1, .sources = 1 << QB_CAPTURE_DEPTH}, .memory = FRAME_SIZE},
     {"Protocol error", {1, .sources = UINT32_MAX}, .memory = 16 * (size_t)FRAME_SIZE},
-    {"Protocol error", {1, .sources = 1, .buffer = QB_CAPTURE_MAX_BUFFERS}, .memory = FRAME_SIZE},
+    {"Protocol error", {1, .sources = 1, .buffer = QB_CAPTURE_MAX_BUFFERS + QB_MONITOR_BUFFERS}, .memory = FRAME_SIZE},
     {"Protocol error", {1, .sources = 1}, FRAME_SIZE, .extra_bytes = -8},
     {"Protocol error", {1, .sources = 1}, FRAME_SIZE, .extra_bytes = 8},
-    {"Protocol error", {1, .sources = 1}, FRAME_SIZE, .closing_sources = 1},
+    {"Protocol error", {1, .sources = 1}, FRAME_SIZE, .closing_sources = 1 << QB_CAPTURE_DEPTH},
     {"Connection reset by peer", {0}, .extra_bytes = -(int)sizeof(struct qb_capture_reply)},
 };
 

@@ -62,7 +62,7 @@ END_TEST
 START_TEST(a_mistake_gives_one_line_and_status_2)
 {
     static const char *const mistakes[][2] = {
-        {"", "name a command (run, shot, diff, info, check, env)*"},
+        {"", "name a command (run, shot, step, resume, *diff, *info, check, env*)*"},
         {"glxgears", "\"glxgears\" is not a command*"},
         {"run", "usage: quadbuf run *PROGRAM*"},
         {"diff a", "usage: quadbuf diff *"},

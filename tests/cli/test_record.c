@@ -38,7 +38,8 @@ static void submit(struct qb_capture_window *window, int width, int height)
 {
     struct flat_frame flat = {(int)window->frames + 1, width, height};
 
-    qb_capture_submit(window, &(struct qb_capture_frame){width, height, 1 << QB_CAPTURE_SCREEN, read_flat, &flat});
+    qb_capture_submit(window,
+                      &(struct qb_capture_frame){width, height, 1 << QB_CAPTURE_SCREEN, .read = read_flat, &flat});
 }
 
 static void *submit_steady_frames(void *unused)

@@ -8,9 +8,12 @@
 #include "tests/support/require.h"
 
 #include <X11/Xutil.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -135,6 +138,53 @@ static void blink(const char *color)
     }
 }
 
+/* For ever, with frame N in the colour N. A second window, if there is one, swaps too. */
+static void count_frames(const char *unused)
+{
+    char color[32];
+
+    (void)unused;
+    for (unsigned long frame = 1;; frame++) {
+        snprintf(color, sizeof(color), "%lx", frame);
+        for (int i = 0; i < window_count; i++) {
+            current = &windows[i];
+            current->platform->make_current(current->context, current->drawable, current->drawable);
+            draw(color);
+        }
+    }
+}
+
+/* As an ordinary window is, where the others here are like popups. */
+static void set_managed(const char *unused)
+{
+    (void)unused;
+    XChangeWindowAttributes(x11_display(), glx_drawable_of(current->drawable)->native, CWOverrideRedirect,
+                            &(XSetWindowAttributes){.override_redirect = False});
+    XSync(x11_display(), False);
+}
+
+/* As after a crash handler, so that nothing in the process sees it. */
+static void die(const char *signal_number)
+{
+    int number = (int)strtol(signal_number, NULL, 10);
+
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void touch(const char *path)
+{
+    REQUIRE(close(creat(path, 0600)) == 0, "cannot make %s", path);
+}
+
+static void await(const char *path)
+{
+    while (access(path, F_OK) != 0) {
+        usleep(FRAME_MICROSECONDS);
+    }
+}
+
 /* Takes further steps from standard input, one a line, and prints a line after each. */
 static void obey(const char *unused)
 {
@@ -177,7 +227,8 @@ static const struct {
     {"choose", choose},      {"close", close_window}, {"mapped", set_mapped},    {"title", set_title},
     {"begin", begin_frame},  {"draw", draw},          {"front", draw_in_front},  {"repeat", repeat},
     {"blink", blink},        {"obey", obey},          {"compute", compute},      {"hang", hang},
-    {"exit", end},
+    {"exit", end},           {"count", count_frames}, {"managed", set_managed},  {"die", die},
+    {"touch", touch},        {"await", await},
 };
 
 static void perform(char *step)
