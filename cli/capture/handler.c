@@ -282,7 +282,6 @@ static void serve_link(struct handlers *handlers, int connection)
     struct client *client = windows_add_client(table, connection);
     struct qb_answer answer;
 
-    reply(connection, (struct qb_capture_reply){.number = client->number}, -1);
     capture_unlock(capture);
     while (receive(handlers, connection, &answer, sizeof(answer)) == sizeof(answer)) {
         capture_lock(capture);

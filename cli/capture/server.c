@@ -42,6 +42,7 @@ void capture_server_init(const struct request *request)
     int buffers = sched_getaffinity(0, sizeof(processors), &processors) == 0 ? CPU_COUNT(&processors) + 1 : INT32_MAX;
 
     capture = (struct capture){request, request->settings.capture, .results.lock = PTHREAD_MUTEX_INITIALIZER};
+    capture.stereo = qb_stereo_of(&request->settings);
     capture.messages = remembered_errors();
     capture.keeps_pictures = capture.settings.directory;
     windows_init(&capture.table, capture.settings.windows);
@@ -165,6 +166,9 @@ int capture_server_start(const char *folder)
     }
     if (start_threads()) {
         publish();
+        FOR_EACH_USE (use, &server.handlers, listen) {
+            (*use)->listen(&capture, server.listener.address.text);
+        }
     } else if (capture.client_flags) {
         qb_error("cannot start capturing: %s", strerror(errno));
         return STATUS_PICTURES;

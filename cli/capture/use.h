@@ -36,12 +36,13 @@ struct capture {
         uint64_t frame;
     } furthest;                                                          /* the highest frame that has counted */
     char renderer[QB_DRIVER_TEXT_SIZE], gl_version[QB_DRIVER_TEXT_SIZE]; /* empty until something is drawn */
-    bool holds_nothing; /* a signal is to end the run, so its programs must be able to act on it */
-    bool took_shots;    /* or has begun to */
-    int calls;          /* that are being served */
-    bool is_done;       /* a use has what it waited for, and ends the run well */
-    bool is_closed;     /* the run is being ended, so no more pictures are taken */
-    bool is_stopping;   /* its processes have ended, and the handlers are to return */
+    bool holds_nothing;      /* a signal is to end the run, so its programs must be able to act on it */
+    struct qb_stereo stereo; /* the run's, as the request or `quadbuf stereo` has set it */
+    bool took_shots;         /* or has begun to */
+    int calls;               /* that are being served */
+    bool is_done;            /* a use has what it waited for, and ends the run well */
+    bool is_closed;          /* the run is being ended, so no more pictures are taken */
+    bool is_stopping;        /* its processes have ended, and the handlers are to return */
 };
 
 /* A picture on its way through the uses. Its window's row stays meanwhile. */
@@ -59,6 +60,9 @@ struct use {
     void (*init)(struct capture *capture);
     /* Unlocked, before the program. Gives 0, or the exit status after saying why. */
     int (*start)(struct capture *capture);
+
+    /* Unlocked, once the server has that address. */
+    void (*listen)(struct capture *capture, const char *address);
 
     /* A process has begun to use the layer, or waits in its first picture. */
     void (*meet)(struct capture *capture, pid_t pid, bool has_drawn);

@@ -55,12 +55,28 @@ void windows_wait(struct window_table *table, int milliseconds)
     pthread_cond_timedwait(&table->changed, &table->lock, &(struct timespec){until / 1000, until % 1000 * 1000000});
 }
 
+static bool is_overdue(const struct client *client)
+{
+    return client->unanswered > 0 && qb_milliseconds() - client->heard_at >= QUERY_PATIENCE;
+}
+
+static void ask(struct client *client, struct qb_query query)
+{
+    if (send(client->socket, &query, sizeof(query), MSG_DONTWAIT | MSG_NOSIGNAL) > 0 && client->unanswered++ == 0) {
+        client->heard_at = qb_milliseconds();
+    }
+}
+
 struct client *windows_add_client(struct window_table *table, int socket)
 {
     struct client *client = allocated(malloc(sizeof(*client)));
 
     *client = (struct client){.number = ++table->last_client, .pid = peer_of(socket), .socket = socket};
     QB_LIST_PREPEND(&table->clients, client);
+    qb_message_send(socket, &(struct qb_capture_reply){.number = client->number}, sizeof(struct qb_capture_reply), -1);
+    if (table->has_stereo) {
+        ask(client, (struct qb_query){QB_QUERY_STEREO, .stereo = table->stereo});
+    }
     return client;
 }
 
@@ -265,19 +281,19 @@ struct window *windows_largest(struct window_table *table,
     return largest;
 }
 
-static bool is_overdue(const struct client *client)
-{
-    return client->unanswered > 0 && qb_milliseconds() - client->heard_at >= QUERY_PATIENCE;
-}
-
 void windows_ask(struct window *window, enum qb_query_kind kind)
 {
-    struct client *client = window->client;
-    struct qb_query query = {kind, window->serial};
+    if (window->client && !is_overdue(window->client)) {
+        ask(window->client, (struct qb_query){kind, .serial = window->serial});
+    }
+}
 
-    if (client && !is_overdue(client) && send(client->socket, &query, sizeof(query), MSG_DONTWAIT | MSG_NOSIGNAL) > 0 &&
-        client->unanswered++ == 0) {
-        client->heard_at = qb_milliseconds();
+void windows_send_stereo(struct window_table *table, const struct qb_stereo *stereo)
+{
+    table->stereo = *stereo;
+    table->has_stereo = true;
+    for (struct client *client = table->clients; client; client = client->next) {
+        ask(client, (struct qb_query){QB_QUERY_STEREO, .stereo = *stereo});
     }
 }
 

@@ -70,6 +70,8 @@ struct window_table {
     uint32_t last_client;
     unsigned last_number;
     uint64_t last_id;
+    struct qb_stereo stereo; /* what the programs have been told to show, if `has_stereo` */
+    bool has_stereo;
 };
 
 #define FOR_EACH_WINDOW(window, table)                                                                                 \
@@ -81,7 +83,8 @@ void windows_finish(struct window_table *table);
 /* Gives up the lock until another thread has changed something, or for that long at most. */
 void windows_wait(struct window_table *table, int milliseconds);
 
-/* The caller keeps `socket` open until it has removed the client, and removes the client's windows first. */
+/* The caller keeps `socket` open until it has removed the client, and removes the client's windows first. It replies to
+ * the link. */
 struct client *windows_add_client(struct window_table *table, int socket);
 void windows_remove_client(struct window_table *table, struct client *client);
 
@@ -113,6 +116,9 @@ struct window *windows_largest(struct window_table *table,
 
 /* Sends the window's process a query. */
 void windows_ask(struct window *window, enum qb_query_kind kind);
+
+/* Has all programs, also later ones, show their windows that way. */
+void windows_send_stereo(struct window_table *table, const struct qb_stereo *stereo);
 
 /* Gives up the lock until the queries are answered, except those to a process that seems to be stopped. */
 void windows_await_answers(struct window_table *table);

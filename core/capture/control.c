@@ -4,6 +4,7 @@
 #include "core/base/thread.h"
 #include "core/capture/window_state.h"
 #include "core/settings/address.h"
+#include "core/settings/settings.h"
 
 #include <dlfcn.h>
 #include <unistd.h>
@@ -15,6 +16,7 @@ static struct control {
     uint32_t process; /* 0 without a link */
     struct qb_kept_socket link;
     uint32_t last_serial;
+    void (*_Atomic present_again)(void);
     struct qb_map windows;                /* from serials */
     const struct qb_capture_window *busy; /* the subject of the present answer */
 } control = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
@@ -31,12 +33,26 @@ static struct qb_capture_window *turn_to(uint32_t serial)
     return window;
 }
 
+static void change_stereo(const struct qb_stereo *stereo)
+{
+    void (*present_again)(void) = control.present_again;
+
+    if ((unsigned)stereo->mode < QB_STEREO_MODE_COUNT) {
+        qb_settings_set_stereo(stereo);
+    }
+    if (present_again) {
+        present_again();
+    }
+}
+
 static struct qb_answer answer_to(const struct qb_query *query)
 {
     struct qb_answer answer = {.serial = query->serial};
     struct qb_capture_window *window = turn_to(query->serial);
 
-    if (!window) {
+    if (query->kind == QB_QUERY_STEREO) {
+        change_stereo(&query->stereo);
+    } else if (!window) {
         answer.state.visibility = QB_VISIBILITY_GONE;
     } else if (query->kind == QB_QUERY_STATE) {
         answer.state = qb_window_state_of(window->target, window->native);
@@ -115,6 +131,7 @@ static void make_link(const char *address)
 uint32_t qb_control_add(struct qb_capture_window *window, const char *address)
 {
     pthread_mutex_lock(&control.lock);
+    control.present_again = window->present_again;
     while (control.is_linking) {
         pthread_cond_wait(&control.changed, &control.lock);
     }

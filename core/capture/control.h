@@ -19,6 +19,8 @@ struct qb_capture_window {
      */
     void (*repeat)(void *data);
     void *data;
+    /* Shows all windows of the process again, with new stereo settings. The same holds for it. */
+    void (*present_again)(void);
 
     _Atomic uint32_t serial; /* tells it from the process's other windows; 0 until its first picture */
     _Atomic uint32_t number; /* in file names; given at the first frame */

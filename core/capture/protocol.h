@@ -1,6 +1,7 @@
 /* What a program and the command's server say to each other. docs/capture-protocol.md describes the exchanges. */
 #pragma once
 
+#include "core/pixels/compose.h"
 #include "core/settings/capture.h"
 
 #include <sys/types.h>
@@ -87,12 +88,13 @@ struct qb_capture_reply {
     uint32_t flags;   /* of enum qb_reply_flag */
 };
 
-enum qb_query_kind { QB_QUERY_STATE, QB_QUERY_REPEAT };
+enum qb_query_kind { QB_QUERY_STATE, QB_QUERY_REPEAT, QB_QUERY_STEREO };
 
 /* Over a link. Each query gets one answer, in order. */
 struct qb_query {
     uint32_t kind; /* an enum qb_query_kind */
     uint32_t serial;
+    struct qb_stereo stereo; /* for QB_QUERY_STEREO, which names no window: how all are to be shown from now on */
 };
 
 struct qb_answer {
