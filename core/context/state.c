@@ -28,12 +28,8 @@ static void query_version(struct qb_rules *rules)
     }
 }
 
-void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
+static void query_capabilities(struct qb_capabilities *caps, struct qb_rules *rules)
 {
-    if (rules->version) {
-        return;
-    }
-    query_version(rules);
     bool es = qb_api_is_es(rules->api);
     caps->separate_read_draw = !es || rules->version >= 30;
     caps->selects =
@@ -52,6 +48,26 @@ void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
                                                                                      : 0;
     rules->max_draw_slots =
         caps->separate_read_draw ? qb_min(qb_gl_integer(GL_MAX_DRAW_BUFFERS), QB_MAX_DRAW_SLOTS) : 1;
+}
+
+/* Looking for extensions is half of a first make-current, and contexts of one API and version have the same. */
+void qb_capabilities_query(struct qb_capabilities *caps, struct qb_rules *rules)
+{
+    static _Thread_local struct qb_capabilities last_caps;
+    static _Thread_local struct qb_rules last_rules;
+
+    if (rules->version) {
+        return;
+    }
+    query_version(rules);
+    if (rules->api != last_rules.api || rules->version != last_rules.version) {
+        last_rules = *rules;
+        query_capabilities(&last_caps, &last_rules);
+    }
+    last_caps.no_error = caps->no_error; /* these two come from the attributes */
+    last_caps.flush_on_release = caps->flush_on_release;
+    *caps = last_caps;
+    rules->max_draw_slots = last_rules.max_draw_slots;
 }
 
 /* ---- Bindings and encoding ---- */

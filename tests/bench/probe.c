@@ -1,6 +1,7 @@
 #include "tests/bench/probe.h"
 
 #include "tests/bench/probe_calls.h"
+#include "tests/bench/sections.h"
 #include "tests/bench/statistics.h"
 #include "tests/support/require.h"
 #include "tests/support/x11.h"
@@ -237,10 +238,11 @@ int probe_main(char *const arguments[4])
     static const struct {
         const char *name;
         void (*run)(void);
-    } tasks[] = {{"read", task_read},     {"yardsticks", task_yardsticks}, {"scale", task_scale},
-                 {"pixel", task_pixel},   {"present", task_present},       {"start", task_start},
-                 {"memory", task_memory}, {"calls", task_calls},           {"list", task_list},
-                 {"draws", task_draws},   {"objects", task_objects},       {"driver", task_driver}};
+    } tasks[] = {{"read", task_read},          {"yardsticks", task_yardsticks}, {"scale", task_scale},
+                 {"pixel", task_pixel},        {"present", task_present},       {"start", task_start},
+                 {"memory", task_memory},      {"calls", task_calls},           {"list", task_list},
+                 {"draws", task_draws},        {"objects", task_objects},       {"driver", task_driver},
+                 {"lifetimes", task_lifetimes}};
     size_t task = 0;
 
     while (task < QB_COUNT(tasks) && strcmp(tasks[task].name, arguments[1]) != 0) {

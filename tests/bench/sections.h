@@ -13,6 +13,10 @@ void bench_calls(void);
 void bench_lists(void);
 void bench_draws(void);
 
+/* lifetimes.c, with its task for the probe */
+void bench_lifetimes(void);
+void task_lifetimes(void);
+
 /* comparing.c */
 void bench_diff(void);
 
