@@ -302,20 +302,13 @@ static bool try_vendor(struct qb_vendor *vendor, dev_t node)
     return false;
 }
 
-/* Loading NVIDIA's library wakes a laptop's sleeping GPU, which takes seconds. So it waits if another GPU is wanted. */
-static void put_nvidia_last(dev_t node)
+/* Loading NVIDIA's library wakes a laptop's sleeping GPU, which takes seconds. For another maker's node it can wait. */
+static bool is_last_resort(const struct qb_vendor *vendor, dev_t node)
 {
     enum { PCI_VENDOR_NVIDIA = 0x10de };
-    uint32_t maker = qb_node_pci_vendor(node);
+    uint32_t maker = qb_vendor_is_named(vendor, "nvidia") ? qb_node_pci_vendor(node) : 0;
 
-    for (size_t i = 1; maker && maker != PCI_VENDOR_NVIDIA && i < vendor_count; i++) {
-        if (qb_vendor_is_named(&vendors[i - 1], "nvidia")) {
-            struct qb_vendor nvidia = vendors[i - 1];
-
-            vendors[i - 1] = vendors[i];
-            vendors[i] = nvidia;
-        }
-    }
+    return maker && maker != PCI_VENDOR_NVIDIA;
 }
 
 /* Tries vendors and devices, best first, until one starts. Vendors are loaded only as far as that needs them. */
@@ -329,14 +322,18 @@ static bool choose_driver(void)
     size_t reordered = settings->driver ? 0 : vendor_count;
 
     node = qb_node_only_displays(node) ? 0 : node; /* Mesa would start there, and render in software */
-    put_nvidia_last(reordered ? node : 0);
     for (size_t i = 0; name && i < reordered; i++) {
         if (qb_vendor_is_named(&vendors[i], name) && try_vendor(&vendors[i], node)) {
             return true;
         }
     }
     for (size_t i = 0; i < reordered; i++) {
-        if (!vendors[i].refusal[0] && try_node(&vendors[i], node)) {
+        if (!vendors[i].refusal[0] && !is_last_resort(&vendors[i], node) && try_node(&vendors[i], node)) {
+            return true;
+        }
+    }
+    for (size_t i = 0; i < reordered; i++) {
+        if (!is_last_resort(&vendors[i], node) && try_vendor(&vendors[i], node)) {
             return true;
         }
     }

@@ -7,6 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Bytes in the format's order, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
+static GLenum byte_type(const struct qb_image *image)
+{
+    return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
+}
+
 enum { EXPORTS_AT_ONCE = 1 };
 
 static bool can_be_shared(const struct qb_image_shape *shape)
@@ -89,7 +95,7 @@ static bool allocate_blue_first(struct qb_image *image)
     }
     qb_gl.GenTextures(1, &texture);
     qb_gl.BindTexture(GL_TEXTURE_2D, texture);
-    qb_gl.TexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, image->shape.width, image->shape.height, 0, GL_BGRA, GL_UNSIGNED_BYTE,
+    qb_gl.TexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, image->shape.width, image->shape.height, 0, GL_BGRA, byte_type(image),
                      NULL);
     QB_RARE_GL(TexParameteri)(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST); /* so that it is complete */
     bool shared = qb_gl.GetError() == GL_NO_ERROR && share(image, EGL_GL_TEXTURE_2D, texture);
@@ -167,12 +173,6 @@ void qb_image_destroy(struct qb_image *image)
 }
 
 /* ---- Transfers ---- */
-
-/* Bytes in the format's order, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
-static GLenum byte_type(const struct qb_image *image)
-{
-    return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
-}
 
 int qb_strip_rows(int width, int height)
 {

@@ -10,6 +10,13 @@
 
 enum { SIDE = 8 };
 
+static const struct {
+    bool alpha;
+    int samples;
+} kinds[] = {{false, 0}, {true, 0}, {false, 4}, {true, 4}};
+
+enum { SINGLE_SAMPLE_KINDS = 2 };
+
 static EGLDisplay display;
 static EGLSurface surface;
 static EGLContext context;
@@ -82,22 +89,22 @@ static void blit(GLuint from, GLuint to)
 
 START_TEST(a_multisample_framebuffer_resolves_into_a_drawable)
 {
-    open_pbuffer(_i, 0);
-    GLuint framebuffer = bind_new_framebuffer(_i, 4);
+    open_pbuffer(kinds[_i].alpha, 0);
+    GLuint framebuffer = bind_new_framebuffer(kinds[_i].alpha, 4);
 
     clear();
     blit(framebuffer, 0);
-    expect_color(0, _i, "resolving");
+    expect_color(0, kinds[_i].alpha, "resolving");
 }
 END_TEST
 
 START_TEST(a_drawable_is_blitted_and_copied_from)
 {
-    bool alpha = _i % 2;
+    bool alpha = kinds[_i].alpha;
     const GLenum formats[] = {alpha ? GL_RGBA : GL_RGB, alpha ? GL_RGBA8 : GL_RGB8};
     GLuint texture = 0;
 
-    open_pbuffer(alpha, _i / 2 * 4);
+    open_pbuffer(alpha, kinds[_i].samples);
     ck_assert_int_eq(integer(GL_ALPHA_BITS), alpha ? 8 : 0);
     clear();
     GLuint framebuffer = bind_new_framebuffer(alpha, 0);
@@ -120,7 +127,7 @@ START_TEST(the_preferred_read_format_gives_what_it_names)
 {
     GLubyte pixel[4] = {0};
 
-    open_pbuffer(_i % 2, _i / 2 * 4);
+    open_pbuffer(kinds[_i].alpha, kinds[_i].samples);
     clear();
     GLenum format = (GLenum)integer(GL_IMPLEMENTATION_COLOR_READ_FORMAT);
 
@@ -134,7 +141,7 @@ END_TEST
 TEST_CASE(byte_order)
 {
     tcase_add_checked_fixture(tests, NULL, close_pbuffer);
-    tcase_add_loop_test(tests, a_multisample_framebuffer_resolves_into_a_drawable, 0, 2);
-    tcase_add_loop_test(tests, a_drawable_is_blitted_and_copied_from, 0, 4);
-    tcase_add_loop_test(tests, the_preferred_read_format_gives_what_it_names, 0, 4);
+    tcase_add_loop_test(tests, a_multisample_framebuffer_resolves_into_a_drawable, 0, SINGLE_SAMPLE_KINDS);
+    tcase_add_table_test(tests, a_drawable_is_blitted_and_copied_from, kinds);
+    tcase_add_table_test(tests, the_preferred_read_format_gives_what_it_names, kinds);
 }

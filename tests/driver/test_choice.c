@@ -5,11 +5,13 @@
 #include "tests/support/require.h"
 #include "tests/support/suite.h"
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 /* In the order of their numbers. */
@@ -115,6 +117,80 @@ START_TEST(the_displays_gpu_renders_unless_the_user_says_otherwise)
 }
 END_TEST
 
+/* Gives the node a device in a sysfs of our own, with those DRM nodes, and on the PCI bus if it has `ids`. */
+static dev_t describe_node(const char *path, const char *ids, const char *const *nodes)
+{
+    struct stat node;
+
+    ck_assert(chdir(folder.text) == 0 && stat(path, &node) == 0);
+    struct path device = path_format("dev/char/%u:%u/device", major(node.st_rdev), minor(node.st_rdev));
+
+    for (; *nodes; nodes++) {
+        struct path entry = path_format("%s/drm/%s", device.text, *nodes);
+        struct child made = child_run(&(struct child_spec){.arguments = WORDS("mkdir", "-p", entry.text)});
+
+        child_finish(&made);
+    }
+    write_file(path_format("%s/uevent", device.text).text, ids ? path_format("PCI_ID=%s\n", ids).text : "");
+    qb_sysfs = folder.text;
+    return node.st_rdev;
+}
+
+static const struct {
+    const char *display, *ids, *variable;
+    const char *vendor;
+} laptops[] = {
+    {INTEL, "8086:3E92", "DRI_PRIME=0", "mesa"},
+    {AMD, "1002:67DF", "STAND_IN_mesa=" INTEL, "mesa"},
+    {INTEL, "8086:3E92", "STAND_IN_mesa=!" INTEL, "nvidia"},
+    {INTEL, "8086:3E92", "__NV_PRIME_RENDER_OFFLOAD=1", "nvidia"},
+    {NVIDIA, "10DE:2520", "DRI_PRIME=0", "nvidia"},
+};
+
+START_TEST(nvidias_library_is_loaded_only_to_render)
+{
+    putenv((char *)laptops[_i].variable);
+    qb_driver_prefer_device(describe_node(laptops[_i].display, laptops[_i].ids, WORDS("card0", "renderD128")));
+    ck_assert_ptr_nonnull(strstr(strrchr(qb_driver_get()->library, '/'), laptops[_i].vendor));
+
+    bool is_loaded = dlopen(path_format("%s/libEGL_nvidia.so.0", folder.text).text, RTLD_LAZY | RTLD_NOLOAD);
+    ck_assert_int_eq(is_loaded, strcmp(laptops[_i].vendor, "nvidia") == 0);
+}
+END_TEST
+
+START_TEST(a_boards_gpu_renders_for_its_display_controller)
+{
+    dev_t controller = describe_node(AMD, NULL, WORDS("card0"));
+    dev_t other_gpu = describe_node(NVIDIA, NULL, WORDS("card2", "renderD129"));
+    dev_t server_board = describe_node("/dev/urandom", "1A03:2000", WORDS("card3"));
+
+    describe_node(INTEL, NULL, WORDS("card1", "renderD128"));
+    setenv("QUADBUF_DRIVER", "50_mesa.json", 1);
+    qb_driver_prefer_device(controller);
+    const struct qb_device *gpu = &qb_driver_get()->drm;
+
+    ck_assert_pstr_eq(gpu->render_node, INTEL);
+    ck_assert(qb_device_renders_for(gpu, controller));
+    ck_assert(!qb_device_renders_for(gpu, other_gpu) && !qb_device_renders_for(gpu, server_board));
+}
+END_TEST
+
+START_TEST(a_named_vendor_that_does_not_start_is_reported)
+{
+    int errors = memfd_create("errors", 0), saved = dup(STDERR_FILENO);
+
+    setenv("__NV_PRIME_RENDER_OFFLOAD", "1", 1);
+    setenv("STAND_IN_nvidia", "!" NVIDIA, 1);
+    dup2(errors, STDERR_FILENO);
+    const struct qb_driver *driver = qb_driver_get();
+    dup2(saved, STDERR_FILENO);
+
+    char *text = file_contents(errors, NULL);
+    ck_assert_msg(driver && strstr(text, "libEGL_mesa.so.0 renders in place of nvidia"), "%s", text);
+    free(text);
+}
+END_TEST
+
 START_TEST(dri_prime_names_a_gpu_by_its_bus_or_its_ids)
 {
     static const struct {
@@ -164,6 +240,9 @@ TEST_CASE(choice)
 {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_loop_test(tests, the_displays_gpu_renders_unless_the_user_says_otherwise, 0, QB_COUNT(machines));
+    tcase_add_table_test(tests, nvidias_library_is_loaded_only_to_render, laptops);
+    tcase_add_test(tests, a_boards_gpu_renders_for_its_display_controller);
+    tcase_add_test(tests, a_named_vendor_that_does_not_start_is_reported);
     tcase_add_test(tests, dri_prime_names_a_gpu_by_its_bus_or_its_ids);
     tcase_add_test(tests, a_failure_quotes_the_dynamic_loader_for_every_vendor);
 }

@@ -16,6 +16,7 @@ enum { WIDTH = 67, HEIGHT = 5, SIZE = WIDTH * HEIGHT * 4, ZINK = 2 };
 
 static const struct qb_rect WHOLE = {0, 0, WIDTH, HEIGHT};
 static const char *const DRIVERS[] = {"llvmpipe", "softpipe", [ZINK] = "zink"};
+static const bool IS_PORTABLE[] = {false, true};
 
 static uint8_t pattern[SIZE];
 static struct qb_meta groups[2];
@@ -172,7 +173,7 @@ START_TEST(a_32_bit_depth_image_has_32_bits)
     uint32_t depth = 0;
 
     start("llvmpipe");
-    struct qb_image *image = create(QB_FORMAT_DEPTH32, 0, _i, 0);
+    struct qb_image *image = create(QB_FORMAT_DEPTH32, 0, IS_PORTABLE[_i], 0);
 
     ck_assert(qb_driver_get()->has_depth32);
     ck_assert(qb_meta_enter(image->meta) && qb_image_bind(image, GL_FRAMEBUFFER));
@@ -213,6 +214,7 @@ START_TEST(a_context_copies_from_an_image_that_it_never_drew_to)
 
         require_context("%s, row %d", DRIVERS[_i], row);
         ck_assert(qb_image_upload(image, WHOLE, GL_RGBA, GL_UNSIGNED_BYTE, pattern));
+        ck_assert(image->kind == QB_IMAGE_MAPPED || qb_image_export(image));
         copy_to_texture(image, &groups[1], bytes);
         expect_pattern(bytes, qb_image_formats[image->shape.format].opaque);
         qb_image_destroy(image);
@@ -232,7 +234,7 @@ TEST_CASE(images)
 {
     add_for_drivers(tests, 0, ZINK);
     tcase_add_test(tests, the_file_of_a_mapped_image_holds_its_rows_top_first);
-    tcase_add_loop_test(tests, a_32_bit_depth_image_has_32_bits, 0, 2);
+    tcase_add_table_test(tests, a_32_bit_depth_image_has_32_bits, IS_PORTABLE);
     tcase_add_test(tests, llvmpipe_maps_every_format);
 }
 

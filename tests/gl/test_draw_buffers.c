@@ -229,14 +229,14 @@ START_TEST(a_driver_with_only_es_2_reads_each_view)
 {
     if (getenv("MESA_GLES_VERSION_OVERRIDE")) {
         check_bare_es_2();
-        return;
-    }
-    struct path self = build_path("tests/gl");
-    struct child child = child_run(&(struct child_spec){
-        .arguments = WORDS(self.text), .environment = WORDS("MESA_GLES_VERSION_OVERRIDE=2.0", "CK_RUN_CASE=es_2")});
+    } else {
+        struct path self = build_path("tests/gl");
+        struct child child = child_run(&(struct child_spec){
+            .arguments = WORDS(self.text), .environment = WORDS("MESA_GLES_VERSION_OVERRIDE=2.0", "CK_RUN_CASE=es_2")});
 
-    REQUIRE(child.status == 0, "status %d: %s%s", child.status, child.out, child.err);
-    child_finish(&child);
+        REQUIRE(child.status == 0, "status %d: %s%s", child.status, child.out, child.err);
+        child_finish(&child);
+    }
 }
 END_TEST
 

@@ -4,7 +4,7 @@
 
 #define COMPILE(list, ...) (glNewList(list, GL_COMPILE), __VA_ARGS__, glEndList())
 
-enum { NOTHING = 50, MANY = 40 };
+enum { NOTHING = 50, MANY = 40, RUNNERS = 2 /* the layer and the driver */ };
 
 static void use_painted_window(void)
 {
@@ -132,6 +132,27 @@ START_TEST(a_callee_may_come_to_hold_any_number_of_commands)
 }
 END_TEST
 
+START_TEST(a_callee_may_be_redefined_again_and_again)
+{
+    use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
+    COMPILE(2, call_times(NOTHING, MANY), glCallList(1));
+    for (int step = 1; step <= 9; step++) {
+        glNewList(1, GL_COMPILE);
+        glTranslatef((GLfloat)step, 0, 0);
+        if (step == 4) {
+            glDeleteLists(1, 1);
+        } else if (step == 7) {
+            glDrawBuffer(GL_FRONT);
+            glTranslatef(100, 0, 0);
+        }
+        glEndList();
+        glCallList(2);
+        EXPECT_NEAR(take_translation(), step == 7 ? 107 : step, 0);
+    }
+    EXPECT_STATE(GL_DRAW_BUFFER, GL_FRONT);
+}
+END_TEST
+
 START_TEST(strings_in_a_list_follow_their_glyphs)
 {
     use_painted_window();
@@ -176,8 +197,9 @@ TEST_CASE(nested_lists)
     close_after_each(tests);
     tcase_add_test(tests, a_list_keeps_its_contents_until_its_redefinition_ends);
     tcase_add_test(tests, callers_follow_a_callee_through_redefinition_and_deletion);
-    tcase_add_loop_test(tests, a_callee_may_come_to_select_clear_and_copy, 0, 2);
+    tcase_add_loop_test(tests, a_callee_may_come_to_select_clear_and_copy, 0, RUNNERS);
     tcase_add_test(tests, a_callee_may_come_to_hold_any_number_of_commands);
+    tcase_add_test(tests, a_callee_may_be_redefined_again_and_again);
     tcase_add_test(tests, strings_in_a_list_follow_their_glyphs);
     tcase_add_test(tests, a_push_may_be_left_open_or_overflow);
 }

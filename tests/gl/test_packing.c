@@ -274,6 +274,8 @@ START_TEST(every_byte_lands_where_the_pack_state_says)
 }
 END_TEST
 
+enum { BY_INTEGER, BY_FLOAT, SETTERS };
+
 START_TEST(a_contexts_first_pack_parameter_takes_effect)
 {
     GLubyte pixels[2][4] = {0};
@@ -281,7 +283,7 @@ START_TEST(a_contexts_first_pack_parameter_takes_effect)
     use_window(CONFIG(MONO_DOUBLE), API_COMPAT);
     glClearColor(1, 0, 0, 1);
     glClear(GL_COLOR_BUFFER_BIT);
-    if (_i == 0) {
+    if (_i == BY_INTEGER) {
         glPixelStorei(GL_PACK_SKIP_PIXELS, 1);
     } else {
         glPixelStoref(GL_PACK_SKIP_ROWS, 1);
@@ -295,5 +297,5 @@ TEST_CASE(packing)
 {
     close_after_each(tests);
     tcase_add_table_test(tests, every_byte_lands_where_the_pack_state_says, sources);
-    tcase_add_loop_test(tests, a_contexts_first_pack_parameter_takes_effect, 0, 2);
+    tcase_add_loop_test(tests, a_contexts_first_pack_parameter_takes_effect, 0, SETTERS);
 }

@@ -13,11 +13,13 @@ static void expect_capable(bool capable)
     EXPECT_EQUAL(encoding, capable ? GL_SRGB : GL_LINEAR);
 }
 
+enum { SINGLE_SAMPLE, MULTISAMPLE, SAMPLINGS };
+
 START_TEST(enabling_it_in_the_middle_of_a_frame_keeps_every_buffer)
 {
     const struct qb_config config = {EVERY_BUFFER, .accum = true};
 
-    if (_i == 0) {
+    if (_i == SINGLE_SAMPLE) {
         use_window(config, API_COMPAT);
     } else {
         use_multisample_window(config, API_COMPAT);
@@ -173,7 +175,7 @@ END_TEST
 TEST_CASE(srgb)
 {
     close_after_each(tests);
-    tcase_add_loop_test(tests, enabling_it_in_the_middle_of_a_frame_keeps_every_buffer, 0, 2);
+    tcase_add_loop_test(tests, enabling_it_in_the_middle_of_a_frame_keeps_every_buffer, 0, SAMPLINGS);
     tcase_add_test(tests, the_last_frame_stays_in_the_front_buffer);
     tcase_add_test(tests, a_list_enables_it_in_the_context_that_runs_it);
     tcase_add_test(tests, a_blit_is_the_first_to_encode_or_decode);
