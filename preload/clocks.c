@@ -1,4 +1,5 @@
 /* The functions that read a clock, and syscall(), through which GLib, libstdc++ and Rust reach the kernel. */
+#include "preload/frames.h"
 #include "preload/interpose.h"
 #include "preload/random.h"
 #include "preload/timeline.h"
@@ -126,18 +127,21 @@ static long futex(const void *caller, const long *arguments)
 {
     int operation = (int)arguments[1];
     const struct timespec *limit = (const struct timespec *)arguments[3];
-    struct timeout timeout = {0};
+    struct timeout timeout = {.given = limit};
 
     if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT) {
         timeout = preload_timeout_after(caller, limit);
     } else if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT_BITSET) {
         clockid_t clock = operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
 
-        limit = preload_timeout_until(&timeout, caller, clock, limit);
+        timeout = preload_timeout_until(caller, clock, limit);
     }
-    long result = NEXT(syscall)(SYS_futex, arguments[0], arguments[1], arguments[2], limit, arguments[4], arguments[5]);
+    long result;
 
-    preload_timeout_finish(&timeout, result < 0 && errno == ETIMEDOUT);
+    do {
+        result = NEXT(syscall)(SYS_futex, arguments[0], arguments[1], arguments[2], preload_slice(&timeout),
+                               arguments[4], arguments[5]);
+    } while (preload_wait_again(&timeout, result < 0 && errno == ETIMEDOUT));
     return result;
 }
 

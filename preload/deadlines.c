@@ -12,51 +12,16 @@
 
 /* The body of a function with a `deadline` on `clock`. `expired` tells from `result` whether `call` timed out. */
 #define WAIT_UNTIL(clock, call, expired)                                                                               \
-    struct timeout timeout;                                                                                            \
-    deadline = preload_timeout_until(&timeout, CALLER, clock, deadline);                                               \
-    __typeof__(call) result = call;                                                                                    \
-    preload_timeout_finish(&timeout, expired);                                                                         \
+    struct timeout timeout = preload_timeout_until(CALLER, clock, deadline);                                           \
+    __typeof__(call) result;                                                                                           \
+    do {                                                                                                               \
+        deadline = preload_slice(&timeout);                                                                            \
+        result = call;                                                                                                 \
+    } while (preload_wait_again(&timeout, expired));                                                                   \
     return result
 
 #define RETURNED_TIMEOUT (result == ETIMEDOUT)
 #define FAILED_WITH_TIMEOUT (result < 0 && errno == ETIMEDOUT)
-
-/*
- * No function tells which clock a condition variable has, and the bit that says so has moved between versions of glibc.
- * It is the only one that is set in a new variable for CLOCK_MONOTONIC.
- */
-static clockid_t clock_of(const pthread_cond_t *condition)
-{
-    pthread_condattr_t attributes;
-    pthread_cond_t sample;
-    bool is_monotonic = false;
-
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&sample, &attributes);
-    for (size_t i = 0; i < sizeof(sample); i++) {
-        unsigned char bit = ((const unsigned char *)&sample)[i];
-
-        is_monotonic |= bit && (__atomic_load_n((const unsigned char *)condition + i, __ATOMIC_RELAXED) & bit);
-    }
-    pthread_cond_destroy(&sample);
-    pthread_condattr_destroy(&attributes);
-    return is_monotonic ? CLOCK_MONOTONIC : CLOCK_REALTIME;
-}
-
-/* pthread_cond_timedwait has two versions, of which dlsym may find the obsolete one. */
-int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex, const struct timespec *deadline)
-{
-    clockid_t clock = clock_of(condition);
-
-    WAIT_UNTIL(clock, NEXT(pthread_cond_clockwait)(condition, mutex, clock, deadline), RETURNED_TIMEOUT);
-}
-
-int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex, clockid_t clock,
-                           const struct timespec *deadline)
-{
-    WAIT_UNTIL(clock, NEXT(pthread_cond_clockwait)(condition, mutex, clock, deadline), RETURNED_TIMEOUT);
-}
 
 int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *deadline)
 {
@@ -108,11 +73,6 @@ int sem_clockwait(sem_t *semaphore, clockid_t clock, const struct timespec *dead
     WAIT_UNTIL(clock, NEXT(sem_clockwait)(semaphore, clock, deadline), FAILED_WITH_TIMEOUT);
 }
 
-int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *deadline)
-{
-    WAIT_UNTIL(CLOCK_REALTIME, NEXT(cnd_timedwait)(condition, mutex, deadline), result == thrd_timedout);
-}
-
 int mtx_timedlock(mtx_t *mutex, const struct timespec *deadline)
 {
     WAIT_UNTIL(CLOCK_REALTIME, NEXT(mtx_timedlock)(mutex, deadline), result == thrd_timedout);
@@ -131,24 +91,49 @@ int mq_timedsend(mqd_t queue, const char *message, size_t size, unsigned priorit
 int sigtimedwait(const sigset_t *signals, siginfo_t *info, const struct timespec *length)
 {
     struct timeout timeout = preload_timeout_after(CALLER, length);
-    int result = NEXT(sigtimedwait)(signals, info, length);
+    int result;
 
-    preload_timeout_finish(&timeout, result < 0 && errno == EAGAIN);
+    do {
+        result = NEXT(sigtimedwait)(signals, info, preload_slice(&timeout));
+    } while (preload_wait_again(&timeout, result < 0 && errno == EAGAIN));
     return result;
 }
 
 /* A timer that sends a signal runs in real time, but its deadline is virtual. Only its size tells its clock. */
+static int set_timer(const void *caller, __typeof__(timer_settime) *set, timer_t timer, int flags,
+                     const struct itimerspec *setting, struct itimerspec *old)
+{
+    int64_t deadline = setting && timespec_is_valid(&setting->it_value) ? nanoseconds_of(&setting->it_value) : 0;
+
+    if (!(flags & TIMER_ABSTIME) || deadline == 0 || !preload_is_program(caller)) {
+        return set(timer, flags, setting, old);
+    }
+    clockid_t clock = deadline > preload_origin(CLOCK_REALTIME) / 2 ? CLOCK_REALTIME : CLOCK_MONOTONIC;
+    int64_t left = later(deadline - preload_origin(clock) - preload_now(), 0);
+
+    return set(timer, flags, &(struct itimerspec){setting->it_interval, timespec_of(preload_real_time(clock) + left)},
+               old);
+}
+
 int timer_settime(timer_t timer, int flags, const struct itimerspec *setting, struct itimerspec *old)
 {
-    if (!(flags & TIMER_ABSTIME) || !setting || !timespec_is_valid(&setting->it_value) ||
-        nanoseconds_of(&setting->it_value) == 0) {
-        return NEXT(timer_settime)(timer, flags, setting, old);
-    }
-    bool is_date = nanoseconds_of(&setting->it_value) > preload_origin(CLOCK_REALTIME) / 2;
-    struct itimerspec real = *setting;
-    struct timeout timeout;
-
-    real.it_value =
-        *preload_timeout_until(&timeout, CALLER, is_date ? CLOCK_REALTIME : CLOCK_MONOTONIC, &setting->it_value);
-    return NEXT(timer_settime)(timer, flags, &real, old);
+    return set_timer(CALLER, NEXT_VERSION(timer_settime, ON_X86_64("GLIBC_2.3.3")), timer, flags, setting, old);
 }
+
+#ifdef __x86_64__
+/* A timer of the first version is an index into a table of the C library's. */
+__typeof__(timer_settime) first_timer_settime, second_timer_settime;
+__asm__(".symver first_timer_settime, timer_settime@GLIBC_2.2.5");
+__asm__(".symver second_timer_settime, timer_settime@GLIBC_2.3.3");
+__asm__(".symver timer_settime, timer_settime@@@GLIBC_2.34");
+
+int first_timer_settime(timer_t timer, int flags, const struct itimerspec *setting, struct itimerspec *old)
+{
+    return set_timer(CALLER, NEXT_VERSION(timer_settime, "GLIBC_2.2.5"), timer, flags, setting, old);
+}
+
+int second_timer_settime(timer_t timer, int flags, const struct itimerspec *setting, struct itimerspec *old)
+{
+    return set_timer(CALLER, NEXT_VERSION(timer_settime, "GLIBC_2.3.3"), timer, flags, setting, old);
+}
+#endif

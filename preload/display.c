@@ -1,5 +1,7 @@
 /* The times that display servers send: Present's completion events, frame callbacks and presentation feedback. */
+#include "preload/frames.h"
 #include "preload/interpose.h"
+#include "preload/threads.h"
 #include "preload/timeline.h"
 #include "preload/timeout.h"
 
@@ -8,6 +10,7 @@
 #include <string.h>
 #include <wayland-client.h>
 #include <xcb/present.h>
+#include <xcb/xcbext.h>
 
 /* Xlib gets its events through libxcb too. */
 #define XCB(function) NEXT_IN("libxcb", function)
@@ -58,6 +61,35 @@ xcb_generic_event_t *xcb_poll_for_special_event(xcb_connection_t *connection, xc
     return restamped(CALLER, XCB(xcb_poll_for_special_event)(connection, queue));
 }
 
+/* A thread that waits for a server's answer is blocked, but not idle: the clock must wait for it. */
+static void count_round_trip(int change)
+{
+    if (preload_thread_is_program()) {
+        preload_thread()->round_trips += change;
+    }
+}
+
+#define ROUND_TRIP(call)                                                                                               \
+    count_round_trip(1);                                                                                               \
+    __typeof__(call) result = call;                                                                                    \
+    count_round_trip(-1);                                                                                              \
+    return result
+
+void *xcb_wait_for_reply(xcb_connection_t *connection, unsigned request, xcb_generic_error_t **error)
+{
+    ROUND_TRIP(XCB(xcb_wait_for_reply)(connection, request, error));
+}
+
+void *xcb_wait_for_reply64(xcb_connection_t *connection, uint64_t request, xcb_generic_error_t **error)
+{
+    ROUND_TRIP(XCB(xcb_wait_for_reply64)(connection, request, error));
+}
+
+xcb_generic_error_t *xcb_request_check(xcb_connection_t *connection, xcb_void_cookie_t cookie)
+{
+    ROUND_TRIP(XCB(xcb_request_check)(connection, cookie));
+}
+
 #define WAYLAND(function) NEXT_IN("libwayland-client", function)
 
 /* libwayland's limit for a request. Each argument is an integer or a pointer. */
@@ -80,6 +112,16 @@ static THREAD_LOCAL struct wl_proxy *new_callback;
 static THREAD_LOCAL enum { NOTHING, REQUESTED, COMMITTED, OVERDUE } progress;
 static _Atomic int program_socket = -1;
 
+int wl_display_roundtrip(struct wl_display *display)
+{
+    ROUND_TRIP(WAYLAND(wl_display_roundtrip)(display));
+}
+
+int wl_display_roundtrip_queue(struct wl_display *display, struct wl_event_queue *queue)
+{
+    ROUND_TRIP(WAYLAND(wl_display_roundtrip_queue)(display, queue));
+}
+
 int wl_display_get_fd(struct wl_display *display)
 {
     int fd = WAYLAND(wl_display_get_fd)(display);
@@ -95,9 +137,12 @@ void preload_await_frame_callback(descriptor_test *includes, const void *set)
 {
     int socket = program_socket;
 
-    if (progress == COMMITTED && socket >= 0 && includes(set, socket) &&
-        NEXT(poll)(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, CALLBACK_PATIENCE_MS) == 0) {
-        progress = OVERDUE;
+    if (progress == COMMITTED && socket >= 0 && includes(set, socket)) {
+        count_round_trip(1);
+        if (NEXT(poll)(&(struct pollfd){.fd = socket, .events = POLLIN}, 1, CALLBACK_PATIENCE_MS) == 0) {
+            progress = OVERDUE;
+        }
+        count_round_trip(-1);
     }
 }
 

@@ -34,7 +34,7 @@ void *preload_next_find(struct preload_next *next, const char *library)
         return address;
     }
     int error = errno;
-    address = dlsym(RTLD_NEXT, next->name);
+    address = next->version ? dlvsym(RTLD_NEXT, next->name, next->version) : dlsym(RTLD_NEXT, next->name);
     if (library && dl_iterate_phdr(complete_name, &library)) {
         /* The handle is never closed, which keeps the address valid. */
         void *handle = dlopen(library, RTLD_LAZY | RTLD_NOLOAD);
@@ -68,8 +68,10 @@ static const char *const exempt_libraries[] = {
     "libdrm",      "libvulkan", "libVkLayer", "libnvidia-", "libcuda", "libmali",  "libd3d12",
 };
 
-/* A script in the run may start these. */
-static const char *const exempt_programs[] = {"quadbuf", "Xvfb", "Xorg", "Xephyr", "Xwayland", "weston"};
+/* A script in the run may start these. Wine's processes hand their deadlines to its server, so they need one clock. */
+static const char *const exempt_programs[] = {
+    "quadbuf", "Xvfb",   "Xorg",           "Xephyr",           "Xwayland",   "weston",
+    "wine",    "wine64", "wine-preloader", "wine64-preloader", "wineserver", "wineserver64"};
 
 static THREAD_LOCAL bool thread_is_exempt;
 
@@ -116,9 +118,14 @@ static bool process_is_exempt(void)
     return exempt == YES;
 }
 
+bool preload_thread_is_program(void)
+{
+    return !thread_is_exempt && !process_is_exempt();
+}
+
 bool preload_is_program(const void *caller)
 {
-    if (thread_is_exempt || process_is_exempt()) {
+    if (!preload_thread_is_program()) {
         return false;
     }
     const char *path = object_path(caller);
@@ -165,9 +172,18 @@ uint32_t preload_seed(void)
     return (uint32_t)number(&seed, "QUADBUF_SEED", 0, 0);
 }
 
-/* The program may clear its environment later. */
+/* The program may change its name or clear its environment later. */
 __attribute__((constructor)) static void read_all(void)
 {
+    process_is_exempt();
     preload_fps();
     preload_seed();
+}
+
+int64_t preload_real_time(clockid_t clock)
+{
+    struct timespec time = {0};
+
+    NEXT(clock_gettime)(clock, &time);
+    return nanoseconds_of(&time);
 }

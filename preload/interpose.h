@@ -7,12 +7,14 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <time.h>
 
 /* A library that is loaded with the program needs no call to reach these, so they are safe inside malloc. */
 #define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
 
 struct preload_next {
-    const char *name;
+    _Alignas(32) const char *name; /* a power of two, so that the compiler leaves no gaps in the section */
+    const char *version;
     void *_Atomic address;
 };
 
@@ -23,11 +25,22 @@ struct preload_next {
 void *preload_next_find(struct preload_next *next, const char *library);
 
 /* The C library's `function`. All uses are collected in one section, to be looked up before the program starts. */
-#define NEXT(function)                                                                                                 \
+#define NEXT(function) NEXT_VERSION(function, NULL)
+
+/* The same for a function that has had several versions. */
+#define NEXT_VERSION(function, text)                                                                                   \
     __extension__({                                                                                                    \
-        static struct preload_next next __attribute__((section("preload_nexts"), used)) = {.name = #function};         \
+        static struct preload_next next                                                                                \
+            __attribute__((section("preload_nexts"), used)) = {.name = #function, .version = (text)};                  \
         (__typeof__(&(function)))preload_next_find(&next, NULL);                                                       \
     })
+
+/* The names of versions differ between processors. Those that are younger than x86-64 have one of each function. */
+#ifdef __x86_64__
+#define ON_X86_64(version) version
+#else
+#define ON_X86_64(version) NULL
+#endif
 
 /* The `function` of a library that the program may have opened privately, with dlopen. */
 #define NEXT_IN(library, function)                                                                                     \
@@ -47,6 +60,9 @@ bool preload_is_program(const void *caller);
 /* Whether both addresses are in the same executable or library. */
 bool preload_same_object(const void *first, const void *second);
 
+/* False in the driver's threads, and in the processes that keep real time. */
+bool preload_thread_is_program(void);
+
 /* From now on no call of this thread is the program's, whichever library makes it. */
 void preload_exempt_thread(void);
 
@@ -54,3 +70,46 @@ void preload_exempt_thread(void);
 
 int64_t preload_fps(void);
 uint32_t preload_seed(void);
+
+/* Times are nanoseconds. */
+
+#define MICROSECOND INT64_C(1000)
+#define MILLISECOND INT64_C(1000000)
+#define SECOND INT64_C(1000000000)
+
+/* Over a century. Longer times are cut to this, so that sums of them cannot overflow. */
+#define FOREVER (INT64_MAX / 2)
+
+int64_t preload_real_time(clockid_t clock);
+
+static inline bool timespec_is_valid(const struct timespec *time)
+{
+    return time && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < SECOND;
+}
+
+static inline int64_t nanoseconds_of(const struct timespec *time)
+{
+    return time->tv_sec >= FOREVER / SECOND ? FOREVER : time->tv_sec * SECOND + time->tv_nsec;
+}
+
+static inline struct timespec timespec_of(int64_t nanoseconds)
+{
+    return (struct timespec){.tv_sec = (time_t)(nanoseconds / SECOND), .tv_nsec = (long)(nanoseconds % SECOND)};
+}
+
+static inline int64_t earlier(int64_t first, int64_t second)
+{
+    return first < second ? first : second;
+}
+
+static inline int64_t later(int64_t first, int64_t second)
+{
+    return first > second ? first : second;
+}
+
+/* Sets `*time` to `least`, unless it is later already. */
+static inline void raise_time(_Atomic int64_t *time, int64_t least)
+{
+    for (int64_t seen = *time; seen < least && !atomic_compare_exchange_weak(time, &seen, least);) {
+    }
+}

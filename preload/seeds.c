@@ -2,9 +2,10 @@
  * rand and its relatives stay the C library's own, and --seed changes what they are seeded with.
  *
  * Seeds are often made from the process id. A false id would break signals, locks and temporary files, so getpid stays
- * true, but for a call that sits right beside a call for the time, as in `time(NULL) ^ getpid()`.
+ * true, but for a call right after one for the time whose result is mixed with another number: `time(NULL) ^ getpid()`.
  */
 #include "preload/interpose.h"
+#include "preload/mixing.h"
 #include "preload/random.h"
 
 #include <signal.h>
@@ -20,6 +21,7 @@ enum {
 };
 
 static THREAD_LOCAL const void *last_clock_caller, *last_pid_caller;
+static THREAD_LOCAL bool pid_followed_clock;
 
 void preload_note_clock_call(const void *caller)
 {
@@ -36,7 +38,8 @@ static bool wants_seed(const void *caller)
     if (!preload_is_program(caller)) {
         return false;
     }
-    if ((uintptr_t)caller - (uintptr_t)last_clock_caller < NEARBY) {
+    pid_followed_clock = (uintptr_t)caller - (uintptr_t)last_clock_caller < NEARBY;
+    if (pid_followed_clock && preload_result_is_mixed(caller)) {
         return true;
     }
     last_pid_caller = caller;
@@ -80,7 +83,11 @@ static unsigned fixed(const void *caller, unsigned seed)
         return seed;
     }
     if (last_pid_caller && preload_same_object(last_pid_caller, caller)) {
-        dropped = seed;
+        if (pid_followed_clock && seed == (unsigned)NEXT(getpid)()) {
+            seed = (unsigned)false_pid(); /* as stored pictures have it */
+        } else {
+            dropped = seed;
+        }
     }
     last_pid_caller = NULL;
     return varied(seed == dropped ? 1 : seed);

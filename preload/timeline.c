@@ -1,38 +1,40 @@
 #include "preload/timeline.h"
 
-#include "core/settings/frame_clock.h"
-#include "preload/interpose.h"
+#include "preload/script_time.h"
+#include "preload/threads.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <signal.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 /* 2024-01-01 12:00:00 UTC. With a date in the future, programs would delete files that seem old. */
 #define DATE_ORIGIN (INT64_C(1704110400) * SECOND)
 /* Not 0, which many programs take to mean "never". */
 #define UPTIME_ORIGIN (1000 * SECOND)
 
-/* A worker that was far behind the main thread would wait far too long for the deadlines that it is handed. */
-#define MOST_LAG (2 * SECOND)
+/* How long the clock waits for the other threads to block: in their processor time, and in real time. */
+#define WORK_PATIENCE (2 * SECOND)
+#define REAL_PATIENCE (20 * SECOND)
 
-enum {
-    /* Time moves in steps, so that a few reads more or less, as an event loop makes, change nothing. */
-    READS_PER_STEP = 1000,
-    /* A loop that works hard between its reads would take too long that way. After this it gets a step a read. */
-    SLOW_SPIN_READS = 256,
-    SLOW_SPIN_CPU_SECONDS = 3,
-};
+/* How long an idle process is given for an answer from outside, before a sleeper may move the clock. */
+#define MOST_GRACE (400 * MILLISECOND)
+#define LEAST_GRACE (2 * MILLISECOND)
 
-static _Atomic int64_t process_time, main_thread_time;
-static _Atomic int64_t frames;
-static void *_Atomic presenting_thread; /* the address of its `thread` */
+static _Atomic int64_t now;
+static _Atomic int holds;
+static THREAD_LOCAL int own_holds;
+static _Atomic int64_t last_progress; /* real: when time last moved by the rules, or a hold ended */
 
-static THREAD_LOCAL struct {
-    int64_t time;
-    int64_t last_refresh;
-    bool is_main;
-    struct spin {
-        int64_t time; /* the rest holds while the thread's time is this */
-        int64_t reads, gained, cpu_start;
-        bool slow;
-    } spin;
-} thread = {.last_refresh = -1};
+/* Held by the thread that moves time, or looks whether it may. It guards `process`. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static struct {
+    bool is_restless; /* a thread has outlasted our patience, and has not been seen idle since */
+    int64_t grace;
+    uint64_t leader_wait;          /* the one that it was last seen in */
+    int64_t idle_real, idle_start; /* when it was first seen there, in real and in virtual time */
+} process = {.grace = MOST_GRACE};
 
 int64_t preload_origin(clockid_t clock)
 {
@@ -56,148 +58,207 @@ int64_t preload_origin(clockid_t clock)
     }
 }
 
-int64_t preload_real_time(clockid_t clock)
-{
-    struct timespec time = {0};
-
-    NEXT(clock_gettime)(clock, &time);
-    return nanoseconds_of(&time);
-}
-
-void preload_timeline_start(int64_t time)
-{
-    thread.time = time;
-    /* A presenting thread that has ended may have had this address. */
-    atomic_compare_exchange_strong(&presenting_thread, &(void *){&thread}, NULL);
-}
-
 int64_t preload_now(void)
 {
-    int64_t shared = process_time;
-    int64_t now = shared > thread.time ? shared : thread.time;
-
-    if (main_thread_time - now > MOST_LAG && presenting_thread != &thread) {
-        now = thread.time = main_thread_time;
-    }
+    raise_time(&now, preload_script_time());
     return now;
 }
 
-static void set_thread_time(int64_t time)
+void preload_hold(int change)
 {
-    thread.time = time;
-    if (thread.is_main) {
-        main_thread_time = time;
+    last_progress = preload_real_time(CLOCK_MONOTONIC);
+    own_holds += change;
+    holds += change;
+}
+
+bool preload_is_held(void)
+{
+    return holds > 0;
+}
+
+int64_t preload_standstill(void)
+{
+    return holds > 0 ? 0 : preload_real_time(CLOCK_MONOTONIC) - last_progress;
+}
+
+static void move_to(int64_t time)
+{
+    raise_time(&now, time);
+    last_progress = preload_real_time(CLOCK_MONOTONIC);
+}
+
+/* Not a cancellation point. */
+static void nap(int64_t length)
+{
+    struct timespec time = timespec_of(length);
+
+    NEXT(syscall)(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, NULL);
+}
+
+/* A signal handler may read the clock or never return, so none runs under the lock. */
+struct locking {
+    sigset_t signals;
+    int error;
+};
+
+static void unblock(const struct locking *locking)
+{
+    pthread_sigmask(SIG_SETMASK, &locking->signals, NULL);
+    errno = locking->error;
+}
+
+static bool take_lock(struct locking *locking, int (*take)(pthread_mutex_t *))
+{
+    sigset_t all;
+
+    locking->error = errno;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &locking->signals);
+    if (take(&lock) != 0) {
+        unblock(locking);
+        return false;
+    }
+    return true;
+}
+
+static void drop_lock(const struct locking *locking)
+{
+    pthread_mutex_unlock(&lock);
+    unblock(locking);
+}
+
+static int64_t work_of_others(void)
+{
+    return preload_real_time(CLOCK_PROCESS_CPUTIME_ID) - preload_real_time(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/* Under the lock. Waits until the sleepers that are due have woken, and every other thread is blocked again. */
+static void settle(void)
+{
+    int64_t real_start = preload_real_time(CLOCK_MONOTONIC), work_start = work_of_others();
+
+    for (int64_t waited = 0; holds == 0; waited = preload_real_time(CLOCK_MONOTONIC) - real_start) {
+        if (preload_next_deadline() > now) {
+            bool is_idle = preload_others_are_idle();
+
+            if (is_idle || process.is_restless || waited > REAL_PATIENCE ||
+                work_of_others() - work_start > WORK_PATIENCE) {
+                process.is_restless = !is_idle;
+                return;
+            }
+        }
+        nap(earlier(20 * MICROSECOND + waited / 8, 5 * MILLISECOND));
     }
 }
 
-__attribute__((constructor)) static void mark_main_thread(void)
+void preload_settle(void)
 {
-    thread.is_main = true;
+    struct locking locking;
+
+    if (!preload_is_alone() && take_lock(&locking, pthread_mutex_lock)) {
+        settle();
+        drop_lock(&locking);
+    }
+}
+
+void preload_step(int64_t time)
+{
+    struct locking locking;
+
+    if (preload_is_alone()) {
+        move_to(holds == 0 ? time : 0);
+    } else if (take_lock(&locking, pthread_mutex_lock)) {
+        move_to(holds == 0 ? earlier(time, preload_next_deadline()) : 0);
+        settle();
+        drop_lock(&locking);
+    }
 }
 
 void preload_reach(int64_t time)
 {
-    if (time <= preload_now()) {
-        return;
-    }
-    set_thread_time(time);
-    if (presenting_thread == &thread) {
-        int64_t shared = process_time;
+    while (preload_now() < time && own_holds == 0) {
+        int error = errno;
 
-        while (shared < time && !atomic_compare_exchange_weak(&process_time, &shared, time)) {
+        while (holds > 0) {
+            nap(MILLISECOND);
+        }
+        errno = error;
+        preload_settle();
+        while (now < time && holds == 0) {
+            preload_step(time);
         }
     }
 }
 
-/* Steps grow, so that a spin of a minute needs little more than one of a second. */
-static int64_t spin_step(struct spin *spin)
+void preload_note_frame(void)
 {
-    spin->reads++;
-    if (spin->reads % SLOW_SPIN_READS == 0) {
-        int64_t cpu = preload_real_time(CLOCK_THREAD_CPUTIME_ID);
+    struct locking locking;
 
-        spin->slow = spin->reads > SLOW_SPIN_READS && cpu - spin->cpu_start > SLOW_SPIN_CPU_SECONDS * SECOND;
-        spin->cpu_start = spin->reads == SLOW_SPIN_READS ? cpu : spin->cpu_start;
+    if (!preload_is_alone() && take_lock(&locking, pthread_mutex_lock)) {
+        process.grace = earlier(process.grace + process.grace / 8, MOST_GRACE);
+        drop_lock(&locking);
     }
-    if (spin->reads % READS_PER_STEP == 0) {
-        return (1 + spin->gained / (32 * MILLISECOND)) * MILLISECOND;
+}
+
+/* Under the lock. Whether the leader has been in one wait for so long, and nothing but time can end that. */
+static bool has_idled_until(int64_t time)
+{
+    uint64_t leader_wait = preload_leader_wait();
+    int64_t real_now = preload_real_time(CLOCK_MONOTONIC);
+
+    if (leader_wait == 0 || leader_wait != process.leader_wait) {
+        process.leader_wait = leader_wait;
+        process.idle_real = real_now;
+        process.idle_start = now;
+        return false;
     }
-    return spin->slow ? MILLISECOND : 0;
-}
+    bool is_first_move = process.idle_start == now;
 
-int64_t preload_read_time(void)
-{
-    struct spin *spin = &thread.spin;
-    int64_t now = preload_now();
-
-    if (spin->time != now) {
-        *spin = (struct spin){.time = now};
+    if (real_now - process.idle_real < process.grace + (time - process.idle_start)) {
+        return false;
     }
-    int64_t step = spin_step(spin);
-    step = step < SECOND ? step : SECOND;
-    spin->gained += step;
-    spin->time += step;
-    set_thread_time(spin->time);
-    return thread.time;
-}
+    /* A child that never rests is not what the leader waits for. */
+    bool awaits_child = is_first_move && preload_standstill() < 16 * process.grace && preload_leader_has_busy_child();
 
-/* Rounded up, so that preload_refresh_at gives `refresh` back. */
-static int64_t time_of_refresh(int64_t refresh)
-{
-    int64_t fps = preload_fps();
-
-    return refresh / fps >= FOREVER / SECOND ? FOREVER
-                                             : refresh / fps * SECOND + (refresh % fps * SECOND + fps - 1) / fps;
-}
-
-int64_t preload_refresh_at(int64_t time)
-{
-    return time / SECOND * preload_fps() + time % SECOND * preload_fps() / SECOND;
-}
-
-/* Lengths differ by a nanosecond, so that fps of them make exactly a second. */
-static int64_t next_frame_length(void)
-{
-    int64_t frame = frames++;
-
-    return time_of_refresh(frame + 1) - time_of_refresh(frame);
-}
-
-int64_t preload_refresh_time(bool newly_requested)
-{
-    if (newly_requested && thread.last_refresh == preload_now()) {
-        preload_reach(thread.last_refresh + next_frame_length());
+    if (awaits_child || !(process.is_restless || preload_others_are_idle()) || preload_leader_wait() != leader_wait) {
+        process.idle_real = is_first_move ? real_now : process.idle_real;
+        return false;
     }
-    thread.last_refresh = preload_now();
-    return thread.last_refresh;
+    /* A program that is paced by a sleeper comes here in every frame, and must not crawl. */
+    process.grace = is_first_move ? later(process.grace / 2, LEAST_GRACE) : process.grace;
+    return true;
 }
 
-static void hold(int change)
+void preload_move_if_idle(int64_t time)
 {
-    (void)change;
-}
+    struct locking locking;
 
-static void tick(int64_t *window_mark)
-{
-    int64_t now = preload_now();
-    int64_t length = next_frame_length();
-    /* A spin that is shorter than the frame is part of it, so how often the clock was read leaves no trace. */
-    int64_t spun = thread.spin.time == now && thread.spin.gained < length ? thread.spin.gained : 0;
-
-    presenting_thread = &thread;
-    *window_mark = frames;
-    preload_reach(now - spun + length);
-}
-
-static void reach_refresh(int64_t target_msc, int64_t *ust, int64_t *msc)
-{
-    if (target_msc > preload_refresh_at(preload_now())) {
-        preload_reach(time_of_refresh(target_msc));
+    if (holds > 0 || preload_next_deadline() < time || !take_lock(&locking, pthread_mutex_trylock)) {
+        return;
     }
-    int64_t now = preload_read_time();
-    *ust = (UPTIME_ORIGIN + now) / MICROSECOND;
-    *msc = preload_refresh_at(now);
+    if (has_idled_until(time) && holds == 0 && preload_next_deadline() >= time) {
+        move_to(time);
+    }
+    drop_lock(&locking);
 }
 
-const struct qb_frame_clock frame_clock __asm__(QB_FRAME_CLOCK_SYMBOL) = {
-    .presented = tick, .hold = hold, .reach = reach_refresh};
+void preload_force(int64_t time)
+{
+    if (holds == 0 && preload_next_deadline() >= time) {
+        raise_time(&now, time);
+    }
+}
+
+static void after_fork_in_child(void)
+{
+    pthread_mutex_init(&lock, NULL);
+    holds = own_holds;
+    process.is_restless = false;
+    last_progress = preload_real_time(CLOCK_MONOTONIC);
+}
+
+__attribute__((constructor)) static void start_clock(void)
+{
+    move_to(preload_join_script());
+    pthread_atfork(NULL, NULL, after_fork_in_child);
+}

@@ -1,56 +1,41 @@
 /*
- * Virtual time, in nanoseconds since the process began.
+ * The process's one virtual clock, in nanoseconds.
  *
- * The thread that presents frames moves the time of the whole process. Any other thread moves only its own, and sees
- * whichever of the two is later. So a sound or network thread that sleeps in a loop cannot disturb the pictures.
+ * The leader (see threads.h) moves it, with a frame or a wait of its own. It does so only while all other threads are
+ * blocked, and stops at each sleeper's deadline until that is blocked again, so every thread sees the same times in
+ * every run. Another thread may move it only when the whole process is idle, and nothing else could end the leader's
+ * wait. So a sound thread that sleeps in a loop cannot disturb the pictures.
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <time.h>
+#include "preload/interpose.h"
 
-#define MICROSECOND INT64_C(1000)
-#define MILLISECOND INT64_C(1000000)
-#define SECOND INT64_C(1000000000)
-
-/* Over a century. Longer times are cut to this, so that sums of them cannot overflow. */
-#define FOREVER (INT64_MAX / 2)
-
-/* In a new thread, with its creator's time. */
-void preload_timeline_start(int64_t time);
-
-/* The calling thread's time. */
 int64_t preload_now(void);
-
-/* The same, for the program to see. A thread that keeps asking while time stands still is spinning, and moves it. */
-int64_t preload_read_time(void);
-
-/* Moves the calling thread's time on to `time`, unless that is past. */
-void preload_reach(int64_t time);
-
-/* The time of a server's word that a refresh has happened. If time has stood still since the last, it moves a frame. */
-int64_t preload_refresh_time(bool newly_requested);
-
-/* How many frames fit into that time. */
-int64_t preload_refresh_at(int64_t time);
 
 /* What `clock` shows at virtual time 0, or -1 for a clock that stays real. */
 int64_t preload_origin(clockid_t clock);
 
-int64_t preload_real_time(clockid_t clock);
+/* Waits until every other thread is blocked. It gives up on a process that never rests. */
+void preload_settle(void);
 
-static inline bool timespec_is_valid(const struct timespec *time)
-{
-    return time && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < SECOND;
-}
+/* After settling: moves to `time` or an earlier sleeper's deadline, and settles again. Under a hold it does nothing. */
+void preload_step(int64_t time);
 
-static inline int64_t nanoseconds_of(const struct timespec *time)
-{
-    return time->tv_sec >= FOREVER / SECOND ? FOREVER : time->tv_sec * SECOND + time->tv_nsec;
-}
+/* Settles, and steps all the way to `time`. It waits for the end of other threads' holds. */
+void preload_reach(int64_t time);
 
-static inline struct timespec timespec_of(int64_t nanoseconds)
-{
-    return (struct timespec){.tv_sec = (time_t)(nanoseconds / SECOND), .tv_nsec = (long)(nanoseconds % SECOND)};
-}
+/* For a sleeper, now and then: moves to its deadline if that is the next, and the process has been idle for so long. */
+void preload_move_if_idle(int64_t time);
+
+/* The same as a last resort, whatever the other threads do. */
+void preload_force(int64_t time);
+
+/* The program is drawing, so a sleeper must be slower again to move the clock. */
+void preload_note_frame(void);
+
+/* Adds 1 or -1 to the holds. While there is one, nothing moves time. */
+void preload_hold(int change);
+bool preload_is_held(void);
+
+/* For how much real time the clock has stood still without a hold. preload_force does not end a standstill. */
+int64_t preload_standstill(void);

@@ -1,35 +1,60 @@
 /*
- * A wait with a time limit. It lasts as long in real time as it was meant to in virtual time, which gives servers and
- * other threads the time that they need. If it runs out, virtual time moves to its end; if not, time stands still.
+ * A wait with a time limit, which ends when the virtual clock reaches that. The real function is called for slices of
+ * real time, and the clock is looked at between them:
+ *
+ *     do {
+ *         result = real_wait(preload_slice(&timeout));
+ *     } while (preload_wait_again(&timeout, result == ETIMEDOUT));
+ *
+ * The leader's wait lasts its length in real time too, which gives servers the time that they need. If it runs out,
+ * it moves the clock to its end; if not, time stands still.
  */
 #pragma once
 
-#include <stdbool.h>
-#include <stdint.h>
-#include <time.h>
+#include "preload/interpose.h"
+
+#include <signal.h>
 
 struct timeout {
-    int64_t length; /* 0 if it cannot move time: it is not the program's, or has no limit */
-    int64_t end;    /* virtual */
-    int64_t real_start;
-    struct timespec real_deadline;
+    /* If not, it has no limit or is not the program's, and there is one slice: `given`. */
+    bool is_virtual;
+    const struct timespec *given;
+
+    int64_t end, length, real_start;
+    bool is_absolute; /* slices are deadlines on the real `clock`, and not lengths */
+    clockid_t clock;
+    struct timespec slice;
+    bool is_sleep, has_settled, blocks_signals;
+    sigset_t signals; /* the thread's own mask */
 };
 
-/* A negative length is no limit. */
-struct timeout preload_timeout_of(int64_t length);
+/* Until that virtual time. Its slices are lengths. */
+struct timeout preload_timeout_at(int64_t end);
 
-/* `length` may be NULL or invalid. */
+/* `length` and `deadline` may be NULL or invalid. */
 struct timeout preload_timeout_after(const void *caller, const struct timespec *length);
+struct timeout preload_timeout_until(const void *caller, clockid_t clock, const struct timespec *deadline);
 
-/* Returns the deadline to give to the real function, on the same clock. `deadline` may be NULL or invalid. */
-const struct timespec *preload_timeout_until(struct timeout *timeout, const void *caller, clockid_t clock,
-                                             const struct timespec *deadline);
+const struct timespec *preload_slice(struct timeout *timeout);
 
-/* After the real wait. Keeps errno. */
-void preload_timeout_finish(const struct timeout *timeout, bool expired);
+/* For a wait that cannot be repeated: the leader's slice is all of its length. */
+const struct timespec *preload_long_slice(struct timeout *timeout);
+
+/* The mask for a slice. Signals are blocked between slices, so that each one interrupts the wait. `wanted` may be NULL.
+ */
+const sigset_t *preload_slice_signals(struct timeout *timeout, const sigset_t *wanted);
+
+/* After each slice. If it returns false, the wait is finished. Keeps errno. */
+bool preload_wait_again(struct timeout *timeout, bool ran_out);
+
+/* Finishes a wait that could have gone on. */
+void preload_timeout_finish(struct timeout *timeout);
 
 /* As the system call clock_nanosleep: 0, or -1 and errno. */
 int preload_sleep(const void *caller, clockid_t clock, int flags, const struct timespec *time, struct timespec *left);
+
+/* A sleep that neither a signal nor a cancellation ends. */
+void preload_sleep_through(int64_t length);
 
 /* Whether a wait is for this descriptor, among others. `set` is the wait's own description of them. */
 typedef bool descriptor_test(const void *set, int fd);

@@ -1,6 +1,7 @@
 #include "preload/timers.h"
 
 #include "core/base/util.h"
+#include "preload/frames.h"
 #include "preload/interpose.h"
 #include "preload/random.h"
 #include "preload/timeline.h"
@@ -15,18 +16,19 @@
 #include <unistd.h>
 
 /* How much later the kernel's timer is set when it must not end the coming wait. */
-#define HELD_BACK SECOND
+#define HELD_BACK (2 * SECOND)
 
 struct timer {
     _Atomic int fd;
     int epoll_fd; /* that watches it, or -1 */
     clockid_t clock;
-    bool armed;
+    _Atomic bool armed;
     bool readable; /* it is due, and the kernel knows */
-    int64_t due, interval;
+    _Atomic int64_t due;
+    int64_t interval;
 };
 
-/* `count` and each `fd` may be read without the lock. A closed timer's place is noticed and reused later. */
+/* `count` and the atomic members may be read without the lock. A closed timer's place is noticed and reused later. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static struct timer timers[256];
 static _Atomic size_t count;
@@ -89,7 +91,7 @@ static void set_kernel_timer(struct timer *timer, int64_t delay)
 
 static struct itimerspec setting_of(const struct timer *timer)
 {
-    int64_t left = timer->armed ? timer->due - preload_read_time() : 0;
+    int64_t left = timer->armed ? timer->due - preload_now() : 0;
 
     if (timer->armed && left <= 0) {
         left = timer->interval > 0 ? timer->interval + left % timer->interval : 0;
@@ -112,7 +114,8 @@ int timerfd_create(clockid_t clock, int flags)
         if (timer) {
             timer->epoll_fd = -1;
             timer->clock = clock;
-            timer->armed = timer->readable = false;
+            timer->armed = false;
+            timer->readable = false;
             timer->interval = 0;
             timer->fd = fd;
             count += timer == &timers[count];
@@ -153,6 +156,7 @@ int timerfd_gettime(int fd, struct itimerspec *setting)
     }
     *setting = setting_of(timer);
     pthread_mutex_unlock(&lock);
+    preload_read_time(); /* to ask in a loop is to spin on the clock */
     return 0;
 }
 
@@ -168,67 +172,80 @@ int epoll_ctl(int epoll_fd, int operation, int fd, struct epoll_event *event)
     return result;
 }
 
-/* Of the timers that a wait includes, lets only the first expire, and only if the wait lasts that long. */
-static void prepare_timers(struct descriptor_wait *wait, int64_t length, descriptor_test *includes, const void *set)
+/*
+ * Makes the wait's timers that are due readable, and keeps the kernel's off the others.
+ * Returns when the first of those is due, or INT64_MAX.
+ */
+static int64_t prepare_timers(const struct descriptor_wait *wait)
 {
-    struct timer *first = NULL;
+    int64_t first = INT64_MAX;
 
+    if (count == 0) {
+        return first;
+    }
+    pthread_mutex_lock(&lock);
     for (struct timer *timer = timers; timer < timers + count; timer++) {
         if (timer->fd < 0 || !timer->armed || timer->readable ||
-            !(includes(set, timer->fd) || (timer->epoll_fd >= 0 && includes(set, timer->epoll_fd)))) {
+            !(wait->includes(wait->set, timer->fd) ||
+              (timer->epoll_fd >= 0 && wait->includes(wait->set, timer->epoll_fd)))) {
             continue;
         }
-        if (length == 0) {
-            preload_read_time(); /* to poll a timer in a loop is to spin on the clock */
-        }
-        set_kernel_timer(timer, HELD_BACK + (length < 0 || length > HELD_BACK ? HELD_BACK : length));
-        first = !first || timer->due < first->due ? timer : first;
+        set_kernel_timer(timer, HELD_BACK);
+        first = timer->readable ? first : earlier(first, timer->due);
     }
-    if (first && !first->readable && (length < 0 || first->due - preload_now() <= length)) {
-        wait->timer_fd = first->fd;
-        wait->timer_timeout = preload_timeout_of(first->due - preload_now());
-        set_kernel_timer(first, 0);
-    }
+    pthread_mutex_unlock(&lock);
+    return first;
 }
 
-struct descriptor_wait preload_descriptor_wait_begin(const void *caller, int64_t length, descriptor_test *includes,
-                                                     const void *set)
+/* The part of the wait that lasts until its end or its next timer. */
+static void start_part(struct descriptor_wait *wait)
 {
-    struct descriptor_wait wait = {.timer_fd = -1};
+    int64_t end = earlier(wait->end, wait->timer_due);
 
-    if ((length > 0 || count > 0) && preload_is_program(caller)) {
-        int error = errno;
-
-        if (length != 0) {
-            preload_await_frame_callback(includes, set);
-        }
-        if (count > 0) {
-            pthread_mutex_lock(&lock);
-            prepare_timers(&wait, length, includes, set);
-            pthread_mutex_unlock(&lock);
-        }
-        wait.timeout = preload_timeout_of(length);
-        errno = error;
-    }
-    return wait;
+    wait->timeout = end == INT64_MAX ? (struct timeout){0} : preload_timeout_at(end);
 }
 
-int preload_descriptor_wait_finish(const struct descriptor_wait *wait, int result)
+bool preload_descriptor_wait_begin(struct descriptor_wait *wait, const void *caller, int64_t length,
+                                   descriptor_test *includes, const void *set)
 {
+    if ((length <= 0 && count == 0) || !preload_is_program(caller)) {
+        return false;
+    }
     int error = errno;
-    bool by_timer = wait->timer_fd >= 0 && result > 0 && await_input(wait->timer_fd, 0);
 
-    preload_timeout_finish(&wait->timer_timeout, by_timer);
-    struct timer *timer = by_timer ? lock_timer(wait->timer_fd) : NULL;
-    if (timer) {
-        timer->readable = timer->armed && timer->due <= preload_now();
-        pthread_mutex_unlock(&lock);
+    if (length != 0) {
+        preload_await_frame_callback(includes, set);
     }
-    if (!by_timer) {
-        preload_timeout_finish(&wait->timeout, result == 0);
+    *wait = (struct descriptor_wait){
+        .includes = includes, .set = set, .end = length < 0 ? INT64_MAX : preload_now() + length};
+    wait->timer_due = prepare_timers(wait);
+    if (length == 0 && wait->timer_due != INT64_MAX && preload_read_time() >= wait->timer_due) {
+        prepare_timers(wait); /* to poll a timer in a loop is to spin on the clock */
     }
+    start_part(wait);
     errno = error;
-    return result;
+    return length != 0 && wait->timeout.is_virtual;
+}
+
+bool preload_descriptor_wait_again(struct descriptor_wait *wait, int result)
+{
+    bool part_goes_on = preload_wait_again(&wait->timeout, result == 0);
+
+    if (result != 0) {
+        return false;
+    }
+    int64_t due = prepare_timers(wait);
+
+    if (due == wait->timer_due) {
+        return part_goes_on;
+    }
+    /* A timer has become readable, or another thread has set one. */
+    if (part_goes_on) {
+        preload_timeout_finish(&wait->timeout);
+    }
+    wait->timer_due = due;
+    start_part(wait);
+    return true;
 }
 
 /* The expiries since the last read. */
@@ -245,6 +262,38 @@ static uint64_t take_expiries(struct timer *timer)
     return (uint64_t)expiries;
 }
 
+/*
+ * Waits until the timer is due or is set again. Each slice is a read, so that signals have their usual effect. Takes
+ * and returns the timer locked, or returns NULL with the result of a read that has failed.
+ */
+static struct timer *await_expiry(struct timer *timer, void *buffer, ssize_t *result)
+{
+    int fd = timer->fd;
+    int64_t due = timer->due;
+    struct timeout timeout = timer->armed ? preload_timeout_at(due) : (struct timeout){0};
+
+    while (timer) {
+        const struct timespec *slice = preload_slice(&timeout);
+
+        NEXT(timerfd_settime)
+        (fd, 0, &(struct itimerspec){.it_value = timespec_of(slice ? nanoseconds_of(slice) + 1 : 0)}, NULL);
+        pthread_mutex_unlock(&lock);
+        *result = NEXT(read)(fd, buffer, sizeof(uint64_t));
+
+        bool goes_on = preload_wait_again(&timeout, *result > 0 && timer->due == due && timer->armed);
+
+        timer = *result > 0 ? lock_timer(fd) : NULL;
+        if (!goes_on) {
+            return timer;
+        }
+        if (timer && (timer->due != due || !timer->armed)) {
+            break;
+        }
+    }
+    preload_timeout_finish(&timeout);
+    return timer;
+}
+
 /* Does the read and returns true, if `fd` is a timer of the program's. */
 static bool read_timer(int fd, void *buffer, size_t size, ssize_t *result)
 {
@@ -256,21 +305,17 @@ static bool read_timer(int fd, void *buffer, size_t size, ssize_t *result)
     }
     bool blocks = !(fcntl(fd, F_GETFL) & O_NONBLOCK);
 
-    if (timer->readable) {
-        preload_reach(timer->due); /* another thread may have found it due */
-    }
+    pthread_mutex_unlock(&lock);
     preload_read_time();
-    expiries = take_expiries(timer);
-    while (expiries == 0 && blocks) {
-        set_kernel_timer(timer, 0);
-        pthread_mutex_unlock(&lock);
-        *result = NEXT(read)(fd, buffer, size);
-        timer = *result > 0 ? lock_timer(fd) : NULL;
+    timer = lock_timer(fd);
+    while (timer && (expiries = take_expiries(timer)) == 0 && blocks) {
+        timer = await_expiry(timer, buffer, result);
         if (!timer) {
             return true;
         }
-        preload_reach(timer->armed ? timer->due : 0);
-        expiries = take_expiries(timer);
+    }
+    if (!timer) {
+        return false;
     }
     pthread_mutex_unlock(&lock);
     if (expiries == 0) {

@@ -19,12 +19,6 @@ void qb_frame_clock_presented(int64_t *window_mark)
     }
 }
 
-/* FORWARD */
-void qb_frame_clock_tick(void)
-{
-    qb_frame_clock_presented(&(int64_t){0});
-}
-
 void qb_frame_clock_hold(void)
 {
     if (preloaded) {

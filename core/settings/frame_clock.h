@@ -17,12 +17,17 @@ struct qb_frame_clock {
 
 #define QB_FRAME_CLOCK_SYMBOL "quadbuf_frame_clock"
 
+/* The variable names a memfd of this size, with these seals, that the command keeps for the time of the run's scripts.
+ */
+#define QB_SCRIPT_CLOCK_VARIABLE "QUADBUF_INTERNAL_SCRIPT_CLOCK"
+#define QB_SCRIPT_CLOCK_SEALS (F_SEAL_SEAL | F_SEAL_SHRINK | F_SEAL_GROW)
+enum { QB_SCRIPT_CLOCK_SIZE = 120 };
+
 /*
  * The calling thread has presented a window's frame. If that ends a frame of the program, time moves on by 1/fps.
  * `window_mark` is kept with the window and starts as 0. This waits for the program's other threads, so hold no lock.
  */
 void qb_frame_clock_presented(int64_t *window_mark);
-void qb_frame_clock_tick(void); /* FORWARD */
 
 /* Between these, time stands still for every thread, however long that takes. They may nest, on one thread. */
 void qb_frame_clock_hold(void);

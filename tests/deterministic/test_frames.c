@@ -13,7 +13,7 @@ static const struct expected_scene scenes[] = {
     {"pbuffer", "0 0 0 "},
     {"flushes", "20 40 60 "},
     {"many_reads", "20 40 60 "},
-    {"other_thread", "22 42 "},
+    {"other_thread", "23 48 "},
     {"timer", "60 "},
     {"present_events", "20 40 60 "},
     {"sync_control", "1 at 20, 30000 at 600000 = 600000"},
