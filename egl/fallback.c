@@ -19,8 +19,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define NVIDIA_VULKAN "libGLX_nvidia.so.0"
-
 static void *open_own_vendor(const char *file, int flags)
 {
     return !file || flags & RTLD_NOLOAD || strstr(file, "libEGL_quadbuf") ? dlopen(file, flags) : NULL;
@@ -80,23 +78,20 @@ static int replace_in_libegl(struct dl_phdr_info *object, size_t size, void *dat
     return true;
 }
 
-/* NVIDIA's Vulkan driver starts libEGL, and needs to find NVIDIA's own vendor there. */
+/*
+ * NVIDIA's Vulkan driver starts libEGL, and needs to find NVIDIA's own vendor there. That the driver is loaded says
+ * nothing: it is also the GLX vendor that prime-run names.
+ */
 static bool is_started_by_vulkan(void)
 {
-    void *library = dlopen(NVIDIA_VULKAN, RTLD_LAZY | RTLD_NOLOAD);
     void *callers[32];
     bool found = false;
 
-    if (!library) {
-        return false;
-    }
-    /* That it is loaded says nothing: it is also the GLX vendor, which prime-run names. */
     for (int i = backtrace(callers, QB_COUNT(callers)); i-- > 0;) {
         Dl_info caller;
 
-        found |= dladdr(callers[i], &caller) && strstr(caller.dli_fname, NVIDIA_VULKAN);
+        found |= dladdr(callers[i], &caller) && strstr(caller.dli_fname, "libGLX_nvidia.so");
     }
-    dlclose(library);
     return found;
 }
 
