@@ -278,6 +278,40 @@ START_TEST(es_encodes_srgb_only_in_a_program_that_asks_for_it)
 }
 END_TEST
 
+/* The drawable is older than the program's wish, and desktop GL has it first. On Mesa too, plain ES stays linear. */
+START_TEST(es_that_asks_for_srgb_encodes_on_an_ordinary_drawable)
+{
+    static const int es3[] = {GLX_CONTEXT_PROFILE_MASK_ARB, GLX_CONTEXT_ES2_PROFILE_BIT_EXT,
+                              GLX_CONTEXT_MAJOR_VERSION_ARB, 3, None};
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+    Display *display = scene.display;
+    GLXFBConfig plain = choose_config(display, LIST(GLX_DOUBLEBUFFER, True));
+    GLXDrawable drawables[] = {scene.window, glXCreateWindow(display, plain, scene_add_window(&scene, WIDTH), NULL),
+                               create_pbuffer(display, plain, WIDTH, HEIGHT)};
+    GLXContext linear = create_context(display, plain, NULL, es3);
+    GLXContext encoding = create_context(
+        display, choose_config(display, LIST(GLX_DOUBLEBUFFER, True, GLX_FRAMEBUFFER_SRGB_CAPABLE_ARB, True)), NULL,
+        es3);
+    const struct {
+        GLXContext context;
+        uint32_t stored;
+    } turns[] = {{scene.context, 0x808080}, {encoding, 0xbcbcbc}, {linear, 0x808080}, {scene.context, 0x808080}};
+
+    for (size_t i = 0; i < QB_COUNT(drawables); i++) {
+        for (size_t turn = 0; turn < QB_COUNT(turns); turn++) {
+            ck_assert(glXMakeCurrent(display, drawables[i], turns[turn].context));
+            clear_to(0x808080);
+            REQUIRE(read_pixel(0, 0) == turns[turn].stored, "drawable %zu, turn %zu: %06x", i, turn, read_pixel(0, 0));
+            glXSwapBuffers(display, drawables[i]);
+            if (i < QB_COUNT(drawables) - 1) {
+                require_shown(display, drawables[i], turns[turn].stored);
+            }
+        }
+    }
+    scene_close(&scene);
+}
+END_TEST
+
 TEST_CASE(configs)
 {
     tcase_add_test(tests, every_set_of_colour_buffers_is_offered_for_every_kind_of_drawable);
@@ -290,4 +324,5 @@ TEST_CASE(configs)
     tcase_add_test(tests, a_config_outlives_the_display_that_it_came_from);
     tcase_add_test(tests, forced_stereo_and_aux_are_in_every_config_and_in_the_window);
     tcase_add_test(tests, es_encodes_srgb_only_in_a_program_that_asks_for_it);
+    tcase_add_test(tests, es_that_asks_for_srgb_encodes_on_an_ordinary_drawable);
 }
