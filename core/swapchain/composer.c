@@ -61,19 +61,6 @@ static struct qb_image *resolve(struct qb_composer *composer, const struct qb_fr
     return *resolved && qb_image_copy_fenced(*resolved, image, area, frame->fence) ? *resolved : NULL;
 }
 
-static bool blit_upside_down(struct qb_image *target, struct qb_image *source)
-{
-    int width = target->shape.width;
-    int height = target->shape.height;
-
-    /* The first use of an image rebinds both targets. */
-    if (!qb_image_bind(source, GL_READ_FRAMEBUFFER) || !qb_image_bind(target, GL_DRAW_FRAMEBUFFER)) {
-        return false;
-    }
-    qb_gl.BlitFramebuffer(0, 0, width, height, 0, height, width, 0, GL_COLOR_BUFFER_BIT, GL_NEAREST);
-    return true;
-}
-
 /* The shader of the process's meta context, whose lock guards it. */
 static struct {
     bool is_tried, is_ready, can_skip_decoding;
@@ -124,6 +111,13 @@ static bool draw_by_shader(struct qb_extent target_size, const struct qb_image *
     bool done = qb_stereo_shader_draw(&gpu.shader, &pass);
 
     qb_gl.DeleteTextures(2, textures);
+    if (done && qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER)) {
+        /* The driver lets go of the eyes only at the next draw that samples those units. This one covers nothing. */
+        qb_gl.Scissor(0, 0, 0, 0);
+        qb_gl.Enable(GL_SCISSOR_TEST);
+        qb_stereo_shader_draw(&gpu.shader, &pass);
+        qb_gl.Disable(GL_SCISSOR_TEST);
+    }
     return done;
 }
 
@@ -136,22 +130,19 @@ bool qb_composer_draw_on_gpu(struct qb_composer *composer, const struct qb_frame
     bool blits = is_mono && qb_extent_equal(target_size, frame->size) &&
                  (!opaque || qb_image_formats[frame->eyes[0]->shape.format].opaque);
 
-    if (!blits && qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER)) {
-        return false;
-    }
     fit_size(composer, frame->size);
     struct qb_image *left = resolve(composer, frame, 0, qb_extent_rect(frame->size));
     struct qb_image *right = is_mono ? left : resolve(composer, frame, 1, qb_extent_rect(frame->size));
 
-    if (!left || !right || left->kind != QB_IMAGE_SHARED || right->kind != QB_IMAGE_SHARED ||
-        !qb_meta_enter(target->meta)) {
+    if (left && blits) {
+        return left->kind != QB_IMAGE_MAPPED && qb_image_blit_upside_down(target, left, frame->fence);
+    }
+    if (!left || !right || !qb_image_export(left) || !qb_image_export(right) || !qb_image_enter(target)) {
         return false;
     }
     qb_fence_wait_in_context(frame->fence);
 
-    bool done = qb_image_bind(target, GL_FRAMEBUFFER) &&
-                (blits ? blit_upside_down(target, left)
-                       : draw_by_shader(target_size, left, right, is_mono ? &left_only : &composer->stereo, opaque));
+    bool done = draw_by_shader(target_size, left, right, is_mono ? &left_only : &composer->stereo, opaque);
 
     return (qb_fence_advance(frame->fence) ? qb_meta_leave_flushed : qb_meta_leave)(target->meta) && done;
 }
@@ -206,7 +197,7 @@ bool qb_composer_draw(struct qb_composer *composer, const struct qb_frame *frame
     fit_size(composer, frame->size);
 
     bool is_mono = qb_composer_is_mono(composer, frame);
-    bool uses_shader = !qb_renderer_get()->software && !qb_has_quirk(QB_QUIRK_CRASHES_AFTER_STEREO_SHADER);
+    bool uses_shader = !qb_renderer_get()->software;
 
     if (!is_mono && !is_exact && uses_shader && compose_and_read_back(composer, frame, target, area)) {
         return true;
