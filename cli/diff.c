@@ -7,53 +7,79 @@
 #include <string.h>
 #include <sys/stat.h>
 
-static bool find_kind(const char *path, bool *is_folder)
+static char last_error[QB_MESSAGE_SIZE];
+
+static void note_error(const char *line)
+{
+    snprintf(last_error, sizeof(last_error), "%s", line);
+}
+
+static bool is_folder(const char *path)
 {
     struct stat status;
 
-    if (stat(path, &status) != 0) {
+    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+static bool exists(const char *path)
+{
+    if (stat(path, &(struct stat){0}) != 0) {
         qb_error("cannot read %s: %s", path, strerror(errno));
         return false;
     }
-    *is_folder = S_ISDIR(status.st_mode);
     return true;
 }
 
-static int diff_folders(const struct comparison_task *task)
+/* Whether there is something to compare. Says why not. */
+static bool find_pictures(const struct comparison *comparison, struct names *expected, struct names *actual)
 {
-    struct names expected = {0};
-    struct names actual = {0};
-    int status = STATUS_TROUBLE;
+    const char *first = comparison->expected, *second = comparison->actual;
 
-    if (names_add_folder(&expected, task->expected, task->settings->output) &&
-        names_add_folder(&actual, task->actual, task->settings->output)) {
-        if (expected.count + actual.count > 0) {
-            status = compare_folders(task, &expected, &actual);
-        } else {
-            qb_error("there are no PNG files in %s or %s", task->expected, task->actual);
-        }
+    if (!exists(first) || !exists(second)) {
+        return false;
     }
-    names_finish(&expected);
-    names_finish(&actual);
-    return status;
+    if (is_folder(first) != is_folder(second)) {
+        qb_error("%s is a folder and %s is not; name two pictures or two folders", is_folder(first) ? first : second,
+                 is_folder(first) ? second : first);
+        return false;
+    }
+    if (comparison->kind == COMPARE_FILES) {
+        return true;
+    }
+    if (!names_add_folder(expected, first, comparison->settings.output) ||
+        !names_add_folder(actual, second, comparison->settings.output)) {
+        return false;
+    }
+    if (expected->count + actual->count == 0) {
+        qb_error("there are no PNG files in %s or %s", first, second);
+    }
+    return expected->count + actual->count > 0;
 }
 
 int command_diff(const struct request *request)
 {
-    struct comparison_task task = {&request->comparison, request->operands[0], request->operands[1],
-                                   .actual_label = request->operands[1]};
-    bool folders;
-    bool second_is_folder;
+    const char *first = request->operands[0], *second = request->operands[1];
+    struct comparison comparison = {is_folder(first) || is_folder(second) ? COMPARE_FOLDERS : COMPARE_FILES,
+                                    request->comparison, first, .actual = second};
+    struct names expected = {0}, actual = {0};
+    int status = STATUS_TROUBLE;
 
     signal(SIGXFSZ, SIG_IGN);
-    if (!find_kind(task.expected, &folders) || !find_kind(task.actual, &second_is_folder) ||
-        !comparison_is_safe(&task)) {
-        return STATUS_TROUBLE;
+    qb_set_error_hook(note_error);
+    bool is_safe = comparison_begin(&comparison);
+
+    report_add_fact(&comparison.report, "Expected", first);
+    report_add_fact(&comparison.report, "Actual", second);
+    if (!is_safe || !find_pictures(&comparison, &expected, &actual)) {
+        comparison_conclude(&comparison, &(struct report_entry){second, last_error, .outcome = REPORT_ERROR},
+                            "nothing was compared");
+    } else if (comparison.kind == COMPARE_FILES) {
+        status = compare_files(&comparison);
+    } else {
+        status = compare_folders(&comparison, &expected, &actual);
     }
-    if (folders != second_is_folder) {
-        qb_error("%s is a folder and %s is not; name two pictures or two folders", request->operands[!folders],
-                 request->operands[folders]);
-        return STATUS_TROUBLE;
-    }
-    return folders ? diff_folders(&task) : compare_files(&task);
+    names_finish(&expected);
+    names_finish(&actual);
+    comparison_finish(&comparison);
+    return status;
 }

@@ -1,7 +1,7 @@
 /* The command line, read against the tables of commands and options. */
 #pragma once
 
-#include "core/settings/option.h"
+#include "cli/compare/options.h"
 #include "core/settings/settings.h"
 
 /* The command's own exit statuses. */
@@ -42,12 +42,6 @@ struct given_option {
     bool typed; /* on the command line, rather than in a variable */
 };
 
-struct comparison_settings {
-    int tolerance, max_pixels;
-    const char *output, *report, *junit; /* or NULL */
-    struct qb_areas ignored;
-};
-
 struct request {
     struct qb_settings settings; /* first, so that the layer's option rows apply to a request too */
     unsigned headless;
@@ -62,7 +56,7 @@ struct request {
         struct qb_areas crop;
     } shot;
     const char *expect;
-    bool update;
+    bool update, partial;
     struct comparison_settings comparison;
     enum syntax syntax;
     bool help, version;

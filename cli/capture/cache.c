@@ -79,7 +79,7 @@ static struct qb_rect changes_between(const struct capture *capture, struct qb_r
             bool is_inside = x >= box.x && x < box.x + box.width && y < box.y + box.height;
 
             if (!is_inside && memcmp(before, after, compared) != 0 &&
-                !qb_areas_contain(&capture->request->comparison.ignored, x, y)) {
+                !qb_areas_contain(&capture->request->comparison.rules.ignored, x, y)) {
                 box = qb_rect_union(box, (struct qb_rect){x, y, 1, 1});
             }
         }

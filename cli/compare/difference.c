@@ -9,7 +9,7 @@
 enum { SPAN = 32 };
 
 /* Distances beyond any between two pixels. */
-enum { IGNORED = -2, IN_NEITHER = -1, IN_ONE_ONLY = UINT16_MAX + 1 };
+enum { SMOOTHED = -3, IGNORED = -2, IN_NEITHER = -1, IN_ONE_ONLY = UINT16_MAX + 1 };
 
 static bool covers(const struct qb_raster *image, int x, int y)
 {
@@ -87,6 +87,107 @@ static uint64_t leave_out(int *distances, const struct qb_areas *ignored, struct
     return count;
 }
 
+/* ---- Smoothed edges ---- */
+
+/* Pixels belong to one flat area if they differ by less than this part of the edge's contrast. */
+enum { FLAT_PART = 16 };
+
+struct place {
+    int x, y;
+};
+
+static const struct place neighbours[] = {{-1, -1}, {0, -1}, {1, -1}, {-1, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}};
+
+/* False if that neighbour is outside the picture. */
+static bool find_neighbour(const struct qb_raster *image, struct place place, size_t i, struct place *neighbour)
+{
+    *neighbour = (struct place){place.x + neighbours[i].x, place.y + neighbours[i].y};
+    return neighbour->x >= 0 && neighbour->y >= 0 && covers(image, neighbour->x, neighbour->y);
+}
+
+static bool is_in_flat_area(const struct qb_raster *image, struct place place, int channel, int slack)
+{
+    int value = channel_at(image, place.x, place.y, channel), alike = 0;
+    struct place other;
+
+    for (size_t i = 0; i < QB_COUNT(neighbours); i++) {
+        alike += find_neighbour(image, place, i, &other) &&
+                 abs(channel_at(image, other.x, other.y, channel) - value) <= slack;
+    }
+    return alike >= 3;
+}
+
+/*
+ * Whether, in one channel of `image`, the pixel is a blend of a lower and a higher neighbour, and `other` only has
+ * another blend there. Three things keep real changes out. The change is less than half the contrast, which an edge
+ * that moves by a pixel exceeds. The new value is in the old range. And one side is flat and the same in both pictures,
+ * which leaves out textures.
+ */
+static bool is_blend(const struct qb_raster *image, const struct qb_raster *other, struct place place, int channel,
+                     int tolerance)
+{
+    int value = channel_at(image, place.x, place.y, channel), changed = channel_at(other, place.x, place.y, channel);
+    int ends[2] = {value, value};
+    struct place sides[2] = {place, place}, neighbour;
+
+    for (size_t i = 0; i < QB_COUNT(neighbours); i++) {
+        int found =
+            find_neighbour(image, place, i, &neighbour) ? channel_at(image, neighbour.x, neighbour.y, channel) : value;
+
+        if (found < ends[0] || found > ends[1]) {
+            ends[found > value] = found;
+            sides[found > value] = neighbour;
+        }
+    }
+    int contrast = ends[1] - ends[0], slack = qb_max(tolerance, contrast / FLAT_PART);
+
+    if (value - ends[0] <= slack || ends[1] - value <= slack || 2 * abs(changed - value) >= contrast - slack ||
+        changed < ends[0] - slack || changed > ends[1] + slack) {
+        return false;
+    }
+    for (size_t i = 0; i < QB_COUNT(sides); i++) {
+        if (abs(channel_at(other, sides[i].x, sides[i].y, channel) - ends[i]) <= slack &&
+            is_in_flat_area(image, sides[i], channel, slack) && is_in_flat_area(other, sides[i], channel, slack)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_on_smoothed_edge(const struct qb_raster *expected, const struct qb_raster *actual, struct place place,
+                                int tolerance)
+{
+    for (int channel = 0; channel < 4; channel++) {
+        int change = channel_at(expected, place.x, place.y, channel) - channel_at(actual, place.x, place.y, channel);
+
+        if (abs(change) > tolerance && !is_blend(expected, actual, place, channel, tolerance) &&
+            !is_blend(actual, expected, place, channel, tolerance)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Marks the pixels of a span that --antialiasing forgives, and gives their number. */
+static uint64_t forgive_edges(int *distances, const struct qb_raster *expected, const struct qb_raster *actual,
+                              const struct comparison_rules *rules, struct qb_rect span)
+{
+    bool applies = rules->antialiasing && expected->width == actual->width && expected->height == actual->height;
+    int tolerance = rules->tolerance * DEEP_STEP;
+    uint64_t count = 0;
+
+    for (int i = 0; applies && i < span.width; i++) {
+        if (distances[i] > tolerance &&
+            is_on_smoothed_edge(expected, actual, (struct place){span.x + i, span.y}, tolerance)) {
+            distances[i] = SMOOTHED;
+            count++;
+        }
+    }
+    return count;
+}
+
+/* ---- Whole pictures ---- */
+
 static void add_span(struct difference *difference, const int *distances, int tolerance, struct qb_rect span)
 {
     int first = 0, last = 0, count = 0, largest = difference->largest;
@@ -106,10 +207,11 @@ static void add_span(struct difference *difference, const int *distances, int to
 }
 
 struct difference difference_measure(const struct qb_raster *expected, const struct qb_raster *actual,
-                                     struct difference_rules rules)
+                                     const struct comparison_rules *rules)
 {
     struct difference difference = {qb_max(expected->width, actual->width), qb_max(expected->height, actual->height),
                                     .count = 0};
+    uint64_t ignored = 0;
 
     for (int y = 0; y < difference.height; y++) {
         for (int x = 0; x < difference.width; x += SPAN) {
@@ -117,12 +219,14 @@ struct difference difference_measure(const struct qb_raster *expected, const str
             int distances[SPAN] = {0};
             bool differs = find_distances(distances, expected, actual, span);
 
-            difference.ignored += leave_out(distances, rules.ignored, span);
+            ignored += leave_out(distances, &rules->ignored, span);
             if (differs) {
-                add_span(&difference, distances, rules.tolerance, span);
+                difference.smoothed += forgive_edges(distances, expected, actual, rules, span);
+                add_span(&difference, distances, rules->tolerance, span);
             }
         }
     }
+    difference.all_ignored = ignored == (uint64_t)difference.width * (uint64_t)difference.height;
     return difference;
 }
 
@@ -135,7 +239,7 @@ static uint8_t faded(const struct qb_raster *image, int x, int y)
 }
 
 struct qb_raster difference_mark(const struct qb_raster *expected, const struct qb_raster *actual,
-                                 struct difference_rules rules)
+                                 const struct comparison_rules *rules)
 {
     static const uint8_t red[] = {255, 0, 0};
     static const uint8_t amber[] = {255, 190, 0};
@@ -152,14 +256,15 @@ struct qb_raster difference_mark(const struct qb_raster *expected, const struct 
 
         memset(distances, 0, (size_t)width * sizeof(*distances));
         find_distances(distances, expected, actual, row);
-        leave_out(distances, rules.ignored, row);
+        leave_out(distances, &rules->ignored, row);
+        forgive_edges(distances, expected, actual, rules, row);
         for (int x = 0; x < width; x++, pixel += 4) {
             int distance = distances[x];
 
             if (distance == IGNORED) {
                 memcpy(pixel, light_blue, sizeof(light_blue));
-            } else if (distance > 0) {
-                memcpy(pixel, distance > rules.tolerance * DEEP_STEP ? red : amber, sizeof(red));
+            } else if (distance > 0 || distance == SMOOTHED) {
+                memcpy(pixel, distance > rules->tolerance * DEEP_STEP ? red : amber, sizeof(red));
             } else {
                 memset(pixel, distance == IN_NEITHER ? UINT8_MAX : faded(expected, x, y), 3);
             }

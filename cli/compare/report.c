@@ -2,9 +2,7 @@
 
 #include "cli/image/output.h"
 #include "cli/support.h"
-#include "core/settings/message.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,6 +38,11 @@ static const char head[] =
     "body { font: 15px/1.45 system-ui, sans-serif; margin: 1.5rem 2rem }\n"
     "h1 { font-size: 1.5rem; margin: 0 }\n"
     "p { margin: .3rem 0 .8rem; overflow-wrap: anywhere }\n"
+    "dl { display: grid; grid-template-columns: auto 1fr; gap: 0 1rem; overflow-wrap: anywhere }\n"
+    "dt { opacity: .75 }\n"
+    "dd { margin: 0; white-space: pre-wrap }\n"
+    "pre { border-left: 4px solid #d22; padding-left: 1rem; white-space: pre-wrap; overflow-wrap: anywhere }\n"
+    ".windows .frame { max-width: max(20rem, var(--width) * 1px) }\n"
     "details { border-left: 4px solid #d22; padding: .2rem 0 .2rem 1rem; margin: 1.2rem 0 }\n"
     "details.passed { border-color: #2a5; margin: .4rem 0 }\n"
     "summary { cursor: pointer; overflow-wrap: anywhere }\n"
@@ -64,7 +67,7 @@ static const char head[] =
     "                background: #fff; box-shadow: 0 0 0 1px #000; pointer-events: none }\n"
     ".stack:focus-within::after { background: #fd0 }\n"
     ".slider { padding: 4px 8px }\n"
-    "#full:checked ~ details :is(.frame, .stack) { width: calc(var(--width) * 1px); max-width: none }\n"
+    "#full:checked ~ * :is(.frame, .stack) { width: calc(var(--width) * 1px); max-width: none }\n"
     "</style>\n";
 
 /* The length of the UTF-8 sequence at `bytes` if it is a character of XML 1.0, or 0. */
@@ -168,23 +171,58 @@ static void write_figure(FILE *page, const char *title, const struct qb_raster *
     fputs("</div></figure>\n", page);
 }
 
+static FILE *stream_of(struct report *report, enum report_piece piece)
+{
+    struct report_text *text = &report->pieces[piece];
+
+    if (!text->stream) {
+        text->stream = allocated(open_memstream(&text->text, &text->size));
+    }
+    return text->stream;
+}
+
+static const char *text_of(const struct report *report, enum report_piece piece)
+{
+    const struct report_text *text = &report->pieces[piece];
+
+    return text->stream ? allocated(fflush(text->stream) == 0 && !ferror(text->stream) ? text->text : NULL) : "";
+}
+
+void report_add_fact(struct report *report, const char *name, const char *value)
+{
+    if (value[0]) {
+        write_between(stream_of(report, PAGE_FACTS), "<dt>", name, "</dt>");
+        write_between(stream_of(report, PAGE_FACTS), "<dd>", value, "</dd>\n");
+        write_between(stream_of(report, XML_FACTS), "<property name=\"", name, "\"");
+        write_between(stream_of(report, XML_FACTS), " value=\"", value, "\"/>\n");
+    }
+}
+
 bool report_shows(const struct report *report, const struct report_entry *entry)
 {
     bool passed = entry->outcome == REPORT_PASSED;
-    const struct report_part *part = passed ? &report->passed : &report->failed;
+    size_t count =
+        passed ? report->counts[REPORT_PASSED] : report->counts[REPORT_FAILED] + report->counts[REPORT_ERROR];
+    FILE *stream = report->pieces[passed ? PAGE_PASSED : PAGE_FAILED].stream;
 
-    return report->settings->report && part->count < (passed ? SHOWN_PASSES : SHOWN_FAILURES) &&
-           part->size < SHOWN_BYTES;
+    return report->settings->report && count < (passed ? SHOWN_PASSES : SHOWN_FAILURES) &&
+           (!stream || ftell(stream) < SHOWN_BYTES);
 }
 
 static void write_section(FILE *page, const struct report *report, const struct report_entry *entry)
 {
-    const struct qb_areas *ignored = &report->settings->ignored;
+    const struct qb_areas *ignored = &entry->rules->ignored;
     bool passed = entry->outcome == REPORT_PASSED, shown = report_shows(report, entry);
 
     fprintf(page, "<details class=\"%s\"%s>", passed ? "passed" : "failed", shown && !passed ? " open" : "");
     write_between(page, "<summary><b>", entry->name, "</b>");
     write_between(page, " ", entry->verdict, "</summary>\n");
+    if (entry->rules != &report->settings->rules) {
+        char *rules = comparison_rules_describe(entry->rules);
+
+        write_between(page, "<p>", rules, "</p>\n");
+        free(rules);
+    }
     if (shown) {
         fputs("<div class=\"row\">\n", page);
         write_figure(page, "Expected", &entry->expected, ignored, (struct qb_rect){0});
@@ -197,9 +235,10 @@ static void write_section(FILE *page, const struct report *report, const struct 
     fputs("</details>\n", page);
 }
 
-static void write_case(FILE *xml, const struct report *report, const struct report_entry *entry)
+/* `attachments` is more of them, as XML. */
+static void write_case(FILE *xml, const char *suite, const struct report_entry *entry, const char *attachments)
 {
-    write_between(xml, "<testcase classname=\"", report->suite, "\"");
+    write_between(xml, "<testcase classname=\"", suite, "\"");
     write_between(xml, " name=\"", entry->name, "\" time=\"0\">");
     if (entry->outcome != REPORT_PASSED) {
         bool failure = entry->outcome == REPORT_FAILED;
@@ -210,100 +249,102 @@ static void write_case(FILE *xml, const struct report *report, const struct repo
     }
     if (entry->attachment) {
         write_between(xml, "<system-out>[[ATTACHMENT|", entry->attachment, "]]</system-out>");
+    } else if (attachments[0]) {
+        fprintf(xml, "<system-out>%s</system-out>", attachments);
     }
     fputs("</testcase>\n", xml);
 }
 
-static void append(struct report_part *part, const struct report *report, const struct report_entry *entry,
-                   void (*write_entry)(FILE *, const struct report *, const struct report_entry *))
+void report_add_picture(struct report *report, const struct report_entry *entry)
 {
-    if (!part->stream) {
-        part->stream = allocated(open_memstream(&part->text, &part->size));
-    }
-    write_entry(part->stream, report, entry);
-    allocated(fflush(part->stream) == 0 && !ferror(part->stream) ? part->text : NULL);
-    part->count++;
-}
-
-void report_add(struct report *report, const struct report_entry *entry)
-{
-    report->counts[entry->outcome]++;
     if (report->settings->report) {
-        append(entry->outcome == REPORT_PASSED ? &report->passed : &report->failed, report, entry, write_section);
+        write_section(stream_of(report, entry->outcome == REPORT_PASSED ? PAGE_PASSED : PAGE_FAILED), report, entry);
     }
     if (report->settings->junit) {
-        append(&report->cases, report, entry, write_case);
+        write_case(stream_of(report, XML_CASES), report->suite, entry, "");
     }
+    report->counts[entry->outcome]++;
 }
 
-static const char *text_of(const struct report_part *part)
+void report_add_window(struct report *report, unsigned window, const struct qb_raster *image, const char *attachment)
 {
-    return part->text ? part->text : "";
-}
+    char *title = formatted("Last picture of window %u", window);
 
-static void write_page(FILE *page, const struct report *report, const char *subject, const char *summary)
-{
-    const struct qb_areas *ignored = &report->settings->ignored;
-
-    fprintf(page, "%s<title>quadbuf: %s</title>\n<h1>%s</h1>\n<p>", head, summary, summary);
-    write_text(page, subject);
-    for (int i = 0; i < ignored->count; i++) {
-        struct qb_rect area = ignored->rects[i];
-
-        fprintf(page, "%s%dx%d+%d+%d%s", i == 0 ? " Ignored, and shown hatched: " : ", ", area.width, area.height,
-                area.x, area.y, i == ignored->count - 1 ? "." : "");
+    if (report->settings->report) {
+        write_figure(stream_of(report, PAGE_WINDOWS), title, image, &(struct qb_areas){0}, (struct qb_rect){0});
     }
-    fputs("<br>Red marks pixels that differ, amber those within the tolerance, and the blue box bounds the red.</p>\n"
-          "<input type=\"checkbox\" id=\"full\"> <label for=\"full\">Show pictures at their own size</label>\n",
-          page);
-    fprintf(page, "%s%s%s<script>%s</script>\n</html>\n", text_of(&report->failed), text_of(&report->passed), slider,
-            script);
+    if (attachment) {
+        write_between(stream_of(report, XML_WINDOWS), "[[ATTACHMENT|", attachment, "]]\n");
+    }
+    free(title);
 }
 
-static bool refuse(const char *path)
+void report_add_whole(struct report *report, const struct report_entry *entry)
 {
-    qb_error("cannot write %s: %s", path, strerror(errno));
-    return false;
+    if (entry->outcome != REPORT_PASSED) {
+        write_between(stream_of(report, PAGE_WHOLE), "<pre>", entry->verdict, "</pre>\n");
+    }
+    write_case(stream_of(report, XML_WHOLE), report->suite, entry, text_of(report, XML_WINDOWS));
+    report->counts[entry->outcome]++;
 }
 
-bool report_write_page(const struct report *report, const char *subject, const char *summary)
+static void write_page(FILE *page, const struct report *report, const char *summary)
+{
+    fputs(head, page);
+    write_between(page, "<title>quadbuf: ", summary, "</title>\n");
+    write_between(page, "<h1>", summary, "</h1>\n");
+    fprintf(page, "%s<dl>\n%s</dl>\n", text_of(report, PAGE_WHOLE), text_of(report, PAGE_FACTS));
+    if (report->pieces[PAGE_FAILED].stream || report->pieces[PAGE_PASSED].stream) {
+        char *rules = comparison_rules_describe(&report->settings->rules);
+
+        write_between(
+            page, "<p>", rules,
+            "<br>Red marks pixels that differ, amber those that are forgiven, and the blue box bounds the red.</p>\n");
+        free(rules);
+    }
+    fputs("<input type=\"checkbox\" id=\"full\"> <label for=\"full\">Show pictures at their own size</label>\n", page);
+    fprintf(page, "<div class=\"windows\">%s</div>\n%s%s%s<script>%s</script>\n</html>\n",
+            text_of(report, PAGE_WINDOWS), text_of(report, PAGE_FAILED), text_of(report, PAGE_PASSED), slider, script);
+}
+
+bool report_write_page(const struct report *report, const char *summary)
 {
     const char *path = report->settings->report;
     struct qb_output output;
 
     if (!path || !qb_folder_make_for(path) || !qb_output_open(&output, path)) {
-        return !path || refuse(path);
+        return !path;
     }
-    write_page(output.file, report, subject, summary);
-    return qb_output_close(&output, true) || refuse(path);
+    write_page(output.file, report, summary);
+    return qb_output_close(&output, true);
 }
 
 bool report_write_junit(const struct report *report)
 {
     const char *path = report->settings->junit;
+    const size_t *counts = report->counts;
     struct qb_output output;
     char totals[128];
 
     if (!path || !qb_folder_make_for(path) || !qb_output_open(&output, path)) {
-        return !path || refuse(path);
+        return !path;
     }
-    snprintf(totals, sizeof(totals), "tests=\"%zu\" failures=\"%zu\" errors=\"%zu\"", report->cases.count,
-             report->counts[REPORT_FAILED], report->counts[REPORT_ERROR]);
+    snprintf(totals, sizeof(totals), "tests=\"%zu\" failures=\"%zu\" errors=\"%zu\"",
+             counts[REPORT_PASSED] + counts[REPORT_FAILED] + counts[REPORT_ERROR], counts[REPORT_FAILED],
+             counts[REPORT_ERROR]);
     fprintf(output.file,
             "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites %s>\n<testsuite name=\"quadbuf\" %s time=\"0\">\n"
-            "%s</testsuite>\n</testsuites>\n",
-            totals, totals, text_of(&report->cases));
-    return qb_output_close(&output, true) || refuse(path);
+            "<properties>\n%s</properties>\n%s%s</testsuite>\n</testsuites>\n",
+            totals, totals, text_of(report, XML_FACTS), text_of(report, XML_WHOLE), text_of(report, XML_CASES));
+    return qb_output_close(&output, true);
 }
 
 void report_finish(struct report *report)
 {
-    struct report_part *parts[] = {&report->failed, &report->passed, &report->cases};
-
-    for (size_t i = 0; i < QB_COUNT(parts); i++) {
-        if (parts[i]->stream) {
-            fclose(parts[i]->stream);
-            free(parts[i]->text);
+    for (size_t i = 0; i < REPORT_PIECE_COUNT; i++) {
+        if (report->pieces[i].stream) {
+            fclose(report->pieces[i].stream);
+            free(report->pieces[i].text);
         }
     }
 }

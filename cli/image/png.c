@@ -4,10 +4,12 @@
 
 #include <arpa/inet.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #ifdef QB_HAVE_ISAL
 #include <isa-l/crc.h>
@@ -169,7 +171,10 @@ bool qb_png_read(const char *path, struct qb_raster *image, char *reason, size_t
 
 /* ---- Writing. libpng can only compress with zlib, which would take most of a capture's time. ---- */
 
-enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17, TYPE_SIZE = 4 };
+enum { CHUNK_SIZE = 1 << 16, STRIP_SIZE = 1 << 17, TYPE_SIZE = 4, TAG_CHUNK_SIZE = 80 };
+
+/* The signature and the IHDR chunk, which a tag follows. */
+enum { START_SIZE = 33 };
 
 typedef uint8_t byte_vector __attribute__((vector_size(16)));
 
@@ -300,15 +305,27 @@ static void filter_up(uint8_t *target, const uint8_t *row, const uint8_t *above,
     }
 }
 
-/* Its data is in the encoder's chunk, after the room for the type. */
-static bool write_chunk(struct encoder *encoder, const char type[TYPE_SIZE], size_t size)
+/* `chunk` has room for the type, and then `size` bytes of data. */
+static bool write_chunk(FILE *file, const char type[TYPE_SIZE], uint8_t *chunk, size_t size)
 {
-    memcpy(encoder->chunk, type, TYPE_SIZE);
-    uint32_t length = htonl((uint32_t)size), checksum = htonl(chunk_checksum(encoder->chunk, TYPE_SIZE + size));
+    memcpy(chunk, type, TYPE_SIZE);
+    uint32_t length = htonl((uint32_t)size), checksum = htonl(chunk_checksum(chunk, TYPE_SIZE + size));
 
-    return fwrite(&length, sizeof(length), 1, encoder->file) &&
-           fwrite(encoder->chunk, TYPE_SIZE + size, 1, encoder->file) &&
-           fwrite(&checksum, sizeof(checksum), 1, encoder->file);
+    return fwrite(&length, sizeof(length), 1, file) && fwrite(chunk, TYPE_SIZE + size, 1, file) &&
+           fwrite(&checksum, sizeof(checksum), 1, file);
+}
+
+/* Gives the size of the data. */
+static size_t make_tag_chunk(uint8_t chunk[TAG_CHUNK_SIZE], const char *tag)
+{
+    return (size_t)snprintf((char *)chunk, TAG_CHUNK_SIZE, "tEXtComment%c%.60s", 0, tag) - TYPE_SIZE;
+}
+
+static bool write_tag(FILE *file, const char *tag)
+{
+    uint8_t chunk[TAG_CHUNK_SIZE];
+
+    return !tag || write_chunk(file, "tEXt", chunk, make_tag_chunk(chunk, tag));
 }
 
 static bool compress_strip(struct encoder *encoder, uint8_t *strip, size_t size, bool last)
@@ -329,7 +346,7 @@ static bool compress_strip(struct encoder *encoder, uint8_t *strip, size_t size,
             return false;
         }
         if ((stream->avail_out == 0 || status == DEFLATE_END) &&
-            !write_chunk(encoder, "IDAT", CHUNK_SIZE - stream->avail_out)) {
+            !write_chunk(encoder->file, "IDAT", encoder->chunk, CHUNK_SIZE - stream->avail_out)) {
             return false;
         }
     }
@@ -374,10 +391,11 @@ static bool write_header(struct encoder *encoder)
     }
     memcpy(encoder->chunk + TYPE_SIZE, size, sizeof(size));
     memcpy(encoder->chunk + TYPE_SIZE + sizeof(size), rest, sizeof(rest));
-    return fputs("\x89PNG\r\n\x1a\n", encoder->file) >= 0 && write_chunk(encoder, "IHDR", sizeof(size) + sizeof(rest));
+    return fputs("\x89PNG\r\n\x1a\n", encoder->file) >= 0 &&
+           write_chunk(encoder->file, "IHDR", encoder->chunk, sizeof(size) + sizeof(rest));
 }
 
-bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
+static bool encode(FILE *file, const struct qb_raster *parts, int count, const char *tag)
 {
     size_t row_size = (size_t)parts->width * (size_t)count * formats[parts->format].pixel_size;
     struct encoder *encoder = calloc(1, sizeof(*encoder) + 3 * row_size + STRIP_SIZE + 1);
@@ -391,8 +409,8 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     encoder->file = file;
     errno = ENOMEM;
 
-    bool written = deflate_init(&encoder->stream) && write_header(encoder) && write_pixels(encoder) &&
-                   write_chunk(encoder, "IEND", 0);
+    bool written = deflate_init(&encoder->stream) && write_header(encoder) && write_tag(file, tag) &&
+                   write_pixels(encoder) && write_chunk(encoder->file, "IEND", encoder->chunk, 0);
     int error = errno;
     deflate_finish(&encoder->stream);
     free(encoder);
@@ -400,9 +418,37 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     return written;
 }
 
+bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
+{
+    return encode(file, parts, count, NULL);
+}
+
 bool qb_png_save(const char *path, const struct qb_raster *parts, int count)
 {
     struct qb_output output;
 
     return qb_output_open(&output, path) && qb_output_close(&output, qb_png_write(output.file, parts, count));
+}
+
+bool qb_png_save_tagged(const char *path, const struct qb_raster *image, const char *tag)
+{
+    struct qb_output output;
+
+    return qb_output_open(&output, path) && qb_output_close(&output, encode(output.file, image, 1, tag));
+}
+
+bool qb_png_has_tag(const char *path, const char *tag)
+{
+    uint8_t wanted[TAG_CHUNK_SIZE], found[sizeof(uint32_t) + TAG_CHUNK_SIZE];
+    size_t size = make_tag_chunk(wanted, tag);
+    int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+
+    if (fd < 0) {
+        return false;
+    }
+    bool has = pread(fd, found, sizeof(found), START_SIZE) >= (ssize_t)(sizeof(uint32_t) + TYPE_SIZE + size) &&
+               png_get_uint_32(found) == size && memcmp(found + sizeof(uint32_t), wanted, TYPE_SIZE + size) == 0;
+
+    close(fd);
+    return has;
 }

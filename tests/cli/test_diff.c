@@ -1,12 +1,9 @@
-#include "cli/compare/expectation.h"
 #include "cli/image/output.h"
-#include "cli/support.h"
 #include "tests/cli/pattern.h"
 #include "tests/cli/shell.h"
 
 #include <errno.h>
 #include <expat.h>
-#include <fcntl.h>
 #include <png.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -259,6 +256,7 @@ START_TEST(junit_is_well_formed_whatever_the_pictures_are_called)
     SHELL("sed 's/\xef\xbf\xbd/_/g' elements",
           .prints =
               "testsuites tests=4 failures=2 errors=1\ntestsuite name=quadbuf tests=4 failures=2 errors=1 *\n"
+              "properties\nproperty name=Expected value=a\nproperty name=Actual value=b\n"
               "testcase classname=a name=1 <é>&\"'\t]]>.png *\nfailure message=2 of 209 pixels differ; *\nsystem-out\n"
               "testcase classname=a name=2 _|_|__|___|___|____|😀.png *\nfailure message=expected, but missing\n"
               "testcase classname=a name=3.png time=0\n"
@@ -269,34 +267,42 @@ START_TEST(junit_is_well_formed_whatever_the_pictures_are_called)
 }
 END_TEST
 
-START_TEST(an_update_warns_of_one_color_and_spares_pictures_that_differ_only_where_ignored)
+START_TEST(a_share_of_the_pixels_may_differ)
 {
-    struct request request = {.expect = "golden",
-                              .update = true,
-                              .operands = (char *[]){"program", NULL},
-                              .comparison.junit = "r.xml",
-                              .comparison.ignored = {1, {{0, 0, 8, 6}}}};
-    struct expectation expectation;
-    int saved_stderr = dup(STDERR_FILENO);
+    RGB("a.png", .width = 100, .height = 20);
+    RGB("b.png", .width = 100, .height = 20, .spoiled = {9});
+    SHELL("quadbuf diff a.png b.png --max-pixels 0.1% --report r.html && grep -o 'allowed[^<]*' r.html",
+          .prints = "b.png: same within --max-pixels: 2 of 2000 *\nallowed to differ: 0.1%.\n");
+    SHELL("quadbuf diff a.png b.png --max-pixels 0.099999%", 1, .prints = "b.png: 2 of 2000 *");
+    SHELL("quadbuf diff a.png b.png --max-pixels 100%", .prints = "b.png: same within *");
+    SHELL("for n in % 0.1 -1% 100.1% 1e1% 1%% 1.2.3% 0.0000001% 2147483648; do\n"
+          "quadbuf diff a.png b.png --max-pixels $n; echo $?; done 2>&1 | sed 's/\".*\"/N/' | sort -u",
+          .prints = "2\nquadbuf: --max-pixels: N is not a number from 0 to 2147483647, or a share from * to 100%\n");
+}
+END_TEST
 
-    RGB("golden/window1-frame000001-screen.png");
-    RGB("new/window1-frame000001-screen.png", .spoiled = {9});
-    ck_assert(qb_png_save("new/window1-frame000002-screen.png",
-                          &(struct qb_raster){(uint8_t[]){7, 7, 7, 7}, 2, 2, 2, QB_RASTER_GREY8}, 1));
-    ck_assert(expectation_init(&expectation, &request, "new") && redirect(STDERR_FILENO, "said", O_WRONLY | O_CREAT));
-    expectation_note_picture(&expectation, "window1-frame000001-screen.png");
-    expectation_note_picture(&expectation, "window1-frame000002-screen.png");
-    ck_assert_int_eq(expectation_settle(&expectation), 0);
-    dup2(saved_stderr, STDERR_FILENO);
-    SHELL("cat said",
-          .prints =
-              "quadbuf: warning: window1-frame000002-screen.png is all one colour; the program may not have drawn yet\n"
-              "quadbuf: updated golden: 1 picture written, 1 unchanged, 0 removed\n");
-    expectation_fail(&expectation, "it <crashed>");
+START_TEST(no_result_of_an_earlier_comparison_stays)
+{
+    static const char diff[] = "quadbuf diff a b --output o --report r.html --junit r.xml";
+
+    RGB("a/sub/1.png");
+    RGB("b/sub/1.png", .spoiled = {9});
+    RGB("a/2.png");
+    RGB("b/2.png", .spoiled = {9});
+    RGB("o/mine.png");
+    SHELL(diff, 1, .prints = "*");
+    SHELL("mv o/2.png marked.png; cp o/mine.png o/2.png; cp a/2.png b; rm -r a/sub b/sub");
+    SHELL(diff, .prints = "1 picture matches\n");
+    SHELL("find o -type f", .prints = "o/mine.png\n");
+    SHELL("rm -r b; cp marked.png o/2.png");
+    SHELL(diff, 2, "quadbuf: cannot read b: No such file or directory\n");
     list_elements("r.xml");
-    SHELL("cat elements",
-          .prints = "testsuites tests=1 failures=0 errors=1\n*name=program *\nerror message=it <crashed>\n");
-    expectation_finish(&expectation);
+    SHELL("find o -type f; grep '<h1>\\|<pre>' r.html; grep ^error elements",
+          .prints = "o/mine.png\n<h1>nothing was compared</h1>\n<pre>cannot read b: *\nerror message=cannot read b: *");
+    SHELL("quadbuf diff a/2.png none.png --output marked.png; test -e marked.png", 1, "quadbuf: cannot read none.png*");
+    /* A pipe gets the result alone. */
+    SHELL("quadbuf diff a a --junit /dev/stdout | grep '<testsuites'",
+          .prints = "<testsuites tests=\"1\" failures=\"0\" errors=\"0\">\n");
 }
 END_TEST
 
@@ -336,6 +342,7 @@ TEST_CASE(diff)
     tcase_add_test(tests, ignored_areas_do_not_count_and_are_shown);
     tcase_add_test(tests, the_report_allows_its_own_script_and_no_other);
     tcase_add_test(tests, junit_is_well_formed_whatever_the_pictures_are_called);
-    tcase_add_test(tests, an_update_warns_of_one_color_and_spares_pictures_that_differ_only_where_ignored);
+    tcase_add_test(tests, a_share_of_the_pixels_may_differ);
+    tcase_add_test(tests, no_result_of_an_earlier_comparison_stays);
     tcase_add_test(tests, a_picture_appears_whole_or_not_at_all);
 }

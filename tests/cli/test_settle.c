@@ -74,7 +74,7 @@ END_TEST
 
 START_TEST(only_a_change_that_counts_makes_a_picture_young_again)
 {
-    static const struct request request = {.comparison.ignored = {1, {{0, 0, 2, 9}}}};
+    static const struct request request = {.comparison.rules.ignored = {1, {{0, 0, 2, 9}}}};
     uint8_t pixels[4][4][4] = {0};
     struct capture capture = {.request = &request};
     struct window window = {0};
