@@ -1,6 +1,7 @@
 #include "cli/run/layer.h"
 
 #include "cli/support.h"
+#include "core/settings/frame_clock.h"
 #include "core/settings/log.h"
 
 #include <dirent.h>
@@ -10,6 +11,8 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -98,7 +101,20 @@ static bool driver_may_exist(const char *list)
     return false;
 }
 
-/* The loader splits LD_PRELOAD at spaces, and would go on without a library that it cannot find. */
+static bool has_platform_folders(const struct layer *layer)
+{
+    const char *platform = (const char *)getauxval(AT_PLATFORM);
+    char *path = formatted("%s/%s/" PRELOAD_NAME, layer->libraries, platform ? platform : "none");
+    bool exists = access(path, R_OK) == 0;
+
+    free(path);
+    return exists;
+}
+
+/*
+ * The loader splits LD_PRELOAD at spaces, and would go on without a library that it cannot find. By $PLATFORM a 32-bit
+ * child finds an empty library in place of a complaint, and musl's loader, which knows no such name, finds none.
+ */
 static bool find_preload(struct layer *layer)
 {
     layer->preload = formatted("%s/" PRELOAD_NAME, layer->libraries);
@@ -109,6 +125,9 @@ static bool find_preload(struct layer *layer)
     if (strchr(layer->preload, ' ')) {
         free(layer->preload);
         layer->preload = formatted(PRELOAD_NAME); /* found through LD_LIBRARY_PATH */
+    } else if (has_platform_folders(layer)) {
+        free(layer->preload);
+        layer->preload = formatted("%s/$PLATFORM/" PRELOAD_NAME, layer->libraries);
     }
     return true;
 }
@@ -306,6 +325,16 @@ static bool names_layer(const char *variable)
     const char *vendor = getenv(variable);
 
     return vendor && strcmp(vendor, "quadbuf") == 0;
+}
+
+/* The descriptor stays open for as long as the command runs. Without it each process has a time of its own. */
+void layer_share_clock(const struct layer *layer, variable_setter *set)
+{
+    int fd = layer->preload ? memfd_create("quadbuf-script-clock", MFD_CLOEXEC | MFD_ALLOW_SEALING) : -1;
+
+    if (fd >= 0 && ftruncate(fd, QB_SCRIPT_CLOCK_SIZE) == 0 && fcntl(fd, F_ADD_SEALS, QB_SCRIPT_CLOCK_SEALS) == 0) {
+        set_and_free(set, QB_SCRIPT_CLOCK_VARIABLE, formatted("/proc/%d/fd/%d", getpid(), fd));
+    }
 }
 
 void layer_deselect(void)

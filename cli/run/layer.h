@@ -25,6 +25,9 @@ void layer_select(const struct layer *layer, variable_setter *set);
 /* Gives the variables of --deterministic and --seed, if either was asked for. */
 void layer_preload(const struct layer *layer, const struct request *request, variable_setter *set);
 
+/* With either, makes the time that the scripts of a run share, and gives the variable that names it. */
+void layer_share_clock(const struct layer *layer, variable_setter *set);
+
 /* Gives the variables of those options in `table` that were given, with paths made absolute. */
 void layer_pass_options(const struct request *request, const struct qb_option *table, variable_setter *set);
 
