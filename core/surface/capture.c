@@ -101,7 +101,8 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
     for (unsigned source = 0; source < QB_CAPTURE_SOURCE_COUNT; source++) {
         frame.sources |= has_source(surface, &qb_sources[source]) ? 1U << source : 0;
     }
-    frame.has_two_eyes = frame.sources & 1U << QB_CAPTURE_RIGHT;
+    frame.has_two_eyes =
+        qb_surface_shows_two_eyes(surface) && surface->image_of[QB_FRONT_LEFT] != surface->image_of[QB_FRONT_RIGHT];
     qb_surface_unlock(surface);
     if (frame.width <= 0 || frame.height <= 0) {
         return;

@@ -356,6 +356,9 @@ static bool move(struct qb_surface *surface, struct qb_image **image, const stru
         return true;
     }
     qb_images_wait_for_rendering(surface);
+    if (keep && qb_image_export(*image)) {
+        return true;
+    }
     struct qb_image *moved =
         keep ? duplicate(*image, &(*image)->shape, (struct qb_extent){surface->width, surface->height}, home) : NULL;
     if (keep && !moved) {

@@ -4,6 +4,7 @@
 #include "core/settings/log.h"
 #include "core/surface/capture.h"
 #include "core/surface/images.h"
+#include "core/surface/present.h"
 #include "core/surface/resize.h"
 
 #include <stdlib.h>
@@ -24,6 +25,11 @@ static void log_surface(const struct qb_surface *surface)
     qb_buffers_describe(surface->buffers, buffers, sizeof(buffers));
     qb_log("new %dx%d %s: %s; it has %s", surface->width, surface->height, qb_surface_kind_name(surface), config,
            buffers);
+}
+
+static void on_move(void *surface)
+{
+    qb_surface_present_again(surface);
 }
 
 static struct qb_surface *new_surface(const struct qb_surface_request *request, struct qb_swapchain *swapchain,
@@ -50,6 +56,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
         .weak_references = 1,
         .stamp = 1,
         .lock = PTHREAD_MUTEX_INITIALIZER,
+        .repeat_lock = PTHREAD_MUTEX_INITIALIZER,
         .width = size.width,
         .height = size.height,
         .next_size = size,
@@ -65,7 +72,9 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
     for (int buffer = 0; buffer < QB_BUFFER_COUNT; buffer++) {
         surface->image_of[buffer] = QB_ALL_ZEROS;
     }
+    surface->capture.present_again = qb_surfaces_present_again;
     qb_surface_capture_init(surface, request->presenter ? request->presenter->x11_window : 0);
+    qb_swapchain_on_move(swapchain, on_move, surface);
     qb_surfaces_add(surface);
     return surface;
 }
@@ -151,9 +160,15 @@ void qb_surface_unref(struct qb_surface *surface)
         return;
     }
     qb_surface_capture_finish(surface);
+    pthread_mutex_lock(&surface->repeat_lock);
+    pthread_mutex_unlock(&surface->repeat_lock);
     qb_surface_lock(surface);
     qb_pending_rendering_destroy(surface->pending_rendering);
     qb_images_discard(surface);
+    for (int slot = 0; slot < QB_EXPORT_SLOTS; slot++) {
+        qb_dmabuf_destroy(surface->exported_eyes[slot][0]);
+        qb_dmabuf_destroy(surface->exported_eyes[slot][1]);
+    }
     free(surface->accum);
     qb_surface_unlock(surface);
     qb_surfaces_remove(surface);

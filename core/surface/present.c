@@ -10,6 +10,9 @@
 
 #include <stdlib.h>
 
+/* How many frames of the left eye alone it takes to make a window mono, if its program draws one eye a frame. */
+enum { LEFT_ONLY_PATIENCE = 8 };
+
 struct update {
     enum qb_frame_cause cause;
     const struct qb_rect *damage;
@@ -53,6 +56,26 @@ static bool copy_eyes(struct qb_surface *surface, struct qb_rect area)
     return copied;
 }
 
+/*
+ * A stereo window whose program draws only the left eye is shown as mono: VTK does that with stereo switched off, and
+ * so does an ES program that was forced into stereo. VTK may draw just one such frame, so it counts at once, unless the
+ * program is known to draw the eyes in turn.
+ */
+static void note_eyes(struct qb_surface *surface, const struct update *update)
+{
+    unsigned sources = update->cause == QB_CAUSE_FRONT_FLUSH ? QB_SET_FRONT : QB_SET_BACK;
+    unsigned drawn = surface->drawn_since_swap & sources;
+
+    if (drawn & QB_SET_RIGHT) {
+        surface->has_right_eye = surface->config->stereo;
+        surface->alternates_eyes |= update->is_frame && !(drawn & ~(unsigned)QB_SET_RIGHT);
+        surface->left_only_frames = 0;
+    } else if (drawn && update->is_frame && surface->has_right_eye) {
+        surface->has_right_eye = surface->alternates_eyes && ++surface->left_only_frames < LEFT_ONLY_PATIENCE;
+    }
+    surface->drawn_since_swap &= update->is_frame ? ~sources & QB_SET_BACK : ~0U;
+}
+
 /* Puts what is to be shown into the front buffers' images, and frees their last present buffer for the new frame. */
 static bool update_front(struct qb_surface *surface, const struct update *update)
 {
@@ -65,6 +88,9 @@ static bool update_front(struct qb_surface *surface, const struct update *update
         return false;
     }
     qb_images_set_front_copy(surface, NULL);
+    if (surface->kind != QB_SURFACE_PIXMAP) {
+        note_eyes(surface, update);
+    }
     /* By the time that the frame is finished, the server has mostly released a buffer, so that none has to be added. */
     if (surface->kind != QB_SURFACE_PBUFFER && qb_renderer_get()->software) {
         qb_fence_wait(&surface->fence);
@@ -139,18 +165,65 @@ EGLint qb_surface_swap_front(struct qb_surface *surface, int interval)
 
 EGLint qb_surface_swap(struct qb_surface *surface, int interval, const struct qb_rect *rects, int count)
 {
-    qb_surface_lock(surface);
-    bool swaps = surface->kind != QB_SURFACE_PIXMAP || swaps_pixmap(surface->drawn_since_swap);
+    bool swaps = true;
 
-    surface->drawn_since_swap = 0;
-    qb_surface_invalidate(surface);
-    qb_surface_unlock(surface);
+    if (surface->kind == QB_SURFACE_PIXMAP) {
+        qb_surface_lock(surface);
+        swaps = swaps_pixmap(surface->drawn_since_swap);
+        surface->drawn_since_swap = 0;
+        qb_surface_invalidate(surface);
+        qb_surface_unlock(surface);
+    }
     return swaps ? present(surface, &(struct update){QB_CAUSE_SWAP, rects, count, interval, true}) : EGL_SUCCESS;
 }
 
 EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area)
 {
     return present(surface, &(struct update){QB_CAUSE_SUB_BUFFER, &area, 1, 0, false});
+}
+
+/* It neither ends the program's frame nor resizes the buffers. True if it has to be done once more. */
+static bool repeat_frame(struct qb_surface *surface)
+{
+    struct qb_commit commit;
+
+    qb_surface_lock(surface);
+    struct qb_extent size = {surface->width, surface->height};
+    bool is_stereo = surface->has_right_eye;
+    qb_surface_unlock(surface);
+    if (!is_stereo || !qb_swapchain_acquire_again(surface->swapchain, &commit, size)) {
+        return false;
+    }
+    qb_surface_lock(surface);
+    if (qb_images_provide(surface, QB_SET_FRONT)) {
+        struct qb_frame frame = qb_surface_front_frame(surface, QB_CAUSE_FRONT_FLUSH);
+
+        qb_present_buffer_unref(qb_swapchain_fill(surface->swapchain, &commit, &frame));
+    } else {
+        commit.status = EGL_BAD_ALLOC;
+    }
+    qb_surface_unlock(surface);
+    return qb_swapchain_present(surface->swapchain, &commit, 0) == EGL_SUCCESS && commit.must_repeat;
+}
+
+void qb_surface_present_again(struct qb_surface *surface)
+{
+    pthread_mutex_lock(&surface->repeat_lock);
+    while (surface->kind == QB_SURFACE_WINDOW && surface->references > 0 && !qb_driver_is_exiting() &&
+           repeat_frame(surface)) {
+    }
+    pthread_mutex_unlock(&surface->repeat_lock);
+}
+
+static void visit_window(struct qb_surface *surface, void *unused)
+{
+    (void)unused;
+    qb_surface_present_again(surface);
+}
+
+void qb_surfaces_present_again(void)
+{
+    qb_surfaces_visit(visit_window, NULL);
 }
 
 /* The pixmap has no alpha of its own, so the buffer keeps what GL drew. */

@@ -19,6 +19,13 @@ EGLint qb_surface_present_front(struct qb_surface *surface);
 EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area);
 
 /*
+ * Brings what a stereo window shows, or all of them, in line with the stereo settings and the window's place, even if
+ * the program is idle. Any thread may call, with no lock held and no reference.
+ */
+void qb_surface_present_again(struct qb_surface *surface);
+void qb_surfaces_present_again(void);
+
+/*
  * A pixmap's front left buffer is the X pixmap itself. This takes over what X has drawn into `area` (NULL: all of it),
  * unless GL has drawn since. Other kinds of surface need nothing. False when memory runs out.
  */

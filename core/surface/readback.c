@@ -1,14 +1,14 @@
 #include "core/surface/readback.h"
 
 #include "core/driver/image.h"
-#include "core/settings/settings.h"
+#include "core/settings/log.h"
 #include "core/surface/images.h"
 
-/* An ES program that was forced into stereo draws the left eye alone; it should look as it did. */
+#include <drm_fourcc.h>
+
 bool qb_surface_shows_two_eyes(const struct qb_surface *surface)
 {
-    return surface->config->stereo && surface->kind != QB_SURFACE_PIXMAP &&
-           (surface->drawn_buffers & QB_SET_RIGHT || !qb_settings_get()->force_stereo);
+    return surface->has_right_eye;
 }
 
 struct qb_frame qb_surface_front_frame(struct qb_surface *surface, enum qb_frame_cause cause)
@@ -30,6 +30,42 @@ bool qb_surface_compose(struct qb_surface *surface, const struct qb_pixels *targ
     struct qb_frame frame = qb_surface_front_frame(surface, QB_CAUSE_FRONT_FLUSH);
 
     return qb_swapchain_compose(surface->swapchain, &frame, target);
+}
+
+/* Linear, where the driver can draw to that, since the reader may be on another GPU. */
+static bool provide_dmabuf(struct qb_dmabuf **dmabuf, struct qb_extent size)
+{
+    static const struct qb_dmabuf_format format = {DRM_FORMAT_XRGB8888, {DRM_FORMAT_MOD_LINEAR}, 1, true};
+
+    if (!*dmabuf || (*dmabuf)->image.shape.width != size.width || (*dmabuf)->image.shape.height != size.height) {
+        qb_dmabuf_destroy(*dmabuf);
+        *dmabuf = qb_dmabuf_create(size, &format);
+    }
+    return *dmabuf != NULL;
+}
+
+int qb_surface_export_eye(struct qb_surface *surface, int eye, int slot, struct qb_dmabuf_layout *layout)
+{
+    static const char *_Atomic last_reason = "";
+    struct qb_dmabuf **target = &surface->exported_eyes[slot][eye];
+    const char *reason = qb_dmabuf_check_driver();
+    int fd = -1;
+
+    if (!reason && qb_images_provide(surface, QB_SET_FRONT)) {
+        struct qb_frame frame = qb_surface_front_frame(surface, QB_CAUSE_FRONT_FLUSH);
+
+        frame.eyes[0] = frame.eyes[eye] ? frame.eyes[eye] : frame.eyes[0];
+        frame.eyes[1] = NULL;
+        if (provide_dmabuf(target, frame.size) && qb_swapchain_compose_dmabuf(surface->swapchain, &frame, *target)) {
+            *layout = (*target)->layout;
+            fd = qb_dmabuf_export(*target);
+        }
+    }
+    reason = reason || fd >= 0 ? reason : "the driver cannot draw them into a dma-buf";
+    if (atomic_exchange(&last_reason, reason) != reason) {
+        qb_log("the command gets the eyes %s%s", reason ? "in memory: " : "as dma-bufs", reason ? reason : "");
+    }
+    return fd;
 }
 
 bool qb_surface_read_area(struct qb_surface *surface, int buffer, const struct qb_pixels *target, struct qb_rect area)

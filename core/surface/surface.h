@@ -32,6 +32,9 @@ enum qb_frame_state {
 /* One draw reaches four images at most, and all but one of them get a spare depth image. */
 enum { QB_MAX_SPARE_DEPTHS = 3 };
 
+/* A stereo monitor shows one pair of eyes while the next is drawn. */
+enum { QB_EXPORT_SLOTS = 2 };
+
 /* Each config that a surface has had lasts as long as the surface, so that it can be read without the lock. */
 struct qb_config_version {
     struct qb_config config;
@@ -49,6 +52,8 @@ struct qb_surface {
     struct qb_capture_window capture; /* it has locks of its own */
 
     int64_t clock_mark; /* the frame clock's, which guards it */
+
+    pthread_mutex_t repeat_lock; /* held throughout qb_surface_present_again; the last unref waits for it */
 
     /* Guarded by the registry's lock. */
     struct qb_surface *next, **link;
@@ -83,15 +88,19 @@ struct qb_surface {
     struct qb_image *depth;                   /* with the stencil */
     struct qb_image *spare_depths[QB_MAX_SPARE_DEPTHS]; /* for the extra passes of a repeated draw */
     struct qb_image *resolved_color, *resolved_depth;
+    struct qb_dmabuf *exported_eyes[QB_EXPORT_SLOTS][2];
     int16_t *accum;        /* RGBA, bottom row first; NULL while it is all zeros */
     struct qb_fence fence; /* behind all work that contexts have flushed */
 
     struct qb_present_buffer *front_copy; /* a reference, while it equals the front buffers; or NULL */
     struct qb_extent front_copy_size;     /* the lower left corner of that copy which resizing has left */
     unsigned drawn_buffers;               /* the set that has ever been drawn to */
-    unsigned drawn_since_swap;            /* the same, since the last swap */
+    unsigned drawn_since_swap;            /* the same, since the last swap or other frame */
     unsigned restored_buffers;            /* the set that has ever been needed back from that copy */
     int buffer_age;
+    bool has_right_eye;   /* the window shows two eyes; see note_eyes */
+    bool alternates_eyes; /* some frame has drawn the right eye alone */
+    int left_only_frames; /* in a row */
 };
 
 /* The context that this thread has current, as far as a surface needs to know it. core/context fills it in. */

@@ -11,6 +11,7 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static struct qb_gbm gbm;
@@ -75,6 +76,12 @@ void qb_dmabuf_format_add(struct qb_dmabuf_format *format, uint64_t modifier)
     }
 }
 
+bool qb_dmabuf_format_equal(const struct qb_dmabuf_format *a, const struct qb_dmabuf_format *b)
+{
+    return a->fourcc == b->fourcc && a->takes_implicit == b->takes_implicit && a->modifier_count == b->modifier_count &&
+           memcmp(a->modifiers, b->modifiers, (size_t)a->modifier_count * sizeof(a->modifiers[0])) == 0;
+}
+
 const char *qb_dmabuf_check_driver(void)
 {
     if (qb_settings_get()->present == QB_PRESENT_SHM) {
@@ -92,7 +99,7 @@ const char *qb_dmabuf_check_driver(void)
 
 const char *qb_dmabuf_check_device(dev_t device)
 {
-    return device && !qb_device_has_node(&qb_driver_get()->drm, device) ? "the server is on another GPU" : NULL;
+    return device && !qb_device_renders_for(&qb_driver_get()->drm, device) ? "the server is on another GPU" : NULL;
 }
 
 /* Those of the server's that the driver can draw to. Gives their number. */
@@ -120,31 +127,39 @@ static unsigned find_common_modifiers(const struct qb_dmabuf_format *format, uin
     return count;
 }
 
-static bool allocate(struct qb_dmabuf *dmabuf, struct qb_extent size, const struct qb_dmabuf_format *format)
+bool qb_dmabuf_format_is_usable(const struct qb_dmabuf_format *format)
+{
+    uint64_t common[QB_MAX_MODIFIERS];
+
+    return format->takes_implicit || find_common_modifiers(format, common) > 0;
+}
+
+static struct gbm_bo *allocate(struct qb_extent size, const struct qb_dmabuf_format *format,
+                               struct qb_dmabuf_layout *layout)
 {
     uint32_t width = (uint32_t)size.width;
     uint32_t height = (uint32_t)size.height;
     uint64_t modifiers[QB_MAX_MODIFIERS];
     unsigned count = find_common_modifiers(format, modifiers);
 
-    dmabuf->bo =
+    struct gbm_bo *bo =
         count ? gbm.bo_create_with_modifiers(gbm.device, width, height, format->fourcc, modifiers, count) : NULL;
-    dmabuf->modifier = dmabuf->bo ? gbm.bo_get_modifier(dmabuf->bo) : DRM_FORMAT_MOD_INVALID;
+
+    layout->fourcc = format->fourcc;
+    layout->modifier = bo ? gbm.bo_get_modifier(bo) : DRM_FORMAT_MOD_INVALID;
     /* An implicit layout cannot be described to the display, so the buffer is asked to suit it from the start. */
-    if (!dmabuf->bo && format->takes_implicit) {
-        dmabuf->bo =
-            gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING | GBM_BO_USE_SCANOUT);
+    if (!bo && format->takes_implicit) {
+        bo = gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING | GBM_BO_USE_SCANOUT);
     }
-    if (!dmabuf->bo && format->takes_implicit) {
-        dmabuf->bo = gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING);
+    if (!bo && format->takes_implicit) {
+        bo = gbm.bo_create(gbm.device, width, height, format->fourcc, GBM_BO_USE_RENDERING);
     }
-    dmabuf->plane_count = dmabuf->bo ? gbm.bo_get_plane_count(dmabuf->bo) : 0;
-    for (int i = 0; i < qb_min(dmabuf->plane_count, QB_MAX_PLANES); i++) {
-        dmabuf->strides[i] = gbm.bo_get_stride_for_plane(dmabuf->bo, i);
-        dmabuf->offsets[i] = gbm.bo_get_offset(dmabuf->bo, i);
+    layout->plane_count = bo ? gbm.bo_get_plane_count(bo) : 0;
+    for (int i = 0; i < qb_min(layout->plane_count, QB_MAX_PLANES); i++) {
+        layout->strides[i] = gbm.bo_get_stride_for_plane(bo, i);
+        layout->offsets[i] = gbm.bo_get_offset(bo, i);
     }
-    return dmabuf->plane_count > 0 &&
-           dmabuf->plane_count <= (dmabuf->modifier == DRM_FORMAT_MOD_INVALID ? 1 : QB_MAX_PLANES);
+    return bo;
 }
 
 #define PLANE_NAMES(i)                                                                                                 \
@@ -153,21 +168,21 @@ static bool allocate(struct qb_dmabuf *dmabuf, struct qb_extent size, const stru
             EGL_DMA_BUF_PLANE##i##_MODIFIER_LO_EXT, EGL_DMA_BUF_PLANE##i##_MODIFIER_HI_EXT                             \
     }
 
-static EGLImage import(const struct qb_dmabuf *dmabuf, struct qb_extent size, int fd)
+static EGLImage import(const struct qb_dmabuf_layout *layout, struct qb_extent size, int fd)
 {
     enum { PER_PLANE = 5, PER_PLANE_IF_IMPLICIT = 3, FOR_ALL = 3 };
     static const EGLAttrib names[QB_MAX_PLANES][PER_PLANE] = {PLANE_NAMES(0), PLANE_NAMES(1), PLANE_NAMES(2),
                                                               PLANE_NAMES(3)};
     EGLAttrib list[2 * (FOR_ALL + QB_MAX_PLANES * PER_PLANE) + 1] = {
-        EGL_WIDTH, size.width, EGL_HEIGHT, size.height, EGL_LINUX_DRM_FOURCC_EXT, (EGLAttrib)dmabuf->fourcc};
+        EGL_WIDTH, size.width, EGL_HEIGHT, size.height, EGL_LINUX_DRM_FOURCC_EXT, (EGLAttrib)layout->fourcc};
     EGLAttrib *next = list + (ptrdiff_t)2 * FOR_ALL;
 
-    for (int plane = 0; plane < dmabuf->plane_count; plane++) {
-        const EGLAttrib values[PER_PLANE] = {fd, (EGLAttrib)dmabuf->offsets[plane], (EGLAttrib)dmabuf->strides[plane],
-                                             (EGLint)(uint32_t)dmabuf->modifier,
-                                             (EGLint)(uint32_t)(dmabuf->modifier >> 32)};
+    for (int plane = 0; plane < layout->plane_count; plane++) {
+        const EGLAttrib values[PER_PLANE] = {fd, (EGLAttrib)layout->offsets[plane], (EGLAttrib)layout->strides[plane],
+                                             (EGLint)(uint32_t)layout->modifier,
+                                             (EGLint)(uint32_t)(layout->modifier >> 32)};
 
-        for (int i = 0; i < (dmabuf->modifier == DRM_FORMAT_MOD_INVALID ? PER_PLANE_IF_IMPLICIT : PER_PLANE); i++) {
+        for (int i = 0; i < (layout->modifier == DRM_FORMAT_MOD_INVALID ? PER_PLANE_IF_IMPLICIT : PER_PLANE); i++) {
             *next++ = names[plane][i];
             *next++ = values[i];
         }
@@ -186,26 +201,41 @@ static bool can_draw_to(struct qb_image *image)
     return qb_meta_leave_flushed(image->meta) && bound;
 }
 
-struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format)
+struct qb_dmabuf *qb_dmabuf_import(struct qb_extent size, const struct qb_dmabuf_layout *layout, int fd)
 {
-    struct qb_dmabuf *dmabuf = calloc(1, sizeof(*dmabuf));
+    bool is_valid = fd >= 0 && layout->plane_count > 0 &&
+                    layout->plane_count <= (layout->modifier == DRM_FORMAT_MOD_INVALID ? 1 : QB_MAX_PLANES);
+    struct qb_dmabuf *dmabuf = is_valid ? calloc(1, sizeof(*dmabuf)) : NULL;
 
     if (!dmabuf) {
         return NULL;
     }
-    dmabuf->fourcc = format->fourcc;
+    dmabuf->layout = *layout;
     dmabuf->image = (struct qb_image){.shape = {.format = QB_FORMAT_RGBA8, .width = size.width, .height = size.height},
                                       .kind = QB_IMAGE_SHARED,
-                                      .meta = qb_meta_global()};
-
-    int fd = allocate(dmabuf, size, format) ? qb_dmabuf_export(dmabuf) : -1;
-    if (fd >= 0) {
-        dmabuf->image.egl_image = import(dmabuf, size, fd);
-        close(fd);
-    }
+                                      .meta = qb_meta_global(),
+                                      .egl_image = import(layout, size, fd)};
     if (!dmabuf->image.egl_image || !can_draw_to(&dmabuf->image)) {
         qb_dmabuf_destroy(dmabuf);
         return NULL;
+    }
+    return dmabuf;
+}
+
+struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format)
+{
+    struct qb_dmabuf_layout layout = {0};
+    struct gbm_bo *bo = allocate(size, format, &layout);
+    int fd = bo ? gbm.bo_get_fd(bo) : -1;
+    struct qb_dmabuf *dmabuf = qb_dmabuf_import(size, &layout, fd);
+
+    if (fd >= 0) {
+        close(fd);
+    }
+    if (dmabuf) {
+        dmabuf->bo = bo;
+    } else if (bo) {
+        gbm.bo_destroy(bo);
     }
     return dmabuf;
 }

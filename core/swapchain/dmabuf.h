@@ -35,17 +35,27 @@ struct qb_gbm {
 /* Never NULL. The driver must have a render node. */
 const struct qb_gbm *qb_gbm_get(void);
 
-struct qb_dmabuf {
-    struct gbm_bo *bo;
-    uint32_t fourcc;
+/* Plain data, which can go to another process with the descriptor. */
+struct qb_dmabuf_layout {
     uint64_t modifier; /* DRM_FORMAT_MOD_INVALID for the implicit one */
-    int plane_count;
+    uint32_t fourcc;
+    int32_t plane_count;
     uint32_t strides[QB_MAX_PLANES], offsets[QB_MAX_PLANES];
+};
+
+struct qb_dmabuf {
+    struct gbm_bo *bo; /* NULL for an imported one */
+    struct qb_dmabuf_layout layout;
     struct qb_image image; /* for drawing to it in the process's meta context; GL's row 0 is the top row */
 };
 
 /* Notes one modifier that the server offers, which may be DRM_FORMAT_MOD_INVALID. */
 void qb_dmabuf_format_add(struct qb_dmabuf_format *format, uint64_t modifier);
+
+bool qb_dmabuf_format_equal(const struct qb_dmabuf_format *a, const struct qb_dmabuf_format *b);
+
+/* Whether it has a layout that the driver can draw to. */
+bool qb_dmabuf_format_is_usable(const struct qb_dmabuf_format *format);
 
 /* Why this process presents through no dma-buf, whatever the server; or NULL. Loads libgbm if that is all it needs. */
 const char *qb_dmabuf_check_driver(void);
@@ -55,6 +65,9 @@ const char *qb_dmabuf_check_device(dev_t device);
 
 /* With a modifier that both sides offer. NULL if the driver cannot make one, or cannot draw to it. */
 struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format);
+
+/* One that another process has made; it cannot be exported. `fd` stays the caller's. NULL if the driver refuses. */
+struct qb_dmabuf *qb_dmabuf_import(struct qb_extent size, const struct qb_dmabuf_layout *layout, int fd);
 
 /* Accepts NULL. */
 void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf);

@@ -110,15 +110,34 @@ static struct qb_present_buffer *add(struct qb_presenter *presenter, struct qb_p
     return buffer;
 }
 
-void qb_presenter_fall_back(struct qb_presenter *presenter, const char *reason)
+static void discard_dmabufs(struct qb_presenter *presenter)
 {
     for (struct qb_present_buffer *buffer = presenter->buffers; buffer; buffer = buffer->next) {
         if (buffer->dmabuf) {
             qb_present_buffer_discard(buffer);
         }
     }
+}
+
+void qb_presenter_fall_back(struct qb_presenter *presenter, const char *reason)
+{
+    discard_dmabufs(presenter);
     presenter->dmabuf_transport = NULL;
     note_path("shm", reason);
+}
+
+/* For instance, the window has come to fill a screen, and could be scanned out in another layout. */
+static void follow_modifiers(struct qb_presenter *presenter)
+{
+    struct qb_dmabuf_format format = {0};
+
+    presenter->has_new_modifiers = false;
+    if (!presenter->dmabuf_transport->probe(presenter, &format) &&
+        !qb_dmabuf_format_equal(&format, &presenter->dmabuf_format)) {
+        qb_log("the server prefers other modifiers now; the window gets new buffers");
+        presenter->dmabuf_format = format;
+        discard_dmabufs(presenter);
+    }
 }
 
 /* Threads that bring a window's first frames together each probe, and the first to finish decides. */
@@ -149,6 +168,8 @@ struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter
 {
     if (!presenter->has_probed) {
         probe(presenter);
+    } else if (presenter->has_new_modifiers && presenter->dmabuf_transport) {
+        follow_modifiers(presenter);
     }
     const struct qb_transport *transport = presenter->dmabuf_transport;
     struct qb_present_buffer *buffer = transport ? qb_presenter_find_idle(presenter, size, true) : NULL;

@@ -7,6 +7,7 @@
  */
 #pragma once
 
+#include "core/pixels/compose.h"
 #include "core/swapchain/buffer.h"
 
 #include <pthread.h>
@@ -19,9 +20,13 @@ enum {
 
 /* A window's frame counters, as in GLX_OML_sync_control. */
 struct qb_counters {
-    int64_t ust; /* when `msc` was reached or asked for, in microseconds of the server's CLOCK_MONOTONIC */
-    int64_t msc; /* refreshes of the display */
-    int64_t sbc; /* swaps of the window */
+    int64_t ust;        /* when `msc` was reached or asked for, in microseconds of the server's CLOCK_MONOTONIC */
+    int64_t msc;        /* refreshes of the display */
+    int64_t sbc;        /* swaps of the window that are complete */
+    int64_t swaps_sent; /* those and the scheduled ones that are pending */
+    struct qb_swap_time {
+        int64_t ust, msc, sbc;
+    } scheduled; /* the last scheduled swap that has completed; or zeros */
     bool is_by_clock;
 };
 
@@ -30,12 +35,17 @@ struct qb_commit {
     EGLint status; /* once that is an error, the later steps only let go */
     struct qb_presenter *presenter;
     struct qb_present_buffer *buffer;
-    int screen_x, screen_y; /* the window's place, if the stereo mode needs it */
+    struct qb_stereo stereo; /* with the window's place, if the mode needs it */
+    uint64_t ticket;         /* frames are counted as they are acquired */
+    bool is_repeat;          /* it shows the last frame again, for a thread that is not the program's */
+    bool must_repeat;        /* a frame of the program crossed it, and either may have come out on top */
 
     uint64_t number;           /* frames are numbered as they are filled */
     const uint64_t *last_sent; /* the swapchain's highest number that has gone to the server */
     bool is_swap;
     int interval;                         /* 0 for front-buffer drawing */
+    int64_t swap_count;                   /* the swaps up to this frame */
+    int64_t target_msc;                   /* the refresh that a swap is scheduled for; or 0 */
     struct qb_rect damage[QB_MAX_DAMAGE]; /* inside the window and not empty, but there may be none */
     int damage_count;
 };
@@ -66,14 +76,26 @@ struct qb_presenter_ops {
     EGLint (*present)(struct qb_presenter *presenter, const struct qb_commit *commit);
     /* Returns when the server has drawn all that was presented. */
     void (*finish)(struct qb_presenter *presenter);
+    /*
+     * For a thread that is not the program's: a presenter of the same window that is safe to use there, with one more
+     * user; or NULL. It may be a new orphan.
+     */
+    struct qb_presenter *(*open_aside)(struct qb_presenter *presenter);
     /* The only one that is called without the lock. */
     void (*destroy)(struct qb_presenter *presenter);
 
     /* These are NULL on Wayland. */
 
-    /* Stores the window's place on the screen in the commit. */
-    void (*locate)(struct qb_presenter *presenter, struct qb_commit *commit);
-    /* Fills in `ust` and `msc`. If that is below `target`, it then sleeps until that refresh, or for a while. */
+    /* Stores whether the window is at an odd distance from the corner of its monitor, across and down. */
+    void (*locate)(struct qb_presenter *presenter, struct qb_stereo *stereo);
+    /* From now on calls `moved`, from a thread of its own and with no lock, whenever that may have changed. */
+    void (*watch_moves)(struct qb_presenter *presenter, void (*moved)(void *data), void *data);
+    /* Whether the server can hold a swap until a `target_msc`. */
+    bool (*can_schedule)(struct qb_presenter *presenter);
+    /*
+     * Fills in `ust`, `msc` and `scheduled`. If the count is below `target`,
+     * it then sleeps until that refresh, or for a while.
+     */
     EGLint (*wait_for_msc)(struct qb_presenter *presenter, uint64_t target, struct qb_counters *counters);
     /* Reads `area` of a pixmap into the memory of an imported buffer, and describes it in `pixels`. */
     EGLint (*fetch)(struct qb_presenter *presenter, struct qb_rect area, struct qb_present_buffer *buffer,
@@ -102,7 +124,9 @@ struct qb_presenter {
     bool has_probed;
     const struct qb_transport *dmabuf_transport; /* NULL if frames go through memory */
     struct qb_dmabuf_format dmabuf_format;
-    uint64_t last_swap; /* the number of the last frame, if a swap may update just its damage on top of that */
+    bool has_new_modifiers; /* the server has hinted that a probe would now give others */
+    int pending_swaps;      /* scheduled, and not yet shown */
+    uint64_t last_swap;     /* the number of the last frame, if a swap may update just its damage on top of that */
     struct qb_extent last_size;
     bool is_zero_copy; /* the last frame was in one of the surface's images */
 };

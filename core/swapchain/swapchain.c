@@ -9,21 +9,42 @@
 #include "core/swapchain/composer.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
-/* How long a presenter's replacement waits for users that need Xlib's display lock, which its own thread may hold. */
-enum { PATIENCE_MS = 1500 };
+enum {
+    /* How long other threads' frames are waited for. They may need Xlib's display lock, which this thread may hold. */
+    PATIENCE_MS = 1500,
+    /* A window that has had no frame for this long counts as idle, and its last frame as shown. */
+    IDLE_MS = 50,
+};
 
 struct qb_swapchain {
     bool is_offscreen;
+    void (*moved)(void *data);
+    void *moved_data;
     _Atomic uint64_t size; /* the width is in the upper half */
-    _Atomic int64_t swap_count;
 
     struct qb_composer composer; /* guarded by the surface's lock */
 
     pthread_mutex_t lock;            /* guards the rest, and the presenter with its buffers */
     struct qb_presenter *presenter;  /* or NULL */
+    uint64_t acquired, ended;        /* how many frames have got that far */
     uint64_t filled, sent, finished; /* the numbers of the last frames to get that far */
+    int64_t idle_from;               /* in milliseconds */
+    int64_t swap_count, target_msc;
+    struct qb_stereo shown; /* how the last frame was composed */
+    bool shows_two_eyes;
+    bool is_mixed;         /* the window may show an older frame, after a crossing of two connections */
+    struct qb_fence fence; /* behind the rendering of the last frame that went in a dma-buf */
 };
+
+/* With the lock held, which it gives up meanwhile. */
+static void nap(struct qb_swapchain *swapchain)
+{
+    pthread_mutex_unlock(&swapchain->lock);
+    nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    pthread_mutex_lock(&swapchain->lock);
+}
 
 /* With the lock held. The presenter, if there is one, then lasts while the lock is given up. */
 static struct qb_presenter *ref_presenter(struct qb_swapchain *swapchain)
@@ -57,9 +78,7 @@ EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_pres
         presenter->lock = &swapchain->lock;
     }
     while (old && old->users - 1 > (qb_milliseconds() < deadline ? 0 : old->users_blocked)) {
-        pthread_mutex_unlock(&swapchain->lock);
-        nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-        pthread_mutex_lock(&swapchain->lock);
+        nap(swapchain);
     }
     if (old) {
         old->is_orphan = true;
@@ -77,11 +96,7 @@ EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain *
         qb_presenter_destroy(presenter);
         return EGL_BAD_ALLOC;
     }
-    *swapchain = (struct qb_swapchain){
-        .is_offscreen = !presenter,
-        .composer.stereo = {.mode = qb_settings_get()->stereo, .swap_eyes = qb_settings_get()->swap_eyes},
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-    };
+    *swapchain = (struct qb_swapchain){.is_offscreen = !presenter, .lock = PTHREAD_MUTEX_INITIALIZER};
     EGLint status = qb_swapchain_set_presenter(swapchain, presenter);
 
     if (status != EGL_SUCCESS) {
@@ -96,9 +111,16 @@ void qb_swapchain_destroy(struct qb_swapchain *swapchain)
 {
     if (swapchain) {
         qb_presenter_destroy(swapchain->presenter);
+        qb_fence_wait(&swapchain->fence);
         qb_composer_finish(&swapchain->composer);
         free(swapchain);
     }
+}
+
+void qb_swapchain_on_move(struct qb_swapchain *swapchain, void (*moved)(void *data), void *data)
+{
+    swapchain->moved = moved;
+    swapchain->moved_data = data;
 }
 
 EGLint qb_swapchain_update_size(struct qb_swapchain *swapchain, bool exact)
@@ -135,24 +157,107 @@ bool qb_swapchain_has_events(struct qb_swapchain *swapchain)
     return has_events;
 }
 
-/* Only a dma-buf is taken here, since the server may refuse it. Memory is left to the fill, which may need none. */
+/*
+ * With the lock held, for a commit that has its presenter. Only a dma-buf is taken here, since the server may refuse
+ * it. Memory is left to the fill, which may need none.
+ */
+static void acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size, bool is_stereo)
+{
+    struct qb_presenter *presenter = commit->presenter;
+
+    commit->last_sent = &swapchain->sent;
+    commit->ticket = ++swapchain->acquired;
+    commit->stereo = qb_settings_stereo();
+    commit->status = presenter                 ? presenter->ops->wait_for_release(presenter, size)
+                     : swapchain->is_offscreen ? EGL_SUCCESS
+                                               : EGL_BAD_NATIVE_WINDOW;
+    if (!presenter || commit->status != EGL_SUCCESS) {
+        return;
+    }
+    commit->buffer = qb_presenter_get_dmabuf(presenter, size);
+    if (is_stereo && qb_stereo_is_anchored(commit->stereo.mode) && presenter->ops->locate) {
+        presenter->ops->locate(presenter, &commit->stereo);
+        if (swapchain->presenter) {
+            presenter->ops->watch_moves(swapchain->presenter, swapchain->moved, swapchain->moved_data);
+        }
+    }
+}
+
 void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size,
                           bool is_stereo)
 {
     pthread_mutex_lock(&swapchain->lock);
-    struct qb_presenter *presenter = ref_presenter(swapchain);
+    *commit = (struct qb_commit){.presenter = ref_presenter(swapchain)};
+    acquire(swapchain, commit, size, is_stereo);
+    pthread_mutex_unlock(&swapchain->lock);
+}
 
-    *commit = (struct qb_commit){.presenter = presenter, .last_sent = &swapchain->sent};
-    commit->status = presenter                 ? presenter->ops->wait_for_release(presenter, size)
-                     : swapchain->is_offscreen ? EGL_SUCCESS
-                                               : EGL_BAD_NATIVE_WINDOW;
-    if (presenter && commit->status == EGL_SUCCESS) {
-        commit->buffer = qb_presenter_get_dmabuf(presenter, size);
-        if (is_stereo && qb_stereo_is_anchored(swapchain->composer.stereo.mode) && presenter->ops->locate) {
-            presenter->ops->locate(presenter, commit);
+/* With the lock held. */
+static void end_commit(struct qb_swapchain *swapchain, struct qb_commit *commit)
+{
+    swapchain->ended++;
+    qb_present_buffer_unref(commit->buffer);
+    unref_presenter(swapchain, commit->presenter);
+}
+
+static bool is_outdated(const struct qb_swapchain *swapchain, const struct qb_stereo *stereo)
+{
+    return swapchain->is_mixed || !qb_stereo_equal(stereo, &swapchain->shown);
+}
+
+/* With the lock held. False if the program starts a frame meanwhile, which will find the new settings and place. */
+static bool wait_until_idle(struct qb_swapchain *swapchain)
+{
+    uint64_t acquired = swapchain->acquired;
+    int64_t deadline = qb_milliseconds() + PATIENCE_MS;
+
+    while (swapchain->acquired == acquired &&
+           qb_milliseconds() < (swapchain->ended == acquired ? swapchain->idle_from : deadline)) {
+        nap(swapchain);
+    }
+    return swapchain->acquired == acquired;
+}
+
+bool qb_swapchain_acquire_again(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size)
+{
+    struct qb_stereo stereo = qb_settings_stereo();
+
+    *commit = (struct qb_commit){.is_repeat = true};
+    pthread_mutex_lock(&swapchain->lock);
+    if (wait_until_idle(swapchain) && swapchain->sent && swapchain->presenter &&
+        (qb_stereo_is_anchored(stereo.mode) || is_outdated(swapchain, &stereo))) {
+        struct qb_presenter *own = ref_presenter(swapchain);
+
+        commit->presenter = own->ops->open_aside(own);
+        unref_presenter(swapchain, own);
+    }
+    bool is_needed = commit->presenter != NULL;
+
+    if (is_needed) {
+        uint64_t ended = swapchain->ended;
+
+        acquire(swapchain, commit, size, true);
+        /* A frame of the program that is under way, or may not be shown yet, could come out on top. */
+        commit->must_repeat = commit->ticket != ended + 1 || qb_milliseconds() < swapchain->idle_from;
+        is_needed = commit->status == EGL_SUCCESS && (commit->must_repeat || is_outdated(swapchain, &commit->stereo));
+        if (!is_needed) {
+            end_commit(swapchain, commit);
         }
     }
     pthread_mutex_unlock(&swapchain->lock);
+    return is_needed;
+}
+
+bool qb_swapchain_schedule(struct qb_swapchain *swapchain, int64_t target_msc)
+{
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_presenter *presenter = swapchain->presenter;
+    bool can = presenter && presenter->ops->can_schedule && presenter->ops->can_schedule(presenter) &&
+               !qb_settings_get()->deterministic;
+
+    swapchain->target_msc = !can ? 0 : target_msc > 0 ? target_msc : 1;
+    pthread_mutex_unlock(&swapchain->lock);
+    return can;
 }
 
 /* Rectangles beyond the limit are merged into the last one. */
@@ -182,15 +287,19 @@ static struct qb_rect damage_bounds(const struct qb_commit *commit)
 static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
 {
     struct qb_presenter *presenter = commit->presenter;
-    enum qb_stereo_mode mode = swapchain->composer.stereo.mode;
     struct qb_rect window = qb_extent_rect(frame->size);
-    bool is_rearranged = frame->eyes[1] && (qb_stereo_is_anchored(mode) || qb_stereo_moves_pixels(mode));
+    bool is_stereo = frame->eyes[1] != NULL;
+    bool is_rearranged = is_stereo && qb_stereo_rearranges(&commit->stereo);
+    bool changes_looks =
+        swapchain->filled && (is_stereo != swapchain->shows_two_eyes || is_outdated(swapchain, &commit->stereo));
     bool follows_swap = presenter->last_swap && presenter->last_swap == swapchain->filled &&
                         qb_extent_equal(frame->size, presenter->last_size);
 
     commit->is_swap = frame->cause == QB_CAUSE_SWAP;
-    if (frame->damage_count == 0 || is_rearranged || swapchain->sent != swapchain->filled ||
-        (commit->is_swap && !follows_swap)) {
+    commit->target_msc = commit->is_repeat ? 0 : swapchain->target_msc;
+    swapchain->target_msc -= commit->target_msc;
+    if (frame->damage_count == 0 || is_rearranged || changes_looks || commit->target_msc ||
+        swapchain->sent != swapchain->filled || (commit->is_swap && !follows_swap)) {
         add_damage(commit, window);
     } else {
         for (int i = 0; i < frame->damage_count; i++) {
@@ -198,12 +307,15 @@ static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit
         }
     }
     commit->number = ++swapchain->filled;
-    presenter->last_swap = commit->is_swap && !is_rearranged ? commit->number : 0;
+    presenter->last_swap = commit->is_swap ? commit->number : 0;
     presenter->last_size = frame->size;
+    swapchain->shown = commit->stereo;
+    swapchain->shows_two_eyes = is_stereo;
+    swapchain->is_mixed = false;
 }
 
 /* Notes what each buffer has missed, now that the commit's holds the frame. */
-static void end_frame(struct qb_swapchain *swapchain, const struct qb_commit *commit)
+static void end_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
 {
     struct qb_present_buffer *filled = commit->buffer;
 
@@ -216,6 +328,18 @@ static void end_frame(struct qb_swapchain *swapchain, const struct qb_commit *co
     filled->last_frame = commit->number;
     commit->presenter->is_zero_copy = filled->image_serial != 0;
     swapchain->swap_count += commit->is_swap;
+    commit->swap_count = swapchain->swap_count;
+}
+
+static bool draw_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target,
+                        bool needs_opaque_alpha)
+{
+    bool is_drawn = qb_composer_draw_on_gpu(&swapchain->composer, frame, &target->image, needs_opaque_alpha);
+
+    if (is_drawn && qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
+        qb_fence_wait(frame->fence);
+    }
+    return is_drawn;
 }
 
 /* Uses the dma-buf of the acquire, or else lets go of it. Another thread may have resized the surface since. */
@@ -226,10 +350,7 @@ static bool fill_dmabuf(struct qb_swapchain *swapchain, struct qb_commit *commit
     bool needs_opaque_alpha = !presenter->ignores_alpha && !qb_layout_has_alpha(presenter->layout);
 
     if (buffer && qb_extent_equal(buffer->size, frame->size)) {
-        if (qb_composer_draw_on_gpu(&swapchain->composer, frame, &buffer->dmabuf->image, needs_opaque_alpha)) {
-            if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
-                qb_fence_wait(frame->fence);
-            }
+        if (draw_dmabuf(swapchain, frame, buffer->dmabuf, needs_opaque_alpha)) {
             return true;
         }
         qb_presenter_fall_back(presenter, "the driver cannot draw the frame into a dma-buf");
@@ -270,6 +391,12 @@ static bool fill_memory(struct qb_swapchain *swapchain, struct qb_commit *commit
     struct qb_composer *composer = &swapchain->composer;
     struct qb_rect stale = commit->buffer->stale;
 
+#ifdef MADV_POPULATE_WRITE
+    /* One call costs less than a fault for each page of a new buffer. */
+    if (!commit->buffer->last_frame) {
+        madvise(pixels->data, (size_t)pixels->stride * (size_t)pixels->height, MADV_POPULATE_WRITE);
+    }
+#endif
     /* Each piece would cost a GPU a pass and a stall. */
     if (!qb_renderer_get()->software) {
         return qb_composer_draw(composer, frame, pixels, qb_rect_union(stale, damage_bounds(commit)), false);
@@ -303,8 +430,7 @@ struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, stru
     if (!commit->presenter || commit->status != EGL_SUCCESS) {
         return NULL;
     }
-    swapchain->composer.stereo.screen_x = commit->screen_x;
-    swapchain->composer.stereo.screen_y = commit->screen_y;
+    swapchain->composer.stereo = commit->stereo;
 
     pthread_mutex_lock(&swapchain->lock);
     begin_frame(swapchain, commit, frame);
@@ -319,23 +445,64 @@ struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, stru
     return filled && is_lossless_copy(swapchain, commit->buffer, frame) ? qb_present_buffer_ref(commit->buffer) : NULL;
 }
 
-EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *commit, int interval)
+/*
+ * Waits for the GPU to finish the frame before this one. So a program neither runs far ahead of the GPU, nor waits for
+ * the frame that it has just sent. The fence is made in the thread's context, which has been flushed.
+ */
+static void throttle_gpu(struct qb_swapchain *swapchain)
+{
+    struct qb_fence fence = {0};
+
+    if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC) || qb_egl.GetCurrentContext() == EGL_NO_CONTEXT ||
+        !qb_fence_advance(&fence)) {
+        return;
+    }
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_fence previous = swapchain->fence;
+
+    swapchain->fence = fence;
+    pthread_mutex_unlock(&swapchain->lock);
+    qb_fence_wait(&previous);
+}
+
+/* With the lock held. */
+static void send_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
 {
     struct qb_presenter *presenter = commit->presenter;
 
+    commit->status = presenter->ops->present(presenter, commit);
+    if (commit->status == EGL_SUCCESS && !qb_commit_is_overtaken(commit)) {
+        swapchain->sent = commit->number;
+    }
+    qb_presenter_trim(presenter, commit->buffer);
+    if (commit->is_repeat) {
+        presenter->ops->finish(presenter);
+        commit->must_repeat |= swapchain->acquired != commit->ticket;
+        swapchain->is_mixed |= commit->must_repeat;
+    } else {
+        swapchain->idle_from = qb_milliseconds() + IDLE_MS;
+    }
+}
+
+EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *commit, int interval)
+{
+    bool is_on_gpu = commit->status == EGL_SUCCESS && commit->buffer && commit->buffer->dmabuf;
+
     /* On a virtual clock, a frame takes no real time. */
     commit->interval = qb_settings_get()->deterministic ? 0 : interval;
-    pthread_mutex_lock(&swapchain->lock);
-    if (presenter && commit->status == EGL_SUCCESS) {
-        commit->status = presenter->ops->present(presenter, commit);
-        if (commit->status == EGL_SUCCESS && !qb_commit_is_overtaken(commit)) {
-            swapchain->sent = commit->number;
-        }
-        qb_presenter_trim(presenter, commit->buffer);
+    if (commit->target_msc && !commit->is_swap) { /* the program draws to the front buffers */
+        qb_swapchain_wait_for_msc(swapchain, commit->target_msc, &(struct qb_counters){0});
+        commit->target_msc = commit->interval = 0;
     }
-    qb_present_buffer_unref(commit->buffer);
-    unref_presenter(swapchain, presenter);
+    pthread_mutex_lock(&swapchain->lock);
+    if (commit->presenter && commit->status == EGL_SUCCESS) {
+        send_frame(swapchain, commit);
+    }
+    end_commit(swapchain, commit);
     pthread_mutex_unlock(&swapchain->lock);
+    if (is_on_gpu) {
+        throttle_gpu(swapchain);
+    }
     return commit->status;
 }
 
@@ -381,14 +548,26 @@ bool qb_swapchain_is_busy(struct qb_swapchain *swapchain, const struct qb_image 
 
 bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame *frame, const struct qb_pixels *target)
 {
+    struct qb_stereo stereo = qb_settings_stereo();
+
+    stereo.screen_x = swapchain->composer.stereo.screen_x;
+    stereo.screen_y = swapchain->composer.stereo.screen_y;
+    swapchain->composer.stereo = stereo;
     return qb_composer_draw(&swapchain->composer, frame, target, qb_extent_rect(frame->size), true);
+}
+
+bool qb_swapchain_compose_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target)
+{
+    return draw_dmabuf(swapchain, frame, target, false);
 }
 
 /* The presenter is let go of between the steps of a long wait, so that it can be replaced. */
 EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters)
 {
     EGLint status = EGL_SUCCESS;
+    int pending = 0;
 
+    *counters = (struct qb_counters){0};
     for (bool done = qb_frame_clock_reach(target, &counters->ust, &counters->msc); !done;) {
         pthread_mutex_lock(&swapchain->lock);
         struct qb_presenter *presenter = ref_presenter(swapchain);
@@ -396,11 +575,15 @@ EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target,
         status = presenter && presenter->ops->wait_for_msc
                      ? presenter->ops->wait_for_msc(presenter, (uint64_t)target, counters)
                      : EGL_BAD_NATIVE_WINDOW;
+        pending = presenter ? presenter->pending_swaps : 0;
         unref_presenter(swapchain, presenter);
         pthread_mutex_unlock(&swapchain->lock);
         done = status != EGL_SUCCESS || counters->msc >= target;
     }
-    counters->sbc = swapchain->swap_count;
+    pthread_mutex_lock(&swapchain->lock);
+    counters->swaps_sent = swapchain->swap_count;
+    counters->sbc = swapchain->swap_count - pending;
+    pthread_mutex_unlock(&swapchain->lock);
     return status;
 }
 

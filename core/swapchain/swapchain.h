@@ -19,6 +19,9 @@ struct qb_swapchain;
 EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain **result);
 void qb_swapchain_destroy(struct qb_swapchain *swapchain);
 
+/* Before the first frame. While the picture depends on the window's place, another thread calls `moved` after moves. */
+void qb_swapchain_on_move(struct qb_swapchain *swapchain, void (*moved)(void *data), void *data);
+
 /* Destroys the presenter and takes another. With NULL, the window counts as gone. */
 EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_presenter *presenter);
 
@@ -30,6 +33,13 @@ EGLint qb_swapchain_update_size(struct qb_swapchain *swapchain, bool exact);
 void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size,
                           bool is_stereo);
 
+/*
+ * The same, to show the last frame again because the stereo settings or the window's place have changed. It may be
+ * called from any thread, as it leaves the program's X connection alone. False, and no commit has started, if the
+ * window is right as it is, or a new frame of the program will see to it. Afterwards, heed the commit's `must_repeat`.
+ */
+bool qb_swapchain_acquire_again(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size);
+
 /* Waits until the frame is due, and sends it. Gives the first error of the three steps. */
 EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *commit, int interval);
 
@@ -40,6 +50,12 @@ void qb_swapchain_finish(struct qb_swapchain *swapchain);
  */
 void qb_swapchain_round_trip(struct qb_swapchain *swapchain);
 
+/*
+ * Has the server hold the next swap until that refresh, or until the one after the last scheduled swap's. Such a swap
+ * waits only while three are pending. False, and nothing changes, where the server cannot do that.
+ */
+bool qb_swapchain_schedule(struct qb_swapchain *swapchain, int64_t target_msc);
+
 /* Waits until the display's refresh count has reached `target`, which is 0 or more. X11 windows only. */
 EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target, struct qb_counters *counters);
 
@@ -49,7 +65,7 @@ EGLint qb_swapchain_wait_for_msc(struct qb_swapchain *swapchain, int64_t target,
  */
 EGLint qb_swapchain_fetch(struct qb_swapchain *swapchain, struct qb_rect area, struct qb_pixels *pixels);
 
-/* These two need the surface's lock. */
+/* These need the surface's lock. */
 
 /*
  * Puts the frame's picture into the commit. If that is a copy which holds every bit of the left eye, it gives a
@@ -60,6 +76,10 @@ struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, stru
 
 /* Writes the picture that the window would show of `frame` into `target`, top row first. */
 bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame *frame, const struct qb_pixels *target);
+
+/* The same on the GPU, for an opaque dma-buf of the frame's size. False if the driver cannot. */
+bool qb_swapchain_compose_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame,
+                                 struct qb_dmabuf *target);
 
 /* The rest may be called with or without it. */
 

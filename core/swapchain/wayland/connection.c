@@ -220,9 +220,7 @@ static bool query_dmabuf(struct wayland_globals *globals, struct wl_registry *re
     if (feedback) {
         zwp_linux_dmabuf_feedback_v1_destroy(feedback);
     }
-    if (newer) {
-        zwp_linux_dmabuf_v1_destroy(newer);
-    }
+    globals->dmabuf_with_feedback = newer;
     return answered;
 }
 
@@ -251,6 +249,9 @@ void wayland_globals_finish(struct wayland_globals *globals)
 {
     if (globals->dmabuf) {
         zwp_linux_dmabuf_v1_destroy(globals->dmabuf);
+    }
+    if (globals->dmabuf_with_feedback) {
+        zwp_linux_dmabuf_v1_destroy(globals->dmabuf_with_feedback);
     }
     if (globals->shm) {
         wl_shm_destroy(globals->shm);

@@ -55,8 +55,9 @@ bool wayland_queue_roundtrip(struct wayland_queue *queue, int64_t deadline);
 struct wayland_globals {
     struct wayland_queue queue;
     struct wl_shm *shm;
-    struct zwp_linux_dmabuf_v1 *dmabuf;   /* NULL without version 3 */
-    uint32_t dmabuf_name, dmabuf_version; /* as the registry has them */
+    struct zwp_linux_dmabuf_v1 *dmabuf;               /* NULL without version 3 */
+    struct zwp_linux_dmabuf_v1 *dmabuf_with_feedback; /* the same at version 4, or NULL */
+    uint32_t dmabuf_name, dmabuf_version;             /* as the registry has them */
     struct qb_dmabuf_format opaque, translucent;
     dev_t device; /* the compositor's GPU; 0 if it does not tell */
 };

@@ -203,6 +203,34 @@ static void finish(struct qb_presenter *base)
     }
 }
 
+/*
+ * libwayland lets any thread use the connection, but a commit of ours takes the program's pending state along. So this
+ * keeps off a window that is being resized. And a buffer would be an error on a surface that the program has hidden;
+ * only one that is shown gets a frame callback.
+ */
+static struct qb_presenter *open_aside(struct qb_presenter *base)
+{
+    struct wayland_presenter *presenter = from_base(base);
+    struct wl_callback *frame = NULL;
+    int64_t deadline = qb_milliseconds() + ROUNDTRIP_MS;
+
+    if (!wayland_native_begin_commit(&presenter->native, presenter->committed)) {
+        return NULL;
+    }
+    wayland_callback_watch(&frame, wl_surface_frame(presenter->surface));
+    wl_surface_commit(presenter->surface);
+    wayland_native_end_attach(&presenter->native);
+
+    bool has_asked = frame != NULL;
+    while (frame && wayland_queue_dispatch(&presenter->target.queue, deadline)) {
+    }
+    bool is_shown = has_asked && !frame && !presenter->native.is_resized;
+
+    wayland_callback_cancel(&frame);
+    base->users += is_shown;
+    return is_shown ? base : NULL;
+}
+
 static void destroy(struct qb_presenter *base)
 {
     struct wayland_presenter *presenter = from_base(base);
@@ -211,6 +239,7 @@ static void destroy(struct qb_presenter *base)
     wayland_callback_cancel(&presenter->frame);
     defer(presenter, NULL);
     qb_presenter_trim(base, NULL);
+    wayland_feedback_finish(&presenter->target.feedback);
     if (presenter->surface) {
         wl_proxy_wrapper_destroy(presenter->surface);
     }
@@ -224,6 +253,7 @@ static const struct qb_presenter_ops ops = {
     .wait_for_release = wait_for_release,
     .present = present,
     .finish = finish,
+    .open_aside = open_aside,
     .destroy = destroy,
 };
 
@@ -257,6 +287,7 @@ static EGLint join_queue(struct wayland_presenter *presenter, struct wl_surface 
     target->base.wayland_surface = wl_proxy_get_id((struct wl_proxy *)surface);
     target->queue.sleeper = &target->base;
     presenter->surface = wayland_queue_wrap(&target->queue, surface);
+    wayland_feedback_init(&target->feedback, target->globals, &target->queue, surface, &target->base);
     return presenter->surface ? status(presenter) : EGL_BAD_ALLOC;
 }
 

@@ -60,9 +60,13 @@ static const char *shm_import(struct qb_presenter *presenter, struct qb_present_
 
 static const char *dmabuf_probe(struct qb_presenter *presenter, struct qb_dmabuf_format *format)
 {
-    const struct wayland_globals *globals = ((struct wayland_target *)presenter)->globals;
+    struct wayland_target *target = (struct wayland_target *)presenter;
+    const struct wayland_globals *globals = target->globals;
 
-    *format = presenter->ignores_alpha ? globals->opaque : globals->translucent;
+    if (target->feedback.proxy && !target->feedback.has_come) {
+        wayland_queue_roundtrip(&target->queue, qb_milliseconds() + ANSWER_MS);
+    }
+    *format = target->feedback.format;
     return globals->dmabuf ? qb_dmabuf_check_device(globals->device) : "the compositor lacks linux-dmabuf 3";
 }
 
@@ -87,19 +91,19 @@ static const char *dmabuf_import(struct qb_presenter *presenter, struct qb_prese
 {
     static const struct zwp_linux_buffer_params_v1_listener listener = {on_created, on_failed};
     struct wayland_target *target = (struct wayland_target *)presenter;
-    const struct qb_dmabuf *dmabuf = buffer->dmabuf;
+    const struct qb_dmabuf_layout *layout = &buffer->dmabuf->layout;
     int64_t deadline = qb_milliseconds() + ANSWER_MS;
     struct answer answer = {0};
-    int fd = qb_dmabuf_export(dmabuf);
+    int fd = qb_dmabuf_export(buffer->dmabuf);
 
     if (fd < 0) {
         return "the buffer cannot be exported";
     }
     struct zwp_linux_buffer_params_v1 *params = zwp_linux_dmabuf_v1_create_params(target->globals->dmabuf);
 
-    for (int i = 0; params && i < dmabuf->plane_count; i++) {
-        zwp_linux_buffer_params_v1_add(params, fd, (uint32_t)i, dmabuf->offsets[i], dmabuf->strides[i],
-                                       (uint32_t)(dmabuf->modifier >> 32), (uint32_t)dmabuf->modifier);
+    for (int i = 0; params && i < layout->plane_count; i++) {
+        zwp_linux_buffer_params_v1_add(params, fd, (uint32_t)i, layout->offsets[i], layout->strides[i],
+                                       (uint32_t)(layout->modifier >> 32), (uint32_t)layout->modifier);
     }
     close(fd);
     if (!params) {
@@ -107,7 +111,7 @@ static const char *dmabuf_import(struct qb_presenter *presenter, struct qb_prese
     }
     wl_proxy_set_queue((struct wl_proxy *)params, target->queue.events); /* only the create brings an event */
     zwp_linux_buffer_params_v1_add_listener(params, &listener, &answer);
-    zwp_linux_buffer_params_v1_create(params, buffer->size.width, buffer->size.height, dmabuf->fourcc, 0);
+    zwp_linux_buffer_params_v1_create(params, buffer->size.width, buffer->size.height, layout->fourcc, 0);
     while (!answer.has_come && wayland_queue_dispatch(&target->queue, deadline)) {
     }
     zwp_linux_buffer_params_v1_destroy(params);

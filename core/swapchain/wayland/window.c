@@ -108,6 +108,17 @@ bool wayland_native_begin_attach(struct wayland_native *native, struct wayland_g
     return true;
 }
 
+bool wayland_native_begin_commit(struct wayland_native *native, struct qb_extent size)
+{
+    pthread_mutex_lock(&native->lock);
+    bool may = native->window && size.width == native->wanted.width && size.height == native->wanted.height;
+
+    if (!may) {
+        pthread_mutex_unlock(&native->lock);
+    }
+    return may;
+}
+
 void wayland_native_end_attach(struct wayland_native *native)
 {
     pthread_mutex_unlock(&native->lock);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/khronos.h"
+#include "core/base/rect.h"
 
 #include <pthread.h>
 #include <stdbool.h>
@@ -34,6 +35,8 @@ bool wayland_native_size(struct wayland_native *native, int *width, int *height)
  * False, and no end is needed, if it has been destroyed.
  */
 bool wayland_native_begin_attach(struct wayland_native *native, struct wayland_geometry *geometry);
+/* The same for a commit without a buffer. Also false if the program has asked for another size than that. */
+bool wayland_native_begin_commit(struct wayland_native *native, struct qb_extent size);
 void wayland_native_end_attach(struct wayland_native *native);
 
 /* Whether `proxy` is an object of that interface, as far as a pointer can show. */

@@ -11,6 +11,10 @@
 #include <X11/Xlibint.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 
 enum {
     MAX_GATES = 64, /* Displays that are locked at one moment */
@@ -144,4 +148,33 @@ void qb_x11_unlock(const struct qb_x11_connection *connection)
         pthread_cond_broadcast(&gates.opened);
     }
     pthread_mutex_unlock(&gates.lock);
+}
+
+/* xcb does not keep the display's name, but a local server's socket, abstract or not, ends in its number. */
+static bool find_display_name(xcb_connection_t *xcb, char *name, size_t size)
+{
+    static const char folder[] = "/.X11-unix/X";
+    struct sockaddr_un peer = {0};
+    socklen_t length = sizeof(peer) - 1;
+    bool is_local =
+        getpeername(xcb_get_file_descriptor(xcb), (struct sockaddr *)&peer, &length) == 0 && peer.sun_family == AF_UNIX;
+    const char *found = is_local ? strstr(peer.sun_path + 1, folder) : NULL;
+
+    return found && snprintf(name, size, ":%s", found + strlen(folder)) < (int)size;
+}
+
+xcb_connection_t *qb_x11_connect_again(const struct qb_x11_connection *connection)
+{
+    char name[16];
+
+    if (!connection->display && !find_display_name(connection->xcb, name, sizeof(name))) {
+        return NULL;
+    }
+    xcb_connection_t *xcb = xcb_connect(connection->display ? connection->display->display_name : name, NULL);
+
+    if (xcb_connection_has_error(xcb)) {
+        xcb_disconnect(xcb);
+        return NULL;
+    }
+    return xcb;
 }

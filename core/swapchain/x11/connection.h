@@ -33,6 +33,9 @@ struct qb_x11_connection {
 void qb_x11_lock(const struct qb_x11_connection *connection);
 void qb_x11_unlock(const struct qb_x11_connection *connection);
 
+/* A new connection to the same server, for a thread of our own. NULL if there can be none. */
+xcb_connection_t *qb_x11_connect_again(const struct qb_x11_connection *connection);
+
 static inline void qb_x11_ignore(xcb_connection_t *connection, xcb_void_cookie_t checked)
 {
     xcb_discard_reply(connection, checked.sequence);

@@ -4,11 +4,15 @@
 #include <sys/socket.h>
 #include <xcb/dri3.h>
 #include <xcb/present.h>
+#include <xcb/randr.h>
 #include <xcb/shm.h>
 #include <xcb/xfixes.h>
 
 /* Another thread may read our event from the socket, and then poll does not wake. */
 enum { LOOK_AGAIN_MS = 2 };
+
+/* A scheduled swap that is this many refreshes late has failed in the server, and will never be reported. */
+enum { LOST_AFTER_REFRESHES = 30 };
 
 static bool has_reached(uint32_t sequence, uint32_t earlier)
 {
@@ -44,20 +48,40 @@ static void note_geometry(struct qb_x11_drawable *drawable, uint32_t sequence, x
     }
 }
 
+/* The server could flip with other modifiers; or it has stopped flipping, so that the display's no longer bind us. */
+static void note_present_mode(struct qb_x11_drawable *drawable, uint8_t mode)
+{
+    if (mode != XCB_PRESENT_COMPLETE_MODE_SKIP && mode != drawable->present_mode) {
+        drawable->base.has_new_modifiers |= mode == XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY ||
+                                            drawable->present_mode == XCB_PRESENT_COMPLETE_MODE_FLIP;
+        drawable->present_mode = mode;
+    }
+}
+
 static void note_completion(struct qb_x11_drawable *drawable, const xcb_present_complete_notify_event_t *complete)
 {
-    bool is_for_throttle = complete->serial == qb_x11_serial(drawable, true);
+    enum qb_x11_purpose purpose = complete->serial >> 30;
+    int *pending_swaps = &drawable->base.pending_swaps;
 
-    if (is_for_throttle || complete->serial == qb_x11_serial(drawable, false)) {
-        drawable->pending_pixmaps -=
-            complete->kind == XCB_PRESENT_COMPLETE_KIND_PIXMAP && drawable->pending_pixmaps > 0;
-        drawable->awaits_refresh &= !is_for_throttle;
-        drawable->answers_early |= !is_for_throttle && complete->msc + 1 == drawable->asked_msc;
-        drawable->lacks_counter |= complete->kind == XCB_PRESENT_COMPLETE_KIND_NOTIFY_MSC && complete->ust == 0;
-        drawable->msc = complete->msc;
-        drawable->ust = complete->ust;
-        drawable->reports++;
+    if (complete->serial != qb_x11_serial(drawable, purpose)) {
+        return;
     }
+    if (complete->kind == XCB_PRESENT_COMPLETE_KIND_PIXMAP) {
+        note_present_mode(drawable, complete->mode);
+        drawable->pending_pixmaps -= purpose != QB_X11_SCHEDULED && drawable->pending_pixmaps > 0;
+    }
+    if (purpose == QB_X11_SCHEDULED && *pending_swaps > 0) {
+        drawable->last_shown = (struct qb_swap_time){(int64_t)complete->ust, (int64_t)complete->msc,
+                                                     drawable->last_scheduled.sbc - --*pending_swaps};
+    } else if (complete->msc > (uint64_t)drawable->last_scheduled.msc + LOST_AFTER_REFRESHES) {
+        *pending_swaps = 0;
+    }
+    drawable->awaits_refresh &= purpose != QB_X11_THROTTLE;
+    drawable->answers_early |= purpose == QB_X11_PLAIN && complete->msc + 1 == drawable->asked_msc;
+    drawable->lacks_counter |= complete->kind == XCB_PRESENT_COMPLETE_KIND_NOTIFY_MSC && complete->ust == 0;
+    drawable->msc = complete->msc;
+    drawable->ust = complete->ust;
+    drawable->reports++;
 }
 
 static void note_event(struct qb_x11_drawable *drawable, const xcb_generic_event_t *event)
@@ -178,6 +202,20 @@ void qb_x11_mark_frame(struct qb_x11_drawable *drawable, struct qb_present_buffe
     drawable->owes_reply = drawable->is_behind = buffer->is_busy = true;
 }
 
+void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip)
+{
+    const struct qb_x11_timing *timing = &drawable->timing;
+    uint32_t flip_option = drawable->has_modifiers ? XCB_PRESENT_OPTION_SUBOPTIMAL : 0U;
+    uint32_t options = (timing->waits_for_refresh ? 0U : XCB_PRESENT_OPTION_ASYNC) |
+                       (may_flip ? flip_option : XCB_PRESENT_OPTION_COPY);
+
+    qb_x11_ignore(drawable->xcb,
+                  xcb_present_pixmap_checked(drawable->xcb, drawable->id, pixmap,
+                                             qb_x11_serial(drawable, timing->purpose), XCB_NONE, region, 0, 0, XCB_NONE,
+                                             XCB_NONE, XCB_NONE, options, timing->msc, 0, 0, 0, NULL));
+    *(timing->purpose == QB_X11_SCHEDULED ? &drawable->base.pending_swaps : &drawable->pending_pixmaps) += 1;
+}
+
 /* Only one thread can wait for a reply. Another makes a round trip of its own. */
 void qb_x11_catch_up(struct qb_x11_drawable *drawable)
 {
@@ -198,11 +236,18 @@ void qb_x11_sleep(struct qb_x11_drawable *drawable)
     qb_x11_listen(drawable);
 }
 
+static xcb_window_t first_root(const struct qb_x11_drawable *drawable)
+{
+    const xcb_setup_t *setup = xcb_get_setup(drawable->xcb);
+
+    return setup && setup->roots_len ? xcb_setup_roots_iterator(setup).data->root : XCB_NONE;
+}
+
 /* Selecting nothing on another window changes nothing, and is a Match error exactly while the selection exists. */
 static bool end_and_find_selection(struct qb_x11_drawable *drawable)
 {
     return !qb_x11_end_with_check(
-        drawable, xcb_present_select_input_checked(drawable->xcb, drawable->selection, drawable->root, 0));
+        drawable, xcb_present_select_input_checked(drawable->xcb, drawable->selection, first_root(drawable), 0));
 }
 
 void qb_x11_update(struct qb_x11_drawable *drawable)
@@ -240,52 +285,47 @@ static void select_events(struct qb_x11_drawable *drawable)
     }
 }
 
-/* The second round trip, when the server's extensions are known. */
-static void use_extensions(struct qb_x11_drawable *drawable, bool wants_events)
+/* xcb asks for each extension once a connection. That is the one wait between a begin and its end. */
+static void find_extensions(struct qb_x11_drawable *drawable, bool wants_events)
 {
+    xcb_extension_t *const extensions[] = {&xcb_present_id, &xcb_shm_id, &xcb_dri3_id, &xcb_xfixes_id, &xcb_randr_id};
     xcb_connection_t *xcb = drawable->xcb;
 
-    qb_x11_begin(drawable);
-    bool asks_shm = drawable->is_local && qb_x11_has_extension(xcb, &xcb_shm_id);
-    unsigned sequence = asks_shm ? xcb_shm_query_version(xcb).sequence : 0;
-
+    for (size_t i = 0; i < QB_COUNT(extensions); i++) {
+        xcb_prefetch_extension_data(xcb, extensions[i]);
+    }
+    drawable->has_shm = drawable->is_local && qb_x11_has_extension(xcb, &xcb_shm_id);
     drawable->has_dri3 = qb_x11_has_extension(xcb, &xcb_dri3_id);
     drawable->has_xfixes = qb_x11_has_extension(xcb, &xcb_xfixes_id);
+    drawable->has_randr = qb_x11_has_extension(xcb, &xcb_randr_id);
     if (wants_events && qb_x11_has_extension(xcb, &xcb_present_id)) {
         select_events(drawable);
     }
-    if (drawable->events && drawable->id != drawable->root) {
-        drawable->selection_is_witness = end_and_find_selection(drawable);
-    } else {
-        qb_x11_end_with_sync(drawable);
-    }
-    xcb_shm_query_version_reply_t *shm = asks_shm ? qb_x11_reply(xcb, sequence) : NULL;
-
-    drawable->has_shm = shm && (shm->major_version > 1 || shm->minor_version >= 2);
-    free(shm);
 }
 
 void qb_x11_drawable_init(struct qb_x11_drawable *drawable, const struct qb_x11_connection *connection,
                           xcb_drawable_t id, bool wants_events)
 {
-    xcb_extension_t *const extensions[] = {&xcb_present_id, &xcb_shm_id, &xcb_dri3_id, &xcb_xfixes_id};
     xcb_connection_t *xcb = connection->xcb;
 
     *drawable = (struct qb_x11_drawable){.connection = *connection, .xcb = xcb, .id = id, .is_local = is_local(xcb)};
     qb_x11_begin(drawable);
-    for (size_t i = 0; i < QB_COUNT(extensions); i++) {
-        xcb_prefetch_extension_data(xcb, extensions[i]);
-    }
-    unsigned sequence = xcb_get_window_attributes(xcb, id).sequence;
+    find_extensions(drawable, wants_events);
+    unsigned for_attributes = xcb_get_window_attributes(xcb, id).sequence;
+    unsigned for_shm = drawable->has_shm ? xcb_shm_query_version(xcb).sequence : 0;
 
-    qb_x11_end_with_sync(drawable);
-    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(xcb, sequence);
+    if (drawable->events && id != first_root(drawable)) {
+        drawable->selection_is_witness = end_and_find_selection(drawable);
+    } else {
+        qb_x11_end_with_sync(drawable);
+    }
+    xcb_get_window_attributes_reply_t *attributes = qb_x11_reply(xcb, for_attributes);
+    xcb_shm_query_version_reply_t *shm = drawable->has_shm ? qb_x11_reply(xcb, for_shm) : NULL;
 
     drawable->visual = attributes ? attributes->visual : XCB_NONE;
+    drawable->has_shm = shm && (shm->major_version > 1 || shm->minor_version >= 2);
     free(attributes);
-    if (!drawable->gone) {
-        use_extensions(drawable, wants_events && drawable->visual != XCB_NONE);
-    }
+    free(shm);
 }
 
 void qb_x11_drawable_finish(struct qb_x11_drawable *drawable)

@@ -10,11 +10,18 @@
 
 #include <signal.h>
 
+/* What the completion of a Present request means to us. */
+enum qb_x11_purpose {
+    QB_X11_PLAIN,
+    QB_X11_THROTTLE,  /* it is what `awaits_refresh` waits for */
+    QB_X11_SCHEDULED, /* one of the pending swaps has been shown */
+};
+
 /* When the frame that is being sent is to be shown. */
 struct qb_x11_timing {
     bool waits_for_refresh;
-    uint64_t msc;         /* the earliest refresh; one that is past, such as 0, means the next */
-    bool is_for_throttle; /* its completion is what `awaits_refresh` waits for */
+    uint64_t msc; /* the earliest refresh; one that is past, such as 0, means the next */
+    enum qb_x11_purpose purpose;
 };
 
 struct qb_x11_drawable {
@@ -31,13 +38,16 @@ struct qb_x11_drawable {
     xcb_gcontext_t gc;
     bool is_local; /* sending a descriptor over TCP would break the connection */
     bool has_shm;  /* MIT-SHM with descriptors, on a local connection */
-    bool has_dri3, has_xfixes;
+    bool has_dri3, has_xfixes, has_randr;
     xcb_special_event_t *events; /* NULL for a pixmap, and without Present */
     uint32_t selection;
     bool selection_is_witness; /* the server can be asked whether it exists, and it dies with the window */
 
     bool gone, refuses_shm;
-    uint8_t *scratch; /* for the data of one PutImage request, once that is used */
+    bool has_probed_dri3, has_modifiers;
+    uint8_t present_mode;  /* how the last pixmap was shown */
+    xcb_drawable_t canvas; /* where a frame from memory is put: the drawable, or a pixmap for a scheduled swap */
+    uint8_t *scratch;      /* for the data of one PutImage request, once that is used */
     size_t scratch_size;
     sigset_t signals_before; /* between begin and end */
     struct qb_extent size;
@@ -50,7 +60,8 @@ struct qb_x11_drawable {
 
     uint32_t events_queued, events_taken; /* xcb counts the first, in whichever thread reads the socket */
     struct qb_x11_timing timing;
-    int pending_pixmaps; /* presented by us, and not yet complete */
+    int pending_pixmaps;                            /* presented by us, and not yet complete */
+    struct qb_swap_time last_scheduled, last_shown; /* of the scheduled swaps; the first has no `ust` */
     bool awaits_refresh;
     uint64_t msc, ust;  /* the display's refresh count as last reported, and the time of that */
     uint64_t asked_msc; /* the last one that was asked for, apart from swaps */
@@ -64,7 +75,7 @@ static inline struct qb_x11_drawable *qb_x11_drawable_of(struct qb_presenter *pr
     return (struct qb_x11_drawable *)presenter;
 }
 
-/* Two round trips. It leaves `gone` set if there is no such drawable, and needs the finish even then. */
+/* A round trip. It leaves `gone` set if there is no such drawable, and needs the finish even then. */
 void qb_x11_drawable_init(struct qb_x11_drawable *drawable, const struct qb_x11_connection *connection,
                           xcb_drawable_t id, bool wants_events);
 void qb_x11_drawable_finish(struct qb_x11_drawable *drawable);
@@ -87,10 +98,13 @@ void qb_x11_end_with_sync(struct qb_x11_drawable *drawable);
 void qb_x11_mark_frame(struct qb_x11_drawable *drawable, struct qb_present_buffer *buffer);
 
 /* The serial for a Present request. Other users of the window get our events, so it is made from our own XID. */
-static inline uint32_t qb_x11_serial(const struct qb_x11_drawable *drawable, bool is_for_throttle)
+static inline uint32_t qb_x11_serial(const struct qb_x11_drawable *drawable, enum qb_x11_purpose purpose)
 {
-    return is_for_throttle ? drawable->selection : ~drawable->selection;
+    return drawable->selection | (uint32_t)purpose << 30; /* an XID has 29 bits */
 }
+
+/* Queues a PresentPixmap request with the drawable's `timing`. */
+void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip);
 
 /* The rest is called outside begin and end. */
 

@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xcb/dri3.h>
-#include <xcb/present.h>
 #include <xcb/xfixes.h>
 
 /*
@@ -114,9 +113,8 @@ static void query_modifiers(struct qb_x11_drawable *drawable, struct qb_dmabuf_f
     free(reply);
 }
 
-static const char *probe(struct qb_presenter *presenter, struct qb_dmabuf_format *format)
+static const char *check_server(struct qb_x11_drawable *drawable)
 {
-    struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
     xcb_connection_t *xcb = drawable->xcb;
 
     if (is_remote(drawable)) {
@@ -129,15 +127,28 @@ static const char *probe(struct qb_presenter *presenter, struct qb_dmabuf_format
     dev_t device = query_device(drawable);
     const char *reason = device ? qb_dmabuf_check_device(device) : "the X server does not share its GPU";
 
-    *format = (struct qb_dmabuf_format){.fourcc = fourcc_of(&drawable->format), .takes_implicit = true};
-    if (reason || !format->fourcc) {
-        return reason ? reason : "the window's visual has no DRM format";
+    if (reason) {
+        return reason;
     }
     /* XFIXES takes no request before this one. */
     qb_x11_begin(drawable);
     xcb_discard_reply(xcb, xcb_xfixes_query_version(xcb, XCB_XFIXES_MAJOR_VERSION, XCB_XFIXES_MINOR_VERSION).sequence);
     qb_x11_end(drawable);
-    if (version >= 2) {
+    drawable->has_probed_dri3 = true;
+    drawable->has_modifiers = version >= 2; /* which came together with Present 1.2 and its suboptimal copies */
+    return NULL;
+}
+
+static const char *probe(struct qb_presenter *presenter, struct qb_dmabuf_format *format)
+{
+    struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
+    const char *reason = drawable->has_probed_dri3 ? NULL : check_server(drawable);
+
+    *format = (struct qb_dmabuf_format){.fourcc = fourcc_of(&drawable->format), .takes_implicit = true};
+    if (reason || !format->fourcc) {
+        return reason ? reason : "the window's visual has no DRM format";
+    }
+    if (drawable->has_modifiers) {
         query_modifiers(drawable, format);
     }
     return NULL;
@@ -147,38 +158,38 @@ static const char *probe(struct qb_presenter *presenter, struct qb_dmabuf_format
 static xcb_void_cookie_t create_pixmap(const struct qb_x11_drawable *drawable, const struct qb_present_buffer *buffer,
                                        const int32_t *fds)
 {
-    const struct qb_dmabuf *dmabuf = buffer->dmabuf;
-    const uint32_t *strides = dmabuf->strides;
-    const uint32_t *offsets = dmabuf->offsets;
+    const struct qb_dmabuf_layout *layout = &buffer->dmabuf->layout;
+    const uint32_t *strides = layout->strides;
+    const uint32_t *offsets = layout->offsets;
     uint16_t width = (uint16_t)buffer->size.width;
     uint16_t height = (uint16_t)buffer->size.height;
 
-    if (dmabuf->modifier == DRM_FORMAT_MOD_INVALID) {
+    if (layout->modifier == DRM_FORMAT_MOD_INVALID) {
         return xcb_dri3_pixmap_from_buffer_checked(drawable->xcb, buffer->xid, drawable->id, strides[0] * height, width,
                                                    height, (uint16_t)strides[0], drawable->depth,
                                                    bits_per_pixel(drawable), fds[0]);
     }
-    return xcb_dri3_pixmap_from_buffers_checked(drawable->xcb, buffer->xid, drawable->id, (uint8_t)dmabuf->plane_count,
+    return xcb_dri3_pixmap_from_buffers_checked(drawable->xcb, buffer->xid, drawable->id, (uint8_t)layout->plane_count,
                                                 width, height, strides[0], offsets[0], strides[1], offsets[1],
                                                 strides[2], offsets[2], strides[3], offsets[3], drawable->depth,
-                                                bits_per_pixel(drawable), dmabuf->modifier, fds);
+                                                bits_per_pixel(drawable), layout->modifier, fds);
 }
 
 static const char *import(struct qb_presenter *presenter, struct qb_present_buffer *buffer)
 {
     struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
-    const struct qb_dmabuf *dmabuf = buffer->dmabuf;
+    const struct qb_dmabuf_layout *layout = &buffer->dmabuf->layout;
     int32_t fds[QB_MAX_PLANES];
     int count = 0;
 
     /* The request for an implicit layout has no offset, and 16 bits for the stride. */
-    if (dmabuf->modifier == DRM_FORMAT_MOD_INVALID && (dmabuf->offsets[0] != 0 || dmabuf->strides[0] > UINT16_MAX)) {
+    if (layout->modifier == DRM_FORMAT_MOD_INVALID && (layout->offsets[0] != 0 || layout->strides[0] > UINT16_MAX)) {
         return "the buffer's layout cannot be sent through DRI3";
     }
-    while (count < dmabuf->plane_count && (fds[count] = qb_dmabuf_export(dmabuf)) >= 0) {
+    while (count < layout->plane_count && (fds[count] = qb_dmabuf_export(buffer->dmabuf)) >= 0) {
         count++;
     }
-    if (count == 0 || count < dmabuf->plane_count) {
+    if (count == 0 || count < layout->plane_count) {
         while (count > 0) {
             close(fds[--count]);
         }
@@ -214,19 +225,12 @@ static xcb_xfixes_region_t create_region(xcb_connection_t *xcb, const struct qb_
 static void present_pixmap(struct qb_presenter *presenter, const struct qb_commit *commit)
 {
     struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
-    const struct qb_x11_timing *timing = &drawable->timing;
-    xcb_connection_t *xcb = drawable->xcb;
-    xcb_xfixes_region_t region = create_region(xcb, commit);
-    uint32_t options = (timing->waits_for_refresh ? 0U : XCB_PRESENT_OPTION_ASYNC) |
-                       (commit->is_swap && !region ? 0U : XCB_PRESENT_OPTION_COPY);
+    xcb_xfixes_region_t region = create_region(drawable->xcb, commit);
 
-    qb_x11_ignore(xcb, xcb_present_pixmap_checked(
-                           xcb, drawable->id, commit->buffer->xid, qb_x11_serial(drawable, timing->is_for_throttle),
-                           XCB_NONE, region, 0, 0, XCB_NONE, XCB_NONE, XCB_NONE, options, timing->msc, 0, 0, 0, NULL));
+    qb_x11_present_pixmap(drawable, commit->buffer->xid, region, commit->is_swap && !region);
     if (region) {
-        qb_x11_ignore(xcb, xcb_xfixes_destroy_region_checked(xcb, region));
+        qb_x11_ignore(drawable->xcb, xcb_xfixes_destroy_region_checked(drawable->xcb, region));
     }
-    drawable->pending_pixmaps++;
 }
 
 static void forget(struct qb_presenter *presenter, struct qb_present_buffer *buffer)

@@ -2,6 +2,7 @@
 
 #include "core/base/clock.h"
 #include "core/swapchain/x11/dri3.h"
+#include "core/swapchain/x11/place.h"
 #include "core/swapchain/x11/shm.h"
 #include "core/swapchain/x11/throttle.h"
 
@@ -11,16 +12,20 @@ enum {
     /* One pixmap on the screen, one waiting for its refresh, and one being drawn. After a wait, one more is made. */
     USUAL_PIXMAPS = 3,
     RELEASE_MS = 200,
+    MAX_PENDING_SWAPS = 3,
 };
 
 static const struct qb_transport *const window_transports[] = {&qb_x11_dri3_transport, &qb_x11_shm_transport,
                                                                &qb_x11_put_image_transport, NULL};
-static const struct qb_transport *const pixmap_transports[] = {&qb_x11_shm_transport, &qb_x11_put_image_transport,
+static const struct qb_transport *const memory_transports[] = {&qb_x11_shm_transport, &qb_x11_put_image_transport,
                                                                NULL};
 
 struct x11_presenter {
     struct qb_x11_drawable drawable;
     struct qb_x11_throttle throttle;
+    struct qb_x11_move_watcher watcher;
+    enum qb_x11_target target;
+    bool owns_connection;
     bool has_queued_pixmap; /* the last frame was left to wait for a refresh in the server */
 };
 
@@ -84,19 +89,39 @@ static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
     return status(drawable);
 }
 
-static void locate(struct qb_presenter *base, struct qb_commit *commit)
+static void watch_moves(struct qb_presenter *base, void (*moved)(void *data), void *data)
 {
-    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
+    qb_x11_move_watcher_start(&((struct x11_presenter *)base)->watcher, qb_x11_drawable_of(base), moved, data);
+}
 
-    qb_x11_begin(drawable);
-    xcb_translate_coordinates_reply_t *place = qb_x11_end_with_reply(
-        drawable, xcb_translate_coordinates(drawable->xcb, drawable->id, drawable->root, 0, 0).sequence);
+/*
+ * The program's connection is not ours to use from another thread: Xlib may have no locks, and events that we read
+ * from the socket would not wake a program that polls it. For one frame, memory does.
+ */
+static struct qb_presenter *open_aside(struct qb_presenter *base)
+{
+    const struct x11_presenter *presenter = (struct x11_presenter *)base;
+    struct qb_presenter *aside = NULL;
 
-    if (place) {
-        commit->screen_x = place->dst_x;
-        commit->screen_y = place->dst_y;
+    qb_presenter_unlock(base);
+    struct qb_x11_connection own = {.xcb = qb_x11_connect_again(&presenter->drawable.connection)};
+
+    if (own.xcb && qb_x11_presenter_open(&own, presenter->drawable.id, presenter->target, &aside) == EGL_SUCCESS) {
+        ((struct x11_presenter *)aside)->owns_connection = true;
+        aside->transports = memory_transports;
+        aside->lock = base->lock;
+        aside->users = 1;
+        aside->is_orphan = true;
+    } else if (own.xcb) {
+        xcb_disconnect(own.xcb);
     }
-    free(place);
+    qb_presenter_lock(base);
+    return aside;
+}
+
+static bool can_schedule(struct qb_presenter *base)
+{
+    return qb_x11_has_counter(qb_x11_drawable_of(base));
 }
 
 static void finish(struct qb_presenter *base)
@@ -111,6 +136,37 @@ static void finish(struct qb_presenter *base)
     drawable->pending_pixmaps = 0;
 }
 
+/* Returns when the frame is due, and can be covered by no earlier one that the server is still holding. */
+static void wait_for_turn(struct x11_presenter *presenter, const struct qb_commit *commit)
+{
+    struct qb_x11_drawable *drawable = &presenter->drawable;
+    bool is_throttled = commit->interval > 0 && !commit->target_msc;
+
+    while (drawable->base.pending_swaps > (commit->target_msc ? MAX_PENDING_SWAPS - 1 : 0) && !drawable->gone) {
+        qb_x11_throttle_wait_for_msc(&presenter->throttle, drawable, drawable->msc + 1, &(struct qb_counters){0});
+    }
+    if (is_throttled) {
+        qb_x11_throttle_wait(&presenter->throttle, drawable, commit->interval);
+    }
+    if (presenter->has_queued_pixmap && (!is_throttled || !commit->buffer->dmabuf)) {
+        finish(&drawable->base);
+    }
+}
+
+/* The server can hold only a pixmap for a later refresh, and keeps that alive by itself. */
+static void send_through_pixmap(struct qb_x11_drawable *drawable, const struct qb_commit *commit)
+{
+    xcb_connection_t *xcb = drawable->xcb;
+    struct qb_extent size = commit->buffer->size;
+
+    drawable->canvas = xcb_generate_id(xcb);
+    qb_x11_ignore(xcb, xcb_create_pixmap_checked(xcb, drawable->depth, drawable->canvas, drawable->id,
+                                                 (uint16_t)size.width, (uint16_t)size.height));
+    commit->buffer->transport->send(&drawable->base, commit);
+    qb_x11_present_pixmap(drawable, drawable->canvas, XCB_NONE, false);
+    qb_x11_ignore(xcb, xcb_free_pixmap_checked(xcb, drawable->canvas));
+}
+
 static EGLint present(struct qb_presenter *base, const struct qb_commit *commit)
 {
     struct x11_presenter *presenter = (struct x11_presenter *)base;
@@ -120,19 +176,18 @@ static EGLint present(struct qb_presenter *base, const struct qb_commit *commit)
     if (!qb_presenter_import(base, buffer)) {
         return drawable->gone ? EGL_BAD_NATIVE_WINDOW : EGL_BAD_ALLOC;
     }
-    if (commit->interval > 0) {
-        qb_x11_throttle_wait(&presenter->throttle, drawable, commit->interval);
-    }
-    /* A frame that the server shows at once would be covered by an earlier one that is still queued there. */
-    if (presenter->has_queued_pixmap && (commit->interval <= 0 || !buffer->dmabuf)) {
-        finish(base);
-    }
+    wait_for_turn(presenter, commit);
     qb_x11_begin(drawable);
     if (!drawable->gone && !qb_commit_is_overtaken(commit)) {
         qb_x11_throttle_plan(&presenter->throttle, drawable, commit);
-        buffer->transport->send(base, commit);
+        if (commit->target_msc && !buffer->dmabuf) {
+            send_through_pixmap(drawable, commit);
+        } else {
+            drawable->canvas = drawable->id;
+            buffer->transport->send(base, commit);
+        }
         qb_x11_mark_frame(drawable, buffer);
-        presenter->has_queued_pixmap = buffer->dmabuf && drawable->timing.waits_for_refresh;
+        presenter->has_queued_pixmap = buffer->dmabuf && drawable->timing.waits_for_refresh && !commit->target_msc;
     }
     qb_x11_end(drawable);
     return status(drawable);
@@ -148,8 +203,10 @@ static EGLint wait_for_msc(struct qb_presenter *base, uint64_t target, struct qb
 
 static void destroy(struct qb_presenter *base)
 {
-    struct qb_x11_drawable *drawable = qb_x11_drawable_of(base);
+    struct x11_presenter *presenter = (struct x11_presenter *)base;
+    struct qb_x11_drawable *drawable = &presenter->drawable;
 
+    qb_x11_move_watcher_finish(&presenter->watcher);
     /* The next presenter may be on another connection, where its first frame could overtake our last. */
     qb_x11_catch_up(drawable);
     qb_presenter_trim(base, NULL);
@@ -159,7 +216,10 @@ static void destroy(struct qb_presenter *base)
         qb_x11_end(drawable);
     }
     qb_x11_drawable_finish(drawable);
-    free(drawable);
+    if (presenter->owns_connection) {
+        xcb_disconnect(drawable->xcb);
+    }
+    free(presenter);
 }
 
 static const struct qb_presenter_ops ops = {
@@ -168,8 +228,11 @@ static const struct qb_presenter_ops ops = {
     .wait_for_release = wait_for_release,
     .present = present,
     .finish = finish,
+    .open_aside = open_aside,
     .destroy = destroy,
-    .locate = locate,
+    .locate = qb_x11_locate,
+    .watch_moves = watch_moves,
+    .can_schedule = can_schedule,
     .wait_for_msc = wait_for_msc,
     .fetch = qb_x11_fetch,
 };
@@ -189,7 +252,7 @@ static EGLint set_up(struct qb_x11_drawable *drawable, enum qb_x11_target target
     }
     drawable->base = (struct qb_presenter){
         .ops = &ops,
-        .transports = is_window ? window_transports : pixmap_transports,
+        .transports = is_window ? window_transports : memory_transports,
         .x11_window = is_window ? drawable->id : 0,
         .layout = drawable->format.layout,
         .row_alignment = drawable->format.row_alignment,
@@ -213,6 +276,7 @@ EGLint qb_x11_presenter_open(const struct qb_x11_connection *connection, xcb_dra
     if (!created) {
         return EGL_BAD_ALLOC;
     }
+    created->target = target;
     qb_x11_drawable_init(&created->drawable, connection, drawable, target != QB_X11_PIXMAP);
     EGLint error = set_up(&created->drawable, target);
 

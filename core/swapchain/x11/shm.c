@@ -36,7 +36,7 @@ static void shm_send(struct qb_presenter *presenter, const struct qb_commit *com
 
     for (const struct qb_rect *area = commit->damage; area < commit->damage + commit->damage_count; area++) {
         qb_x11_ignore(drawable->xcb,
-                      xcb_shm_put_image_checked(drawable->xcb, drawable->id, drawable->gc, row_length,
+                      xcb_shm_put_image_checked(drawable->xcb, drawable->canvas, drawable->gc, row_length,
                                                 (uint16_t)buffer->size.height, (uint16_t)area->x, (uint16_t)area->y,
                                                 (uint16_t)area->width, (uint16_t)area->height, (int16_t)area->x,
                                                 (int16_t)area->y, drawable->depth, XCB_IMAGE_FORMAT_Z_PIXMAP, false,
@@ -91,7 +91,7 @@ static void put_piece(const struct qb_x11_drawable *drawable, const struct qb_pi
         data = scratch;
     }
     qb_x11_ignore(drawable->xcb,
-                  xcb_put_image_checked(drawable->xcb, XCB_IMAGE_FORMAT_Z_PIXMAP, drawable->id, drawable->gc,
+                  xcb_put_image_checked(drawable->xcb, XCB_IMAGE_FORMAT_Z_PIXMAP, drawable->canvas, drawable->gc,
                                         (uint16_t)area.width, (uint16_t)area.height, (int16_t)area.x, (int16_t)area.y,
                                         0, drawable->depth, (uint32_t)(stride * (size_t)area.height), data));
 }

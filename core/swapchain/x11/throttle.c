@@ -59,12 +59,22 @@ void qb_x11_throttle_wait(struct qb_x11_throttle *throttle, struct qb_x11_drawab
 }
 
 /* Asks for word of a refresh. One that is past is answered at once, or for the throttle at the next. */
-static void notify_msc(struct qb_x11_drawable *drawable, uint64_t msc, bool is_for_throttle)
+static void notify_msc(struct qb_x11_drawable *drawable, uint64_t msc, enum qb_x11_purpose purpose)
 {
-    drawable->asked_msc = is_for_throttle ? drawable->asked_msc : msc;
+    drawable->asked_msc = purpose == QB_X11_THROTTLE ? drawable->asked_msc : msc;
     qb_x11_ignore(drawable->xcb,
-                  xcb_present_notify_msc_checked(drawable->xcb, drawable->id, qb_x11_serial(drawable, is_for_throttle),
-                                                 msc, is_for_throttle, 0));
+                  xcb_present_notify_msc_checked(drawable->xcb, drawable->id, qb_x11_serial(drawable, purpose), msc,
+                                                 purpose == QB_X11_THROTTLE, 0));
+}
+
+/* The server would skip the first of two swaps for one refresh. */
+static void plan_scheduled(struct qb_x11_drawable *drawable, const struct qb_commit *commit)
+{
+    uint64_t taken = drawable->base.pending_swaps ? (uint64_t)drawable->last_scheduled.msc : drawable->msc;
+    uint64_t msc = (uint64_t)commit->target_msc > taken ? (uint64_t)commit->target_msc : taken + 1;
+
+    drawable->timing = (struct qb_x11_timing){true, msc, QB_X11_SCHEDULED};
+    drawable->last_scheduled = (struct qb_swap_time){.msc = (int64_t)msc, .sbc = commit->swap_count};
 }
 
 void qb_x11_throttle_plan(struct qb_x11_throttle *throttle, struct qb_x11_drawable *drawable,
@@ -72,23 +82,27 @@ void qb_x11_throttle_plan(struct qb_x11_throttle *throttle, struct qb_x11_drawab
 {
     bool waits = commit->interval > 0;
 
+    if (commit->target_msc) {
+        plan_scheduled(drawable, commit);
+        return;
+    }
     if (!waits || !drawable->events || drawable->awaits_refresh) {
         /* Not before a frame that is still waiting for its refresh. */
         drawable->timing =
-            (struct qb_x11_timing){waits, waits && drawable->awaits_refresh ? throttle->due_msc : 0, false};
+            (struct qb_x11_timing){waits, waits && drawable->awaits_refresh ? throttle->due_msc : 0, QB_X11_PLAIN};
         return;
     }
     /* Until the server has told its count, there is no telling which refresh the answer is for. */
     throttle->asked_interval = drawable->reports ? commit->interval : 0;
     throttle->due_msc = drawable->msc + (uint64_t)commit->interval;
-    drawable->timing = (struct qb_x11_timing){true, throttle->due_msc, true};
+    drawable->timing = (struct qb_x11_timing){true, throttle->due_msc, QB_X11_THROTTLE};
     drawable->awaits_refresh = true;
     if (!commit->buffer->dmabuf) { /* a pixmap reports its own completion */
-        notify_msc(drawable, throttle->due_msc + throttle->asks_ahead, true);
+        notify_msc(drawable, throttle->due_msc + throttle->asks_ahead, QB_X11_THROTTLE);
     }
 }
 
-static bool has_counter(const struct qb_x11_drawable *drawable)
+bool qb_x11_has_counter(const struct qb_x11_drawable *drawable)
 {
     return drawable->events && !drawable->lacks_counter;
 }
@@ -100,7 +114,7 @@ static void wait_for_report(struct qb_x11_throttle *throttle, struct qb_x11_draw
 
     if (throttle->awaited_msc != target || throttle->was_answered) {
         qb_x11_begin(drawable);
-        notify_msc(drawable, target + throttle->asks_ahead, false);
+        notify_msc(drawable, target + throttle->asks_ahead, QB_X11_PLAIN);
         qb_x11_end(drawable);
     }
     throttle->awaited_msc = target;
@@ -118,14 +132,15 @@ void qb_x11_throttle_wait_for_msc(struct qb_x11_throttle *throttle, struct qb_x1
                                   struct qb_counters *counters)
 {
     /* The report of the very refresh that was waited for has a better time than an answer would now. */
-    if (!has_counter(drawable) || target == 0 || throttle->awaited_msc != target || drawable->msc < target) {
+    if (!qb_x11_has_counter(drawable) || target == 0 || throttle->awaited_msc != target || drawable->msc < target) {
         qb_x11_begin(drawable);
-        if (has_counter(drawable)) {
-            notify_msc(drawable, 0, false);
+        if (qb_x11_has_counter(drawable)) {
+            notify_msc(drawable, 0, QB_X11_PLAIN);
         }
         qb_x11_end_with_sync(drawable); /* which also tells if the window has gone */
     }
-    counters->is_by_clock = !has_counter(drawable);
+    counters->scheduled = drawable->last_shown;
+    counters->is_by_clock = !qb_x11_has_counter(drawable);
     counters->msc = counters->is_by_clock ? qb_nanoseconds() / CLOCK_REFRESH : (int64_t)drawable->msc;
     counters->ust = counters->is_by_clock ? counters->msc * CLOCK_REFRESH / 1000 : (int64_t)drawable->ust;
     if ((uint64_t)counters->msc >= target || drawable->gone) {

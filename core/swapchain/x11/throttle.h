@@ -21,6 +21,9 @@ void qb_x11_throttle_wait(struct qb_x11_throttle *throttle, struct qb_x11_drawab
 void qb_x11_throttle_plan(struct qb_x11_throttle *throttle, struct qb_x11_drawable *drawable,
                           const struct qb_commit *commit);
 
+/* Whether the server reports refreshes. */
+bool qb_x11_has_counter(const struct qb_x11_drawable *drawable);
+
 /* The presenter's `wait_for_msc`. Without Present, the clock stands in for the display. */
 void qb_x11_throttle_wait_for_msc(struct qb_x11_throttle *throttle, struct qb_x11_drawable *drawable, uint64_t target,
                                   struct qb_counters *counters);
