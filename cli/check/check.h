@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-enum check_step { STEP_COLOR, STEP_DEPTH, STEP_ACCUM, STEP_SWAP, STEP_SHOWN, STEP_SAMPLES, STEP_COUNT };
+enum check_step { STEP_COLOR, STEP_DEPTH, STEP_ACCUM, STEP_SWAP, STEP_SHOWN, STEP_ES, STEP_SAMPLES, STEP_COUNT };
 
 enum check_verdict { VERDICT_NOT_RUN, VERDICT_PASSED, VERDICT_FAILED };
 
@@ -51,6 +51,8 @@ struct check_target {
     bool (*swap)(struct check_outcome *outcome);
     /* What the server shows. NULL if the window system does not tell. */
     bool (*look)(struct check_outcome *outcome, struct check_picture *picture);
+    /* Hands the drawable to a new, unshared OpenGL ES context. May be NULL. */
+    bool (*switch_to_es)(struct check_outcome *outcome);
     void (*close)(void);
 };
 

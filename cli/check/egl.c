@@ -205,6 +205,20 @@ static bool swap(struct check_outcome *outcome)
     return platform != EGL_PLATFORM_WAYLAND_KHR || compositor_accepted(outcome);
 }
 
+static bool switch_to_es(struct check_outcome *outcome)
+{
+    static const EGLint version[] = {EGL_CONTEXT_MAJOR_VERSION, 2, EGL_NONE};
+
+    eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
+    eglDestroyContext(display, context);
+    eglBindAPI(EGL_OPENGL_ES_API);
+    context = eglCreateContext(display, EGL_NO_CONFIG_KHR, EGL_NO_CONTEXT, version);
+    bool is_current = (context && eglMakeCurrent(display, surface, surface, context)) || fail(outcome, "starting ES");
+
+    eglBindAPI(EGL_OPENGL_API);
+    return is_current;
+}
+
 static void close_surface(void)
 {
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
@@ -224,6 +238,7 @@ const struct check_target check_egl_x11 = {
     .open = open_surface,
     .swap = swap,
     .look = check_x11_look,
+    .switch_to_es = switch_to_es,
     .close = close_surface,
 };
 
@@ -233,6 +248,7 @@ const struct check_target check_egl_wayland = {
     .connect = connect_wayland,
     .open = open_surface,
     .swap = swap,
+    .switch_to_es = switch_to_es,
     .close = close_surface,
 };
 
@@ -240,5 +256,6 @@ const struct check_target check_egl_surfaceless = {
     .name = "EGL pbuffer",
     .connect = connect_surfaceless,
     .open = open_surface,
+    .switch_to_es = switch_to_es,
     .close = close_surface,
 };

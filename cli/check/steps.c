@@ -16,7 +16,7 @@
 
 /* ---- The outcome ---- */
 
-const char *const check_step_names[STEP_COUNT] = {"colour", "depth", "accum", "swap", "shown", "samples"};
+const char *const check_step_names[STEP_COUNT] = {"colour", "depth", "accum", "swap", "shown", "gles", "samples"};
 
 bool check_fail(struct check_outcome *outcome, const char *format, ...)
 {
@@ -180,6 +180,11 @@ static void check_color(void)
     }
     for (int i = first; i < (int)QB_COUNT(buffers) && holds(i, i); i++) {
     }
+    /* Several buffers at once, which some drivers have too few attachments for. */
+    glDrawBuffer(GL_FRONT_AND_BACK);
+    draw_pattern(QB_BUFFER_COUNT);
+    for (int i = first; i < AUX0 && holds(i, QB_BUFFER_COUNT); i++) {
+    }
 }
 
 /* A polygon in front of the cleared depth covers the left half, and one behind it would cover everything. */
@@ -286,6 +291,23 @@ static void check_shown(void)
     shows(33, 32, "front-buffer drawing");
 }
 
+/* The colour has to be exported, and the depth goes to a share group that some drivers keep apart from desktop GL. */
+static void check_es(void)
+{
+    char difference[64];
+
+    draw(target->has_window ? BACK_LEFT : FRONT_LEFT, 40);
+    if (!target->switch_to_es(outcome)) {
+        return;
+    }
+    glClear(GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT);
+    read_picture(&found);
+    expect_pattern(40, &wanted);
+    if (pictures_differ(&found, &wanted, difference, sizeof(difference))) {
+        check_fail(outcome, "another context reads %s", difference);
+    }
+}
+
 /* A slanted edge has pixels that are partly covered. */
 static void check_samples(void)
 {
@@ -376,6 +398,9 @@ void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struc
     }
     if (target->look) {
         run(STEP_SHOWN, check_shown);
+    }
+    if (target->switch_to_es) {
+        run(STEP_ES, check_es);
     }
     target->close();
     outcome->step = STEP_SAMPLES;

@@ -28,7 +28,11 @@ void bench_calls(void)
 
 void bench_lists(void)
 {
-    race_costs("list", "64x64", "ms", WORDS("compiling a list of 100,000 nested calls"), 9);
+    race_costs("list", "64x64", "ms",
+               WORDS("compiling a list of 100,000 nested calls", "redefining a called list 10,000 times",
+                     "compiling 10,000 lists of two calls", "running 10,000 such lists",
+                     "compiling a list of 2,000 `glDrawBuffer` calls", "the same with 8,000"),
+               9);
 }
 
 void bench_draws(void)

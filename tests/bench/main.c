@@ -18,7 +18,7 @@ static const struct section {
     {"read", bench_read},       {"pixel", bench_pixel},         {"gears", bench_gears}, {"glmark2", bench_glmark2},
     {"wayland", bench_wayland}, {"stereo", bench_stereo},       {"start", bench_start}, {"memory", bench_memory},
     {"scale", bench_scale},     {"calls", bench_calls},         {"lists", bench_lists}, {"draws", bench_draws},
-    {"diff", bench_diff},       {"lifetimes", bench_lifetimes},
+    {"diff", bench_diff},       {"lifetimes", bench_lifetimes}, {"gpus", bench_gpus},
 };
 
 /* The set of sections that the words name, with bit i for section i. No words name them all. */
@@ -76,6 +76,9 @@ int main(int argc, char **argv)
 {
     if (argc == 6 && strcmp(argv[1], "--probe") == 0) {
         return probe_main(argv + 2);
+    }
+    if (argc == 3 && strcmp(argv[1], "--gpu-probe") == 0) {
+        return gpu_probe_main(argv[2]);
     }
     if (argc < 2 || strcmp(argv[1], "--on-servers") != 0) {
         restart_on_servers(parse_sections(argv + 1));

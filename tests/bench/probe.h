@@ -30,7 +30,7 @@ extern const struct read_kind read_kinds[READ_COUNT];
  *   start       the monotonic clock, in milliseconds, when the server has drawn the first frame
  *   memory      peak resident megabytes after some frames
  *   calls       microseconds for a draw: alone, after glViewport, and with pushed attributes; and for a small copy
- *   list        milliseconds to compile a list of nested calls
+ *   list        milliseconds for each row of bench_lists
  *   draws       milliseconds for a mono frame; for draws to each eye, and to both at once; for a mono frame again
  *   lifetimes   microseconds for each row of lifetimes.c
  *   driver      the driver's name, as a heading

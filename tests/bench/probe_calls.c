@@ -81,7 +81,7 @@ void task_calls(void)
     print_cost(NULL, copy_tiles, 1e3 / COPIES);
 }
 
-enum { ATOM_LIST = 1, MOLECULE_LIST };
+enum { ATOM_LIST = 1, MOLECULE_LIST, CALLEE_LIST, SELECTING_LIST, FIRST_PARENT = 100000, TINY_LISTS = 10000 };
 
 static void delete_molecule(void)
 {
@@ -100,12 +100,59 @@ static void compile_molecule(void)
     glEndList();
 }
 
+static void redefine_callee(void)
+{
+    for (int i = 0; i < TINY_LISTS; i++) {
+        glNewList(CALLEE_LIST, GL_COMPILE);
+        glTranslatef(0, 0, 0);
+        glEndList();
+    }
+}
+
+static void compile_parents(void)
+{
+    for (GLuint i = 0; i < TINY_LISTS; i++) {
+        glNewList(FIRST_PARENT + i % 1000, GL_COMPILE);
+        glTranslatef(0, 0, 0);
+        glCallList(CALLEE_LIST);
+        glCallList(CALLEE_LIST);
+        glEndList();
+    }
+}
+
+static void run_parents(void)
+{
+    for (GLuint i = 0; i < TINY_LISTS; i++) {
+        glCallList(FIRST_PARENT + i % 1000);
+    }
+}
+
+static int selection_count;
+
+static void compile_selections(void)
+{
+    glNewList(SELECTING_LIST, GL_COMPILE);
+    for (int i = 0; i < selection_count; i++) {
+        glDrawBuffer(i % 2 ? GL_BACK : GL_FRONT);
+        glTranslatef(0, 0, 0);
+    }
+    glEndList();
+}
+
 void task_list(void)
 {
     glNewList(ATOM_LIST, GL_COMPILE);
     draw_point();
     glEndList();
     print_cost(delete_molecule, compile_molecule, 1);
+    redefine_callee();
+    compile_parents();
+    print_cost(NULL, redefine_callee, 1);
+    print_cost(NULL, compile_parents, 1);
+    print_cost(NULL, run_parents, 1);
+    for (selection_count = 2000; selection_count <= 8000; selection_count *= 4) {
+        print_cost(NULL, compile_selections, 1);
+    }
 }
 
 /* An output of the shader's own goes to one draw buffer only, unlike gl_FragColor. */

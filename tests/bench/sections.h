@@ -17,6 +17,10 @@ void bench_draws(void);
 void bench_lifetimes(void);
 void task_lifetimes(void);
 
+/* gpus.c, with its own probe, which checks that EGL has that vendor */
+void bench_gpus(void);
+int gpu_probe_main(const char *vendor);
+
 /* comparing.c */
 void bench_diff(void);
 

@@ -5,15 +5,23 @@ START_TEST(every_row_passes_or_says_why_it_cannot_run)
 {
     SHELL("quadbuf check --stereo side-by-side --swap-eyes", 0, NULL,
           "quadbuf *\nRenderer: *\nStereo:   side-by-side\nX server: *\n\n"
-          "API             path          colour  depth  accum  swap  shown  samples\n"
+          "API             path          colour  depth  accum  swap  shown  gles  samples\n"
           "GLX             DRI3          not available: ?*\n"
-          "GLX             shm           ok      ok     ok     ok    ok     ok\n"
+          "GLX             shm           ok      ok     ok     ok    ok     -     ok\n"
           "EGL on X11      DRI3          not available: ?*\n"
-          "EGL on X11      shm           ok      ok     -      ok    ok     ok\n"
+          "EGL on X11      shm           ok      ok     -      ok    ok     ok    ok\n"
           "EGL on Wayland  linux-dmabuf  not available: ?*\n"
-          "EGL on Wayland  shm           ok      ok     -      ok    -      ok\n"
-          "EGL pbuffer     -             ok      ok     -      -     -      ok\n"
+          "EGL on Wayland  shm           ok      ok     -      ok    -      ok    ok\n"
+          "EGL pbuffer     -             ok      ok     -      -     -      ok    ok\n"
           "\n4 passed, 0 failed\n");
+}
+END_TEST
+
+START_TEST(a_driver_with_stricter_rules_passes)
+{
+    SHELL("env STRICT_APIS=1 STRICT_ATTACHMENTS=1 quadbuf check --present shm --storage portable "
+          "--driver \"$BUILD/tests/shims/strict_driver.so\"",
+          0, NULL, "*\n4 passed, 0 failed\n");
 }
 END_TEST
 
@@ -29,7 +37,7 @@ START_TEST(wrong_pixels_and_a_crash_are_failures)
 {
     SHELL("env -u WAYLAND_DISPLAY quadbuf check --present shm --driver \"$BUILD/tests/shims/misdrawing_driver.so\"", 1,
           NULL,
-          "*\nGLX             shm           FAIL    ok     FAIL   FAIL  FAIL   FAIL\n"
+          "*\nGLX             shm           FAIL    ok     FAIL   FAIL  FAIL   -     FAIL\n"
           "  FAIL: colour: back left reads 8722bd at 77,3 instead of bd2287\n"
           "*\n0 passed, 3 failed\n");
 }
@@ -40,6 +48,7 @@ TEST_CASE(check)
     tcase_set_tags(tests, "unsanitized");
     use_servers(tests);
     tcase_add_test(tests, every_row_passes_or_says_why_it_cannot_run);
+    tcase_add_test(tests, a_driver_with_stricter_rules_passes);
     tcase_add_test(tests, a_path_that_was_asked_for_must_work);
     tcase_add_test(tests, wrong_pixels_and_a_crash_are_failures);
 }
