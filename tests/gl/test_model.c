@@ -12,6 +12,7 @@ typedef uint32_t plane[MAX_SIDE][MAX_SIDE];
 struct window {
     struct test_drawable *drawable;
     plane planes[QB_BUFFER_COUNT + 1]; /* the last holds depth, in sixteenths */
+    bool has_new_right;                /* the back right buffer has been drawn to since the last swap */
 };
 
 struct context {
@@ -94,6 +95,7 @@ static void clear(struct model *model)
     glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
     glDisable(GL_SCISSOR_TEST);
 
+    model->draw->has_new_right |= (model->context->draw_set & BR) != 0;
     FOR_EACH_PIXEL (x, y, rect) {
         FOR_EACH_BUFFER (buffer, model->context->draw_set) {
             model->draw->planes[buffer][y][x] = (model->draw->planes[buffer][y][x] & ~mask) | (color & mask);
@@ -121,6 +123,7 @@ static void draw(struct model *model)
     glDisable(GL_DEPTH_TEST);
     glDisable(GL_COLOR_LOGIC_OP);
 
+    model->draw->has_new_right |= (model->context->draw_set & BR) != 0;
     FOR_EACH_PIXEL (x, y, rect) {
         if (tested && depth >= model->draw->planes[DEPTH][y][x]) {
             continue;
@@ -152,6 +155,7 @@ static void copy(struct model *model)
                           to.y + to.height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
     }
     memcpy(source, model->read->planes[model->context->read_buffer], sizeof(source));
+    model->draw->has_new_right |= (model->context->draw_set & BR) != 0;
     FOR_EACH_PIXEL (x, y, to) {
         FOR_EACH_BUFFER (buffer, model->context->draw_set) {
             model->draw->planes[buffer][y][x] = source[y - to.y + from.y][x - to.x + from.x];
@@ -159,10 +163,22 @@ static void copy(struct model *model)
     }
 }
 
+static bool is_left_eye(const struct picture *picture, const struct window *window)
+{
+    bool equal = true;
+
+    FOR_EACH_PIXEL (x, y, bounds_of(window)) {
+        equal &= picture_at(picture, x, picture->height - 1 - y) == window->planes[QB_FRONT_LEFT][y][x];
+    }
+    return equal;
+}
+
+/* A frame without a new right eye may be shown as mono; tests/swapchain checks just when. */
 static void compare_shown(const struct model *model, const struct window *window)
 {
     struct picture picture = current.platform->shown(window->drawable);
-    int right = model->config.stereo ? QB_FRONT_RIGHT : QB_FRONT_LEFT;
+    bool is_mono = !model->config.stereo || (!window->has_new_right && is_left_eye(&picture, window));
+    int right = is_mono ? QB_FRONT_LEFT : QB_FRONT_RIGHT;
 
     FOR_EACH_PIXEL (x, y, bounds_of(window)) {
         uint32_t shown = picture_at(&picture, x, picture.height - 1 - y);
@@ -181,6 +197,7 @@ static void swap_window(struct model *model)
     if (model->config.double_buffered) {
         memcpy(window->planes[QB_FRONT_LEFT], window->planes[QB_BACK_LEFT], 2 * sizeof(plane));
         compare_shown(model, window);
+        window->has_new_right = false;
     }
 }
 
