@@ -36,6 +36,11 @@ static const struct qb_option shot_options[] = {
      .kind = QB_OPTION_SECONDS},
     {"buffers", NULL, "LIST", "which buffers (default screen)", FIELD(settings.capture.buffers), .kind = QB_OPTION_SET,
      .words = qb_picture_names},
+    {"crop", NULL, "WxH+X+Y", "save only this area", FIELD(crop), .kind = QB_OPTION_AREAS, .max = 65536},
+    {"check", NULL, NULL, "compare it now, again until it matches, and give that as the status", FIELD(checks),
+     .implied = "1"},
+    {"within", NULL, "SECONDS", "how long --check keeps trying (default 5)", FIELD(within), .kind = QB_OPTION_SECONDS,
+     .needs = "check"},
     {0},
 };
 
@@ -59,7 +64,8 @@ const struct command commands[] = {
                 {"Results", comparison_result_options}},
      .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
     {"shot", "NAME", "inside a run, save the main window as NAME-screen.png", command_shot,
-     .groups = {{"Shot", shot_options}, {"Window", window_options}}, .min_operands = 1, .max_operands = 1},
+     .groups = {{"Shot", shot_options}, {"Comparison", comparison_rule_options}, {"Window", window_options}},
+     .min_operands = 1, .max_operands = 1},
     {"step", "[N]", "inside a paused run, let the program show N more frames", command_step,
      .groups = {{"Window", window_options}}, .max_operands = 1},
     {"resume", "", "inside a paused run, let the program run", command_resume, .groups = {{"Window", window_options}}},

@@ -50,11 +50,9 @@ struct request {
     bool paused, allow_crash;
     const char *window; /* --window, or NULL */
     int pid;
-    struct {
-        bool checks;
-        int within; /* in milliseconds */
-        struct qb_areas crop;
-    } shot;
+    bool checks; /* shot --check */
+    int within;  /* in milliseconds, or 0 */
+    struct qb_areas crop;
     const char *expect;
     bool update, partial;
     struct comparison_settings comparison;

@@ -62,7 +62,18 @@ struct frame cache_copy(const struct window *window)
     return copy;
 }
 
-static struct qb_rect changes_between(const struct capture *capture, struct qb_raster old, struct qb_raster fresh)
+static bool is_ignored(const struct capture *capture, const struct cached_frame *cached, int x, int y)
+{
+    bool ignored = qb_areas_contain(&capture->request->comparison.rules.ignored, x, y);
+
+    for (const struct interest *interest = interests; interest && !ignored; interest = interest->next) {
+        ignored = interest->subject == cached && interest->ignored && qb_areas_contain(interest->ignored, x, y);
+    }
+    return ignored;
+}
+
+static struct qb_rect changes_between(const struct capture *capture, const struct cached_frame *cached,
+                                      struct qb_raster old, struct qb_raster fresh)
 {
     size_t step = (size_t)(fresh.stride / fresh.width);
     size_t compared = step == 4 && !capture->settings.alpha ? 3 : step;
@@ -78,8 +89,7 @@ static struct qb_rect changes_between(const struct capture *capture, struct qb_r
         for (int x = 0; x < fresh.width; x++, before += step, after += step) {
             bool is_inside = x >= box.x && x < box.x + box.width && y < box.y + box.height;
 
-            if (!is_inside && memcmp(before, after, compared) != 0 &&
-                !qb_areas_contain(&capture->request->comparison.rules.ignored, x, y)) {
+            if (!is_inside && memcmp(before, after, compared) != 0 && !is_ignored(capture, cached, x, y)) {
                 box = qb_rect_union(box, (struct qb_rect){x, y, 1, 1});
             }
         }
@@ -87,8 +97,10 @@ static struct qb_rect changes_between(const struct capture *capture, struct qb_r
     return box;
 }
 
-static struct qb_rect changes_of(const struct capture *capture, const struct frame *old, const struct frame *fresh)
+static struct qb_rect changes_of(const struct capture *capture, const struct cached_frame *cached,
+                                 const struct frame *fresh)
 {
+    const struct frame *old = &cached->frame;
     struct qb_rect box = {0};
 
     if (old->width != fresh->width || old->height != fresh->height) {
@@ -96,7 +108,8 @@ static struct qb_rect changes_of(const struct capture *capture, const struct fra
     }
     for (unsigned source = 0; source < QB_CAPTURE_SOURCE_COUNT; source++) {
         if (old->sources & fresh->sources & kept_sources() & 1U << source) {
-            box = qb_rect_union(box, changes_between(capture, frame_image(old, source), frame_image(fresh, source)));
+            box = qb_rect_union(box,
+                                changes_between(capture, cached, frame_image(old, source), frame_image(fresh, source)));
         }
     }
     return box;
@@ -123,26 +136,27 @@ static unsigned want(struct capture *capture, const struct delivery *delivery)
     return kept_sources();
 }
 
-/* A repeat may have been overtaken by a frame, so it only fills a gap. */
-static void take(struct capture *capture, const struct delivery *delivery)
+void cache_store(const struct capture *capture, struct cached_frame *cached, const struct frame *frame)
 {
-    const struct frame *frame = &delivery->frame;
-    struct cached_frame *cached = &delivery->window->cached;
     uint8_t *data = cached->frame.data;
+    bool compares = data && longest_period() > 0;
+    struct qb_rect box = compares ? changes_of(capture, cached, frame) : (struct qb_rect){0};
 
-    if (!interests || (frame->kind == QB_REQUEST_REPEAT && cache_has(delivery->window))) {
-        return;
-    }
-    struct qb_rect box = data ? changes_of(capture, &cached->frame, frame) : (struct qb_rect){0};
-
-    if (!data) {
+    if (!compares) {
         cached->changed_at = qb_milliseconds();
     } else if (!qb_rect_empty(box)) {
         note_change(cached, box);
     }
     cached->frame = *frame;
     cached->frame.data = memcpy(allocated(realloc(data, frame_size(frame))), frame->data, frame_size(frame));
-    pthread_cond_broadcast(&capture->table.changed);
+}
+
+/* A repeat may have been overtaken by a frame, so it only fills a gap. */
+static void take(struct capture *capture, const struct delivery *delivery)
+{
+    if (interests && (delivery->frame.kind != QB_REQUEST_REPEAT || !cache_has(delivery->window))) {
+        cache_store(capture, &delivery->window->cached, &delivery->frame);
+    }
 }
 
 const struct use cache_use = {.want = want, .take = take};

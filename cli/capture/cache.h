@@ -8,8 +8,10 @@
 
 struct interest {
     struct interest *next, **link;
-    unsigned pictures; /* the screen is kept in any case */
-    int period;        /* milliseconds for which a change counts as recent */
+    unsigned pictures;                  /* the screen is kept in any case */
+    int period;                         /* milliseconds for which a change counts as recent */
+    const struct qb_areas *ignored;     /* where it does not count, beside the run's areas; or NULL */
+    const struct cached_frame *subject; /* the one picture for which those hold; only compared */
 };
 
 extern const struct use cache_use;
@@ -22,3 +24,6 @@ bool cache_has(const struct window *window);
 
 /* The caller frees its data, which is NULL if there is no picture. */
 struct frame cache_copy(const struct window *window);
+
+/* Replaces a picture by a copy of `frame`, and notes what has changed. */
+void cache_store(const struct capture *capture, struct cached_frame *cached, const struct frame *frame);

@@ -120,6 +120,7 @@ bool idle_has_come(struct capture *capture, struct idle_wait *wait)
         refresh(capture, wait);
     }
     FOR_EACH_MEANT (window, capture, wait) {
+        wait->interest.subject = &window->cached;
         if (!cache_has(window) && window->client &&
             (window->client->steps.held || qb_milliseconds() - window->presented_at >= QUIET)) {
             windows_ask(window, QB_QUERY_REPEAT);

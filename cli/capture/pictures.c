@@ -114,6 +114,17 @@ unsigned pictures_sources(unsigned pictures)
     return (pictures & sources) | (pictures & 1U << QB_PICTURE_PAIR ? BOTH_EYES : 0);
 }
 
+static bool crop(struct qb_raster *image, struct qb_rect area)
+{
+    if (area.x + area.width > image->width || area.y + area.height > image->height) {
+        return false;
+    }
+    image->data += area.y * image->stride + area.x * (image->stride / image->width);
+    image->width = area.width;
+    image->height = area.height;
+    return true;
+}
+
 static bool save_picture(struct results *results, const struct qb_capture_settings *settings, const struct frame *frame,
                          unsigned picture, const char *stem)
 {
@@ -125,6 +136,12 @@ static bool save_picture(struct results *results, const struct qb_capture_settin
         parts[i] = frame_image(frame, count == 2 ? (unsigned)(QB_CAPTURE_LEFT + i) : picture);
         if (settings->alpha && parts[i].format == QB_RASTER_RGBX8) {
             parts[i].format = QB_RASTER_RGBA8;
+        }
+        if (!qb_rect_empty(frame->crop) && !crop(&parts[i], frame->crop)) {
+            results_error(results, "cannot save %s: the area of --crop does not fit in its %dx%d pixels",
+                          strrchr(path, '/') + 1, parts[i].width, parts[i].height);
+            free(path);
+            return false;
         }
     }
     bool saved = qb_png_save(path, parts, count);

@@ -16,6 +16,7 @@ struct frame {
     unsigned sources; /* those that `data` holds */
     uint8_t *data;
     bool has_two_eyes;
+    struct qb_rect crop; /* the part to save; all if it is empty */
 };
 
 static inline size_t frame_size(const struct frame *frame)

@@ -11,12 +11,25 @@
 #include <string.h>
 
 #define OUTSIDE_A_RUN "shot works only inside quadbuf run with --capture or --expect"
+#define NOTHING_TO_CHECK "shot --check works only inside quadbuf run with --expect"
 
 struct shot_request {
     int32_t settle; /* milliseconds, or 0 */
+    int32_t within; /* milliseconds for --check, or 0 without it */
     uint32_t pictures;
+    struct qb_rect crop;
+    struct comparison_rules rules;
     char name[STEM_SIZE]; /* empty for one that the command has refused */
     struct window_wish wish;
+};
+
+_Static_assert(sizeof(struct shot_request) <= CALL_DATA_SIZE, "a shot is a call's data");
+
+/* In milliseconds. */
+enum {
+    DEFAULT_WITHIN = 5000,
+    RETRY_INTERVAL = 100,
+    STORED_AFTER = 500, /* how long a picture must have been still before --check lets --update store it */
 };
 
 /* One that the server is waiting to take. */
@@ -25,6 +38,8 @@ static struct shot {
     struct shot *next, **link;
     struct shot_request request;
     struct choice choice;
+    bool is_saving;
+    int64_t taken_at; /* qb_milliseconds() of its first try, or 0 */
 } * pending;
 
 void shot_report_refusal(void)
@@ -48,6 +63,11 @@ int command_shot(const struct request *request)
     }
     memset(&shot, 0, sizeof(shot));
     shot.wish = wish_of(request);
+    shot.within = !request->checks ? 0 : request->within ? request->within : DEFAULT_WITHIN;
+    shot.crop = request->crop.count > 0 ? request->crop.rects[request->crop.count - 1] : (struct qb_rect){0};
+    shot.rules = comparison_rules_of_shot(request);
+    shot.rules.crop_x = shot.crop.x;
+    shot.rules.crop_y = shot.crop.y;
     shot.settle = request->settings.capture.settle;
     shot.pictures = request->settings.capture.buffers;
     snprintf(shot.name, sizeof(shot.name), "%s", name);
@@ -55,8 +75,12 @@ int command_shot(const struct request *request)
     struct call_reply reply = call_address() ? call_make(call_address(), "shot", &shot, sizeof(shot))
                                              : (struct call_reply){STATUS_TROUBLE, .reason = OUTSIDE_A_RUN};
 
+    const char *verdict = (const char *)reply.data;
+
     if (reply.status == STATUS_TROUBLE) {
         qb_error("%s", reply.reason);
+    } else if (verdict[0]) {
+        qb_error("%.*s", CALL_DATA_SIZE, verdict);
     } else if (reply.reason[0]) {
         qb_error("cannot take the shot %s: %s", name, reply.reason);
     }
@@ -88,27 +112,101 @@ static struct window *choose(struct capture *capture, const struct idle_wait *wa
 }
 
 /* The quiet time counts from the request, since the input that the shot waits for may have had no effect yet. */
-static const struct window *await_picture(struct capture *capture, struct call *call, struct shot *shot)
+static bool is_due(struct capture *capture, struct shot *shot)
 {
-    int64_t earliest = qb_milliseconds() + shot->request.settle;
+    int64_t waited = qb_milliseconds() - shot->choice.began_at;
+    const struct window *window = choose(capture, &shot->wait);
+    bool is_held = window && window->client->steps.held;
 
-    while (!capture->is_stopping) {
-        if (!capture->is_closed && call_is_dropped(call)) {
-            results_error(&capture->results, "the shot %s was ended before it was taken", shot->request.name);
-            return NULL;
-        }
-        if (!capture->is_closed && !choice_update(capture, &shot->choice, call->reply.reason)) {
-            fail(capture, shot, call->reply.reason);
-            return NULL;
-        }
-        if (!capture->is_closed && idle_has_come(capture, &shot->wait) && qb_milliseconds() >= earliest) {
-            return choose(capture, &shot->wait);
-        }
-        capture_unlock(capture);
-        sleep_for(TICK);
-        capture_lock(capture);
+    /* With nothing to match, the picture that is meant is the one at which the program comes to rest. */
+    if (shot->request.within && capture->request->update) {
+        bool may_wait = waited < shot->request.within && !is_held;
+
+        shot->wait.interest.period = qb_max(shot->request.settle, may_wait ? STORED_AFTER : 0);
     }
-    return NULL;
+    return idle_has_come(capture, &shot->wait) && waited >= shot->wait.interest.period;
+}
+
+static void pause_unlocked(struct capture *capture, int milliseconds)
+{
+    capture_unlock(capture);
+    sleep_for(milliseconds);
+    capture_lock(capture);
+}
+
+static bool await_picture(struct capture *capture, struct call *call, struct shot *shot)
+{
+    for (; !capture->is_stopping; pause_unlocked(capture, TICK)) {
+        if (capture->is_closed) {
+            continue;
+        }
+        if (call_is_dropped(call)) {
+            results_error(&capture->results, "the shot %s was ended before it was taken", shot->request.name);
+            return false;
+        }
+        if (!choice_update(capture, &shot->choice, call->reply.reason)) {
+            fail(capture, shot, call->reply.reason);
+            return false;
+        }
+        if (is_due(capture, shot)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Unlocked. The comparison learns the rules of every shot, also of one that is not checked now. */
+static bool matches(struct capture *capture, const struct shot_request *request, unsigned pictures, char *verdicts)
+{
+    bool all_match = true;
+
+    verdicts[0] = '\0';
+    for (unsigned picture = 0; capture->check && picture < QB_PICTURE_ALL; picture++) {
+        char *name = formatted("%s-%s.png", request->name, qb_picture_names[picture]);
+        char *verdict = NULL;
+
+        if (pictures & 1U << picture && !capture->check(capture, name, &request->rules, &verdict) && request->within) {
+            qb_text_append(verdicts, CALL_DATA_SIZE, "%s%s", all_match ? "" : "; ", verdict);
+            all_match = false;
+        }
+        free(verdict);
+        free(name);
+    }
+    return all_match;
+}
+
+/* Gives whether it is worth another try. A held program's picture cannot change. */
+static bool take(struct capture *capture, struct call *call, struct shot *shot)
+{
+    const struct shot_request *request = &shot->request;
+    const struct window *window = choose(capture, &shot->wait);
+    struct frame frame = cache_copy(window);
+    bool is_held = window->client->steps.held;
+    unsigned pictures = pictures_choose(request->pictures, &frame, call->reply.reason);
+
+    frame.crop = request->crop;
+    choice_claim(&shot->choice, window);
+    shot->is_saving = true;
+    capture_unlock(capture);
+
+    bool saved = idle_save(capture, frame, request->pictures, request->name, call->reply.reason);
+
+    fail(capture, shot, call->reply.reason);
+    call->reply.status = saved && matches(capture, request, pictures, (char *)call->reply.data) ? 0 : STATUS_PICTURES;
+    capture_lock(capture);
+    shot->is_saving = false;
+    shot->taken_at = shot->taken_at ? shot->taken_at : qb_milliseconds();
+    return saved && call->reply.status != 0 && !is_held && qb_milliseconds() - shot->taken_at < request->within;
+}
+
+static bool is_valid(const struct shot_request *request)
+{
+    struct qb_rect crop = request->crop;
+
+    return memchr(request->name, '\0', sizeof(request->name)) && is_shot_name(request->name) && request->settle >= 0 &&
+           request->pictures != 0 && request->pictures >> (QB_PICTURE_ALL + 1) == 0 &&
+           (unsigned)request->rules.ignored.count <= QB_MAX_AREAS &&
+           (unsigned)(crop.x | crop.y | crop.width | crop.height) < 2 * QB_CAPTURE_MAX_SIDE;
 }
 
 static void serve(struct capture *capture, struct call *call)
@@ -116,10 +214,10 @@ static void serve(struct capture *capture, struct call *call)
     struct shot shot = {.wait.choose = choose};
     const struct shot_request *request = memcpy(&shot.request, call->request.data, sizeof(shot.request));
 
-    if (!capture->settings.directory || !memchr(request->name, '\0', sizeof(request->name)) ||
-        !is_shot_name(request->name) || request->settle < 0 || request->pictures == 0 ||
-        request->pictures >> (QB_PICTURE_ALL + 1) || !choice_init(&shot.choice, call, &request->wish)) {
-        call->reply = (struct call_reply){STATUS_TROUBLE, .reason = OUTSIDE_A_RUN};
+    if (!capture->settings.directory || !is_valid(request) || !choice_init(&shot.choice, call, &request->wish) ||
+        (request->within && !capture->check)) {
+        call->reply = (struct call_reply){.status = STATUS_TROUBLE};
+        snprintf(call->reply.reason, QB_REASON_SIZE, "%s", request->within ? NOTHING_TO_CHECK : OUTSIDE_A_RUN);
         if (capture->settings.directory) {
             remember_error("a shot was refused, for a wrong name or option");
             capture->results.errors++;
@@ -128,25 +226,14 @@ static void serve(struct capture *capture, struct call *call)
     }
     call->reply = (struct call_reply){STATUS_PICTURES, .reason = "the run ended first"};
     capture->took_shots = true;
-    shot.wait.interest = (struct interest){.pictures = request->pictures, request->settle};
+    shot.wait.interest = (struct interest){.pictures = request->pictures, request->settle, &request->rules.ignored};
     cache_add_interest(&shot.wait.interest);
     QB_LIST_PREPEND(&pending, &shot);
-
-    const struct window *window = await_picture(capture, call, &shot);
-    struct frame frame = window ? cache_copy(window) : (struct frame){0};
-
-    if (window) {
-        choice_claim(&shot.choice, window);
+    while (await_picture(capture, call, &shot) && take(capture, call, &shot)) {
+        pause_unlocked(capture, RETRY_INTERVAL);
     }
     QB_LIST_REMOVE(&shot);
     cache_remove_interest(capture, &shot.wait.interest);
-    if (window) {
-        capture_unlock(capture);
-        call->reply.status =
-            idle_save(capture, frame, request->pictures, request->name, call->reply.reason) ? 0 : STATUS_PICTURES;
-        fail(capture, &shot, call->reply.reason);
-        capture_lock(capture);
-    }
 }
 
 static void close_run(struct capture *capture, bool timed_out)
@@ -154,9 +241,9 @@ static void close_run(struct capture *capture, bool timed_out)
     for (const struct shot *shot = pending; shot; shot = shot->next) {
         char *waiter = formatted("the shot %s", shot->request.name);
 
-        if (timed_out) {
+        if (timed_out && !shot->taken_at && !shot->is_saving) {
             idle_explain(capture, &shot->wait, waiter);
-        } else {
+        } else if (!shot->taken_at && !shot->is_saving) {
             results_error(&capture->results, "the run ended before %s was taken", waiter);
         }
         free(waiter);

@@ -1,6 +1,8 @@
 #include "tests/cli/flat.h"
 #include "tests/cli/shell.h"
 
+#include <stdlib.h>
+
 /* Writes a script in which `act STEP...` has a running actor do those steps. */
 #define SCRIPT(lines)                                                                                                  \
     "cat >script <<'E'\n"                                                                                              \
@@ -71,6 +73,46 @@ START_TEST(only_a_plain_name_inside_a_run_is_taken)
 }
 END_TEST
 
+#define CHECKED "quadbuf run --expect g %s sh -c '%s'"
+
+START_TEST(a_check_tries_until_the_picture_matches)
+{
+    SHELL(path_format(CHECKED, "--update", "actor window=20x16 draw=1 draw=7 hang & quadbuf shot a --check").text, 0,
+          "*");
+    check_flat("g/a-screen.png", 20, 16, 7);
+    SHELL(
+        path_format(
+            CHECKED, "--capture o",
+            "actor window=20x16 draw=1 await=o/a-screen.png draw=7 hang & quadbuf shot a --check --within 600; echo $?")
+            .text,
+        0, "*quadbuf: 1 picture matches\n", "0\n");
+    SHELL(path_format(CHECKED, "", "actor window=20x16 draw=5 hang & quadbuf shot a --check --within .2; echo $?").text,
+          1, "quadbuf: a-screen.png: 320 of 320 pixels differ*", "1\n");
+    SHELL(path_format(CHECKED, "", "actor window=20x16 draw=5 hang & quadbuf shot a --check --tolerance 2").text, 0,
+          "quadbuf: 1 picture matches*\n");
+    SHELL("quadbuf run --capture o quadbuf shot a --check", 2, "quadbuf: shot --check works only inside *--expect\n*");
+}
+END_TEST
+
+/* The actor blinks in 4x3+5+6. */
+START_TEST(a_shot_has_its_own_crop_and_ignored_areas)
+{
+    static const char script[] =
+        "actor window=20x16 blink=9 & quadbuf shot a --check --crop 8x7+3+4 --ignore 4x3+5+6 --settle .1";
+
+    SHELL(path_format(CHECKED, "--update", script).text, 0, "*");
+    SHELL(path_format(CHECKED, "", script).text, 0, "quadbuf: 1 picture matches*\n");
+
+    struct qb_raster picture = read_picture("g/a-screen.png");
+
+    ck_assert(picture.width == 8 && picture.height == 7);
+    ck_assert(picture_channel(&picture, 1, 2, 2) == 9 && picture_channel(&picture, 6, 4, 2) == 9);
+    free(picture.data);
+    SHELL(path_format(CHECKED, "", "actor window=20x16 draw=9 hang & quadbuf shot a --crop 8x7+13+0").text, 1,
+          "quadbuf: cannot save a-screen.png: the area of --crop does not fit in its 20x16 pixels\n*");
+}
+END_TEST
+
 TEST_CASE(shot)
 {
     use_servers(tests);
@@ -78,5 +120,7 @@ TEST_CASE(shot)
     tcase_add_test(tests, a_shot_waits_for_a_visible_window_and_takes_the_largest);
     tcase_add_test(tests, expect_compares_the_shots_and_not_the_frames);
     tcase_add_test(tests, a_shot_that_fails_fails_the_run);
+    tcase_add_test(tests, a_check_tries_until_the_picture_matches);
+    tcase_add_test(tests, a_shot_has_its_own_crop_and_ignored_areas);
     tcase_add_test(tests, only_a_plain_name_inside_a_run_is_taken);
 }
