@@ -115,6 +115,19 @@ static bool fill(int connection, const struct qb_capture_frame *frame, const str
     return qb_message_send(connection, &filled, sizeof(filled), -1);
 }
 
+static bool send_dmabufs(int connection, const struct qb_capture_frame *frame, const struct qb_capture_reply *reply)
+{
+    const unsigned left = 1U << QB_CAPTURE_LEFT;
+    const unsigned right = 1U << QB_CAPTURE_RIGHT;
+
+    if (reply->sources & ~(frame->sources & (left | right)) || reply->buffer >= QB_MONITOR_BUFFERS ||
+        !frame->send_dmabuf) {
+        return refuse();
+    }
+    return (!(reply->sources & left) || frame->send_dmabuf(frame->data, 0, reply->buffer, connection)) &&
+           (!(reply->sources & right) || frame->send_dmabuf(frame->data, 1, reply->buffer, connection));
+}
+
 /* One request, on a connection of its own. On success `reply` is the closing one; on failure errno is set. */
 static bool exchange(const struct qb_capture_request *request, const struct qb_capture_frame *frame,
                      struct qb_capture_reply *reply)
@@ -130,7 +143,8 @@ static bool exchange(const struct qb_capture_request *request, const struct qb_c
         int shared = -1;
 
         valid = qb_message_receive(connection, reply, sizeof(*reply), &shared) &&
-                (!reply->sources || fill(connection, frame, reply, shared));
+                (!reply->sources || (reply->flags & QB_REPLY_DMABUF ? send_dmabufs(connection, frame, reply)
+                                                                    : fill(connection, frame, reply, shared)));
         goes_on = valid && reply->sources;
         if (shared >= 0) {
             close(shared);

@@ -9,6 +9,8 @@ struct qb_capture_frame {
     /* Writes the whole of one source at the size above, top row first. False when memory runs out. */
     bool (*read)(void *data, enum qb_capture_source source, uint8_t *target, ptrdiff_t stride);
     void *data;
+    /* Draws an eye into its dma-buf `buffer`, and sends the layout, with the descriptor if that has worked. */
+    bool (*send_dmabuf)(void *data, int eye, uint32_t buffer, int connection);
     bool has_two_eyes; /* false if the picture is to be shown as mono */
 };
 

@@ -78,7 +78,8 @@ struct qb_capture_request {
 };
 
 enum qb_reply_flag {
-    QB_REPLY_LAST = 1, /* this is the frame of --exit-after */
+    QB_REPLY_LAST = 1,   /* this is the frame of --exit-after */
+    QB_REPLY_DMABUF = 2, /* no memory comes: each of the eyes in `sources` is wanted in the window's dma-buf `buffer` */
 };
 
 struct qb_capture_reply {
