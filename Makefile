@@ -125,10 +125,14 @@ EGL_OBJECTS := $(call objects,egl/*.c) $(WAYLAND_OBJECTS)
 PRELOAD_OBJECTS := $(call objects,preload/*.c preload/*/*.c)
 CHECK_OBJECTS := $(call objects,cli/check/*.c)
 
+# LD_PRELOAD names the library by $PLATFORM, which glibc's loader replaces by one of these. See find_preload in cli/run/layer.c.
+MACHINE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)))
+PLATFORMS := $(if $(filter x86_64,$(MACHINE)),x86_64 haswell xeon_phi i686,$(filter aarch64,$(MACHINE)))
+
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so lib/quadbuf/libEGL_quadbuf_passthrough.so.0 \
            $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
-           lib/quadbuf/libquadbuf-preload.so lib/quadbuf/quadbuf-check
+           lib/quadbuf/libquadbuf-preload.so $(PLATFORMS:%=lib/quadbuf/%/libquadbuf-preload.so) lib/quadbuf/quadbuf-check
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -151,6 +155,11 @@ $(LIB)/quadbuf-check: $(CHECK_OBJECTS) $(OBJ)/protocols.a $(CORE)
 $(LIB)/libquadbuf-preload.so $(PRELOAD_OBJECTS): override CFLAGS := $(filter-out -fsanitize=%,$(CFLAGS))
 $(LIB)/libquadbuf-preload.so: $(PRELOAD_OBJECTS) $(wildcard preload/exports.map)
 	$(LINK) -shared -Wl,-z,nodelete,-z,defs $(patsubst %,-Xlinker --version-script=%,$(filter %.map,$^)) -ldl -lm
+$(LIB)/%/libquadbuf-preload.so: | $(LIB)/libquadbuf-preload.so
+	$(call step,LN) ln -sf ../$(@F) $@
+# An empty library, which takes no 32-bit packages to build.
+$(LIB)/i686/libquadbuf-preload.so: | packages
+	$(call step,LD) $(CC) -m32 -nostdlib -shared -s -Wl,-z,noexecstack,-z,relro,-z,now -o $@ -x c /dev/null
 # Weston loads this, and has no sanitizer's runtime.
 $(LIB)/weston-seat.so: cli/weston_seat/seat.c | packages
 	$(call step,CC) $(CC) $(LANGUAGE) $(CPPFLAGS) $(CODE) $(filter-out -fsanitize=%,$(CFLAGS) $(LDFLAGS)) -shared -o $@ $< -ldl

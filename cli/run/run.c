@@ -32,6 +32,7 @@ static int prepare(struct run *run)
     layer_select(&run->layer, set_variable);
     layer_pass_options(request, qb_layer_options, set_variable);
     layer_preload(&run->layer, request, set_variable);
+    layer_share_clock(&run->layer, set_variable);
     /* An outer run will hear of no use inside this one, and this one says all that there is to say. */
     qb_notify(QB_NOTIFY_USED);
 
