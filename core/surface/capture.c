@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool capture_depth(struct qb_surface *surface, bool stencil, uint8_t *target, ptrdiff_t stride)
 {
@@ -89,6 +90,26 @@ static bool read_source(void *data, enum qb_capture_source source, uint8_t *targ
     return done;
 }
 
+static bool send_dmabuf(void *data, int eye, uint32_t buffer, int connection)
+{
+    _Static_assert((int)QB_MONITOR_BUFFERS <= (int)QB_EXPORT_SLOTS, "each of the monitor's buffers needs a slot");
+    const struct reading *reading = data;
+    struct qb_surface *surface = reading->surface;
+    struct qb_dmabuf_layout layout = {0};
+
+    qb_surface_lock(surface);
+    int fd = qb_extent_equal(reading->size, (struct qb_extent){surface->width, surface->height})
+                 ? qb_surface_export_eye(surface, eye, (int)buffer, &layout)
+                 : -1;
+    qb_surface_unlock(surface);
+    bool sent = qb_message_send(connection, &layout, sizeof(layout), fd);
+
+    if (fd >= 0) {
+        close(fd);
+    }
+    return sent;
+}
+
 void qb_surface_capture(struct qb_surface *surface, bool is_frame)
 {
     if (!qb_capture_active() || surface->kind == QB_SURFACE_PIXMAP) {
@@ -96,7 +117,8 @@ void qb_surface_capture(struct qb_surface *surface, bool is_frame)
     }
     qb_surface_lock(surface);
     struct reading reading = {surface, {surface->width, surface->height}};
-    struct qb_capture_frame frame = {surface->width, surface->height, .read = read_source, &reading};
+    struct qb_capture_frame frame = {surface->width, surface->height, .read = read_source, .data = &reading,
+                                     .send_dmabuf = send_dmabuf};
 
     for (unsigned source = 0; source < QB_CAPTURE_SOURCE_COUNT; source++) {
         frame.sources |= has_source(surface, &qb_sources[source]) ? 1U << source : 0;
