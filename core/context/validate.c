@@ -102,7 +102,6 @@ void qb_context_note_drawing(struct qb_context *context, unsigned set)
     struct qb_surface *surface = context->draw;
 
     context->drawn |= set;
-    surface->drawn_buffers |= set;
     surface->drawn_since_swap |= set;
     qb_surface_advance_frame(surface, set & QB_SET_FRONT ? QB_FRAME_FRONT_DRAWN : QB_FRAME_DRAWN);
 }

@@ -13,8 +13,6 @@ static GLenum byte_type(const struct qb_image *image)
     return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
 }
 
-enum { EXPORTS_AT_ONCE = 1 };
-
 static bool can_be_shared(const struct qb_image_shape *shape)
 {
     return qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
@@ -116,9 +114,8 @@ static bool allocate_portable(struct qb_image *image, struct qb_home home)
     if (qb_image_is_blue_first(&image->shape) && allocate_blue_first(image)) {
         return true;
     }
-    if (can_be_shared(&image->shape) &&
-        (EXPORTS_AT_ONCE || qb_renderer_get()->software || home.meta == qb_meta_global() ||
-         !qb_meta_start(home.meta, home.member) || home.meta->is_es)) {
+    if (can_be_shared(&image->shape) && (qb_renderer_get()->software || home.meta == qb_meta_global() ||
+                                         !qb_meta_start(home.meta, home.member) || home.meta->is_es)) {
         if (allocate_renderbuffer(image, qb_meta_global()) && qb_image_export(image)) {
             return true;
         }

@@ -106,6 +106,29 @@ static void check_every_buffer(void)
     EXPECT_NO_ERROR();
 }
 
+/* An export can cost a GPU's image its compression. zink counts as a GPU. */
+static void check_exports(void)
+{
+    use_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
+    const int *exports = dlsym(dlopen(driver_path().text, RTLD_LAZY | RTLD_NOLOAD), "strict_driver_exports");
+
+    ck_assert(exports && strstr((const char *)glGetString(GL_RENDERER), "zink"));
+    for (int frame = 0; frame < 3; frame++) {
+        paint(buffer_colors[frame]);
+        swap();
+        EXPECT_SHOWN(current.drawable, PATCH, buffer_colors[frame]);
+    }
+    paint(RED);
+    EXPECT_EQUAL(*exports, 0);
+
+    make_current(another_context((struct context_spec){.api = API_COMPAT}), current.drawable);
+    ck_assert_int_gt(*exports, 0);
+    EXPECT_PAINTED(RED);
+    clear_rect(PATCH, GREEN);
+    make_current(current.context, current.drawable);
+    EXPECT_COLOR(PATCH, GREEN);
+}
+
 static const struct {
     const char *rule, *storage, *gallium_driver;
     void (*check)(void);
@@ -114,6 +137,7 @@ static const struct {
     {"STRICT_ATTACHMENTS=4", "auto", "llvmpipe", check_every_buffer},
     {"STRICT_ATTACHMENTS=1", "portable", "llvmpipe", check_every_buffer},
     {"STRICT_ATTACHMENTS=4", "portable", "zink", check_every_buffer},
+    {"STRICT_APIS=1", "portable", "zink", check_exports},
 };
 
 /* A process loads its driver once, so each row has one of its own, which runs this test alone. */
