@@ -140,9 +140,11 @@ static bool is_blend(const struct qb_raster *image, const struct qb_raster *othe
         }
     }
     int contrast = ends[1] - ends[0], slack = qb_max(tolerance, contrast / FLAT_PART);
+    int depth = qb_min(value - ends[0], ends[1] - value);
+    /* A pixel that is nearly one of the sides may be mere shading, on an edge that is not smoothed. */
+    int allowed = depth > slack ? (contrast - slack) / 2 : slack;
 
-    if (value - ends[0] <= slack || ends[1] - value <= slack || 2 * abs(changed - value) >= contrast - slack ||
-        changed < ends[0] - slack || changed > ends[1] + slack) {
+    if (depth == 0 || abs(changed - value) > allowed || changed < ends[0] - slack || changed > ends[1] + slack) {
         return false;
     }
     for (size_t i = 0; i < QB_COUNT(sides); i++) {
