@@ -49,7 +49,7 @@ struct glx_drawable {
     int references;          /* one for the server's table, and one for each use */
     _Atomic uint64_t serial; /* tells it from an earlier drawable with its XID; 0 while it is not in the table */
     struct glx_display *_Atomic creator; /* NULL for a bare window, and once it is destroyed */
-    struct qb_counters timed_swap;       /* as of the last glXSwapBuffersMscOML */
+    struct qb_swap_time timed_swap;      /* the last glXSwapBuffersMscOML; no `ust` if it was left to the server */
 
     /*
      * Guarded by glx_lock. Replacing or destroying a presenter talks to the server, so no lock can cover it. The thread

@@ -8,6 +8,7 @@
 #include "core/swapchain/x11/connection.h"
 #include "glx/present.h"
 
+#include <poll.h>
 #include <xcb/randr.h>
 
 /* ---- How fast a window's refresh count grows ---- */
@@ -190,31 +191,66 @@ static Bool get_sync_values(Display *x_display, GLXDrawable id, int64_t *ust, in
     return wait_for_msc(x_display, id, 0, 0, 0, ust, msc, sbc);
 }
 
-static struct qb_counters last_timed_swap(const struct glx_drawable *drawable)
+static struct qb_swap_time last_timed_swap(const struct glx_drawable *drawable)
 {
     glx_lock();
-    struct qb_counters counters = drawable->timed_swap;
+    struct qb_swap_time swap = drawable->timed_swap;
     glx_unlock();
-    return counters;
+    return swap;
 }
 
-/* A swap is complete when its call returns, so only another thread's can still be waited for. */
+/* A target of 0 stands for all swaps so far. The time is that of the last one, if it was timed. */
 static Bool wait_for_sbc(Display *x_display, GLXDrawable id, int64_t target, int64_t *ust, int64_t *msc, int64_t *sbc)
 {
+    enum { LOOKS_FOR_EACH_REFRESH = 4 };
     struct glx_drawable *drawable = find(x_display, id);
     struct qb_counters counters = {0};
     bool known = target >= 0 && reach(drawable, 0, &counters);
 
-    while (known && counters.sbc < target) {
-        known = reach(drawable, counters.msc + 1, &counters);
+    target = target ? target : counters.swaps_sent;
+    for (unsigned look = 0; known && counters.sbc < target; look++) {
+        /* A simulated display, as Xvfb's, may complete a swap a millisecond after it has reported that refresh. */
+        bool looks_again = look % LOOKS_FOR_EACH_REFRESH > 0 && counters.swaps_sent > counters.sbc;
+
+        if (looks_again) {
+            poll(NULL, 0, 1);
+        }
+        known = reach(drawable, looks_again ? 0 : counters.msc + 1, &counters);
     }
     if (known) {
-        struct qb_counters timed = last_timed_swap(drawable);
+        struct qb_swap_time last =
+            counters.scheduled.sbc == counters.sbc ? counters.scheduled : last_timed_swap(drawable);
 
-        counters = timed.sbc > 0 && timed.sbc == counters.sbc ? timed : counters;
+        if (last.ust > 0 && last.sbc == counters.sbc) {
+            counters.ust = last.ust;
+            counters.msc = last.msc;
+        }
     }
     glx_drawable_unref(drawable);
     return give_counters(known, counters, ust, msc, sbc);
+}
+
+/* Leaves the next swap to the server, or where that cannot be done, waits until it is due. */
+static bool schedule_swap(struct glx_drawable *drawable, struct schedule when, struct qb_swap_time *planned)
+{
+    struct qb_swap_time previous = last_timed_swap(drawable);
+    struct qb_counters now = {0};
+
+    if (!reach(drawable, 0, &now)) {
+        return false;
+    }
+    /* Swaps keep their order, and one refresh satisfies one swap at most. */
+    bool follows = previous.sbc > 0 && previous.msc >= now.msc && previous.msc < INT64_MAX;
+    int64_t due = due_msc(when, follows ? previous.msc : now.msc);
+
+    planned->msc = follows && due == previous.msc ? due + 1 : due;
+    if (qb_swapchain_schedule(drawable->surface->swapchain, planned->msc)) {
+        return true;
+    }
+    bool reached = planned->msc == now.msc || reach(drawable, planned->msc, &now);
+
+    *planned = (struct qb_swap_time){.ust = now.ust, .msc = now.msc};
+    return reached;
 }
 
 /* Gives the swap's number, or -1. */
@@ -222,26 +258,23 @@ static int64_t swap_window(struct glx_drawable *drawable, struct glx_display *di
 {
     /* As on Mesa, three zeros ask for an ordinary swap. */
     bool is_timed = when.target || when.divisor || when.remainder;
-    struct qb_counters due = {0};
+    struct qb_swap_time swap = {0};
     struct qb_counters after = {0};
 
-    if (is_timed) {
-        struct qb_counters previous = last_timed_swap(drawable);
-
-        /* One refresh satisfies one swap at most. */
-        if (!wait_until(drawable, when, &due) ||
-            (previous.sbc > 0 && due.msc == previous.msc && !reach(drawable, due.msc + 1, &due))) {
-            return -1;
-        }
+    glx_drawable_prepare(drawable, display, NULL); /* it is this Display's presenter that keeps the schedule */
+    if (is_timed && !schedule_swap(drawable, when, &swap)) {
+        return -1;
     }
     glx_drawable_present(drawable, display, NULL, is_timed ? 0 : qb_swap_interval(drawable->interval));
     if (!reach(drawable, 0, &after)) {
         return -1;
     }
+    swap = is_timed ? swap : (struct qb_swap_time){.ust = after.ust, .msc = after.msc};
+    swap.sbc = after.swaps_sent;
     glx_lock();
-    drawable->timed_swap = is_timed ? (struct qb_counters){.ust = due.ust, .msc = due.msc, .sbc = after.sbc} : after;
+    drawable->timed_swap = swap;
     glx_unlock();
-    return after.sbc;
+    return swap.sbc;
 }
 
 static int64_t swap_buffers_msc(Display *x_display, GLXDrawable id, int64_t target, int64_t divisor, int64_t remainder)

@@ -1,5 +1,8 @@
 /* GLX_OML_sync_control, GLX_SGI_video_sync and vblank_mode. A loaded machine is late, so only earliness fails. */
 #include "tests/glx/scene.h"
+#include "tests/glx/server.h"
+
+#include <signal.h>
 
 #define SYNC_VALUES GLX_FUNCTION(PFNGLXGETSYNCVALUESOMLPROC, "glXGetSyncValuesOML")
 #define MSC_RATE GLX_FUNCTION(PFNGLXGETMSCRATEOMLPROC, "glXGetMscRateOML")
@@ -68,6 +71,49 @@ START_TEST(a_timed_swap_shows_its_frame_no_earlier_than_asked_and_is_counted)
     ck_assert(WAIT_FOR_SBC(scene.display, scene.window, 0, OUTPUTS(done)));
     ck_assert(done.sbc == 3 && done.msc > before.msc);
     ck_assert_int_eq(SWAP_AT(scene.display, scene.window, 0, 0, 0), 4);
+    scene_close(&scene);
+}
+END_TEST
+
+/* The refresh is a day away, so a call that waited for it would end the test. Xvfb always counts refreshes. */
+START_TEST(a_timed_swap_returns_before_its_refresh)
+{
+    enum { DAY = 60 * 60 * 60 * 24 };
+    struct test_server server = test_server_start(WORDS("Xvfb", "-screen", "0", "320x240x24"));
+    struct scene scene = scene_open(connect_to(server.name), DOUBLE_BUFFERED);
+
+    require_frame(scene.display, scene.window, RED);
+    struct counters before = counters_of(&scene);
+
+    for (int swap = 2; swap <= 3; swap++) {
+        clear_to(GREEN);
+        ck_assert_int_eq(SWAP_AT(scene.display, scene.window, before.msc + DAY, 0, 0), swap);
+    }
+    ck_assert(WAIT_FOR_MSC(scene.display, scene.window, before.msc + 3, 0, 0, OUTPUTS(before)));
+    ck_assert_int_eq(before.sbc, 1);
+    ck_assert_uint_eq(shown_pixel(scene.display, scene.window, 1, 1), RED);
+    scene_close(&scene);
+    test_server_stop(&server, SIGTERM);
+}
+END_TEST
+
+START_TEST(queued_swaps_each_take_a_refresh_with_the_remainder)
+{
+    enum { DIVISOR = 4, SWAPS = 3 };
+    static const uint32_t colors[SWAPS] = {RED, GREEN, BLUE};
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+    struct counters before = counters_of(&scene);
+    struct counters done = {0};
+
+    for (int i = 0; i < SWAPS; i++) {
+        clear_to(colors[i]);
+        ck_assert_int_eq(SWAP_AT(scene.display, scene.window, 0, DIVISOR, before.msc % DIVISOR), i + 1);
+    }
+    clear_to(YELLOW);
+    ck_assert(WAIT_FOR_SBC(scene.display, scene.window, 0, OUTPUTS(done)));
+    ck_assert_int_eq(done.sbc, SWAPS);
+    ck_assert_int_ge(done.msc, before.msc + (int64_t)SWAPS * DIVISOR);
+    require_shown(scene.display, scene.window, BLUE);
     scene_close(&scene);
 }
 END_TEST
@@ -153,6 +199,8 @@ TEST_CASE(timing)
 {
     tcase_add_test(tests, the_refresh_count_grows_at_the_reported_rate_on_the_monotonic_clock);
     tcase_add_test(tests, a_timed_swap_shows_its_frame_no_earlier_than_asked_and_is_counted);
+    tcase_add_test(tests, a_timed_swap_returns_before_its_refresh);
+    tcase_add_test(tests, queued_swaps_each_take_a_refresh_with_the_remainder);
     tcase_add_test(tests, a_divisor_waits_for_the_next_count_with_that_remainder);
     tcase_add_test(tests, wrong_requests_fail_without_an_x_error_and_swap_nothing);
     tcase_add_loop_test(tests, vblank_mode_overrides_the_swap_interval, 0, QB_COUNT(vblank_modes));
