@@ -5,7 +5,7 @@
 
 /* What the launcher must know of the servers. Plain data, so that the supervisor can send it. */
 struct headless_addresses {
-    char of[SERVER_COUNT][SERVER_ADDRESS_SIZE]; /* empty for a server that was not asked for */
+    char x11[SERVER_ADDRESS_SIZE]; /* the display's name, or empty */
 };
 
 /*

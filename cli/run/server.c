@@ -35,6 +35,18 @@ bool server_write_file(const struct server *server, const char *name, const char
     return file && fclose(file) == 0 && written;
 }
 
+struct server_word server_ask(const char *command)
+{
+    struct server_word answer = {""};
+    FILE *output = popen(command, "re"); /* NOLINT(cert-env33-c) */
+
+    if (output) {
+        answer.text[fread(answer.text, 1, sizeof(answer.text) - 1, output)] = '\0';
+        pclose(output);
+    }
+    return answer;
+}
+
 static struct server_word log_path(const struct server *server)
 {
     return server_word("%s/%s.log", server->directory, server->ops->program);
@@ -52,13 +64,16 @@ static void reset_signals(void)
     sigprocmask(SIG_SETMASK, &none, NULL);
 }
 
-bool server_spawn(struct server *server, const char *const *arguments, int inherited)
+bool server_spawn(struct server *server, const char *const *arguments, const char *const *environment, int inherited)
 {
     pid_t pid = fork_bound(SIGTERM);
 
     if (pid == 0) {
         setpgid(0, 0);
         reset_signals();
+        for (; *environment; environment++) {
+            putenv((char *)*environment);
+        }
         if (inherited >= 0) {
             fcntl(inherited, F_SETFD, 0);
         }
@@ -106,7 +121,7 @@ bool server_died(struct server *server)
     }
     server->pid = 0;
     if (WIFEXITED(status) && WEXITSTATUS(status) == STATUS_NOT_FOUND) {
-        qb_error("--headless needs %s, which is not installed (package %s)", server->ops->program,
+        qb_error("%s needs %s, which is not installed (package %s)", server->ops->option, server->ops->program,
                  server->ops->package);
         return true;
     }

@@ -1,11 +1,11 @@
-/* One private server's process. The supervisor calls all but `select` and `hide`, which the launcher calls. */
+/* The process of one private server, or of its window manager. */
 #pragma once
 
 #include "cli/request.h"
 
 #include <sys/types.h>
 
-enum { SERVER_ADDRESS_SIZE = 32, SERVER_WORD_SIZE = 128 };
+enum { SERVER_ADDRESS_SIZE = 32, SERVER_WORD_SIZE = 160 };
 
 /* A short string that is returned by value: an argument, or the path of a file in the run's folder. */
 struct server_word {
@@ -15,14 +15,16 @@ struct server_word {
 struct server {
     const struct server_ops *ops;
     const char *directory; /* private to this user, and removed afterwards */
-    struct qb_extent size;
-    pid_t pid;    /* 0 when it is not running */
+    struct qb_extent size; /* of the screen, in pixels */
+    int scale;
+    bool paused, deterministic; /* the run's options */
+    pid_t pid;                  /* 0 when it is not running */
     int ready_fd; /* becomes readable when the server is ready; -1 if it has to be asked again and again */
     char address[SERVER_ADDRESS_SIZE]; /* empty until it is ready */
 };
 
 struct server_ops {
-    const char *program, *package;
+    const char *program, *package, *option; /* the last is what needs it */
     int stop_signal;
 
     /* Prepares files and calls server_spawn. False with errno set on failure. */
@@ -31,25 +33,23 @@ struct server_ops {
     /* Fills in the address if clients can connect now. */
     void (*probe)(struct server *server);
 
-    /* Points this process's children at the server. */
-    void (*select)(const char *directory, const char *address);
-
-    /* Keeps them from the user's own display of this kind. One that an outer run made stays usable. */
-    void (*hide)(const char *directory);
-
     /* Removes what it has left outside the run's folder, once it has ended. May be NULL. */
     void (*clear)(void);
 };
-
-extern const struct server_ops xvfb_ops, weston_ops;
 
 struct server_word server_word(const char *format, ...) QB_PRINTF(1);
 
 /* Makes a file in the run's folder. False with errno set on failure. */
 bool server_write_file(const struct server *server, const char *name, const char *text);
 
-/* Starts `arguments` with its output in a log. `inherited` is a descriptor that it keeps, or -1. */
-bool server_spawn(struct server *server, const char *const *arguments, int inherited);
+/* The start of what a constant shell command prints. Empty if it fails. */
+struct server_word server_ask(const char *command);
+
+/*
+ * Starts `arguments` with its output in a log, and with the NAME=value entries of `environment`. Both lists end with
+ * NULL. `inherited` is a descriptor that it keeps, or -1.
+ */
+bool server_spawn(struct server *server, const char *const *arguments, const char *const *environment, int inherited);
 
 /* Whether it has ended by itself. The first time, reports that with the end of its log. */
 bool server_died(struct server *server);

@@ -1,22 +1,20 @@
+#include "cli/run/weston.h"
+
 #include "cli/run/layer.h"
-#include "cli/run/server.h"
 #include "cli/support.h"
+#include "cli/weston_seat/protocol.h"
 
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/un.h>
 #include <unistd.h>
-
-#define PRIVATE_MARKER "QUADBUF_INTERNAL_WAYLAND"
-#define SOCKET_NAME "wayland-quadbuf"
 
 /* The version that brought --renderer, and short names for back ends. */
 enum { NEW_SPELLING_VERSION = 12 };
 
-/* A screenshot should show the program alone, on black, from its first frame on. */
+/* A screenshot should show the program alone, on black, from its first frame on. Keys are the program's alone. */
 static const char configuration[] = "[shell]\n"
                                     "background-color=0xff000000\n"
                                     "panel-position=none\n"
@@ -24,21 +22,12 @@ static const char configuration[] = "[shell]\n"
                                     "animation=none\n"
                                     "startup-animation=none\n"
                                     "close-animation=none\n"
+                                    "binding-modifier=none\n"
+                                    "allow-zap=false\n"
+                                    "[keyboard]\n"
+                                    "repeat-rate=0\n"
                                     "[input-method]\n"
                                     "path=\n";
-
-/* The major version, or 0. */
-static long weston_version(void)
-{
-    char text[64] = "";
-    FILE *answer = popen("weston --version 2>/dev/null", "re"); /* NOLINT(cert-env33-c): a constant command */
-    bool answered = answer && fgets(text, sizeof(text), answer);
-
-    if (answer) {
-        pclose(answer);
-    }
-    return answered ? strtol(text + strcspn(text, "0123456789"), NULL, 10) : 0;
-}
 
 /* NULL if Weston could not load the module: it takes a comma as the end of a name. */
 static char *seat_option(void)
@@ -50,55 +39,89 @@ static char *seat_option(void)
     return option;
 }
 
-static bool start_weston(struct server *server)
+/* `module` is an option, or NULL. */
+static bool spawn_weston(struct server *server, const char *socket_name, int scale, const char *module)
 {
-    bool new_spelling = weston_version() >= NEW_SPELLING_VERSION;
-    struct server_word config = server_word("--config=%s/weston.ini", server->directory);
-    struct server_word width = server_word("--width=%d", server->size.width);
-    struct server_word height = server_word("--height=%d", server->size.height);
-    char *seat = seat_option();
+    struct server_word version = server_ask("weston --version 2>/dev/null");
+    bool new_spelling = strtol(version.text + strcspn(version.text, "0123456789"), NULL, 10) >= NEW_SPELLING_VERSION;
+    struct server_word words[] = {
+        server_word("--socket=%s", socket_name),
+        server_word("--config=%s/weston.ini", server->directory),
+        server_word("--width=%d", server->size.width / scale),
+        server_word("--height=%d", server->size.height / scale),
+        server_word("--scale=%d", scale),
+    };
     const char *arguments[] = {"weston",
                                new_spelling ? "--backend=headless" : "--backend=headless-backend.so",
                                new_spelling ? "--renderer=pixman" : "--use-pixman",
-                               ("--socket=" SOCKET_NAME),
                                "--idle-time=0",
                                "--debug", /* lets clients take screenshots */
-                               config.text,
-                               width.text,
-                               height.text,
-                               seat,
+                               words[0].text,
+                               words[1].text,
+                               words[2].text,
+                               words[3].text,
+                               words[4].text,
+                               module,
                                NULL};
+    /* A held program could not ask for devices that came later. */
+    const char *environment[] = {server->paused ? SEAT_DEVICES_VARIABLE "=1" : NULL, NULL};
 
     setenv("XDG_RUNTIME_DIR", server->directory, true);
     unsetenv("WAYLAND_SOCKET");
-    bool started = server_write_file(server, "weston.ini", configuration) && server_spawn(server, arguments, -1);
+    return server_write_file(server, "weston.ini", configuration) && server_spawn(server, arguments, environment, -1);
+}
+
+static void probe_socket(struct server *server, const char *name)
+{
+    int fd = screen_connect_socket(server->directory, name, SOCK_STREAM);
+
+    if (fd >= 0) {
+        snprintf(server->address, sizeof(server->address), "%s", name);
+        close(fd);
+    }
+}
+
+static bool start_weston(struct server *server)
+{
+    char *seat = seat_option();
+    bool started = screen_record_create(SERVER_WAYLAND, server->directory, server->size, server->scale) &&
+                   spawn_weston(server, SCREEN_WAYLAND_SOCKET, server->scale, seat);
+
     free(seat);
     return started;
 }
 
 static void probe_weston(struct server *server)
 {
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-
-    snprintf(address.sun_path, sizeof(address.sun_path), "%s/" SOCKET_NAME, server->directory);
-    if (fd >= 0 && connect(fd, (struct sockaddr *)&address, sizeof(address)) == 0) {
-        snprintf(server->address, sizeof(server->address), SOCKET_NAME);
-    }
-    close(fd);
+    probe_socket(server, SCREEN_WAYLAND_SOCKET);
 }
 
-static void select_weston(const char *directory, const char *address)
+/* It has no seat, whose focus and keymap would disturb XTEST. */
+static bool start_host(struct server *server)
+{
+    return spawn_weston(server, WESTON_HOST_SOCKET, 1, NULL);
+}
+
+static void probe_host(struct server *server)
+{
+    probe_socket(server, WESTON_HOST_SOCKET);
+}
+
+const struct server_ops weston_ops = {"weston", "weston", "--headless", SIGTERM, start_weston, .probe = probe_weston};
+const struct server_ops weston_host_ops = {"weston", "weston",   "--headless without Xvfb",
+                                           SIGTERM,  start_host, .probe = probe_host};
+
+void weston_select(const char *directory)
 {
     setenv("XDG_RUNTIME_DIR", directory, true);
-    setenv(PRIVATE_MARKER, directory, true);
-    setenv("WAYLAND_DISPLAY", address, true);
+    setenv(SCREEN_WAYLAND_VARIABLE, directory, true);
+    setenv("WAYLAND_DISPLAY", SCREEN_WAYLAND_SOCKET, true);
     unsetenv("WAYLAND_SOCKET");
 }
 
-static void hide_wayland(const char *directory)
+void weston_hide_others(const char *directory)
 {
-    if (!server_is_private("XDG_RUNTIME_DIR", PRIVATE_MARKER)) {
+    if (!server_is_private("XDG_RUNTIME_DIR", SCREEN_WAYLAND_VARIABLE)) {
         unsetenv("WAYLAND_DISPLAY");
         unsetenv("WAYLAND_SOCKET");
         /* Without WAYLAND_DISPLAY, clients try wayland-0 in this folder. */
@@ -106,6 +129,3 @@ static void hide_wayland(const char *directory)
         server_prefer("x11", (const char *[]){"wayland", "wayland-egl", NULL});
     }
 }
-
-const struct server_ops weston_ops = {
-    "weston", "weston", SIGTERM, start_weston, probe_weston, select_weston, .hide = hide_wayland};
