@@ -57,7 +57,8 @@ HEADER_PACKAGES := libdrm gbm
 CORE_PACKAGES := libcjson xcb xcb-shm xcb-present xcb-dri3 xcb-xfixes xcb-randr
 GLX_PACKAGES := x11 x11-xcb xcb xcb-glx xcb-randr
 EGL_PACKAGES := x11 x11-xcb xcb xcb-dri3 wayland-client
-CLI_PACKAGES := libpng zlib xau
+CLI_PACKAGES := libpng zlib xau xcb xcb-xtest xkbcommon wayland-client
+SEAT_PACKAGES := wayland-server xkbcommon
 INFO_PACKAGES := gl egl x11 wayland-client wayland-egl
 LAYER_PACKAGES := $(sort $(CORE_PACKAGES) $(GLX_PACKAGES) $(EGL_PACKAGES) $(CLI_PACKAGES))
 CLIENT_PACKAGES := gl egl x11 x11-xcb xcb wayland-client wayland-egl libpng
@@ -124,6 +125,7 @@ GLX_OBJECTS := $(call objects,glx/*.c glx/*/*.c)
 EGL_OBJECTS := $(call objects,egl/*.c) $(WAYLAND_OBJECTS)
 PRELOAD_OBJECTS := $(call objects,preload/*.c preload/*/*.c)
 CHECK_OBJECTS := $(call objects,cli/check/*.c)
+MODULE_OBJECTS := $(call objects,cli/weston_seat/*.c cli/x_clock/*.c)
 
 # LD_PRELOAD names the library by $PLATFORM, which glibc's loader replaces by one of these. See find_preload in cli/run/layer.c.
 MACHINE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)))
@@ -132,7 +134,8 @@ PLATFORMS := $(if $(filter x86_64,$(MACHINE)),x86_64 haswell xeon_phi i686,$(fil
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json \
            lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so lib/quadbuf/libEGL_quadbuf_passthrough.so.0 \
            $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
-           lib/quadbuf/libquadbuf-preload.so $(PLATFORMS:%=lib/quadbuf/%/libquadbuf-preload.so) lib/quadbuf/quadbuf-check
+           lib/quadbuf/libquadbuf-preload.so $(PLATFORMS:%=lib/quadbuf/%/libquadbuf-preload.so) lib/quadbuf/quadbuf-check \
+           lib/quadbuf/x-clock.so
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -160,9 +163,13 @@ $(LIB)/%/libquadbuf-preload.so: | $(LIB)/libquadbuf-preload.so
 # An empty library, which takes no 32-bit packages to build.
 $(LIB)/i686/libquadbuf-preload.so: | packages
 	$(call step,LD) $(CC) -m32 -nostdlib -shared -s -Wl,-z,noexecstack,-z,relro,-z,now -o $@ -x c /dev/null
-# Weston loads this, and has no sanitizer's runtime.
-$(LIB)/weston-seat.so: cli/weston_seat/seat.c | packages
-	$(call step,CC) $(CC) $(LANGUAGE) $(CPPFLAGS) $(CODE) $(filter-out -fsanitize=%,$(CFLAGS) $(LDFLAGS)) -shared -o $@ $< -ldl
+# The private servers load these, and have no sanitizer's runtime.
+$(LIB)/weston-seat.so $(LIB)/x-clock.so $(MODULE_OBJECTS): override CFLAGS := $(filter-out -fsanitize=%,$(CFLAGS))
+$(LIB)/weston-seat.so $(LIB)/x-clock.so: override LDFLAGS := $(filter-out -fsanitize=%,$(LDFLAGS))
+$(LIB)/weston-seat.so: $(call objects,cli/weston_seat/*.c)
+	$(LINK) -shared -Wl,-Bsymbolic $(call libs,$(SEAT_PACKAGES))
+$(LIB)/x-clock.so: $(call objects,cli/x_clock/*.c)
+	$(LINK) -shared -ldl
 # The command names the libraries that the core opens, so that a package depends on them.
 $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
 	$(LINK) -Wl,--no-as-needed $(call libs,$(CLI_PACKAGES) libcjson)
@@ -170,7 +177,7 @@ $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
 $(OBJ)/core.a: $(CORE_OBJECTS)
 $(OBJ)/glx.a: $(GLX_OBJECTS)
 $(OBJ)/egl.a: $(EGL_OBJECTS)
-$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(CHECK_OBJECTS) $(OBJ)/cli/weston_seat/%, \
+$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(CHECK_OBJECTS) $(MODULE_OBJECTS), \
               $(call objects,cli/*.c cli/*/*.c))
 
 # libglvnd finds a GLX vendor by its soname alone. This link serves programs that replace LD_LIBRARY_PATH.
@@ -242,7 +249,7 @@ test-debian: packages
 test-gpu: tests
 	@scripts/run-tests $(BUILD) gpu $(ONLY)
 apps: all
-	@status=0; for list in $(wildcard tests/apps/animated tests/apps/still); do \
+	@status=0; for list in $(wildcard tests/apps/animated tests/apps/still tests/apps/driven); do \
 	    $$list $(BUILD) $(ONLY) || status=1; done; exit $$status
 soak: tests
 	@scripts/run-tests $(BUILD) soak $(ONLY)

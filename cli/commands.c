@@ -16,11 +16,17 @@ static const struct qb_option display_options[] = {
      .words = server_names, .implied = "x11"},
     {"size", NULL, "WxH", "the private screen's size (default 1920x1080)", FIELD(size), .kind = QB_OPTION_SIZE,
      .min = 1, .max = 16384, .needs = "headless"},
+    {"scale", NULL, "N", "make it a HiDPI screen; the default size grows with it", FIELD(scale),
+     .kind = QB_OPTION_NUMBER, .min = 1, .max = 4, .needs = "headless"},
+    {"wm", NULL, NULL, "give the private X server a window manager (Openbox)", FIELD(wm), .implied = "1",
+     .needs = "headless"},
     {0},
 };
 
 static const struct qb_option test_options[] = {
     {"timeout", NULL, "SECONDS", "end a stuck program with status 124", FIELD(timeout), .kind = QB_OPTION_SECONDS},
+    {"clean-home", NULL, NULL, "use an empty HOME, and a fixed time zone and locale", FIELD(clean_home),
+     .implied = "1"},
     {"allow-crash", NULL, NULL, "pass even if a process that has drawn dies of a fault", FIELD(allow_crash),
      .implied = "1"},
     {"paused", NULL, NULL, "hold each program at its first frame, for quadbuf step", FIELD(paused), .implied = "1"},
@@ -69,6 +75,15 @@ const struct command commands[] = {
     {"step", "[N]", "inside a paused run, let the program show N more frames", command_step,
      .groups = {{"Window", window_options}}, .max_operands = 1},
     {"resume", "", "inside a paused run, let the program run", command_resume, .groups = {{"Window", window_options}}},
+    {"input", "ACTION [ARGUMENTS]", "inside a headless run, send keys, clicks or a new size", command_input,
+     .groups = {{"Window", window_options}}, .max_operands = INT_MAX, .runs_program = true,
+     .details = "Actions:\n"
+                "  key, keydown, keyup KEY...          X keysym names, or chords such as ctrl+s\n"
+                "  type TEXT                           any Unicode\n"
+                "  move X Y                            from the top left of the window's picture\n"
+                "  click, mousedown, mouseup [BUTTON]  left, middle, right, back or forward\n"
+                "  scroll DX DY                        notches to the right and down\n"
+                "  resize WxH"},
     {"diff", "EXPECTED ACTUAL", "compare two pictures, or two folders of them", command_diff,
      .groups = {{"Comparison", comparison_rule_options}, {"Results", comparison_result_options}}, .min_operands = 2,
      .max_operands = 2},
@@ -139,6 +154,9 @@ void print_help(const struct command *command)
     }
     printf("Usage: quadbuf %s [OPTIONS]%s%s\n  %s\n", command->name, command->operands[0] ? " " : "", command->operands,
            command->summary);
+    if (command->details) {
+        printf("\n%s\n", command->details);
+    }
     for (const struct option_group *group = command->groups; group->title; group++) {
         printf("\n%s%s:\n", group->title, group->options->variable ? " (each is also a QUADBUF_* variable)" : "");
         for (const struct qb_option *option = group->options; option->name; option++) {

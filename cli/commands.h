@@ -7,6 +7,7 @@ int command_run(const struct request *request);
 int command_shot(const struct request *request);
 int command_step(const struct request *request);
 int command_resume(const struct request *request);
+int command_input(const struct request *request);
 int command_diff(const struct request *request);
 int command_env(const struct request *request);
 int command_info(const struct request *request);

@@ -33,7 +33,8 @@ struct command {
     int (*perform)(const struct request *request);
     struct option_group groups[MAX_GROUPS]; /* ends with one that has no title */
     int min_operands, max_operands;
-    bool runs_program; /* the first operand ends the options */
+    bool runs_program;   /* the first operand ends the options */
+    const char *details; /* for its help, or NULL */
 };
 
 struct given_option {
@@ -46,6 +47,8 @@ struct request {
     struct qb_settings settings; /* first, so that the layer's option rows apply to a request too */
     unsigned headless;
     struct qb_extent size;
+    int scale; /* or 0 */
+    bool wm, clean_home;
     int timeout; /* in milliseconds, or 0 */
     bool paused, allow_crash;
     const char *window; /* --window, or NULL */

@@ -74,6 +74,8 @@ _quadbuf() {
         _quadbuf_offer '' "$word" -W "--help $(sed -n 's/^  \(--[a-z-]*\).*/\1/p' <<<"$help")"
     elif [[ $command == run ]]; then
         _quadbuf_program "$COMP_CWORD"
+    elif [[ $command == input ]]; then
+        _quadbuf_offer '' "$word" -W 'key keydown keyup type move click mousedown mouseup scroll resize'
     elif [[ $command == diff ]]; then
         compopt -o default 2>/dev/null
     fi

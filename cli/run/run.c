@@ -1,5 +1,6 @@
 #include "cli/capture/server.h"
 #include "cli/commands.h"
+#include "cli/run/home.h"
 #include "cli/run/layer.h"
 #include "cli/run/supervisor.h"
 
@@ -21,12 +22,16 @@ static int prepare(struct run *run)
 {
     const struct request *request = run->request;
     const struct given_option *fps = request_given(request, "fps");
-    bool needs_folder = request->headless || (request->expect && !request->settings.capture.directory);
+    bool needs_folder =
+        request->headless || request->clean_home || (request->expect && !request->settings.capture.directory);
 
     if (!needs_folder) {
         supervisor_start(&run->supervisor, request, true); /* a fork is cheaper before the layer is loaded */
     }
     if (!layer_init(&run->layer, request) || (needs_folder && !supervisor_start(&run->supervisor, request, false))) {
+        return STATUS_NO_LAYER;
+    }
+    if (request->clean_home && !home_select(run->supervisor.report.folder)) {
         return STATUS_NO_LAYER;
     }
     layer_select(&run->layer, set_variable);

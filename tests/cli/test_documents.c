@@ -151,8 +151,8 @@ static void require_completion(const struct command *command, const struct qb_op
 START_TEST(bash_completes_commands_options_and_values)
 {
     visit_options(require_completion, NULL);
-    check_completion("\"\"", "--help --version run shot step resume diff info check env");
-    check_completion("run --log --s", "--size --stereo --swap-eyes --shift --storage --seed --settle --stop-after");
+    check_completion("\"\"", "--help --version run shot step resume input diff info check env");
+    check_completion("run --log --s", "--size --scale --stereo --swap-eyes --shift --storage --seed --settle --stop-after");
     check_completion("diff a --", "--help --tolerance --max-pixels --antialiasing --ignore --output --report --junit");
     check_completion("run --size = 8x8 --aux 2 --buffers left,p", "left,pair");
     check_completion("run --stereo rows --headless print_set", "print_settings");

@@ -1,7 +1,7 @@
 /* Things that end in an awkward order, and servers that fail. */
 #include "tests/egl/rig.h"
 
-#include "cli/run/server.h"
+#include "cli/run/weston.h"
 #include "cli/support.h"
 #include "tests/support/files.h"
 #include "tests/support/usage.h"
@@ -237,14 +237,14 @@ static struct server weston;
 static struct rig open_on_private_weston(void)
 {
     folder = scratch_create();
-    weston = (struct server){&weston_ops, folder.text, {320, 200}, .ready_fd = -1};
+    weston = (struct server){&weston_ops, folder.text, {320, 200}, .scale = 1, .ready_fd = -1};
     ck_assert(weston_ops.start(&weston));
     while (!weston.address[0]) {
         ck_assert(!server_died(&weston));
         sleep_for(5);
         weston_ops.probe(&weston);
     }
-    weston_ops.select(weston.directory, weston.address);
+    weston_select(weston.directory);
 
     struct rig rig = rig_open_plain(&egl_wayland_platform);
     fill(AMBER);
