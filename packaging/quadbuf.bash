@@ -5,7 +5,7 @@ _quadbuf_values() {
     case $1 in
     --stereo) echo {red-cyan,green-magenta,amber-blue}{,-gray,-dubois} side-by-side top-bottom rows columns checkerboard left right \
         {side-by-side,top-bottom}-full dual frame-packing frame-sequential ;;
-    --buffers) echo screen left right aux{0..3} depth stencil pair all ;;
+    --buffers) echo screen left right aux{0..3} depth stencil pair desktop all ;;
     --windows) echo main all title: ;;
     --frames) echo all none ;;
     --headless) echo x11 wayland ;;

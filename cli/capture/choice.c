@@ -253,6 +253,7 @@ bool choice_update(struct capture *capture, struct choice *choice, char reason[Q
     char cause[QB_REASON_SIZE];
 
     processes_update(capture);
+    capture->table.needs_titles |= qb_window_choice_title(choice->wish.window) != NULL;
 
     int level = find_level(capture, choice);
     bool has_window = !choice->is_pending && choice_window(capture, choice);

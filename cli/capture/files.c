@@ -1,9 +1,11 @@
 /* --capture: numbered frames as PNG files. */
 #include "cli/capture/use.h"
 #include "cli/image/output.h"
+#include "cli/input/desktop.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Under --windows main. */
@@ -12,11 +14,20 @@ static struct {
     char lack[QB_REASON_SIZE]; /* an error only if it stays the main one */
 } main_window;
 
+static bool wants_desktop(const struct capture *capture)
+{
+    return capture->settings.directory && capture->settings.buffers & 1U << QB_PICTURE_DESKTOP;
+}
+
 static int start(struct capture *capture)
 {
     if (capture->settings.directory && !qb_folder_make(capture->settings.directory)) {
         qb_error("cannot write pictures to %s: %s", capture->settings.directory, strerror(errno));
         return STATUS_PICTURES;
+    }
+    if (wants_desktop(capture) && !desktop_is_private(SERVER_X11) && !desktop_is_private(SERVER_WAYLAND)) {
+        qb_error("--buffers desktop works only on a private server; add --headless");
+        return STATUS_TROUBLE;
     }
     capture->results.lists_frames |= capture_follows_main(capture);
     return 0;
@@ -40,7 +51,31 @@ static unsigned want(struct capture *capture, const struct delivery *delivery)
     } else if (lack[0]) {
         results_error(&capture->results, "%s", lack);
     }
-    return pictures_sources(pictures);
+    return pictures_sources(pictures) | (wants_desktop(capture) ? 1U << QB_CAPTURE_SCREEN : 0);
+}
+
+/* The desktop shows this frame only while the program waits. */
+static void take(struct capture *capture, const struct delivery *delivery)
+{
+    enum qb_capture_target target = delivery->window->target;
+    char stem[STEM_SIZE];
+    char reason[QB_REASON_SIZE];
+
+    if (!wants_desktop(capture)) {
+        return;
+    }
+    capture_unlock(capture);
+
+    struct frame desktop = desktop_frame(target, reason);
+
+    picture_stem(stem, capture_follows_main(capture) ? 0 : delivery->frame.window, delivery->frame.index);
+    if (desktop.data) {
+        pictures_save(&capture->results, &capture->settings, &desktop, 1U << QB_PICTURE_DESKTOP, stem);
+    } else {
+        results_error(&capture->results, "cannot save the desktop: %s", reason);
+    }
+    free(desktop.data);
+    capture_lock(capture);
 }
 
 static void save(struct capture *capture, const struct delivery *delivery)
@@ -81,4 +116,5 @@ static void finish(struct capture *capture, struct program_end *end)
     }
 }
 
-const struct use files_use = {.start = start, .want = want, .save = save, .restart = restart, .finish = finish};
+const struct use files_use = {
+    .start = start, .want = want, .take = take, .save = save, .restart = restart, .finish = finish};

@@ -10,6 +10,7 @@
 enum {
     ASK_INTERVAL = 200, /* asking for the windows' states costs each an X connection */
     QUIET = 200, /* a window that presents more often is not asked: its next frame is whole, its buffers may not be */
+    DESKTOP_INTERVAL = 100,
     LONGEST_SAMPLE = 1000,
     LONGEST_LOAD = 180000,
 };
@@ -60,10 +61,8 @@ static void sample_load(struct idle_wait *wait, const struct window *window)
     wait->load.used = used;
 }
 
-static bool is_blank(const struct window *window)
+static bool is_blank(const struct frame *frame)
 {
-    const struct frame *frame = &window->cached.frame;
-
     return !frame->data ||
            memcmp(frame->data, frame->data + 4, 4 * ((size_t)frame->width * (size_t)frame->height - 1)) == 0;
 }
@@ -81,7 +80,7 @@ static bool is_loading(struct capture *capture, struct idle_wait *wait)
 
     FOR_EACH_MEANT (window, capture, wait) {
         loads = loads && window->frames <= FEW_FRAMES &&
-                qb_milliseconds() - window->cached.changed_at <= LONGEST_LOAD && is_blank(window);
+                qb_milliseconds() - window->cached.changed_at <= LONGEST_LOAD && is_blank(&window->cached.frame);
     }
     return loads;
 }
@@ -100,9 +99,38 @@ static const struct window *first_restless(struct capture *capture, const struct
 
 static bool is_idle(struct capture *capture, const struct idle_wait *wait)
 {
+    bool has_subject = next_meant(capture, wait, NULL) || (wait->needs_no_window && !is_blank(&wait->desktop.frame));
+
     return (wait->has_ended_window ? qb_milliseconds() - wait->ended_changed_at >= wait->interest.period
-                                   : next_meant(capture, wait, NULL) != NULL) &&
+                                   : has_subject) &&
            !first_restless(capture, wait);
+}
+
+/* Whether the desktop, if it is wanted, has just been seen as it has been for long enough. */
+static bool desktop_is_idle(struct capture *capture, struct idle_wait *wait)
+{
+    const struct window *window = next_meant(capture, wait, NULL);
+    enum qb_capture_target target = window ? window->target : QB_CAPTURE_OFFSCREEN;
+
+    if (!(wait->interest.pictures & 1U << QB_PICTURE_DESKTOP)) {
+        return true;
+    }
+    if (qb_milliseconds() - wait->desktop_taken_at < DESKTOP_INTERVAL) {
+        return false;
+    }
+    capture_unlock(capture);
+
+    struct frame desktop = desktop_frame(target, wait->desktop_error);
+
+    capture_lock(capture);
+    wait->desktop_taken_at = qb_milliseconds();
+    if (desktop.data) {
+        wait->desktop_error[0] = '\0';
+        wait->interest.subject = wait->interest.pictures == 1U << QB_PICTURE_DESKTOP ? &wait->desktop : NULL;
+        cache_store(capture, &wait->desktop, &desktop);
+    }
+    free(desktop.data);
+    return wait->desktop_error[0] || qb_milliseconds() - wait->desktop.changed_at >= wait->interest.period;
 }
 
 static void refresh(struct capture *capture, struct idle_wait *wait)
@@ -127,7 +155,11 @@ bool idle_has_come(struct capture *capture, struct idle_wait *wait)
         }
     }
     windows_await_answers(&capture->table);
-    if (is_loading(capture, wait) || !is_idle(capture, wait)) {
+
+    /* The desktop is looked at after the windows, or it could lack one that has only just appeared. */
+    bool had_window = next_meant(capture, wait, NULL) || wait->needs_no_window || wait->has_ended_window;
+
+    if (!desktop_is_idle(capture, wait) || !had_window || is_loading(capture, wait) || !is_idle(capture, wait)) {
         return false;
     }
     if (!asks) {
@@ -152,7 +184,7 @@ static void explain_emptiness(const struct capture *capture, const char *waiter)
         }
     }
     qb_error("%s waited in vain: no visible window's title contains \"%s\"%s", waiter, title,
-             titles[0] ? titles : "; titles are known on X11 alone");
+             titles[0] ? titles : "; titles are known on X11 and the private Weston");
 }
 
 void idle_explain(struct capture *capture, const struct idle_wait *wait, const char *waiter)
@@ -160,9 +192,13 @@ void idle_explain(struct capture *capture, const struct idle_wait *wait, const c
     const struct window *restless = first_restless(capture, wait);
     struct qb_rect box =
         restless ? qb_rect_union(restless->cached.changes[0], restless->cached.changes[1]) : (struct qb_rect){0};
+    struct qb_rect on_desktop = qb_rect_union(wait->desktop.changes[0], wait->desktop.changes[1]);
 
     if (!wait->has_ended_window && !next_meant(capture, wait, NULL)) {
         explain_emptiness(capture, waiter);
+    } else if (!restless && !qb_rect_empty(on_desktop)) {
+        qb_error("%s waited in vain: the area %dx%d+%d+%d of the desktop keeps changing", waiter, on_desktop.width,
+                 on_desktop.height, on_desktop.x, on_desktop.y);
     } else if (!restless || qb_rect_empty(box)) {
         qb_error("%s waited in vain: the picture had not been there for long enough", waiter);
     } else {
@@ -172,14 +208,26 @@ void idle_explain(struct capture *capture, const struct idle_wait *wait, const c
     }
 }
 
-bool idle_save(struct capture *capture, struct frame frame, unsigned pictures, const char *stem,
+bool idle_save(struct capture *capture, const struct idle_wait *wait, struct frame frame, const char *stem,
                char reason[QB_REASON_SIZE])
 {
-    snprintf(reason, QB_REASON_SIZE, "window %u ended before its picture was handed over", frame.window);
+    unsigned pictures = wait->interest.pictures;
+    struct frame desktop = wait->desktop.frame;
+    bool saved = true;
 
-    bool saved = frame.data && pictures_save(&capture->results, &capture->settings, &frame,
-                                             pictures_choose(pictures, &frame, reason), stem);
-
+    reason[0] = '\0';
+    if (pictures != 1U << QB_PICTURE_DESKTOP) {
+        snprintf(reason, QB_REASON_SIZE, "window %u ended before its picture was handed over", frame.window);
+        saved = frame.data && pictures_save(&capture->results, &capture->settings, &frame,
+                                            pictures_choose(pictures, &frame, reason), stem);
+    }
+    if (pictures & 1U << QB_PICTURE_DESKTOP && (wait->desktop_error[0] || !desktop.data)) {
+        snprintf(reason, QB_REASON_SIZE, "cannot save the desktop: %.400s",
+                 wait->desktop_error[0] ? wait->desktop_error : "the program ended before it was seen");
+    } else if (pictures & 1U << QB_PICTURE_DESKTOP) {
+        desktop.crop = frame.crop;
+        saved &= pictures_save(&capture->results, &capture->settings, &desktop, 1U << QB_PICTURE_DESKTOP, stem);
+    }
     capture->results.errors += reason[0] != '\0';
     free(frame.data);
     return saved && !reason[0];

@@ -12,6 +12,12 @@ struct idle_wait {
     bool has_ended_window; /* the owner sets this when a window that was meant has gone */
     int64_t ended_changed_at;
 
+    /* If the pictures include the desktop. The owner frees its data. */
+    struct cached_frame desktop;
+    char desktop_error[QB_REASON_SIZE];
+    int64_t desktop_taken_at;
+    bool needs_no_window; /* a desktop that shows something will do */
+
     int64_t asked_at;
     struct {
         uint64_t window;
@@ -30,8 +36,8 @@ bool idle_has_come(struct capture *capture, struct idle_wait *wait);
 void idle_explain(struct capture *capture, const struct idle_wait *wait, const char *waiter);
 
 /*
- * Saves a set of pictures of a frame from cache_copy, and frees its data. It needs no lock. On failure the run fails;
- * `reason` is then empty if the cause is printed already.
+ * Saves the pictures of the wait: from a frame that cache_copy gave, whose data it frees, and the desktop. It needs no
+ * lock. On failure the run fails; `reason` is then empty if the cause is printed already.
  */
-bool idle_save(struct capture *capture, struct frame frame, unsigned pictures, const char *stem,
+bool idle_save(struct capture *capture, const struct idle_wait *wait, struct frame frame, const char *stem,
                char reason[QB_REASON_SIZE]);

@@ -1,6 +1,8 @@
 #include "cli/capture/pictures.h"
 
+#include "cli/input/desktop.h"
 #include "cli/support.h"
+#include "core/pixels/pixels.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -91,7 +93,7 @@ static void describe(unsigned pictures, const char *last_joint, char *text, size
 unsigned pictures_choose(unsigned wanted, const struct frame *frame, char lack[QB_REASON_SIZE])
 {
     unsigned possible = frame->offered | ((frame->offered & BOTH_EYES) == BOTH_EYES ? 1U << QB_PICTURE_PAIR : 0);
-    unsigned lacking = wanted & ~possible & ~(1U << QB_PICTURE_ALL);
+    unsigned lacking = wanted & ~possible & ~(1U << QB_PICTURE_ALL | 1U << QB_PICTURE_DESKTOP);
     char lacks[QB_REASON_SIZE / 4];
     char has[QB_REASON_SIZE / 4];
 
@@ -114,6 +116,25 @@ unsigned pictures_sources(unsigned pictures)
     return (pictures & sources) | (pictures & 1U << QB_PICTURE_PAIR ? BOTH_EYES : 0);
 }
 
+struct frame desktop_frame(enum qb_capture_target target, char reason[QB_REASON_SIZE])
+{
+    bool is_x11 = target == QB_CAPTURE_OFFSCREEN ? desktop_is_private(SERVER_X11) : target == QB_CAPTURE_X11;
+    struct frame frame = {.offered = 1U << QB_CAPTURE_SCREEN, .sources = 1U << QB_CAPTURE_SCREEN};
+    struct desktop_picture picture;
+
+    if (desktop_take_picture(is_x11 ? SERVER_X11 : SERVER_WAYLAND, &picture, reason)) {
+        frame.width = picture.size.width;
+        frame.height = picture.size.height;
+        frame.data = allocated(calloc(frame_size(&frame), 1));
+        qb_pixels_copy(
+            &(struct qb_pixels){frame.data, 4 * (ptrdiff_t)frame.width, frame.width, frame.height, QB_LAYOUT_RGBA8},
+            &(struct qb_pixels){picture.pixels, 4 * (ptrdiff_t)frame.width, frame.width, frame.height,
+                                QB_LAYOUT_BGRX8});
+        free(picture.pixels);
+    }
+    return frame;
+}
+
 static bool crop(struct qb_raster *image, struct qb_rect area)
 {
     if (area.x + area.width > image->width || area.y + area.height > image->height) {
@@ -133,7 +154,9 @@ static bool save_picture(struct results *results, const struct qb_capture_settin
     struct qb_raster parts[2];
 
     for (int i = 0; i < count; i++) {
-        parts[i] = frame_image(frame, count == 2 ? (unsigned)(QB_CAPTURE_LEFT + i) : picture);
+        unsigned source = picture == QB_PICTURE_DESKTOP ? QB_CAPTURE_SCREEN : picture;
+
+        parts[i] = frame_image(frame, count == 2 ? (unsigned)(QB_CAPTURE_LEFT + i) : source);
         if (settings->alpha && parts[i].format == QB_RASTER_RGBX8) {
             parts[i].format = QB_RASTER_RGBA8;
         }

@@ -57,7 +57,11 @@ static inline bool is_picture_name(const char *file_name)
     return picture_kind_of(file_name) != PICTURE_OTHER;
 }
 
-/* The pictures of the set `wanted` that the window has. If it lacks one that is named, `lack` says so. */
+/* The private screen on which a window of that kind is, as a frame's screen. Its data is NULL on failure. */
+struct frame desktop_frame(enum qb_capture_target target, char reason[QB_REASON_SIZE]);
+
+/* The pictures of the set `wanted` that the window has, which the desktop is not. If it lacks one that is named, `lack`
+ * says so. */
 unsigned pictures_choose(unsigned wanted, const struct frame *frame, char lack[QB_REASON_SIZE]);
 
 /* The sources that a set of pictures is made from. */

@@ -55,7 +55,7 @@ static void save_final(struct capture *capture, struct frame frame)
         frame.window = windows_new_number(&capture->table);
     }
     picture_stem(stem, capture_follows_main(capture) ? 0 : frame.window, 0);
-    if (!idle_save(capture, frame, capture->settings.buffers, stem, reason) && reason[0]) {
+    if (!idle_save(capture, &settle.wait, frame, stem, reason) && reason[0]) {
         qb_error("%s", reason);
     }
 }
@@ -115,6 +115,7 @@ static void finish(struct capture *capture, struct program_end *end)
     if (saves_finals(capture) && !settle.wait.has_ended_window && capture->table.main) {
         save_final(capture, cache_copy(capture->table.main));
     }
+    free(settle.wait.desktop.frame.data);
 }
 
 const struct use settle_use = {

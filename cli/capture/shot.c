@@ -3,6 +3,7 @@
 #include "cli/capture/choice.h"
 #include "cli/capture/idle.h"
 #include "cli/commands.h"
+#include "cli/input/desktop.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/base/util.h"
@@ -118,6 +119,7 @@ static bool is_due(struct capture *capture, struct shot *shot)
     const struct window *window = choose(capture, &shot->wait);
     bool is_held = window && window->client->steps.held;
 
+    shot->wait.needs_no_window = shot->request.pictures == 1U << QB_PICTURE_DESKTOP && !processes_first();
     /* With nothing to match, the picture that is meant is the one at which the program comes to rest. */
     if (shot->request.within && capture->request->update) {
         bool may_wait = waited < shot->request.within && !is_held;
@@ -180,16 +182,19 @@ static bool take(struct capture *capture, struct call *call, struct shot *shot)
 {
     const struct shot_request *request = &shot->request;
     const struct window *window = choose(capture, &shot->wait);
-    struct frame frame = cache_copy(window);
-    bool is_held = window->client->steps.held;
-    unsigned pictures = pictures_choose(request->pictures, &frame, call->reply.reason);
+    struct frame frame = window ? cache_copy(window) : (struct frame){0};
+    unsigned desktop = request->pictures & 1U << QB_PICTURE_DESKTOP;
+    bool is_held = window && window->client->steps.held && !desktop;
+    unsigned pictures = pictures_choose(request->pictures, &frame, call->reply.reason) | desktop;
 
     frame.crop = request->crop;
-    choice_claim(&shot->choice, window);
+    if (window) {
+        choice_claim(&shot->choice, window);
+    }
     shot->is_saving = true;
     capture_unlock(capture);
 
-    bool saved = idle_save(capture, frame, request->pictures, request->name, call->reply.reason);
+    bool saved = idle_save(capture, &shot->wait, frame, request->name, call->reply.reason);
 
     fail(capture, shot, call->reply.reason);
     call->reply.status = saved && matches(capture, request, pictures, (char *)call->reply.data) ? 0 : STATUS_PICTURES;
@@ -224,6 +229,12 @@ static void serve(struct capture *capture, struct call *call)
         }
         return;
     }
+    if (request->pictures & 1U << QB_PICTURE_DESKTOP && !desktop_is_private(SERVER_X11) &&
+        !desktop_is_private(SERVER_WAYLAND)) {
+        call->reply = (struct call_reply){STATUS_PICTURES, .reason = "--buffers desktop needs a run with --headless"};
+        fail(capture, &shot, call->reply.reason);
+        return;
+    }
     call->reply = (struct call_reply){STATUS_PICTURES, .reason = "the run ended first"};
     capture->took_shots = true;
     shot.wait.interest = (struct interest){.pictures = request->pictures, request->settle, &request->rules.ignored};
@@ -234,6 +245,7 @@ static void serve(struct capture *capture, struct call *call)
     }
     QB_LIST_REMOVE(&shot);
     cache_remove_interest(capture, &shot.wait.interest);
+    free(shot.wait.desktop.frame.data);
 }
 
 static void close_run(struct capture *capture, bool timed_out)

@@ -78,7 +78,8 @@ static void verify_lack_of_frames(struct capture *capture)
         return;
     }
     if (title && capture->table.last_number > 0) {
-        results_error(&capture->results, "no window's title contains \"%s\"; titles are known on X11 alone", title);
+        results_error(&capture->results,
+                      "no window's title contains \"%s\"; titles are known on X11 and the private Weston", title);
     } else {
         results_error(&capture->results,
                       "frame %" PRIu64 " never came: the program presented no frame through the layer",

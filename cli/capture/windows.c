@@ -1,5 +1,6 @@
 #include "cli/capture/windows.h"
 
+#include "cli/input/desktop.h"
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/base/util.h"
@@ -187,6 +188,22 @@ static bool displaces(struct window *window, struct window *main)
     return is_gone(main) && !is_gone(window);
 }
 
+/* Only the compositor knows a Wayland window's title and role. It is asked only where they can matter. */
+static void describe_on_wayland(const struct window_table *table, struct window *window)
+{
+    struct desktop_window described;
+
+    if (window->target == QB_CAPTURE_WAYLAND && window->client &&
+        (table->needs_titles || qb_window_choice_title(table->choice) || table->windows->next) &&
+        desktop_is_private(SERVER_WAYLAND) &&
+        desktop_describe_window(SERVER_WAYLAND, window->client->pid, window->native, &described)) {
+        snprintf(window->state.title, QB_TITLE_SIZE, "%s", described.title);
+        window->state.is_popup = described.popup;
+        window->state.x = described.place.x;
+        window->state.y = described.place.y;
+    }
+}
+
 void windows_note_state(struct window_table *table, struct window *window, const struct qb_window_state *state)
 {
     struct window *main = table->main;
@@ -196,6 +213,7 @@ void windows_note_state(struct window_table *table, struct window *window, const
     } else if (state->visibility != QB_VISIBILITY_UNKNOWN && window->state.visibility != QB_VISIBILITY_GONE) {
         window->state = *state;
         window->state.title[QB_TITLE_SIZE - 1] = '\0';
+        describe_on_wayland(table, window);
     }
     window->was_shown |= windows_is_shown(table, window);
     if (window != main && window->is_chosen && has_title(table, window) && (!main || displaces(window, main))) {
@@ -313,7 +331,7 @@ void windows_refresh(struct window_table *table)
 {
     FOR_EACH_WINDOW (window, table) {
         if (window->is_chosen && !is_gone(window) &&
-            (window->target == QB_CAPTURE_X11 || window->state.visibility == QB_VISIBILITY_UNKNOWN)) {
+            (window->target != QB_CAPTURE_OFFSCREEN || window->state.visibility == QB_VISIBILITY_UNKNOWN)) {
             windows_ask(window, QB_QUERY_STATE);
         }
     }

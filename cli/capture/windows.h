@@ -70,6 +70,7 @@ struct window_table {
     uint32_t last_client;
     unsigned last_number;
     uint64_t last_id;
+    bool needs_titles;       /* a caller has chosen a window by its title */
     struct qb_stereo stereo; /* what the programs have been told to show, if `has_stereo` */
     bool has_stereo;
 };

@@ -21,6 +21,7 @@ unsigned qb_client_flags(const struct qb_capture_settings *settings)
     if (flags && (settings->settle > 0 || qb_window_choice_is_main(settings->windows))) {
         flags |= QB_SEND_UPDATES | QB_SEND_VISIBILITY;
     }
+    flags |= flags && settings->buffers & 1U << QB_PICTURE_DESKTOP ? QB_SEND_SYNCED : 0;
     return flags | (flags && qb_window_choice_title(settings->windows) ? QB_SEND_STATE : 0);
 }
 

@@ -13,7 +13,7 @@
 
 const struct qb_source qb_sources[] = {QB_CAPTURE_SOURCES(SOURCE_ROW)};
 
-const char *const qb_picture_names[] = {QB_CAPTURE_SOURCES(SOURCE_NAME) "pair", "all", NULL};
+const char *const qb_picture_names[] = {QB_CAPTURE_SOURCES(SOURCE_NAME) "pair", "desktop", "all", NULL};
 
 const char *const qb_video_endings[] = {".y4m", ".mp4", ".mov", ".mkv", ".webm", ".avi", ".gif", NULL};
 

@@ -29,7 +29,7 @@ extern const struct qb_source {
 } qb_sources[QB_CAPTURE_SOURCE_COUNT];
 
 /* A set of pictures, such as --buffers, has a bit for each source and then these. */
-enum { QB_PICTURE_PAIR = QB_CAPTURE_SOURCE_COUNT, QB_PICTURE_ALL };
+enum { QB_PICTURE_PAIR = QB_CAPTURE_SOURCE_COUNT, QB_PICTURE_DESKTOP, QB_PICTURE_ALL };
 
 /* In the order of qb_video_endings. */
 enum qb_video_format {

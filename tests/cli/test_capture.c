@@ -99,7 +99,7 @@ START_TEST(every_buffer_of_every_kind_of_drawable_is_saved_exactly)
                         runs[i])
                 .text,
             0, SAVED(20));
-        for (int picture = 0; picture < QB_PICTURE_ALL; picture++) {
+        for (int picture = 0; picture <= QB_PICTURE_PAIR; picture++) {
             check_shot((struct shot){1, 1, picture, .stereo = true});
             check_shot((struct shot){1, 2, picture, .stereo = true});
         }

@@ -44,7 +44,7 @@ START_TEST(a_title_chooses_among_windows)
     SHELL("quadbuf run --capture o --windows title:late --frames 1 actor window=9x9 draw=1 title=late draw=2", 1,
           "quadbuf: frame 1 was not saved: its window became the main one at frame 2\n*");
     SHELL("quadbuf run --capture o --windows title:x actor wayland=9x9 draw=1", 1,
-          "quadbuf: no window's title contains \"x\"; titles are known on X11 alone\n*");
+          "quadbuf: no window's title contains \"x\"; titles are known on X11 and the private Weston\n*");
 }
 END_TEST
 
