@@ -317,6 +317,10 @@ void layer_preload(const struct layer *layer, const struct request *request, var
         return;
     }
     set("QUADBUF_DETERMINISTIC", "1");
+    /* Qt seeds its hash tables from the processor, and their order decides where glyphs lie in its atlas. */
+    if (!getenv("QT_HASH_SEED")) {
+        set("QT_HASH_SEED", "0");
+    }
     set_and_free(set, "LD_PRELOAD", extended(other_preloads(), layer->preload));
 }
 

@@ -141,6 +141,13 @@ START_TEST(the_clock_library_is_preloaded_only_when_asked_for)
 }
 END_TEST
 
+START_TEST(a_deterministic_run_fixes_qts_hash_seed_unless_the_user_has)
+{
+    SHELL("unset QT_HASH_SEED; quadbuf env --syntax plain --deterministic | grep QT_", .prints = "QT_HASH_SEED=0\n");
+    SHELL("QT_HASH_SEED=7 quadbuf env --syntax plain --deterministic | grep QT_", 1);
+}
+END_TEST
+
 TEST_CASE(launchers)
 {
     use_servers(tests);
@@ -158,4 +165,5 @@ TEST_CASE(launchers)
     tcase_add_test(tests, log_tells_capture_numbers_across_processes);
     tcase_add_test(tests, log_does_not_repeat_itself);
     tcase_add_test(tests, the_clock_library_is_preloaded_only_when_asked_for);
+    tcase_add_test(tests, a_deterministic_run_fixes_qts_hash_seed_unless_the_user_has);
 }
