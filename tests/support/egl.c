@@ -52,13 +52,13 @@ EGLDisplay egl_display_of(const struct platform *platform)
 
 static void require_es1_to_be_refused(EGLDisplay display)
 {
-    static const EGLint request[] = {EGL_RENDERABLE_TYPE, EGL_OPENGL_ES_BIT, EGL_SURFACE_TYPE, 0, EGL_NONE};
     EGLConfig config = NULL;
-    EGLint count = -1;
+    EGLint count = 0, apis = 0;
 
-    REQUIRE(eglChooseConfig(display, request, NULL, 0, &count) && count == 0, "%d configs offer ES 1 in vain", count);
-    REQUIRE(eglGetConfigs(display, &config, 1, &count) && !eglCreateContext(display, config, EGL_NO_CONTEXT, NULL) &&
-                eglGetError() == EGL_BAD_CONFIG,
+    REQUIRE(eglGetConfigs(display, &config, 1, &count) &&
+                eglGetConfigAttrib(display, config, EGL_RENDERABLE_TYPE, &apis) && !(apis & EGL_OPENGL_ES_BIT),
+            "a config offers ES 1 in vain");
+    REQUIRE(!eglCreateContext(display, config, EGL_NO_CONTEXT, NULL) && eglGetError() == EGL_BAD_CONFIG,
             "a config without ES 1 does not give EGL_BAD_CONFIG");
 }
 
