@@ -142,6 +142,9 @@ static long futex(const void *caller, const long *arguments)
         result = NEXT(syscall)(SYS_futex, arguments[0], arguments[1], arguments[2], preload_slice(&timeout),
                                arguments[4], arguments[5]);
     } while (preload_wait_again(&timeout, result < 0 && errno == ETIMEDOUT));
+    if (result > 0) {
+        preload_after_wake(caller);
+    }
     return result;
 }
 

@@ -29,6 +29,9 @@ static struct waiter_list {
     struct condition_waiter *_Atomic first;
 } lists[61];
 
+/* Since it last unlocked a mutex. Whom it has signalled can go on only after that. */
+static THREAD_LOCAL bool has_signalled;
+
 static struct waiter_list *list_of(const void *condition)
 {
     return &lists[(uintptr_t)condition % QB_COUNT(lists)];
@@ -38,6 +41,7 @@ static void wake(const void *condition, bool all)
 {
     struct waiter_list *list = list_of(condition);
 
+    has_signalled = true;
     if (!list->first) {
         return;
     }
@@ -53,7 +57,7 @@ static void wake(const void *condition, bool all)
             break;
         }
     }
-    pthread_mutex_unlock(&list->lock);
+    NEXT(pthread_mutex_unlock)(&list->lock);
 }
 
 /* Adds the waiter to the end of its list, or takes it out. Returns whether it was there, and so has had no signal. */
@@ -71,7 +75,7 @@ static bool relink(struct condition_waiter *waiter, bool add)
     if (add || was_listed) {
         *link = add ? waiter : waiter->next;
     }
-    pthread_mutex_unlock(&list->lock);
+    NEXT(pthread_mutex_unlock)(&list->lock);
     return was_listed;
 }
 
@@ -105,7 +109,7 @@ static int wait_on_list(const void *condition, pthread_mutex_t *mutex, struct ti
     sem_init(&waiter.woken, 0, 0);
     relink(&waiter, true);
 
-    int result = pthread_mutex_unlock(mutex);
+    int result = NEXT(pthread_mutex_unlock)(mutex);
 
     if (result != 0) {
         relink(&waiter, false);
@@ -199,6 +203,17 @@ int pthread_cond_broadcast(pthread_cond_t *condition)
 {
     wake(condition, true);
     return CURRENT(pthread_cond_broadcast)(condition);
+}
+
+int pthread_mutex_unlock(pthread_mutex_t *mutex)
+{
+    int result = NEXT(pthread_mutex_unlock)(mutex);
+
+    if (has_signalled) {
+        has_signalled = false;
+        preload_after_wake(CALLER);
+    }
+    return result;
 }
 
 /* glibc's C11 types are its POSIX ones under other names. */

@@ -69,10 +69,19 @@ static void count_round_trip(int change)
     }
 }
 
+/* The events that came before the answer may go through another thread, as Qt's do. The leader waits for that. */
+static void end_round_trip(void)
+{
+    count_round_trip(-1);
+    if (preload_thread_is_program() && preload_is_leader()) {
+        preload_settle();
+    }
+}
+
 #define ROUND_TRIP(call)                                                                                               \
     count_round_trip(1);                                                                                               \
     __typeof__(call) result = call;                                                                                    \
-    count_round_trip(-1);                                                                                              \
+    end_round_trip();                                                                                                  \
     return result
 
 void *xcb_wait_for_reply(xcb_connection_t *connection, unsigned request, xcb_generic_error_t **error)

@@ -108,7 +108,7 @@ static bool process_is_exempt(void)
     static _Atomic enum { UNKNOWN, NO, YES } exempt;
 
     if (exempt == UNKNOWN && program_invocation_short_name[0]) {
-        bool listed = false;
+        bool listed = strncmp(program_invocation_short_name, "quadbuf-", strlen("quadbuf-")) == 0; /* its helpers */
 
         for (size_t i = 0; i < QB_COUNT(exempt_programs); i++) {
             listed = listed || strcmp(program_invocation_short_name, exempt_programs[i]) == 0;

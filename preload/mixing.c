@@ -26,7 +26,8 @@ enum effect {
     CLEARS_RM,
     JUMPS,
     CALLS,
-    INDIRECT, /* REG 2 is a call */
+    INDIRECT, /* REG 2 is a call and 4 a jump; the others are inc, dec and push */
+    UNARY,    /* REG 2 and 3 are not and neg; the others test, or convert to digits */
 };
 
 /* The instructions that compilers put between a call and the use of its result. Two-byte opcodes are 0x0fNN. */
@@ -69,7 +70,7 @@ static const struct opcode_range {
     {0x0fef, 0x0fef, true, 0, IGNORES},                                       /* pxor */
     {0x70, 0x7f, false, 1, IGNORES}, /* conditional jumps, which are not taken */
     {0x0f80, 0x0f8f, false, 4, IGNORES},  {0xeb, 0xeb, false, 1, JUMPS},      {0xe9, 0xe9, false, 4, JUMPS},
-    {0xe8, 0xe8, false, 4, CALLS},        {0xff, 0xff, true, 0, INDIRECT},
+    {0xe8, 0xe8, false, 4, CALLS},        {0xff, 0xff, true, 0, INDIRECT},    {0xf7, 0xf7, true, 0, UNARY},
 };
 
 /* A register, or memory at base + index + displacement. */
@@ -240,8 +241,10 @@ static enum verdict follow(struct copies *copies, struct instruction *instructio
         copies->registers &= is_argument ? ARGUMENT_REGISTERS : PRESERVED_REGISTERS;
         break;
     case INDIRECT:
-        copies->registers &= PRESERVED_REGISTERS;
-        return reg->reg != 2 || is_argument ? KEPT : UNDECIDED;
+        copies->registers &= reg->reg == 2 ? PRESERVED_REGISTERS : ~0U;
+        return reg->reg == 4 || (reg->reg == 2 && is_argument) ? KEPT : UNDECIDED;
+    case UNARY:
+        return reg->reg == 2 || reg->reg == 3 ? UNDECIDED : KEPT;
     case IGNORES:
         break;
     }

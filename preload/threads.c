@@ -161,6 +161,13 @@ uint64_t preload_leader_wait(void)
     return thread ? wait_of(thread->id) : 1;
 }
 
+bool preload_leads_busy_main_thread(void)
+{
+    const struct program_thread *thread = main_thread;
+
+    return self && self == leader && thread && thread != self && wait_of(thread->id) == 0;
+}
+
 bool preload_leader_has_busy_child(void)
 {
     const struct program_thread *thread = leader;

@@ -27,6 +27,9 @@ bool preload_is_alone(void);
 bool preload_is_leader(void);
 void preload_take_lead(void);
 
+/* Whether the caller leads, and the main thread is another, which is at work. */
+bool preload_leads_busy_main_thread(void);
+
 /* The earliest time that another thread waits for, which may be past, or INT64_MAX. */
 int64_t preload_next_deadline(void);
 

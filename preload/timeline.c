@@ -133,7 +133,7 @@ static int64_t work_of_others(void)
 }
 
 /* Under the lock. Waits until the sleepers that are due have woken, and every other thread is blocked again. */
-static void settle(void)
+static bool settle(void)
 {
     int64_t real_start = preload_real_time(CLOCK_MONOTONIC), work_start = work_of_others();
 
@@ -144,50 +144,59 @@ static void settle(void)
             if (is_idle || process.is_restless || waited > REAL_PATIENCE ||
                 work_of_others() - work_start > WORK_PATIENCE) {
                 process.is_restless = !is_idle;
-                return;
+                return true;
             }
         }
         nap(earlier(20 * MICROSECOND + waited / 8, 5 * MILLISECOND));
     }
+    return false;
 }
 
-void preload_settle(void)
+bool preload_settle(void)
 {
     struct locking locking;
+    bool has_settled = holds == 0;
 
     if (!preload_is_alone() && take_lock(&locking, pthread_mutex_lock)) {
-        settle();
+        has_settled = settle();
         drop_lock(&locking);
+    }
+    return has_settled;
+}
+
+void preload_after_wake(const void *caller)
+{
+    if (preload_is_program(caller) && preload_leads_busy_main_thread()) {
+        preload_settle();
     }
 }
 
-void preload_step(int64_t time)
+bool preload_step(int64_t time)
 {
     struct locking locking;
+    bool has_settled = holds == 0;
 
-    if (preload_is_alone()) {
-        move_to(holds == 0 ? time : 0);
-    } else if (take_lock(&locking, pthread_mutex_lock)) {
-        move_to(holds == 0 ? earlier(time, preload_next_deadline()) : 0);
-        settle();
+    if (has_settled && preload_is_alone()) {
+        move_to(time);
+    } else if (has_settled && take_lock(&locking, pthread_mutex_lock)) {
+        move_to(holds == 0 ? earlier(time, preload_next_deadline()) : now);
+        has_settled = settle();
         drop_lock(&locking);
     }
+    return has_settled;
 }
 
 void preload_reach(int64_t time)
 {
-    while (preload_now() < time && own_holds == 0) {
-        int error = errno;
+    int error = errno;
 
-        while (holds > 0) {
+    for (bool has_settled = false; preload_now() < time && own_holds == 0;) {
+        if (holds > 0) {
             nap(MILLISECOND);
         }
-        errno = error;
-        preload_settle();
-        while (now < time && holds == 0) {
-            preload_step(time);
-        }
+        has_settled = has_settled ? preload_step(time) : preload_settle();
     }
+    errno = error;
 }
 
 void preload_note_frame(void)

@@ -15,11 +15,17 @@ int64_t preload_now(void);
 /* What `clock` shows at virtual time 0, or -1 for a clock that stays real. */
 int64_t preload_origin(clockid_t clock);
 
-/* Waits until every other thread is blocked. It gives up on a process that never rests. */
-void preload_settle(void);
+/* Waits until every other thread is blocked. It gives up on a process that never rests. False under a hold. */
+bool preload_settle(void);
 
-/* After settling: moves to `time` or an earlier sleeper's deadline, and settles again. Under a hold it does nothing. */
-void preload_step(int64_t time);
+/*
+ * After waking a thread. A render thread lets the main thread go first, or the two would race to decide what the next
+ * frame shows.
+ */
+void preload_after_wake(const void *caller);
+
+/* After settling: moves to `time` or an earlier sleeper's deadline, and settles again. False under a hold. */
+bool preload_step(int64_t time);
 
 /* Settles, and steps all the way to `time`. It waits for the end of other threads' holds. */
 void preload_reach(int64_t time);

@@ -143,12 +143,7 @@ static void lead(struct timeout *timeout)
     if (real_time_left(timeout) > 0) {
         return;
     }
-    if (timeout->has_settled || preload_is_alone()) {
-        preload_step(timeout->end);
-    } else {
-        preload_settle();
-    }
-    timeout->has_settled = !preload_is_held();
+    timeout->has_settled = timeout->has_settled || preload_is_alone() ? preload_step(timeout->end) : preload_settle();
 }
 
 /* Returns whether the wait is to end before its time. */

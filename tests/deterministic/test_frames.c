@@ -14,6 +14,7 @@ static const struct expected_scene scenes[] = {
     {"flushes", "20 40 60 "},
     {"many_reads", "20 40 60 "},
     {"other_thread", "23 48 "},
+    {"tool_windows", "0 20 40 60 80 80 80 80 100 100 100 100 120 140 160 "},
     {"timer", "60 "},
     {"present_events", "20 40 60 "},
     {"sync_control", "1 at 20, 30000 at 600000 = 600000"},

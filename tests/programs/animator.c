@@ -96,6 +96,26 @@ static void other_thread(void)
     printf("%g ", elapsed_ms());
 }
 
+/* Each window prints the time at which it is drawn. After the first round, all four agree. */
+static void tool_windows(void)
+{
+    struct test_drawable *windows[4] = {fixture.drawable};
+
+    for (size_t i = 1; i < QB_COUNT(windows); i++) {
+        windows[i] = fixture.platform->create_drawable(&fixture.drawable->spec);
+    }
+    for (size_t i = 0; i < 3 * QB_COUNT(windows); i++) {
+        fixture.drawable = windows[i % QB_COUNT(windows)];
+        fixture.platform->make_current(fixture.context, fixture.drawable, fixture.drawable);
+        printf("%g ", elapsed_ms());
+        present();
+    }
+    /* The one that has moved time stops, and the first takes over. */
+    fixture.drawable = windows[0];
+    fixture.platform->make_current(fixture.context, fixture.drawable, fixture.drawable);
+    frames();
+}
+
 static void timer(void)
 {
     struct pollfd watched = {.fd = timerfd_create(CLOCK_MONOTONIC, 0), .events = POLLIN};
@@ -257,6 +277,7 @@ int main(int count, char **arguments)
         {"flushes", flushes, &glx_platform, DRAWABLE_WINDOW},
         {"many_reads", many_reads, &glx_platform, DRAWABLE_WINDOW},
         {"other_thread", other_thread, &glx_platform, DRAWABLE_WINDOW},
+        {"tool_windows", tool_windows, &glx_platform, DRAWABLE_WINDOW},
         {"timer", timer, &glx_platform, DRAWABLE_WINDOW},
         {"present_events", present_events, &glx_platform, DRAWABLE_WINDOW},
         {"sync_control", sync_control, &glx_platform, DRAWABLE_WINDOW},
