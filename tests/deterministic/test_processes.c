@@ -100,10 +100,10 @@ END_TEST
 
 START_TEST(wine_and_its_server_keep_real_time)
 {
-    check_output(WORDS("--deterministic", "bash", "-c",
-                       "for name in wine64 wineserver other; do"
-                       "    (exec -a $name bash -c 'echo $((EPOCHSECONDS > 1704110400))'); done"),
-                 "1\n1\n0\n");
+    const char *script = "for name in wine64 wineserver other; do"
+                         "    (exec -a $name bash -c 'echo $((EPOCHSECONDS > 1704110400))'); done";
+
+    check_output(WORDS("--deterministic", "bash", "-c", script), "1\n1\n0\n");
 }
 END_TEST
 
