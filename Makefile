@@ -98,7 +98,8 @@ $(OBJ)/%.a:
 
 GEN := $(BUILD)/gen
 PROTOCOLS := stable/xdg-shell/xdg-shell stable/presentation-time/presentation-time \
-             unstable/linux-dmabuf/linux-dmabuf-unstable-v1
+             unstable/linux-dmabuf/linux-dmabuf-unstable-v1 stable/viewporter/viewporter \
+             unstable/xdg-output/xdg-output-unstable-v1 unstable/idle-inhibit/idle-inhibit-unstable-v1
 PROTOCOL_HEADERS := $(foreach name,$(notdir $(PROTOCOLS)),$(GEN)/$(name).h $(GEN)/$(name)-server.h)
 PROTOCOL_OBJECTS := $(patsubst %,$(GEN)/%.o,$(notdir $(PROTOCOLS)))
 scan = $(call step,GEN) wayland-scanner $(1) \
@@ -111,7 +112,7 @@ $(filter-out %-server.h,$(PROTOCOL_HEADERS)): $(GEN)/%.h: | packages
 $(PROTOCOL_OBJECTS): $(GEN)/%.o: | packages
 	$(call scan,private-code) $(@:.o=.c) && $(CC) $(INCLUDES) $(CFLAGS) -fPIC -c -o $@ $(@:.o=.c)
 $(OBJ)/protocols.a: $(PROTOCOL_OBJECTS)
-$(call objects,core/swapchain/wayland/*.c cli/*/*.c preload/*.c examples/*.c examples/*/*.c tests/*/*.c): \
+$(call objects,core/swapchain/wayland/*.c cli/*/*.c cli/*/*/*.c preload/*.c examples/*.c examples/*/*.c tests/*/*.c): \
     | $(PROTOCOL_HEADERS)
 
 # ---- The product: the build tree has the shape of an installed prefix ----
@@ -131,11 +132,10 @@ MODULE_OBJECTS := $(call objects,cli/weston_seat/*.c cli/x_clock/*.c)
 MACHINE := $(firstword $(subst -, ,$(shell $(CC) -dumpmachine 2>/dev/null || uname -m)))
 PLATFORMS := $(if $(filter x86_64,$(MACHINE)),x86_64 haswell xeon_phi i686,$(filter aarch64,$(MACHINE)))
 
-RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json \
-           lib/quadbuf/quadbuf-info lib/quadbuf/weston-seat.so lib/quadbuf/libEGL_quadbuf_passthrough.so.0 \
-           $(addprefix lib/quadbuf/,libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0) \
-           lib/quadbuf/libquadbuf-preload.so $(PLATFORMS:%=lib/quadbuf/%/libquadbuf-preload.so) lib/quadbuf/quadbuf-check \
-           lib/quadbuf/x-clock.so
+PRIVATE := libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 libEGL_quadbuf_passthrough.so.0 \
+           libquadbuf-preload.so $(PLATFORMS:%=%/libquadbuf-preload.so) weston-seat.so x-clock.so \
+           quadbuf-info quadbuf-check quadbuf-monitor
+RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json $(PRIVATE:%=lib/quadbuf/%)
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
 
@@ -154,6 +154,9 @@ $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
 $(LIB)/quadbuf-check: $(CHECK_OBJECTS) $(OBJ)/protocols.a $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(CLIENT_PACKAGES))
+$(LIB)/quadbuf-monitor: $(call objects,cli/monitor/display/*.c cli/monitor/link.c cli/support.c) $(WAYLAND_OBJECTS) \
+                        $(OBJ)/protocols.a $(CORE)
+	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(CORE_PACKAGES) wayland-client wayland-egl)
 # This is loaded into programs that have no sanitizer's runtime, and before the runtime of those that have one.
 $(LIB)/libquadbuf-preload.so $(PRELOAD_OBJECTS): override CFLAGS := $(filter-out -fsanitize=%,$(CFLAGS))
 $(LIB)/libquadbuf-preload.so: $(PRELOAD_OBJECTS) $(wildcard preload/exports.map)

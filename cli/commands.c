@@ -62,6 +62,7 @@ const struct command commands[] = {
     {"run", "[--] PROGRAM [ARGUMENTS]", "run a program on the layer", command_run,
      .groups = {{"Display", display_options},
                 {"Layer", qb_layer_options},
+                {"Stereo monitor", monitor_options},
                 {"Repeating", qb_repeat_options},
                 {"Capture", qb_capture_options},
                 {"Testing", test_options},

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/compare/options.h"
+#include "cli/monitor/settings.h"
 #include "core/settings/settings.h"
 
 /* The command's own exit statuses. */
@@ -56,6 +57,7 @@ struct request {
     bool checks; /* shot --check */
     int within;  /* in milliseconds, or 0 */
     struct qb_areas crop;
+    struct monitor_settings monitor;
     const char *expect;
     bool update, partial;
     struct comparison_settings comparison;

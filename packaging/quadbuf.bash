@@ -6,6 +6,7 @@ _quadbuf_values() {
     --stereo) echo {red-cyan,green-magenta,amber-blue}{,-gray,-dubois} side-by-side top-bottom rows columns checkerboard left right \
         {side-by-side,top-bottom}-full dual frame-packing frame-sequential ;;
     --buffers) echo screen left right aux{0..3} depth stencil pair desktop all ;;
+    --flip-left | --flip-right) echo none x y xy ;;
     --windows) echo main all title: ;;
     --frames) echo all none ;;
     --headless) echo x11 wayland ;;

@@ -36,7 +36,7 @@ const struct qb_option qb_capture_options[] = {
      .kind = QB_OPTION_SET, .words = qb_picture_names, .needs = "capture,expect"},
     {"windows", "QUADBUF_WINDOWS", "LIST", "which windows: 1, 2-3, main, title:TEXT (default all)",
      FIELD(capture.windows), .kind = QB_OPTION_TEXT, .parse = check_windows,
-     .needs = "capture,expect,record,exit-after,stop-after,settle"},
+     .needs = "capture,expect,record,exit-after,stop-after,settle,monitor"},
     {"alpha", "QUADBUF_ALPHA", NULL, "keep the alpha channel in pictures", FIELD(capture.alpha), .implied = "1",
      .needs = "capture,expect"},
     {"record", "QUADBUF_RECORD", "FILE", "write every frame to a video", FIELD(capture.video), .kind = QB_OPTION_PATH,

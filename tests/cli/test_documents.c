@@ -153,7 +153,7 @@ START_TEST(bash_completes_commands_options_and_values)
     visit_options(require_completion, NULL);
     check_completion("\"\"", "--help --version run shot step resume input diff info check env");
     check_completion("run --log --s",
-                     "--size --scale --stereo --swap-eyes --shift --storage --seed --settle --stop-after");
+                     "--size --scale --stereo --swap-eyes --shift --storage --sync-line --seed --settle --stop-after");
     check_completion("diff a --", "--help --tolerance --max-pixels --antialiasing --ignore --output --report --junit");
     check_completion("run --size = 8x8 --aux 2 --buffers left,p", "left,pair");
     check_completion("run --stereo rows --headless print_set", "print_settings");
