@@ -134,7 +134,7 @@ PLATFORMS := $(if $(filter x86_64,$(MACHINE)),x86_64 haswell xeon_phi i686,$(fil
 
 PRIVATE := libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 libEGL_quadbuf_passthrough.so.0 \
            libquadbuf-preload.so $(PLATFORMS:%=%/libquadbuf-preload.so) weston-seat.so x-clock.so \
-           quadbuf-info quadbuf-check quadbuf-monitor
+           quadbuf-info quadbuf-check quadbuf-monitor quadbuf-testcard
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json $(PRIVATE:%=lib/quadbuf/%)
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
              share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
@@ -154,6 +154,8 @@ $(LIB)/quadbuf-info: $(call objects,cli/info/*.c) $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(INFO_PACKAGES))
 $(LIB)/quadbuf-check: $(CHECK_OBJECTS) $(OBJ)/protocols.a $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(CLIENT_PACKAGES))
+$(LIB)/quadbuf-testcard: $(call objects,cli/testcard/*.c) $(OBJ)/examples.a
+	$(LINK) $(call libs,$(CLIENT_PACKAGES))
 $(LIB)/quadbuf-monitor: $(call objects,cli/monitor/display/*.c cli/monitor/link.c cli/support.c) $(WAYLAND_OBJECTS) \
                         $(OBJ)/protocols.a $(CORE)
 	$(LINK) -Wl,-rpath,'$$ORIGIN' $(call libs,$(CORE_PACKAGES) wayland-client wayland-egl)
@@ -180,7 +182,7 @@ $(BUILD)/bin/quadbuf: $(OBJ)/cli/main.o $(OBJ)/cli.a $(OBJ)/core.a
 $(OBJ)/core.a: $(CORE_OBJECTS)
 $(OBJ)/glx.a: $(GLX_OBJECTS)
 $(OBJ)/egl.a: $(EGL_OBJECTS)
-$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(CHECK_OBJECTS) $(MODULE_OBJECTS), \
+$(OBJ)/cli.a: $(filter-out $(OBJ)/cli/main.o $(OBJ)/cli/info/% $(OBJ)/cli/testcard/% $(CHECK_OBJECTS) $(MODULE_OBJECTS), \
               $(call objects,cli/*.c cli/*/*.c))
 
 # libglvnd finds a GLX vendor by its soname alone. This link serves programs that replace LD_LIBRARY_PATH.

@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 
 #include "cli/capture/choice.h"
+#include "cli/stereo/stereo.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -58,26 +59,34 @@ static const struct qb_option env_options[] = {
     {0},
 };
 
+#define GROUPS(...) ((const struct option_group[]){__VA_ARGS__, {0}})
+
+static const struct option_group run_groups[] = {
+    {"Display", display_options},
+    {"Profile", profile_options},
+    {"Layer", qb_layer_options},
+    {"Stereo monitor", monitor_options},
+    {"Repeating", qb_repeat_options},
+    {"Capture", qb_capture_options},
+    {"Testing", test_options},
+    {"Expected pictures", expect_options},
+    {"Comparison", comparison_rule_options},
+    {"Results", comparison_result_options},
+    {0},
+};
+
 const struct command commands[] = {
-    {"run", "[--] PROGRAM [ARGUMENTS]", "run a program on the layer", command_run,
-     .groups = {{"Display", display_options},
-                {"Layer", qb_layer_options},
-                {"Stereo monitor", monitor_options},
-                {"Repeating", qb_repeat_options},
-                {"Capture", qb_capture_options},
-                {"Testing", test_options},
-                {"Expected pictures", expect_options},
-                {"Comparison", comparison_rule_options},
-                {"Results", comparison_result_options}},
+    {"run", "[--] PROGRAM [ARGUMENTS]", "run a program on the layer", command_run, .groups = run_groups,
      .min_operands = 1, .max_operands = INT_MAX, .runs_program = true},
     {"shot", "NAME", "inside a run, save the main window as NAME-screen.png", command_shot,
-     .groups = {{"Shot", shot_options}, {"Comparison", comparison_rule_options}, {"Window", window_options}},
+     .groups = GROUPS({"Shot", shot_options}, {"Comparison", comparison_rule_options}, {"Window", window_options}),
      .min_operands = 1, .max_operands = 1},
     {"step", "[N]", "inside a paused run, let the program show N more frames", command_step,
-     .groups = {{"Window", window_options}}, .max_operands = 1},
-    {"resume", "", "inside a paused run, let the program run", command_resume, .groups = {{"Window", window_options}}},
+     .groups = GROUPS({"Window", window_options}), .max_operands = 1},
+    {"resume", "", "inside a paused run, let the program run", command_resume,
+     .groups = GROUPS({"Window", window_options})},
     {"input", "ACTION [ARGUMENTS]", "inside a headless run, send keys, clicks or a new size", command_input,
-     .groups = {{"Window", window_options}}, .max_operands = INT_MAX, .runs_program = true,
+     .groups = GROUPS({"Window", window_options}), .max_operands = INT_MAX, .runs_program = true,
      .details = "Actions:\n"
                 "  key, keydown, keyup KEY...          X keysym names, or chords such as ctrl+s\n"
                 "  type TEXT                           any Unicode\n"
@@ -85,18 +94,19 @@ const struct command commands[] = {
                 "  click, mousedown, mouseup [BUTTON]  left, middle, right, back or forward\n"
                 "  scroll DX DY                        notches to the right and down\n"
                 "  resize WxH"},
+    {"stereo", "[MODE]", "change how a running program shows its eyes", command_stereo,
+     .groups = GROUPS({"Stereo", stereo_options}), .max_operands = 1},
+    {"testcard", "", "show a picture for setting up a stereo display", command_testcard, .groups = run_groups},
     {"diff", "EXPECTED ACTUAL", "compare two pictures, or two folders of them", command_diff,
-     .groups = {{"Comparison", comparison_rule_options}, {"Results", comparison_result_options}}, .min_operands = 2,
-     .max_operands = 2},
+     .groups = GROUPS({"Comparison", comparison_rule_options}, {"Results", comparison_result_options}),
+     .min_operands = 2, .max_operands = 2},
     {"info", "", "describe the driver, the storage and the configs", command_info,
-     .groups = {{"Display", display_options}, {"Layer", qb_layer_options}}},
+     .groups = GROUPS({"Display", display_options}, {"Layer", qb_layer_options})},
     {"check", "", "test every buffer and present path on this display", command_check,
-     .groups = {{"Display", display_options}, {"Layer", qb_layer_options}}},
+     .groups = GROUPS({"Display", display_options}, {"Layer", qb_layer_options})},
     {"env", "", "print the variables that put a whole shell on the layer", command_env,
-     .groups = {{"Output", env_options},
-                {"Layer", qb_layer_options},
-                {"Repeating", qb_repeat_options},
-                {"Capture", qb_capture_options}}},
+     .groups = GROUPS({"Output", env_options}, {"Layer", qb_layer_options}, {"Repeating", qb_repeat_options},
+                      {"Capture", qb_capture_options})},
     {0},
 };
 

@@ -142,6 +142,41 @@ static bool take_variables(struct parser *parser)
     return true;
 }
 
+/* A line that loses to an earlier value is still checked. */
+static bool take_profile_line(struct parser *parser, const struct profile_line *line)
+{
+    struct request *request = parser->request;
+    const struct qb_option *option = find_option(request->command, qb_text_of(line->key));
+    struct request trial = {0};
+    char reason[QB_REASON_SIZE];
+
+    if (!option || strcmp(option->name, "profile") == 0) {
+        return refuse(parser, "%s: a profile has no option \"%.60s\"; see quadbuf run --help", line->place, line->key);
+    }
+    const char *text = line->value ? line->value : option->implied;
+    if (!text) {
+        return refuse(parser, "%s: %s needs a value: %s = %s", line->place, option->name, option->name, option->value);
+    }
+    bool valid = qb_option_parse(option, text, &trial, reason);
+
+    qb_options_finish((const struct qb_option[]){*option, {0}}, &trial);
+    if (!valid) {
+        return refuse(parser, "%s: %s: %s", line->place, option->name, reason);
+    }
+    return request_given(request, option->name) || take_value(parser, option, text, false);
+}
+
+static bool take_profile(struct parser *parser)
+{
+    struct profile *profile = &parser->request->profile;
+    bool valid = !profile->name || profile_read(profile, parser->reason, parser->reason_size);
+
+    for (const struct profile_line *line = profile->lines; valid && line; line = line->next) {
+        valid = take_profile_line(parser, line);
+    }
+    return valid;
+}
+
 static bool check_dependency(struct parser *parser, const struct given_option *given)
 {
     char choices[QB_REASON_SIZE] = "";
@@ -188,6 +223,9 @@ static bool check_request(struct parser *parser)
         if (!check_dependency(parser, &request->given[i])) {
             return false;
         }
+    }
+    if (qb_stereo_needs_monitor(request->settings.stereo) && !request_given(request, "monitor")) {
+        return refuse(parser, "%s needs quadbuf run --monitor", qb_stereo_names[request->settings.stereo]);
     }
     return check_last_frame(parser, "exit-after", request->settings.capture.exit_after) &&
            check_last_frame(parser, "stop-after", request->settings.capture.stop_after);
@@ -238,7 +276,7 @@ bool request_init(struct request *request, char *const *arguments, char *reason,
     if (!request->command || request->help || request->version) {
         return true;
     }
-    bool valid = take_variables(&parser) && check_request(&parser);
+    bool valid = take_variables(&parser) && take_profile(&parser) && check_request(&parser);
     request->settings.deterministic |= request->settings.seed >= 0;
     return valid;
 }
@@ -248,5 +286,6 @@ void request_finish(struct request *request)
     for (int i = 0; request->command && request->command->groups[i].title; i++) {
         qb_options_finish(request->command->groups[i].options, request);
     }
+    profile_finish(&request->profile);
     free(request->operands);
 }

@@ -3,6 +3,7 @@
 
 #include "cli/compare/options.h"
 #include "cli/monitor/settings.h"
+#include "cli/stereo/profile.h"
 #include "core/settings/settings.h"
 
 /* The command's own exit statuses. */
@@ -20,7 +21,7 @@ enum server_kind { SERVER_X11, SERVER_WAYLAND, SERVER_COUNT };
 
 enum syntax { SYNTAX_SH, SYNTAX_FISH, SYNTAX_PLAIN };
 
-enum { MAX_GROUPS = 12, MAX_GIVEN = 96 };
+enum { MAX_GIVEN = 96 };
 
 struct request;
 
@@ -32,7 +33,7 @@ struct option_group {
 struct command {
     const char *name, *operands, *summary;
     int (*perform)(const struct request *request);
-    struct option_group groups[MAX_GROUPS]; /* ends with one that has no title */
+    const struct option_group *groups; /* ends with one that has no title */
     int min_operands, max_operands;
     bool runs_program;   /* the first operand ends the options */
     const char *details; /* for its help, or NULL */
@@ -41,11 +42,12 @@ struct command {
 struct given_option {
     const struct qb_option *option;
     const char *text;
-    bool typed; /* on the command line, rather than in a variable */
+    bool typed; /* on the command line, rather than in a variable or a profile */
 };
 
 struct request {
     struct qb_settings settings; /* first, so that the layer's option rows apply to a request too */
+    struct profile profile;
     unsigned headless;
     struct qb_extent size;
     int scale; /* or 0 */

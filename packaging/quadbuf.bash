@@ -77,6 +77,8 @@ _quadbuf() {
         _quadbuf_program "$COMP_CWORD"
     elif [[ $command == input ]]; then
         _quadbuf_offer '' "$word" -W 'key keydown keyup type move click mousedown mouseup scroll resize'
+    elif [[ $command == stereo ]]; then
+        _quadbuf_value --stereo "$word"
     elif [[ $command == diff ]]; then
         compopt -o default 2>/dev/null
     fi

@@ -18,12 +18,12 @@
 #include <unistd.h>
 
 extern const struct use files_use, record_use, shot_use, step_use, settle_use, summary_use, progress_use, expect_use;
-extern const struct use monitor_use;
+extern const struct use stereo_use, monitor_use;
 
 /* Files come before the video, which waits for earlier frames. The summary comes after all that saves something. */
 static const struct use *const uses[MAX_USES] = {
-    &progress_use, &cache_use,  &files_use,   &record_use, &crash_use,   &shot_use,
-    &step_use,     &settle_use, &summary_use, &expect_use, &monitor_use,
+    &progress_use, &cache_use,  &files_use,  &record_use,  &crash_use,  &shot_use,
+    &step_use,     &settle_use, &stereo_use, &summary_use, &expect_use, &monitor_use,
 };
 
 static struct capture capture;

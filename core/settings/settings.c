@@ -116,6 +116,10 @@ static void read_process_settings(void)
 {
     qb_notify(QB_NOTIFY_USED);
     qb_settings_init(&process_settings);
+    if (qb_stereo_needs_monitor(process_settings.stereo) && !secure_getenv(QB_RUN_VARIABLE)) {
+        qb_info("showing the left eye, as QUADBUF_STEREO=%s needs quadbuf run --monitor",
+                qb_stereo_names[process_settings.stereo]);
+    }
     store_stereo(qb_stereo_of(&process_settings));
 }
 

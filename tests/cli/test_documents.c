@@ -151,7 +151,7 @@ static void require_completion(const struct command *command, const struct qb_op
 START_TEST(bash_completes_commands_options_and_values)
 {
     visit_options(require_completion, NULL);
-    check_completion("\"\"", "--help --version run shot step resume input diff info check env");
+    check_completion("\"\"", "--help --version run shot step resume input stereo testcard diff info check env");
     check_completion("run --log --s",
                      "--size --scale --stereo --swap-eyes --shift --storage --sync-line --seed --settle --stop-after");
     check_completion("diff a --", "--help --tolerance --max-pixels --antialiasing --ignore --output --report --junit");

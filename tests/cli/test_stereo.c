@@ -1,11 +1,16 @@
 /* Each stereo mode, as the X server and the compositor show it, against docs/stereo.md worked out in floating point. */
+#include "core/base/clock.h"
 #include "core/settings/settings.h"
 #include "tests/cli/pattern.h"
 #include "tests/cli/shell.h"
+#include "tests/support/wayland.h"
+#include "tests/support/x11.h"
 
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 struct view {
     const char *mode;
@@ -196,6 +201,22 @@ START_TEST(wayland_shows_each_mode)
 }
 END_TEST
 
+START_TEST(a_shift_moves_the_right_eye_and_leaves_black_behind)
+{
+    check_view((struct view){"red-cyan", false, 300, 20, 1, .shift = {7, 0}}, "");
+    check_view((struct view){"side-by-side", true, 31, 20, 1, .shift = {-5, 2}}, "--on=wayland");
+    check_view((struct view){"rows", false, 30, 20, 1, .shift = {0, -3}}, "--on=egl");
+}
+END_TEST
+
+START_TEST(the_line_filter_mixes_in_the_other_lines)
+{
+    check_view((struct view){"rows", false, 30, 20, 1, .filtered = true}, "");
+    check_view((struct view){"columns", true, 300, 20, 1, .filtered = true}, "--on=wayland");
+    check_view((struct view){"checkerboard", false, 31, 21, 1, .filtered = true}, "");
+}
+END_TEST
+
 START_TEST(moving_a_window_keeps_each_eye_on_its_own_lines_of_the_screen)
 {
     check_view((struct view){"rows", false, 30, 20, 2, .x = 4, .y = 7}, "--move=4x7");
@@ -205,6 +226,133 @@ START_TEST(moving_a_window_keeps_each_eye_on_its_own_lines_of_the_screen)
 }
 END_TEST
 
+START_TEST(a_video_has_the_picture_of_the_window)
+{
+    SHELL(
+        "quadbuf run --stereo side-by-side-full --shift 2 --record full.y4m painter --stereo --size=64x32 2>/dev/null\n"
+        "head -n 1 full.y4m | cut -d ' ' -f 2,3\n"
+        "tail -n +3 full.y4m | head -c 2048 | od -An -v -tu1 -w64 | awk '{ printf \"%d\", $1 + $2 + $3 != $33 + $34 + "
+        "$35 }'",
+        .prints = "W64 H32\n00000000111111111111111100000000");
+}
+END_TEST
+
+/* The window is at the corner of the X screen, or in the middle of Weston's. */
+static bool is_shown(const struct view *view, bool on_wayland)
+{
+    struct picture picture = on_wayland ? wayland_picture(view->width, view->height)
+                                        : x11_picture(x11_display(), DefaultRootWindow(x11_display()));
+    bool same = true;
+
+    for (int i = 0; same && i < 3 * view->width * view->height; i++) {
+        int x = i / 3 % view->width, y = i / 3 / view->width;
+
+        same = fabs((picture_at(&picture, x, y) >> (16 - 8 * (i % 3)) & 255) - expected_at(view, x, y, i % 3)) <= 0.51;
+    }
+    free(picture.pixels);
+    return same;
+}
+
+static void await_view(struct view view, bool on_wayland)
+{
+    for (int64_t deadline = qb_milliseconds() + 20000; !is_shown(&view, on_wayland); usleep(20000)) {
+        REQUIRE(qb_milliseconds() < deadline, "%s never showed", view.mode);
+    }
+}
+
+static const char *const idle_platforms[] = {"glx", "egl", "wayland"};
+
+START_TEST(the_stereo_command_changes_an_idle_window)
+{
+    bool on_wayland = strcmp(idle_platforms[_i], "wayland") == 0;
+    struct child run =
+        shell_start(path_format("exec quadbuf run --stereo rows painter --stereo --size=40x24 --end=hang --on=%s",
+                                idle_platforms[_i])
+                        .text);
+
+    await_view((struct view){"rows", false, 40, 24, .frame = 1}, on_wayland);
+    SHELL("quadbuf stereo Side_By_Side_Full", .prints = "--stereo side-by-side-full\n");
+    await_view((struct view){"side-by-side-full", false, 40, 24, .frame = 1}, on_wayland);
+    SHELL("quadbuf stereo red-cyan --swap-eyes --shift -3,1", .prints = "--stereo red-cyan --swap-eyes --shift -3,1\n");
+    await_view((struct view){"red-cyan", true, 40, 24, 1, .shift = {-3, 1}}, on_wayland);
+    kill(run.pid, SIGTERM);
+    child_wait(&run, 30);
+    ck_assert_int_eq(run.signal, SIGTERM);
+    child_finish(&run);
+}
+END_TEST
+
+START_TEST(a_change_holds_for_later_programs_and_for_pictures)
+{
+    SHELL(
+        "quadbuf run --capture changed sh -c 'quadbuf stereo columns --line-filter && painter --stereo' &&\n"
+        "quadbuf run --capture given --stereo columns --line-filter painter --stereo &&\n"
+        "quadbuf run --capture own --stereo rows env QUADBUF_STEREO=columns QUADBUF_LINE_FILTER=1 painter --stereo &&\n"
+        "cmp changed/* given/* && cmp own/* given/*",
+        .says = "*", .prints = "--stereo columns --line-filter\n");
+}
+END_TEST
+
+START_TEST(a_run_says_when_no_window_had_two_eyes)
+{
+    SHELL("quadbuf run --stereo rows painter",
+          .says = "quadbuf: --stereo had no effect, as no window had two eyes: *--force-stereo\n");
+    SHELL("QUADBUF_SHIFT=3 quadbuf run painter --on=wayland", .says = "quadbuf: --shift had no effect*\n");
+    SHELL("quadbuf run painter");
+    SHELL("quadbuf run --stereo rows --force-stereo triangles");
+    SHELL("quadbuf run --stereo rows sh -c 'painter && painter --stereo && painter'");
+}
+END_TEST
+
+/* The middle of what is bright in a row of the card, between two columns. */
+static double bright_middle(const struct qb_raster *eye, int y, int from, int to)
+{
+    double sum = 0, count = 0;
+
+    for (int x = from; x < to; x++) {
+        sum += picture_channel(eye, x, y, 0) > 200 ? x : 0;
+        count += picture_channel(eye, x, y, 0) > 200;
+    }
+    return count > 0 ? sum / count : -1;
+}
+
+static const char *const card_servers[] = {"x11", "wayland"};
+
+START_TEST(the_test_card_tells_the_eyes_and_the_depths_apart)
+{
+    SHELL(path_format("env -u DISPLAY quadbuf testcard --headless=%s --size 1280x720 --capture o --buffers left,right "
+                      "--exit-after 1",
+                      card_servers[_i])
+              .text,
+          .says = "quadbuf: saved 2 pictures in o\n");
+    struct qb_raster left = read_picture("o/window1-frame000001-left.png");
+    struct qb_raster right = read_picture("o/window1-frame000001-right.png");
+
+    /* Each eye has its own word. */
+    ck_assert(bright_middle(&left, 100, 0, 640) > 0 && bright_middle(&left, 100, 640, 1280) < 0);
+    ck_assert(bright_middle(&right, 100, 0, 640) < 0 && bright_middle(&right, 100, 640, 1280) > 0);
+    /* The labels of the cubes: behind, on the screen, and in front. */
+    ck_assert_double_eq_tol(bright_middle(&right, 450, 0, 400) - bright_middle(&left, 450, 0, 400), 16, 1);
+    ck_assert_double_eq_tol(bright_middle(&right, 450, 400, 880) - bright_middle(&left, 450, 400, 880), 0, 0.01);
+    ck_assert_double_eq_tol(bright_middle(&right, 450, 880, 1280) - bright_middle(&left, 450, 880, 1280), -16, 1);
+    /* The left eye's ghosting panel: 5% of white in sRGB, and below it black against the other eye's white. */
+    ck_assert_int_eq(picture_channel(&left, 320, 610, 0), 63);
+    ck_assert_int_eq(picture_channel(&left, 320, 655, 0), 0);
+    ck_assert_int_eq(picture_channel(&right, 320, 655, 0), 255);
+    free(left.data);
+    free(right.data);
+}
+END_TEST
+
+TEST_CASE(stereo_commands)
+{
+    use_servers(tests);
+    tcase_add_table_test(tests, the_stereo_command_changes_an_idle_window, idle_platforms);
+    tcase_add_test(tests, a_change_holds_for_later_programs_and_for_pictures);
+    tcase_add_test(tests, a_run_says_when_no_window_had_two_eyes);
+    tcase_add_table_test(tests, the_test_card_tells_the_eyes_and_the_depths_apart, card_servers);
+}
+
 TEST_CASE(stereo)
 {
     /* It starts many programs, and tests/pixels runs the same kernels under the sanitizers. */
@@ -212,5 +360,8 @@ TEST_CASE(stereo)
     use_servers(tests);
     tcase_add_test(tests, x11_shows_each_mode);
     tcase_add_test(tests, wayland_shows_each_mode);
+    tcase_add_test(tests, a_shift_moves_the_right_eye_and_leaves_black_behind);
+    tcase_add_test(tests, the_line_filter_mixes_in_the_other_lines);
+    tcase_add_test(tests, a_video_has_the_picture_of_the_window);
     tcase_add_test(tests, moving_a_window_keeps_each_eye_on_its_own_lines_of_the_screen);
 }
