@@ -137,7 +137,9 @@ PRIVATE := libquadbuf-core.so.0 libGLX_quadbuf.so.0 libEGL_quadbuf.so.0 libEGL_q
            quadbuf-info quadbuf-check quadbuf-monitor quadbuf-testcard
 RUNTIME := bin/quadbuf share/quadbuf/egl_vendor.json share/quadbuf/egl_passthrough.json $(PRIVATE:%=lib/quadbuf/%)
 INSTALLED := $(RUNTIME) lib/libGLX_quadbuf.so.0 $(wildcard include/*.h include/*/*.h) share/pkgconfig/quadbuf.pc \
-             share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf
+             share/man/man1/quadbuf.1 share/bash-completion/completions/quadbuf \
+             $(patsubst packaging/cmake/%,lib/cmake/quadbuf/%,$(wildcard packaging/cmake/*.cmake)) \
+             $(addprefix lib/python3/dist-packages/pytest_quadbuf,/__init__.py /py.typed .egg-info/PKG-INFO .egg-info/entry_points.txt)
 
 all: $(RUNTIME:%=$(BUILD)/%)
 
@@ -199,6 +201,10 @@ $(BUILD)/share/pkgconfig/quadbuf.pc: packaging/quadbuf.pc Makefile
 $(BUILD)/share/man/man1/quadbuf.1: packaging/quadbuf.1 Makefile
 	$(FILL)
 $(BUILD)/share/bash-completion/completions/quadbuf: packaging/quadbuf.bash
+	$(FILL)
+$(BUILD)/lib/cmake/quadbuf/%: packaging/cmake/% Makefile
+	$(FILL)
+$(BUILD)/lib/python3/dist-packages/%: packaging/pytest/% Makefile
 	$(FILL)
 $(BUILD)/include/%.h: include/%.h
 	$(FILL)
@@ -284,12 +290,14 @@ fuzz: packages
 FOLDERS := core glx egl cli preload include examples tests scripts packaging .ci
 ONLY_FOLDERS := $(or $(ONLY),$(FOLDERS))
 SCRIPTS = $(shell grep -rlE '^\#!.*sh$$|^\# shellcheck shell=' $(ONLY_FOLDERS))
+PYTHON_SOURCES = $(shell find $(ONLY_FOLDERS) -name '*.py')
 SOURCES := $(if $(filter lint,$(MAKECMDGOALS)),$(shell find $(ONLY_FOLDERS) -name '*.[ch]'))
 
 lint: $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(SOURCES))) | packages
 	@$(if $(SOURCES),clang-format --dry-run --Werror $(SOURCES))
 	@scripts/lint-tests /dev/null $(filter tests/%.c,$(SOURCES))
 	@$(if $(SCRIPTS),shellcheck -x $(SCRIPTS))
+	@$(if $(PYTHON_SOURCES),scripts/lint-python $(BUILD) $(PYTHON_SOURCES))
 	@echo 'lint: clean'
 # The object tells when a header has changed. Unbounded, the analyzer alone would take ten minutes of one core.
 .PRECIOUS: $(OBJ)/%.o

@@ -1,0 +1,6 @@
+# shellcheck shell=sh
+"$@" &
+quadbuf input move 200 120
+quadbuf input click
+quadbuf step
+quadbuf shot flag --check

@@ -1,0 +1,5 @@
+# shellcheck shell=sh
+"$@" &
+quadbuf input keydown Right
+quadbuf step 20
+quadbuf shot moved --check
