@@ -4,7 +4,7 @@
 #include "cli/capture/use.h"
 #include "core/base/shm.h"
 
-enum { MAX_USES = 16 };
+enum { MAX_USES = 32 };
 
 /* What the handlers share. */
 struct handlers {

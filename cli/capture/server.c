@@ -18,13 +18,15 @@
 #include <unistd.h>
 
 extern const struct use files_use, record_use, shot_use, step_use, settle_use, summary_use, progress_use, expect_use;
-extern const struct use stereo_use, monitor_use;
+extern const struct use refusal_use, stereo_use, monitor_use;
 
 /* Files come before the video, which waits for earlier frames. The summary comes after all that saves something. */
-static const struct use *const uses[MAX_USES] = {
-    &progress_use, &cache_use,  &files_use,  &record_use,  &crash_use,  &shot_use,
-    &step_use,     &settle_use, &stereo_use, &summary_use, &expect_use, &monitor_use,
+static const struct use *const uses[] = {
+    &progress_use, &cache_use,  &files_use,  &record_use,  &crash_use,  &shot_use,    &refusal_use,
+    &step_use,     &settle_use, &stereo_use, &summary_use, &expect_use, &monitor_use, NULL,
 };
+
+_Static_assert(QB_COUNT(uses) <= MAX_USES, "a handler has no room for that many");
 
 static struct capture capture;
 

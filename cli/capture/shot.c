@@ -20,7 +20,7 @@ struct shot_request {
     uint32_t pictures;
     struct qb_rect crop;
     struct comparison_rules rules;
-    char name[STEM_SIZE]; /* empty for one that the command has refused */
+    char name[STEM_SIZE];
     struct window_wish wish;
 };
 
@@ -45,8 +45,10 @@ static struct shot {
 
 void shot_report_refusal(void)
 {
+    const char *line = remembered_errors();
+
     if (call_address()) {
-        call_make(call_address(), "shot", &(struct shot_request){0}, sizeof(struct shot_request));
+        call_make(call_address(), "no shot", line, (size_t)qb_min((int)strcspn(line, "\n"), CALL_DATA_SIZE - 1));
     }
 }
 
@@ -96,9 +98,9 @@ static int start(struct capture *capture)
 }
 
 /* The command prints the reason, unless it is empty; this is for the run's status and its report. */
-static void fail(struct capture *capture, const struct shot *shot, const char *reason)
+static void fail(struct capture *capture, const char *name, const char *reason)
 {
-    char *line = formatted("cannot take the shot %s: %s", shot->request.name, reason);
+    char *line = formatted("cannot take %s%s: %s", name[0] ? "the shot " : "a shot", name, reason);
 
     if (reason[0]) {
         remember_error(line);
@@ -147,7 +149,7 @@ static bool await_picture(struct capture *capture, struct call *call, struct sho
             return false;
         }
         if (!choice_update(capture, &shot->choice, call->reply.reason)) {
-            fail(capture, shot, call->reply.reason);
+            fail(capture, shot->request.name, call->reply.reason);
             return false;
         }
         if (is_due(capture, shot)) {
@@ -196,7 +198,7 @@ static bool take(struct capture *capture, struct call *call, struct shot *shot)
 
     bool saved = idle_save(capture, &shot->wait, frame, request->name, call->reply.reason);
 
-    fail(capture, shot, call->reply.reason);
+    fail(capture, shot->request.name, call->reply.reason);
     call->reply.status = saved && matches(capture, request, pictures, (char *)call->reply.data) ? 0 : STATUS_PICTURES;
     capture_lock(capture);
     shot->is_saving = false;
@@ -224,15 +226,14 @@ static void serve(struct capture *capture, struct call *call)
         call->reply = (struct call_reply){.status = STATUS_TROUBLE};
         snprintf(call->reply.reason, QB_REASON_SIZE, "%s", request->within ? NOTHING_TO_CHECK : OUTSIDE_A_RUN);
         if (capture->settings.directory) {
-            remember_error("a shot was refused, for a wrong name or option");
-            capture->results.errors++;
+            fail(capture, "", call->reply.reason);
         }
         return;
     }
     if (request->pictures & 1U << QB_PICTURE_DESKTOP && !desktop_is_private(SERVER_X11) &&
         !desktop_is_private(SERVER_WAYLAND)) {
         call->reply = (struct call_reply){STATUS_PICTURES, .reason = "--buffers desktop needs a run with --headless"};
-        fail(capture, &shot, call->reply.reason);
+        fail(capture, request->name, call->reply.reason);
         return;
     }
     call->reply = (struct call_reply){STATUS_PICTURES, .reason = "the run ended first"};
@@ -262,4 +263,15 @@ static void close_run(struct capture *capture, bool timed_out)
     }
 }
 
+static void serve_refusal(struct capture *capture, struct call *call)
+{
+    char *line = (char *)call->request.data;
+
+    line[CALL_DATA_SIZE - 1] = '\0';
+    if (capture->settings.directory) {
+        fail(capture, "", line);
+    }
+}
+
+const struct use refusal_use = {.call = "no shot", .serve = serve_refusal};
 const struct use shot_use = {.start = start, .call = "shot", .serve = serve, .close = close_run};

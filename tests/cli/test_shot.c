@@ -77,8 +77,10 @@ END_TEST
 
 START_TEST(a_check_tries_until_the_picture_matches)
 {
-    SHELL(path_format(CHECKED, "--update", "actor window=20x16 draw=1 draw=7 hang & quadbuf shot a --check").text, 0,
-          "*");
+    SHELL(path_format(CHECKED, "--update",
+                      "actor window=20x16 draw=1 compute=700 draw=7 hang & quadbuf shot a --check --within 600")
+              .text,
+          0, "*");
     check_flat("g/a-screen.png", 20, 16, 7);
     SHELL(
         path_format(
