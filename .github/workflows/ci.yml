@@ -45,6 +45,9 @@ jobs:
     steps:
       - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates make
       - uses: actions/checkout@v4
+      - if: contains(matrix.target, 'lint')
+        uses: astral-sh/ruff-action@v3
+        with: { args: --version }
       - run: for goal in ${{ matrix.target }}; do make WERROR=1 ONLY=${{ matrix.only }} "$goal"; done
       - if: failure()
         uses: actions/upload-artifact@v4
