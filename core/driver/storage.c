@@ -31,11 +31,11 @@ void qb_formats_init(struct qb_names *renderbuffers)
 
     if (name) {
         qb_gl.BindRenderbuffer(GL_RENDERBUFFER, name);
-        qb_gl.RenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32, 1, 1);
+        qb_gl.RenderbufferStorage(GL_RENDERBUFFER, GL_DEPTH_COMPONENT32, 0, 0); /* a format, but no memory */
         qb_gl.GetRenderbufferParameteriv(GL_RENDERBUFFER, GL_RENDERBUFFER_DEPTH_SIZE, &bits);
         qb_names_delete(renderbuffers, qb_gl.DeleteRenderbuffers, &name);
     }
-    depth32 = bits < 32 ? QB_FORMAT_DEPTH32F : QB_FORMAT_DEPTH32;
+    depth32 = bits && bits < 32 ? QB_FORMAT_DEPTH32F : QB_FORMAT_DEPTH32;
 }
 
 enum qb_image_format qb_color_format_for(enum qb_color_format color, bool srgb)

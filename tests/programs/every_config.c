@@ -1,8 +1,9 @@
 /*
- * every_config RENDERER   uses each config that the layer offers with GL and ES, and then swaps 10,000 frames
+ * every_config RENDERER configs    uses each config that the layer offers, with GL and ES
+ * every_config RENDERER gl|es      swaps 10,000 frames, with no growth in descriptors or memory
  *
  * It looks at no pixel, since it is for drivers that draw nothing: see tests/drivers/run. GL_RENDERER must match the
- * pattern RENDERER.
+ * pattern RENDERER. DRIVER_GROWS=1 leaves memory out.
  */
 #include "core/base/util.h"
 #include "tests/support/egl.h"
@@ -14,10 +15,18 @@
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SIDE = 64, WARM_UP_FRAMES = 1000, FRAMES = 10000, HEAP_SLACK = 64 << 10, MAPPED_SLACK = 4 << 20 };
 
 static const char *wanted_renderer;
+
+static void require_renderer(void)
+{
+    const char *renderer = (const char *)glGetString(GL_RENDERER);
+
+    REQUIRE(fnmatch(wanted_renderer, renderer, 0) == 0, "the renderer is %s", renderer);
+}
 
 static void use_buffer(void)
 {
@@ -34,10 +43,9 @@ static void use_buffer(void)
 
 static void use_every_buffer(bool is_es)
 {
-    const char *renderer = (const char *)glGetString(GL_RENDERER);
     GLint stereo = 0, aux_count = 0;
 
-    REQUIRE(fnmatch(wanted_renderer, renderer, 0) == 0, "the renderer is %s", renderer);
+    require_renderer();
     use_buffer();
     if (is_es) {
         return;
@@ -188,6 +196,7 @@ static void stays_flat(const struct platform *platform, enum test_api api)
     struct fixture fixture = fixture_open(platform, &spec, api);
 
     require_context("%d frames on %s", FRAMES, platform->name);
+    require_renderer();
     swap_frames(&fixture, WARM_UP_FRAMES);
     struct usage before = measure();
 
@@ -196,20 +205,28 @@ static void stays_flat(const struct platform *platform, enum test_api api)
 
     require_no_error();
     REQUIRE(after.descriptors <= before.descriptors, "%d descriptors became %d", before.descriptors, after.descriptors);
-    REQUIRE(after.heap <= before.heap + HEAP_SLACK, "the heap grew by %zu bytes", after.heap - before.heap);
-    REQUIRE(after.mapped <= before.mapped + MAPPED_SLACK, "mappings grew by %zu bytes", after.mapped - before.mapped);
+    if (!getenv("DRIVER_GROWS")) {
+        REQUIRE(after.heap <= before.heap + HEAP_SLACK, "the heap grew by %zu bytes", after.heap - before.heap);
+        REQUIRE(after.mapped <= before.mapped + MAPPED_SLACK, "mappings grew by %zu bytes",
+                after.mapped - before.mapped);
+    }
+    printf("ok: no growth in descriptors%s\n", getenv("DRIVER_GROWS") ? "; memory was not checked" : " or memory");
     fixture_close(&fixture);
 }
 
 int main(int argc, char **argv)
 {
-    REQUIRE(argc == 2, "usage: every_config RENDERER");
+    REQUIRE(argc == 3 && qb_has_word("configs gl es", argv[2]), "usage: every_config RENDERER configs|gl|es");
     wanted_renderer = argv[1];
-    int glx_count = use_glx_configs(), egl_count = use_egl_configs();
+    if (strcmp(argv[2], "configs") == 0) {
+        int glx_count = use_glx_configs(), egl_count = use_egl_configs();
 
-    REQUIRE(glx_count > 0 && egl_count > 0, "no config is offered");
-    stays_flat(&glx_platform, API_COMPAT);
-    stays_flat(&egl_x11_platform, API_ES3);
-    printf("%d GLX and %d EGL configs\n", glx_count, egl_count);
+        REQUIRE(glx_count > 0 && egl_count > 0, "no config is offered");
+        printf("ok: %d GLX and %d EGL configs\n", glx_count, egl_count);
+    } else if (strcmp(argv[2], "gl") == 0) {
+        stays_flat(&glx_platform, API_COMPAT);
+    } else {
+        stays_flat(&egl_x11_platform, API_ES3);
+    }
     return EXIT_SUCCESS;
 }
