@@ -6,9 +6,13 @@
 #include "core/swapchain/presenter.h"
 
 #include <GL/glx.h>
+#include <limits.h>
+#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <wayland-client.h>
 #include <wayland-egl.h>
 
@@ -315,6 +319,25 @@ static bool print_displays(void)
     return answered;
 }
 
+/* The names for --monitor come from the program that will look them up, which lies beside this one. */
+static void print_outputs(const char *own_path)
+{
+    char path[PATH_MAX];
+    const char *name = strrchr(own_path, '/');
+    pid_t child;
+
+    snprintf(path, sizeof(path), "%.*squadbuf-monitor", name ? (int)(name + 1 - own_path) : 0, own_path);
+    fflush(stdout);
+
+    int error = posix_spawn(&child, path, NULL, NULL, (char *[]){path, "--list", NULL}, environ);
+
+    if (error) {
+        qb_info("cannot list the outputs with %s: %s", path, strerror(error));
+    } else {
+        waitpid(child, NULL, 0);
+    }
+}
+
 /* ---- The driver ---- */
 
 static void print_storage(void)
@@ -358,8 +381,10 @@ int main(int argc, char **argv)
         return 0;
     }
     print_driver(qb_driver_get(), renderer);
+    print_outputs(argv[0]);
+
     bool answered = print_displays();
-    if (fflush(stdout) != 0) {
+    if (fflush(stdout) != 0 || ferror(stdout)) {
         perror("quadbuf: cannot write to standard output");
         return STATUS_TROUBLE;
     }

@@ -1,6 +1,7 @@
 /* The run's stereo settings: `quadbuf stereo` changes them, and a run that had no use for them says so. */
 #include "cli/capture/use.h"
 #include "cli/capture/call.h"
+#include "cli/monitor/monitor.h"
 #include "cli/stereo/runs.h"
 #include "cli/stereo/stereo.h"
 #include "core/settings/log.h"
@@ -70,11 +71,11 @@ static void describe(const struct capture *capture, struct stereo_state *state)
 
 static bool can_show(const struct capture *capture, const struct qb_stereo *stereo, char reason[QB_REASON_SIZE])
 {
-    if (qb_stereo_needs_monitor(stereo->mode) && !request_given(capture->request, "monitor")) {
+    if (qb_stereo_needs_monitor(stereo->mode) && !capture->request->monitor.names) {
         snprintf(reason, QB_REASON_SIZE, "%s needs a run with --monitor", qb_stereo_names[stereo->mode]);
         return false;
     }
-    return true;
+    return monitor_accepts(stereo, reason);
 }
 
 static void serve(struct capture *capture, struct call *call)
@@ -92,8 +93,11 @@ static void serve(struct capture *capture, struct call *call)
             return;
         }
         capture->stereo = stereo;
-        windows_send_stereo(&capture->table, &stereo);
-        windows_await_answers(&capture->table);
+        /* A monitor follows the change by itself, and the programs keep showing their left eye. */
+        if (!capture->request->monitor.names) {
+            windows_send_stereo(&capture->table, &stereo);
+            windows_await_answers(&capture->table);
+        }
     }
     describe(capture, &state);
     memcpy(call->reply.data, &state, sizeof(state));

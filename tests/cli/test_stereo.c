@@ -293,6 +293,22 @@ START_TEST(a_change_holds_for_later_programs_and_for_pictures)
 }
 END_TEST
 
+START_TEST(info_names_the_outputs)
+{
+    SHELL("quadbuf info | grep outputs | sort",
+          .prints = "Wayland outputs: headless (320x240)\nX11 outputs: screen (320x240)\n");
+}
+END_TEST
+
+START_TEST(with_a_monitor_a_change_leaves_the_window_its_left_eye)
+{
+    SHELL("quadbuf run --headless --size 64x48 --monitor screen --capture watched sh -c '\n"
+          "  quadbuf stereo dual; echo $?; quadbuf stereo right --shift 3 && painter --stereo' &&\n"
+          "quadbuf run --stereo left --capture left painter --stereo && cmp watched/* left/*",
+          .says = "quadbuf: *dual*", .prints = "2\n--stereo right --shift 3,0\n");
+}
+END_TEST
+
 START_TEST(a_run_says_when_no_window_had_two_eyes)
 {
     SHELL("quadbuf run --stereo rows painter",
@@ -349,6 +365,8 @@ TEST_CASE(stereo_commands)
     use_servers(tests);
     tcase_add_table_test(tests, the_stereo_command_changes_an_idle_window, idle_platforms);
     tcase_add_test(tests, a_change_holds_for_later_programs_and_for_pictures);
+    tcase_add_test(tests, info_names_the_outputs);
+    tcase_add_test(tests, with_a_monitor_a_change_leaves_the_window_its_left_eye);
     tcase_add_test(tests, a_run_says_when_no_window_had_two_eyes);
     tcase_add_table_test(tests, the_test_card_tells_the_eyes_and_the_depths_apart, card_servers);
 }
