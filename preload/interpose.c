@@ -9,6 +9,8 @@
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 extern struct preload_next preload_first_next[] __asm__("__start_preload_nexts");
 extern struct preload_next preload_end_of_nexts[] __asm__("__stop_preload_nexts");
@@ -186,4 +188,13 @@ int64_t preload_real_time(clockid_t clock)
 
     NEXT(clock_gettime)(clock, &time);
     return nanoseconds_of(&time);
+}
+
+void preload_nap(int64_t length)
+{
+    struct timespec time = timespec_of(length);
+    int error = errno;
+
+    NEXT(syscall)(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, NULL);
+    errno = error;
 }

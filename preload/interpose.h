@@ -82,6 +82,9 @@ uint32_t preload_seed(void);
 
 int64_t preload_real_time(clockid_t clock);
 
+/* A sleep in real time, which is no cancellation point. */
+void preload_nap(int64_t length);
+
 static inline bool timespec_is_valid(const struct timespec *time)
 {
     return time && time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < SECOND;

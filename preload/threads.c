@@ -13,6 +13,7 @@
 
 /* A thread that is this late for its look at the clock has left its wait by longjmp, or has been stopped. */
 #define ABANDONED SECOND
+#define LONGEST_NAP (50 * MILLISECOND)
 
 static struct program_thread threads[1024];
 static _Atomic size_t places_used;
@@ -127,10 +128,17 @@ int64_t preload_next_deadline(void)
 static uint64_t wait_of(pid_t id)
 {
     const struct program_thread *thread = threads, *end = threads + places_used;
-    struct task_status status = preload_task_status(0, id);
 
     while (thread < end && thread->id != id) {
         thread++;
+    }
+    struct task_status status = preload_task_status(0, id);
+
+    /* Sleepers with one period wake together, so one of them would always find the others at work. */
+    for (int64_t nap = 20 * MICROSECOND; status.is_busy && thread < end && thread->deadline > 0 && nap < LONGEST_NAP;
+         nap *= 2) {
+        preload_nap(nap);
+        status = preload_task_status(0, id);
     }
     if (status.is_busy || (thread < end && thread->round_trips > 0)) {
         return 0;

@@ -6,8 +6,6 @@
 #include <errno.h>
 #include <pthread.h>
 #include <signal.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 /* 2024-01-01 12:00:00 UTC. With a date in the future, programs would delete files that seem old. */
 #define DATE_ORIGIN (INT64_C(1704110400) * SECOND)
@@ -87,14 +85,6 @@ static void move_to(int64_t time)
     last_progress = preload_real_time(CLOCK_MONOTONIC);
 }
 
-/* Not a cancellation point. */
-static void nap(int64_t length)
-{
-    struct timespec time = timespec_of(length);
-
-    NEXT(syscall)(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, NULL);
-}
-
 /* A signal handler may read the clock or never return, so none runs under the lock. */
 struct locking {
     sigset_t signals;
@@ -147,7 +137,7 @@ static bool settle(void)
                 return true;
             }
         }
-        nap(earlier(20 * MICROSECOND + waited / 8, 5 * MILLISECOND));
+        preload_nap(earlier(20 * MICROSECOND + waited / 8, 5 * MILLISECOND));
     }
     return false;
 }
@@ -188,15 +178,12 @@ bool preload_step(int64_t time)
 
 void preload_reach(int64_t time)
 {
-    int error = errno;
-
     for (bool has_settled = false; preload_now() < time && own_holds == 0;) {
         if (holds > 0) {
-            nap(MILLISECOND);
+            preload_nap(MILLISECOND);
         }
         has_settled = has_settled ? preload_step(time) : preload_settle();
     }
-    errno = error;
 }
 
 void preload_note_frame(void)

@@ -24,6 +24,9 @@
 #define RELEASING_STANDSTILL (10 * SECOND)
 #define FORCING_STANDSTILL (60 * SECOND)
 
+/* A timeout this short is no watchdog's, and counts as a sleep. Python's threads take turns by one. */
+#define POLLING_LENGTH (100 * MILLISECOND)
+
 /* The leader's latest waits that were woken early, and the real time that has gone into each. */
 static THREAD_LOCAL struct {
     struct interrupted {
@@ -155,7 +158,7 @@ static bool follow(const struct timeout *timeout)
     if (standstill > FORCING_STANDSTILL) {
         preload_force(timeout->end);
     }
-    return timeout->is_sleep && standstill > RELEASING_STANDSTILL;
+    return (timeout->is_sleep || timeout->length <= POLLING_LENGTH) && standstill > RELEASING_STANDSTILL;
 }
 
 void preload_timeout_finish(struct timeout *timeout)

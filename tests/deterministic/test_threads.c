@@ -5,8 +5,9 @@
 
 /* "8@40" is 8 beats of a thread with a period of 5 ms, at 40 ms. There are 50 frames a second. */
 static const struct expected_scene scenes[] = {
-    {"slow_frame", "0@0 4@20 "},   {"slow_helpers", "0@0 0@0 "}, {"yielding", "2@10 "},       {"restless", "1@45 "},
-    {"render_thread", "0 20 40 "}, {"signalling", "1000@1 "},    {"interrupting", "30 left"}, {"handing_back", "2@20 "},
+    {"slow_frame", "0@0 4@20 "}, {"slow_helpers", "0@0 0@0 "},  {"yielding", "2@10 "},
+    {"restless", "1@45 "},       {"render_thread", "0 20 40 "}, {"signalling", "1000@1 "},
+    {"interrupting", "30 left"}, {"many_sleepers", "16@5 "},    {"handing_back", "2@20 "},
 };
 
 START_TEST(threads_agree_about_the_time)

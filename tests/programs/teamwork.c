@@ -276,6 +276,20 @@ static void *work_for_ever(void *unused)
     return unused;
 }
 
+/* They all look at the clock at the same moments. */
+static void many_sleepers(void)
+{
+    pthread_t threads[16];
+
+    for (size_t i = 0; i < QB_COUNT(threads); i++) {
+        threads[i] = start(sleep_once);
+    }
+    for (size_t i = 0; i < QB_COUNT(threads); i++) {
+        pthread_join(threads[i], NULL);
+    }
+    report();
+}
+
 static void restless(void)
 {
     start(work_for_ever);
@@ -418,6 +432,7 @@ int main(int count, char **arguments)
         {"signalling", signalling},
         {"interrupting", interrupting},
         {"endless", endless},
+        {"many_sleepers", many_sleepers},
         {"handing_back", handing_back},
     };
 
