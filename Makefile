@@ -17,8 +17,8 @@ MAKEFLAGS += -j$(shell nproc)
 endif
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
-.PHONY: all examples tests packages demo test test-debian test-gpu apps soak bench conformance lint asan tsan neon fuzz fuzzers \
-        install uninstall deb dist clean
+.PHONY: all examples tests packages demo test test-debian test-drivers test-drivers-here test-gpu apps soak bench \
+        conformance lint asan tsan neon fuzz fuzzers install uninstall deb dist clean
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
@@ -29,6 +29,8 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 needs.demo := run
 needs.test := run test
 needs.test-debian := debian
+needs.test-drivers := debian
+needs.test-drivers-here := run test drivers
 needs.test-gpu := run test gpu
 needs.apps := run apps
 needs.soak := run test
@@ -257,6 +259,10 @@ test: tests $(INSTALLED:%=$(BUILD)/%)
 	@scripts/run-tests $(BUILD) plain $(ONLY)
 test-debian: packages
 	@scripts/test-debian $(BUILD) '$(SUITE)' $(if $(WERROR),WERROR=1) $(if $(ONLY),ONLY='$(ONLY)')
+test-drivers: packages
+	@scripts/test-debian $(BUILD) sid $(if $(ONLY),ONLY='$(ONLY)') test-drivers-here
+test-drivers-here: all $(BUILD)/tests/programs/every_config
+	@tests/drivers/run $(BUILD) $(ONLY)
 test-gpu: tests
 	@scripts/run-tests $(BUILD) gpu $(ONLY)
 apps: all
