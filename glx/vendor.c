@@ -6,10 +6,16 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <glvnd/libglxabi.h>
 #include <limits.h>
+#include <link.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <unistd.h>
 
 /* ---- Extension functions. libGLX does not know them, so each needs a stub that finds the right vendor ---- */
 
@@ -282,26 +288,66 @@ static Bool is_screen_supported(Display *x_display, int screen)
  * The command selects us with two variables. The one for screen 0 outranks the usual one, which prime-run replaces to
  * choose NVIDIA's GPU; the core then renders there. Any other change to the usual one takes the process off the layer.
  */
-static bool is_deselected(void)
+static bool is_deselected(const char *name)
 {
     const char *forced = getenv("__GLX_FORCE_VENDOR_LIBRARY_0");
-    const char *name = getenv("__GLX_VENDOR_LIBRARY_NAME");
 
-    if (!forced || strcmp(forced, "quadbuf") != 0 || (name && qb_has_word("quadbuf nvidia", name))) {
-        return false;
+    return forced && strcmp(forced, "quadbuf") == 0 && !(name && qb_has_word("quadbuf nvidia", name));
+}
+
+/*
+ * libGLX has usually started the named vendor already, and Mesa's answers only its first caller. So this opens a copy,
+ * whose descriptor stays open to keep its name apart.
+ */
+static void *open_vendor_afresh(const char *name)
+{
+    char path[PATH_MAX];
+    struct link_map *object = NULL;
+
+    snprintf(path, sizeof path, "libGLX_%s.so.0", name);
+    void *started = dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
+    if (!started) {
+        return dlopen(path, RTLD_LAZY);
     }
+    int file = dlinfo(started, RTLD_DI_LINKMAP, &object) == 0 ? open(object->l_name, O_RDONLY | O_CLOEXEC) : -1;
+    int copy = file >= 0 ? memfd_create(path, MFD_CLOEXEC) : -1;
+
+    while (copy >= 0 && sendfile(copy, file, NULL, INT_MAX) > 0) {
+    }
+    if (file >= 0) {
+        close(file);
+    }
+    dlclose(started);
+    snprintf(path, sizeof path, "/proc/self/fd/%d", copy);
+    return dlopen(path, RTLD_LAZY);
+}
+
+/* The named vendor takes our place. Without one, libGLX goes on to the X server's. */
+static __PFNGLXMAINPROC find_successor(const char *name)
+{
     static atomic_bool has_said;
 
-    if (name && name[0] && !atomic_exchange(&has_said, true)) {
+    if (!name || !name[0] || strchr(name, '/')) {
+        return NULL;
+    }
+    if (!atomic_exchange(&has_said, true)) {
         qb_info("%s has left the layer: __GLX_VENDOR_LIBRARY_NAME is %s", program_invocation_short_name, name);
     }
-    return true;
+    void *library = open_vendor_afresh(name);
+
+    return library ? (__PFNGLXMAINPROC)dlsym(library, __GLX_MAIN_PROTO_NAME) : NULL;
 }
 
 Bool __glx_Main(uint32_t version, const __GLXapiExports *exports, __GLXvendorInfo *vendor, __GLXapiImports *imports)
 {
-    (void)vendor;
-    if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION || is_deselected()) {
+    const char *name = getenv("__GLX_VENDOR_LIBRARY_NAME");
+
+    if (is_deselected(name)) {
+        __PFNGLXMAINPROC successor = find_successor(name);
+
+        return successor && successor(version, exports, vendor, imports);
+    }
+    if (GLX_VENDOR_ABI_GET_MAJOR_VERSION(version) != GLX_VENDOR_ABI_MAJOR_VERSION) {
         return False;
     }
     libglx = exports;

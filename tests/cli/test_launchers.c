@@ -71,6 +71,10 @@ START_TEST(a_program_that_names_another_glx_vendor_leaves_the_layer_and_says_so)
 {
     SHELL("quadbuf run sh -c 'painter; __GLX_VENDOR_LIBRARY_NAME=mesa glxinfo' | grep '^client glx vendor'", 0,
           "quadbuf: glxinfo has left the layer: __GLX_VENDOR_LIBRARY_NAME is mesa\n", "*: Mesa Project and SGI\n");
+    /* The server's own vendor is Mesa. */
+    SHELL("cp \"$BUILD/tests/shims/stand_in_glx.so\" a.so; cp a.so libGLX_other.so.0; quadbuf run sh -c '"
+          "painter; LD_LIBRARY_PATH=$LD_LIBRARY_PATH:. __GLX_VENDOR_LIBRARY_NAME=other plug_in_host ./a.so'",
+          0, "quadbuf: plug_in_host has left the layer: *\n", "stand-in\n");
 }
 END_TEST
 
