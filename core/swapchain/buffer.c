@@ -69,6 +69,7 @@ struct qb_present_buffer *qb_present_buffer_ref(struct qb_present_buffer *buffer
 void qb_present_buffer_unref(struct qb_present_buffer *buffer)
 {
     if (buffer && --buffer->references == 0) {
+        qb_timeline_finish(&buffer->timeline);
         qb_dmabuf_destroy(buffer->dmabuf);
         qb_shm_finish(&buffer->memory);
         free(buffer);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/swapchain/dmabuf.h"
+#include "core/swapchain/timeline.h"
 
 #include <stdatomic.h>
 
@@ -27,6 +28,10 @@ struct qb_present_buffer {
     const struct qb_transport *transport; /* that has imported it; or NULL */
     void *proxy;                          /* the server's name for it on Wayland */
     uint32_t xid, sequence;               /* the same on X11, and a request that follows its last use */
+
+    struct qb_timeline timeline; /* with explicit sync; then only that tells of a release */
+    void *timeline_proxy;
+    uint32_t timeline_xid;
 };
 
 /* These give one reference, or NULL. */

@@ -43,6 +43,7 @@ static const char *open_device(void)
     if (fd < 0) {
         return "the driver's render node cannot be opened";
     }
+    gbm.fd = fd;
     gbm.device = gbm.create_device(fd);
     if (!gbm.device) {
         close(fd);

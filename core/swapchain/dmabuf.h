@@ -28,7 +28,8 @@ struct qb_dmabuf_format {
 /* libgbm is loaded only when a GPU presents, so that a machine without one need not have it. */
 struct qb_gbm {
     const char *fallback_reason; /* why it cannot be used, or NULL */
-    struct gbm_device *device;   /* on the driver's render node */
+    int fd;                      /* of the driver's render node */
+    struct gbm_device *device;
     QB_GBM_FUNCTIONS(QB_GBM_MEMBER)
 };
 

@@ -60,11 +60,12 @@ size_t qb_presenter_stride(const struct qb_presenter *presenter, int width)
     return ((size_t)width * (size_t)qb_layout_size(presenter->layout) + alignment - 1) / alignment * alignment;
 }
 
-int qb_presenter_count_busy(const struct qb_presenter *presenter)
+int qb_presenter_count_busy(struct qb_presenter *presenter)
 {
     int count = 0;
 
-    for (const struct qb_present_buffer *buffer = presenter->buffers; buffer; buffer = buffer->next) {
+    for (struct qb_present_buffer *buffer = presenter->buffers; buffer; buffer = buffer->next) {
+        buffer->is_busy = buffer->is_busy && !(buffer->timeline.handle && qb_timeline_is_released(&buffer->timeline));
         count += buffer->is_busy;
     }
     return count;
@@ -155,6 +156,9 @@ static void probe(struct qb_presenter *presenter)
             presenter->dmabuf_transport = *at;
             presenter->dmabuf_format = format;
             note_path((*at)->name, NULL);
+            if (presenter->has_explicit_sync) {
+                qb_log("with explicit sync");
+            }
             return;
         }
     }

@@ -124,9 +124,11 @@ struct qb_presenter {
     bool has_probed;
     const struct qb_transport *dmabuf_transport; /* NULL if frames go through memory */
     struct qb_dmabuf_format dmabuf_format;
-    bool has_new_modifiers; /* the server has hinted that a probe would now give others */
-    int pending_swaps;      /* scheduled, and not yet shown */
-    uint64_t last_swap;     /* the number of the last frame, if a swap may update just its damage on top of that */
+    bool may_sync_explicitly; /* whoever fills the buffers advances their timelines */
+    bool has_explicit_sync;   /* the probe has chosen it */
+    bool has_new_modifiers;   /* the server has hinted that a probe would now give others */
+    int pending_swaps;        /* scheduled, and not yet shown */
+    uint64_t last_swap;       /* the number of the last frame, if a swap may update just its damage on top of that */
     struct qb_extent last_size;
     bool is_zero_copy; /* the last frame was in one of the surface's images */
 };
@@ -158,7 +160,8 @@ struct qb_present_buffer *qb_presenter_find_idle(struct qb_presenter *presenter,
 /* The buffer on the image's memory; or NULL. */
 struct qb_present_buffer *qb_presenter_find_image(struct qb_presenter *presenter, const struct qb_image *image);
 
-int qb_presenter_count_busy(const struct qb_presenter *presenter);
+/* It first looks for releases through explicit sync, which come with no event. */
+int qb_presenter_count_busy(struct qb_presenter *presenter);
 
 /* The bytes from one row of the server's layout to the next. */
 size_t qb_presenter_stride(const struct qb_presenter *presenter, int width);

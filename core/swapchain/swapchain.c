@@ -76,6 +76,7 @@ EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_pres
     swapchain->presenter = presenter;
     if (presenter) {
         presenter->lock = &swapchain->lock;
+        presenter->may_sync_explicitly = true;
     }
     while (old && old->users - 1 > (qb_milliseconds() < deadline ? 0 : old->users_blocked)) {
         nap(swapchain);
@@ -331,12 +332,15 @@ static void end_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
     commit->swap_count = swapchain->swap_count;
 }
 
+/* `timeline` is NULL without explicit sync. */
 static bool draw_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target,
-                        bool needs_opaque_alpha)
+                        bool needs_opaque_alpha, struct qb_timeline *timeline)
 {
     bool is_drawn = qb_composer_draw_on_gpu(&swapchain->composer, frame, &target->image, needs_opaque_alpha);
 
-    if (is_drawn && qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
+    if (is_drawn && timeline) {
+        qb_timeline_advance(timeline, frame->fence);
+    } else if (is_drawn && qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
         qb_fence_wait(frame->fence);
     }
     return is_drawn;
@@ -350,7 +354,8 @@ static bool fill_dmabuf(struct qb_swapchain *swapchain, struct qb_commit *commit
     bool needs_opaque_alpha = !presenter->ignores_alpha && !qb_layout_has_alpha(presenter->layout);
 
     if (buffer && qb_extent_equal(buffer->size, frame->size)) {
-        if (draw_dmabuf(swapchain, frame, buffer->dmabuf, needs_opaque_alpha)) {
+        if (draw_dmabuf(swapchain, frame, buffer->dmabuf, needs_opaque_alpha,
+                        buffer->timeline.handle ? &buffer->timeline : NULL)) {
             return true;
         }
         qb_presenter_fall_back(presenter, "the driver cannot draw the frame into a dma-buf");
@@ -453,8 +458,7 @@ static void throttle_gpu(struct qb_swapchain *swapchain)
 {
     struct qb_fence fence = {0};
 
-    if (qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC) || qb_egl.GetCurrentContext() == EGL_NO_CONTEXT ||
-        !qb_fence_advance(&fence)) {
+    if (qb_egl.GetCurrentContext() == EGL_NO_CONTEXT || !qb_fence_advance(&fence)) {
         return;
     }
     pthread_mutex_lock(&swapchain->lock);
@@ -558,7 +562,7 @@ bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame 
 
 bool qb_swapchain_compose_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target)
 {
-    return draw_dmabuf(swapchain, frame, target, false);
+    return draw_dmabuf(swapchain, frame, target, false, NULL);
 }
 
 /* The presenter is let go of between the steps of a long wait, so that it can be replaced. */

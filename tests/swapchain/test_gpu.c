@@ -2,8 +2,12 @@
  * How frames in dma-bufs keep pace with the GPU and follow the server's word on modifiers. The virtual GPU's servers
  * never change their minds, so the tests put that word into their mouths.
  */
+#include "core/context/flush.h"
 #include "core/driver/driver.h"
 #include "core/swapchain/presenter.h"
+#include "tests/support/child.h"
+#include "tests/support/egl.h"
+#include "tests/support/files.h"
 #include "tests/support/x11.h"
 #include "tests/swapchain/rig.h"
 
@@ -73,22 +77,29 @@ static EGLint EGLAPIENTRY note_wait(EGLDisplay display, EGLSync sync, EGLint fla
     return driver.ClientWaitSync(display, sync, flags, timeout);
 }
 
-START_TEST(a_swap_waits_for_the_previous_frame_and_not_for_its_own)
+/* Each swap waits for the frame that is `lag` before it, and for no later one. */
+static void expect_waits(const struct fixture *fixture, uint32_t lag)
 {
-    struct fixture fixture = open_on_gpu(_i);
     struct qb_egl_functions *functions = CORE(qb_egl);
 
-    draw_frame(&fixture);
-    draw_frame(&fixture);
+    draw_frame(fixture);
+    draw_frame(fixture);
     driver = *functions;
     functions->CreateSync = note_sync;
     functions->ClientWaitSync = note_wait;
-    draw_frame(&fixture);
+    draw_frame(fixture);
     for (int i = 0; i < 6; i++) {
-        draw_frame(&fixture);
-        ck_assert_uint_eq(newest_awaited, frame - 1);
+        draw_frame(fixture);
+        ck_assert_uint_eq(newest_awaited, frame - lag);
     }
     *functions = driver;
+}
+
+START_TEST(a_swap_waits_for_the_previous_frame_and_not_for_its_own)
+{
+    struct fixture fixture = open_on_gpu(_i);
+
+    expect_waits(&fixture, 1);
     fixture_close(&fixture);
 }
 END_TEST
@@ -265,6 +276,113 @@ START_TEST(new_feedback_brings_new_buffers_of_the_first_tranche_that_the_driver_
     fixture_close(&fixture);
 }
 END_TEST
+
+/* ---- Without implicit sync. The virtual GPU stands in for NVIDIA's driver. ---- */
+
+static void note_global(void *found, struct wl_registry *registry, uint32_t name, const char *interface,
+                        uint32_t version)
+{
+    (void)registry, (void)name, (void)version;
+    *(bool *)found |= strcmp(interface, "wp_linux_drm_syncobj_manager_v1") == 0;
+}
+
+/* Weston has none, and sway has; docs/presenting.md says how to run that. Xwayland follows its compositor. */
+static bool compositor_has_explicit_sync(void)
+{
+    static const struct wl_registry_listener listener = {.global = note_global};
+    struct wl_display *display = wayland_connection()->display;
+    struct wl_registry *registry = wl_display_get_registry(display);
+    bool found = false;
+
+    wl_registry_add_listener(registry, &listener, &found);
+    wl_display_roundtrip(display);
+    wl_registry_destroy(registry);
+    return found;
+}
+
+/* The usual fixture waits for a size that sway gives only to a window that is shown. */
+static struct fixture open_on_sway(void)
+{
+    const struct platform *platform = platforms[WAYLAND];
+    struct egl_test_drawable *drawable = calloc(1, sizeof(*drawable));
+
+    ck_assert(drawable && wayland_window_open(&drawable->wayland, wayland_connection(), "test", WIDTH, HEIGHT));
+    drawable->base = (struct test_drawable){
+        platform, {.config = {.color = QB_COLOR_RGB8, .double_buffered = true}, .width = WIDTH, .height = HEIGHT}};
+    drawable->display = egl_display_of(platform);
+    drawable->config = egl_find_config(drawable->display, &drawable->base.spec.config, DRAWABLE_WINDOW);
+    drawable->handle =
+        eglCreatePlatformWindowSurface(drawable->display, drawable->config, drawable->wayland.native, NULL);
+
+    struct fixture fixture = {platform, &drawable->base,
+                              platform->create_context(&drawable->base, &(struct context_spec){0})};
+
+    platform->make_current(fixture.context, fixture.drawable, fixture.drawable);
+    return fixture;
+}
+
+/* sway's screen has the last frame's colour somewhere, and not that of the frame before. */
+static void expect_on_sway(void)
+{
+    struct child grim = child_run(&(struct child_spec){
+        .arguments = WORDS("sh", "-c", "grim -t ppm - | tail -n +4 | od -An -v -tx1 -w3 | sort -u")});
+
+    for (uint32_t age = 0; age < 2; age++) {
+        uint32_t color = AMBER + frame - age;
+        struct path text = path_format("%02x %02x %02x", color >> 16, color >> 8 & 0xff, color & 0xff);
+
+        REQUIRE((strstr(grim.out, text.text) != NULL) == (age == 0), "the screen has %s%s", grim.out, grim.err);
+    }
+    child_finish(&grim);
+}
+
+static int refuse_export(struct gbm_bo *bo)
+{
+    (void)bo;
+    return -1;
+}
+
+static void draw_and_expect(const struct fixture *fixture, bool is_on_sway, const char *path)
+{
+    for (int i = 0; i < 10; i++) {
+        draw_frame(fixture);
+        CORE(qb_wait_gl)();
+    }
+    ck_assert_str_eq(CORE(qb_path_get)().name, path);
+    if (is_on_sway) {
+        expect_on_sway();
+    } else {
+        expect_marked(fixture, AMBER + frame);
+    }
+}
+
+START_TEST(a_swap_waits_for_its_own_frame_unless_the_server_has_explicit_sync)
+{
+    bool is_explicit = compositor_has_explicit_sync();
+    bool is_on_sway = is_explicit && _i == WAYLAND;
+    struct fixture fixture = is_on_sway ? open_on_sway() : open_on_gpu(_i);
+    struct qb_gbm *gbm = (struct qb_gbm *)CORE(qb_gbm_get)();
+
+    *CORE(qb_quirks) |= 1U << QB_QUIRK_NO_IMPLICIT_SYNC;
+    real_plane_count = gbm->bo_get_plane_count;
+    gbm->bo_get_plane_count = count_allocation;
+    expect_waits(&fixture, is_explicit ? 1 : 0);
+    allocations = 0;
+    draw_and_expect(&fixture, is_on_sway, _i == WAYLAND ? "linux-dmabuf" : "DRI3");
+    ck_assert_int_le(allocations, 2); /* so the releases are seen */
+
+    /* Shared memory has no timeline, and the compositor must not go on expecting one. */
+    gbm->bo_get_fd = refuse_export;
+    fixture.platform->resize(fixture.drawable, WIDTH + 1, HEIGHT + 1);
+    draw_and_expect(&fixture, is_on_sway, "shm");
+    fixture_close(&fixture);
+}
+END_TEST
+
+TEST_CASE(explicit_sync)
+{
+    tcase_add_table_test(tests, a_swap_waits_for_its_own_frame_unless_the_server_has_explicit_sync, platforms);
+}
 
 TEST_CASE(gpu)
 {

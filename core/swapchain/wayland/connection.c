@@ -1,6 +1,7 @@
 #include "core/swapchain/wayland/connection.h"
 
 #include "core/base/clock.h"
+#include "core/swapchain/wayland/syncobj.h"
 
 #include "linux-dmabuf-unstable-v1.h"
 
@@ -174,6 +175,8 @@ static void on_global(void *data, struct wl_registry *registry, uint32_t name, c
 
     if (!globals->shm && strcmp(interface, wl_shm_interface.name) == 0) {
         globals->shm = wl_registry_bind(registry, name, &wl_shm_interface, 1);
+    } else if (!globals->syncobj_manager && strcmp(interface, wayland_syncobj_manager_interface.name) == 0) {
+        globals->syncobj_manager = wl_registry_bind(registry, name, &wayland_syncobj_manager_interface, 1);
     } else if (!globals->dmabuf && version >= MODIFIERS_VERSION &&
                strcmp(interface, zwp_linux_dmabuf_v1_interface.name) == 0 &&
                (globals->dmabuf =
@@ -250,6 +253,7 @@ void wayland_globals_finish(struct wayland_globals *globals)
     if (globals->dmabuf) {
         zwp_linux_dmabuf_v1_destroy(globals->dmabuf);
     }
+    wayland_syncobj_destroy(globals->syncobj_manager);
     if (globals->dmabuf_with_feedback) {
         zwp_linux_dmabuf_v1_destroy(globals->dmabuf_with_feedback);
     }

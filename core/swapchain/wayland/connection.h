@@ -57,6 +57,7 @@ struct wayland_globals {
     struct wl_shm *shm;
     struct zwp_linux_dmabuf_v1 *dmabuf;               /* NULL without version 3 */
     struct zwp_linux_dmabuf_v1 *dmabuf_with_feedback; /* the same at version 4, or NULL */
+    struct wl_proxy *syncobj_manager;                 /* or NULL */
     uint32_t dmabuf_name, dmabuf_version;             /* as the registry has them */
     struct qb_dmabuf_format opaque, translucent;
     dev_t device; /* the compositor's GPU; 0 if it does not tell */

@@ -1,6 +1,7 @@
 #include "core/swapchain/wayland/presenter.h"
 
 #include "core/base/clock.h"
+#include "core/swapchain/wayland/syncobj.h"
 #include "core/swapchain/wayland/transports.h"
 
 #include <stdlib.h>
@@ -15,13 +16,16 @@ enum {
      * requests that wait for a stalled compositor: libwayland gives up the connection when its socket is full.
      */
     MAX_BUSY = 4,
+    /* A release through explicit sync does not wake us. */
+    LOOK_AGAIN_MS = 2,
     ROW_ALIGNMENT = 64,
 };
 
 struct wayland_presenter {
     struct wayland_target target;
     struct wayland_native native;
-    struct wl_surface *surface; /* a wrapper, on the queue */
+    struct wl_surface *surface;  /* a wrapper, on the queue */
+    struct wl_proxy *sync_state; /* see wayland_syncobj_attach */
 
     struct qb_present_buffer *deferred; /* holds the last frame, which the compositor has not been given; or NULL */
     bool damage_lost;                   /* the compositor's picture differs by more than the next frame's damage */
@@ -96,7 +100,8 @@ static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
         wayland_queue_start_sync(queue);
     }
     while (!is_ready(base, size, is_stalled) && (queue->sync || qb_presenter_count_busy(base) >= MAX_BUSY) &&
-           wayland_queue_dispatch(queue, deadline)) {
+           wayland_queue_alive(queue) && qb_milliseconds() < deadline) {
+        wayland_queue_dispatch(queue, base->has_explicit_sync ? qb_milliseconds() + LOOK_AGAIN_MS : deadline);
     }
     return status(presenter);
 }
@@ -170,6 +175,8 @@ static EGLint commit_or_defer(struct wayland_presenter *presenter, const struct 
             wayland_callback_watch(&presenter->frame, wl_surface_frame(presenter->surface));
         }
         attach(presenter->surface, buffer->proxy, geometry.dx, geometry.dy);
+        wayland_syncobj_attach(presenter->target.globals->syncobj_manager, &presenter->sync_state, presenter->surface,
+                               buffer);
         send_damage(presenter, commit);
         buffer->is_busy = true;
         presenter->committed = buffer->size;
@@ -237,6 +244,7 @@ static void destroy(struct qb_presenter *base)
 
     wayland_native_finish(&presenter->native);
     wayland_callback_cancel(&presenter->frame);
+    wayland_syncobj_destroy(presenter->sync_state);
     defer(presenter, NULL);
     qb_presenter_trim(base, NULL);
     wayland_feedback_finish(&presenter->target.feedback);

@@ -1,6 +1,7 @@
 #include "core/swapchain/wayland/transports.h"
 
 #include "core/base/clock.h"
+#include "core/swapchain/wayland/syncobj.h"
 
 #include "linux-dmabuf-unstable-v1.h"
 
@@ -13,7 +14,7 @@ static void on_release(void *data, struct wl_buffer *proxy)
     struct qb_present_buffer *buffer = data;
 
     (void)proxy;
-    buffer->is_busy = false;
+    buffer->is_busy &= buffer->timeline_proxy != NULL;
 }
 
 /* Gives `reason` if there is no proxy. */
@@ -33,6 +34,7 @@ static void forget(struct qb_presenter *presenter, struct qb_present_buffer *buf
 {
     (void)presenter;
     wl_buffer_destroy(buffer->proxy);
+    wayland_syncobj_destroy(buffer->timeline_proxy);
 }
 
 static const char *shm_import(struct qb_presenter *presenter, struct qb_present_buffer *buffer)
@@ -67,6 +69,8 @@ static const char *dmabuf_probe(struct qb_presenter *presenter, struct qb_dmabuf
         wayland_queue_roundtrip(&target->queue, qb_milliseconds() + ANSWER_MS);
     }
     *format = target->feedback.format;
+    presenter->has_explicit_sync =
+        globals->syncobj_manager && presenter->may_sync_explicitly && qb_timeline_is_wanted();
     return globals->dmabuf ? qb_dmabuf_check_device(globals->device) : "the compositor lacks linux-dmabuf 3";
 }
 
@@ -115,6 +119,9 @@ static const char *dmabuf_import(struct qb_presenter *presenter, struct qb_prese
     while (!answer.has_come && wayland_queue_dispatch(&target->queue, deadline)) {
     }
     zwp_linux_buffer_params_v1_destroy(params);
+    if (answer.buffer && presenter->has_explicit_sync) {
+        wayland_syncobj_import(target->globals->syncobj_manager, buffer);
+    }
     return adopt(buffer, answer.buffer, "the compositor refuses the buffer");
 }
 

@@ -2,6 +2,7 @@
 
 #include <poll.h>
 #include <sys/socket.h>
+#include <sys/uio.h>
 #include <xcb/dri3.h>
 #include <xcb/present.h>
 #include <xcb/randr.h>
@@ -95,7 +96,7 @@ static void note_event(struct qb_x11_drawable *drawable, const xcb_generic_event
         note_completion(drawable, (const void *)event);
     } else if (configure->event_type == XCB_PRESENT_IDLE_NOTIFY) {
         for (struct qb_present_buffer *buffer = drawable->base.buffers; buffer; buffer = buffer->next) {
-            buffer->is_busy &= buffer->xid != idle->pixmap;
+            buffer->is_busy &= buffer->xid != idle->pixmap || buffer->timeline.handle;
         }
     }
 }
@@ -202,17 +203,53 @@ void qb_x11_mark_frame(struct qb_x11_drawable *drawable, struct qb_present_buffe
     drawable->owes_reply = drawable->is_behind = buffer->is_busy = true;
 }
 
-void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip)
+xcb_void_cookie_t qb_x11_send_raw(const struct qb_x11_drawable *drawable, xcb_extension_t *extension, uint8_t opcode,
+                                  void *request, size_t size, int fd)
+{
+    struct iovec parts[3] = {[2] = {request, size}}; /* xcb uses the two before it */
+    xcb_protocol_request_t kind = {.count = 1, .ext = extension, .opcode = opcode, .isvoid = true};
+
+    return (xcb_void_cookie_t){
+        xcb_send_request_with_fds(drawable->xcb, XCB_REQUEST_CHECKED, &parts[2], &kind, fd >= 0, &fd)};
+}
+
+/* PresentPixmapSynced, of Present 1.4. */
+static xcb_void_cookie_t present_synced(const struct qb_x11_drawable *drawable, const struct qb_present_buffer *buffer,
+                                        uint32_t region, uint32_t options)
+{
+    enum { OPCODE = 5 };
+    struct {
+        uint32_t header, window, pixmap, serial, valid, update, offsets, target_crtc, acquire_syncobj, release_syncobj;
+        uint64_t acquire_point, release_point;
+        uint32_t options, padding;
+        uint64_t target_msc, divisor, remainder;
+    } request = {.window = drawable->id,
+                 .pixmap = buffer->xid,
+                 .serial = qb_x11_serial(drawable, drawable->timing.purpose),
+                 .update = region,
+                 .acquire_syncobj = buffer->timeline_xid,
+                 .release_syncobj = buffer->timeline_xid,
+                 .acquire_point = buffer->timeline.acquire,
+                 .release_point = buffer->timeline.acquire + 1,
+                 .options = options,
+                 .target_msc = drawable->timing.msc};
+
+    return qb_x11_send_raw(drawable, &xcb_present_id, OPCODE, &request, sizeof(request), -1);
+}
+
+void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip,
+                           const struct qb_present_buffer *synced)
 {
     const struct qb_x11_timing *timing = &drawable->timing;
     uint32_t flip_option = drawable->has_modifiers ? XCB_PRESENT_OPTION_SUBOPTIMAL : 0U;
     uint32_t options = (timing->waits_for_refresh ? 0U : XCB_PRESENT_OPTION_ASYNC) |
                        (may_flip ? flip_option : XCB_PRESENT_OPTION_COPY);
 
-    qb_x11_ignore(drawable->xcb,
-                  xcb_present_pixmap_checked(drawable->xcb, drawable->id, pixmap,
-                                             qb_x11_serial(drawable, timing->purpose), XCB_NONE, region, 0, 0, XCB_NONE,
-                                             XCB_NONE, XCB_NONE, options, timing->msc, 0, 0, 0, NULL));
+    qb_x11_ignore(drawable->xcb, synced ? present_synced(drawable, synced, region, options)
+                                        : xcb_present_pixmap_checked(drawable->xcb, drawable->id, pixmap,
+                                                                     qb_x11_serial(drawable, timing->purpose), XCB_NONE,
+                                                                     region, 0, 0, XCB_NONE, XCB_NONE, XCB_NONE,
+                                                                     options, timing->msc, 0, 0, 0, NULL));
     *(timing->purpose == QB_X11_SCHEDULED ? &drawable->base.pending_swaps : &drawable->pending_pixmaps) += 1;
 }
 

@@ -103,8 +103,17 @@ static inline uint32_t qb_x11_serial(const struct qb_x11_drawable *drawable, enu
     return drawable->selection | (uint32_t)purpose << 30; /* an XID has 29 bits */
 }
 
-/* Queues a PresentPixmap request with the drawable's `timing`. */
-void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip);
+/* Queues a PresentPixmap request with the drawable's `timing`, and with the timeline of `synced` unless that is NULL.
+ */
+void qb_x11_present_pixmap(struct qb_x11_drawable *drawable, xcb_pixmap_t pixmap, uint32_t region, bool may_flip,
+                           const struct qb_present_buffer *synced);
+
+/*
+ * Queues a checked request that libxcb before 1.17 has no function for. xcb fills in its first word, and closes `fd`,
+ * which may be -1.
+ */
+xcb_void_cookie_t qb_x11_send_raw(const struct qb_x11_drawable *drawable, xcb_extension_t *extension, uint8_t opcode,
+                                  void *request, size_t size, int fd);
 
 /* The rest is called outside begin and end. */
 

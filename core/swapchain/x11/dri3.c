@@ -6,7 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 #include <xcb/dri3.h>
+#include <xcb/present.h>
 #include <xcb/xfixes.h>
+
+/* Explicit sync, which came with DRI3 1.4 and Present 1.4. */
+enum { SYNC_VERSION = 4, IMPORT_SYNCOBJ = 10, FREE_SYNCOBJ = 11, CAPABILITY_SYNCOBJ = 16 };
 
 /*
  * A forwarded socket looks local, but loses descriptors, and xcb would wait for ever for the one in a reply.
@@ -31,8 +35,8 @@ static int query_version(struct qb_x11_drawable *drawable)
         return -1;
     }
     qb_x11_begin(drawable);
-    xcb_dri3_query_version_reply_t *version = qb_x11_end_with_reply(
-        drawable, xcb_dri3_query_version(drawable->xcb, XCB_DRI3_MAJOR_VERSION, XCB_DRI3_MINOR_VERSION).sequence);
+    xcb_dri3_query_version_reply_t *version =
+        qb_x11_end_with_reply(drawable, xcb_dri3_query_version(drawable->xcb, 1, SYNC_VERSION).sequence);
     int minor = version ? (int)version->minor_version : -1;
 
     free(version);
@@ -113,6 +117,17 @@ static void query_modifiers(struct qb_x11_drawable *drawable, struct qb_dmabuf_f
     free(reply);
 }
 
+static bool takes_syncobjs(struct qb_x11_drawable *drawable)
+{
+    qb_x11_begin(drawable);
+    xcb_present_query_capabilities_reply_t *reply =
+        qb_x11_end_with_reply(drawable, xcb_present_query_capabilities(drawable->xcb, drawable->id).sequence);
+    bool takes = reply && reply->capabilities & CAPABILITY_SYNCOBJ;
+
+    free(reply);
+    return takes;
+}
+
 static const char *check_server(struct qb_x11_drawable *drawable)
 {
     xcb_connection_t *xcb = drawable->xcb;
@@ -134,6 +149,8 @@ static const char *check_server(struct qb_x11_drawable *drawable)
     qb_x11_begin(drawable);
     xcb_discard_reply(xcb, xcb_xfixes_query_version(xcb, XCB_XFIXES_MAJOR_VERSION, XCB_XFIXES_MINOR_VERSION).sequence);
     qb_x11_end(drawable);
+    drawable->base.has_explicit_sync = version >= SYNC_VERSION && drawable->base.may_sync_explicitly &&
+                                       qb_timeline_is_wanted() && takes_syncobjs(drawable);
     drawable->has_probed_dri3 = true;
     drawable->has_modifiers = version >= 2; /* which came together with Present 1.2 and its suboptimal copies */
     return NULL;
@@ -175,6 +192,24 @@ static xcb_void_cookie_t create_pixmap(const struct qb_x11_drawable *drawable, c
                                                 bits_per_pixel(drawable), layout->modifier, fds);
 }
 
+/* If this fails, the buffer's frames are waited for instead. */
+static void import_timeline(struct qb_x11_drawable *drawable, struct qb_present_buffer *buffer)
+{
+    int fd = qb_timeline_init(&buffer->timeline);
+
+    if (fd < 0) {
+        return;
+    }
+    qb_x11_begin(drawable);
+    buffer->timeline_xid = xcb_generate_id(drawable->xcb);
+    uint32_t request[] = {0, buffer->timeline_xid, drawable->id};
+
+    if (!qb_x11_end_with_check(drawable,
+                               qb_x11_send_raw(drawable, &xcb_dri3_id, IMPORT_SYNCOBJ, request, sizeof(request), fd))) {
+        qb_timeline_finish(&buffer->timeline);
+    }
+}
+
 static const char *import(struct qb_presenter *presenter, struct qb_present_buffer *buffer)
 {
     struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
@@ -197,8 +232,13 @@ static const char *import(struct qb_presenter *presenter, struct qb_present_buff
     }
     qb_x11_begin(drawable);
     buffer->xid = xcb_generate_id(drawable->xcb);
-    return qb_x11_end_with_check(drawable, create_pixmap(drawable, buffer, fds)) ? NULL
-                                                                                 : "the X server refuses the buffer";
+    if (!qb_x11_end_with_check(drawable, create_pixmap(drawable, buffer, fds))) {
+        return "the X server refuses the buffer";
+    }
+    if (presenter->has_explicit_sync) {
+        import_timeline(drawable, buffer);
+    }
+    return NULL;
 }
 
 /* XCB_NONE stands for all of the buffer. */
@@ -227,7 +267,8 @@ static void present_pixmap(struct qb_presenter *presenter, const struct qb_commi
     struct qb_x11_drawable *drawable = qb_x11_drawable_of(presenter);
     xcb_xfixes_region_t region = create_region(drawable->xcb, commit);
 
-    qb_x11_present_pixmap(drawable, commit->buffer->xid, region, commit->is_swap && !region);
+    qb_x11_present_pixmap(drawable, commit->buffer->xid, region, commit->is_swap && !region,
+                          commit->buffer->timeline.handle ? commit->buffer : NULL);
     if (region) {
         qb_x11_ignore(drawable->xcb, xcb_xfixes_destroy_region_checked(drawable->xcb, region));
     }
@@ -239,6 +280,12 @@ static void forget(struct qb_presenter *presenter, struct qb_present_buffer *buf
 
     qb_x11_begin(drawable);
     qb_x11_ignore(drawable->xcb, xcb_free_pixmap_checked(drawable->xcb, buffer->xid));
+    if (buffer->timeline.handle) {
+        uint32_t request[] = {0, buffer->timeline_xid};
+
+        qb_x11_ignore(drawable->xcb,
+                      qb_x11_send_raw(drawable, &xcb_dri3_id, FREE_SYNCOBJ, request, sizeof(request), -1));
+    }
     qb_x11_end(drawable);
 }
 

@@ -163,7 +163,7 @@ static void send_through_pixmap(struct qb_x11_drawable *drawable, const struct q
     qb_x11_ignore(xcb, xcb_create_pixmap_checked(xcb, drawable->depth, drawable->canvas, drawable->id,
                                                  (uint16_t)size.width, (uint16_t)size.height));
     commit->buffer->transport->send(&drawable->base, commit);
-    qb_x11_present_pixmap(drawable, drawable->canvas, XCB_NONE, false);
+    qb_x11_present_pixmap(drawable, drawable->canvas, XCB_NONE, false, NULL);
     qb_x11_ignore(xcb, xcb_free_pixmap_checked(xcb, drawable->canvas));
 }
 
