@@ -13,13 +13,12 @@ enum { SEED = 19, STAGES = 3, ANY_STAGE = 0 };
 
 /* Whatever is not set is as in the passing run. */
 static const struct spoiling {
-    const char *cause;    /* a pattern for a line that the command must say */
-    const char *reported; /* the same in the report, if its words differ */
-    const char *draw;     /* the program's steps in that stage; $color is the right one */
-    const char *end;      /* its steps after the last stage */
-    const char *shot;     /* the script's command in that stage; $name is the right one */
-    const char *before;   /* the start of the command line */
-    const char *options;  /* more of them */
+    const char *cause;   /* a pattern for a line that the command must say */
+    const char *draw;    /* the program's steps in that stage; $color is the right one */
+    const char *end;     /* its steps after the last stage */
+    const char *shot;    /* the script's command in that stage; $name is the right one */
+    const char *before;  /* the start of the command line */
+    const char *options; /* more of them */
     int stage;
 } spoilings[] = {
     {"actor (process *) died of SIGSEGV", .draw = "die=11", .stage = 1},
@@ -34,8 +33,7 @@ static const struct spoiling {
     {"stage?-screen.png: size is 70x70", .draw = "window=70x70 draw=$color"},
     {"window2-frame000001-screen.png: expected, but missing", .end = ""},
     {"stage?-screen.png: expected, but missing", .shot = ":"},
-    {"shot has no option --bufers", "a shot was refused", .shot = "quadbuf shot $name --bufers screen",
-     .options = "--update"},
+    {"shot has no option --bufers", .shot = "quadbuf shot $name --bufers screen", .options = "--update"},
     {"cannot take the shot stage?: cannot save depth", .shot = "quadbuf shot $name --buffers screen,depth"},
     {"cannot read g/stage2-screen.png: the PNG file is truncated", .before = "truncate -s 50 g/stage2*;"},
     {"cannot read g: Not a directory", .before = "rm -r g; touch g;"},
@@ -112,8 +110,7 @@ START_TEST(a_spoiled_run_fails_says_why_and_leaves_nothing)
             run.err);
     child_finish(&run);
     /* The page gives a picture's name in bold, and then its verdict. */
-    SHELL("sed 's/<.b> /: /; s/base64,[^\"]*//' r.html",
-          .prints = spoiling->reported ? path_format("*%s*", spoiling->reported).text : cause.text);
+    SHELL("sed 's/<.b> /: /; s/base64,[^\"]*//' r.html", .prints = cause.text);
     SHELL("grep -c 'failures=\"0\" errors=\"0\"\\|has not finished' r.xml", 1, .prints = "0\n");
     SHELL("sh ours '.*'; find tmp . -mindepth 1 \\( -path 'tmp/*' -o -name '.*' \\)");
     if (spoiling->options && strstr(spoiling->options, "--update")) {
