@@ -55,8 +55,9 @@ extern const struct backend x11_backend, wayland_backend;
 bool backend_open(struct screen *screen, enum server_kind kind);
 void backend_close(struct screen *screen);
 
-/* Sets the X resource by which toolkits learn the screen's scale. */
-bool x11_announce_scale(struct screen *screen);
+/* For a new X server: sets the resource by which toolkits learn its scale, and may move the pointer to its far corner.
+ */
+bool x11_prepare(struct screen *screen, bool park_pointer);
 
 /* Weston's own screenshot. `pixels` may be NULL. */
 bool wayland_take_picture(struct screen *screen, uint8_t *pixels);

@@ -49,12 +49,19 @@ static bool await_delivery(struct screen *screen)
     return !xcb_connection_has_error(screen->x11) || screen_fail(screen, "the private X server has ended");
 }
 
-bool x11_announce_scale(struct screen *screen)
+bool x11_prepare(struct screen *screen, bool park_pointer)
 {
+    struct qb_extent size = screen->record->size;
     char *resources = formatted("Xft.dpi:\t%d\n", X11_BASE_DPI * screen->record->scale);
 
-    xcb_change_property(screen->x11, XCB_PROP_MODE_REPLACE, screen->root, XCB_ATOM_RESOURCE_MANAGER, XCB_ATOM_STRING, 8,
-                        (uint32_t)strlen(resources), resources);
+    if (screen->record->scale > 1) {
+        xcb_change_property(screen->x11, XCB_PROP_MODE_REPLACE, screen->root, XCB_ATOM_RESOURCE_MANAGER,
+                            XCB_ATOM_STRING, 8, (uint32_t)strlen(resources), resources);
+    }
+    if (park_pointer) {
+        xcb_warp_pointer(screen->x11, XCB_NONE, screen->root, 0, 0, 0, 0, (int16_t)(size.width - 1),
+                         (int16_t)(size.height - 1));
+    }
     free(resources);
     return await_delivery(screen);
 }

@@ -129,12 +129,13 @@ static bool start_xwayland(struct server *server)
     return spawn_x_server(server, (const char *[]){"-shm", has_geometry ? "-geometry" : NULL, size.text});
 }
 
-static void announce_scale(void)
+/* In the middle of the screen, the pointer would select an item in the menu of a game that is to be played by keys. */
+static void prepare_screen(const struct server *server)
 {
     struct screen screen;
 
     if (backend_open(&screen, SERVER_X11)) {
-        x11_announce_scale(&screen);
+        x11_prepare(&screen, server->paused);
     }
     backend_close(&screen);
 }
@@ -154,8 +155,8 @@ static void probe_x_server(struct server *server)
     if (gethostname(host, sizeof(host) - 1) == 0) {
         add_authority(server->directory, FamilyLocal, host, number);
     }
-    if (server->scale > 1) {
-        announce_scale();
+    if (server->scale > 1 || server->paused) {
+        prepare_screen(server);
     }
 }
 
