@@ -1,43 +1,12 @@
 /* Each input on each private server, by what tests/programs/witness.c receives and before which frame. */
 #include "cli/input/keyboard.h"
-#include "tests/cli/shell.h"
+#include "tests/cli/drive.h"
 
 #include <stdlib.h>
 
-#define HELD "--paused --deterministic"
-
-/* `x11` and `wayland` are both the server and the witness's argument. */
-static const struct server_case {
-    const char *system, *prefix, *options;
-} both[] = {{"x11", "", ""}, {"wayland", "", ""}},
-  all[] = {
-      {"x11", "", ""},
-      {"wayland", "", ""},
-      {"x11", "", "--wm"},
-      {"x11",
-       "mkdir few; for p in quadbuf weston Xwayland grep env; do ln -s $(command -v $p) few; done; PATH=$PWD/few", ""},
-};
-
-/* Runs a script in which `i` is quadbuf input, `s` is quadbuf step and $on names the system. It starts the witness. */
-static void drive(const struct server_case *server, const char *options, struct shell_case expected)
-{
-    struct path line =
-        path_format("cat >script <<'E'\n"
-                    "i() { quadbuf input \"$@\"; }; s() { quadbuf step \"$@\"; }; on=%s\n"
-                    "%s\nE\n"
-                    "path=$PATH; %s\n"
-                    "quadbuf run --headless=%s --size 320x240 --timeout 55 %s %s env PATH=\"$path\" sh -e script",
-                    server->system, expected.line, server->prefix, server->system, server->options, options);
-
-    expected.line = line.text;
-    shell_check(expected);
-}
-
-#define DRIVE(server, options, ...) drive(server, options, (struct shell_case){.line = __VA_ARGS__})
-
 START_TEST(each_input_arrives_before_the_next_frame)
 {
-    DRIVE(&all[_i], HELD,
+    DRIVE(&all_servers[_i], HELD,
           "witness $on & s 2\n"
           "i key Return ctrl+s A; s\n"
           "i keydown Up shift; s 2; i key shift+a b; i keyup shift Up Down; s\n"
@@ -60,7 +29,7 @@ END_TEST
 /* The clock starts at 1000 s. The sleep is longer than X's delay before it repeats a key, and must leave no trace. */
 START_TEST(times_are_virtual_and_no_key_repeats)
 {
-    DRIVE(&all[_i], HELD " --fps 10",
+    DRIVE(&all_servers[_i], HELD " --fps 10",
           "TIMES=1 witness $on >log & s\n"
           "i keydown a; sleep 0.8; s 5; i keyup a; i key a; s; i click; s\n"
           "awk -F@ 'NR == 1 { first = $2; print int(first / 1000) } { print $1 $2 - first }' log",
@@ -71,7 +40,8 @@ END_TEST
 /* On Weston the devices come with the first input, so the command waits for the program to ask for them. */
 START_TEST(a_running_program_gets_input_with_no_sleep)
 {
-    DRIVE(&all[_i], "", "witness $on >log & i type aa; i move 1 2; i click; i key Escape; wait $!; cut -d' ' -f2- log",
+    DRIVE(&all_servers[_i], "",
+          "witness $on >log & i type aa; i move 1 2; i click; i key Escape; wait $!; cut -d' ' -f2- log",
           .prints = "+a\n-a\n+a\n-a\nmove 1 2\n+left\n-left\n");
 }
 END_TEST
@@ -95,7 +65,7 @@ START_TEST(spare_keys_are_bound_anew_only_after_a_step)
 {
     write_rare_text("first", 0, 100);
     write_rare_text("second", 100, 100);
-    DRIVE(&both[_i], HELD,
+    DRIVE(&both_servers[_i], HELD,
           "witness $on >log & i type $(cat first); i type $(cat second) || echo $?; s; i type $(cat second); s\n"
           "sed -n 's/.* +//p' log | diff - names",
           0, "quadbuf: cannot send the input: one frame can take 1[0-9][0-9] different characters *\n", "1\n");
@@ -104,7 +74,7 @@ END_TEST
 
 START_TEST(keys_go_to_a_dialog_and_the_pointer_reaches_a_menu)
 {
-    DRIVE(&all[_i], HELD,
+    DRIVE(&all_servers[_i], HELD,
           "witness $on & i keydown F1; s 3; i keyup F1; i move 10 9; s\n"
           "i keydown F2; s 3; i keyup F2; i key a; s",
           .prints = "2 +F1\n5 -F1\n5 other move 2 5\n6 +F2\n9 dialog -F2\n9 dialog +a\n9 dialog -a\n");
@@ -113,7 +83,7 @@ END_TEST
 
 START_TEST(keys_go_to_the_program_that_is_named)
 {
-    DRIVE(&both[_i], HELD,
+    DRIVE(&both_servers[_i], HELD,
           "witness $on >one & one=$!; s --pid $one; witness $on >two & two=$!; s --pid $two\n"
           "i --pid $one key a; i --pid $two key b; s --pid $one; s --pid $two; cat one two",
           .prints = "3 +a\n3 -a\n3 +b\n3 -b\n");
@@ -123,7 +93,7 @@ END_TEST
 /* A window with a buffer scale of 1 is enlarged, and one with 2 is not. Its picture's pixels count either way. */
 START_TEST(coordinates_are_the_pictures_on_a_scaled_screen)
 {
-    DRIVE(&both[1], HELD " --scale 2",
+    DRIVE(&both_servers[SERVER_WAYLAND], HELD " --scale 2",
           "for scale in 1 2; do witness $on title $scale & i --pid $! move 5 7; i --pid $! resize 80x60; s --pid $!\n"
           "i --pid $! key Escape; quadbuf resume --pid $!; wait $!; done",
           .prints = "2 move 5 7\n2 size 80x60\n2 move 5 7\n2 size 80x60\n");
@@ -132,7 +102,7 @@ END_TEST
 
 START_TEST(a_point_off_the_screen_is_refused)
 {
-    DRIVE(&both[0], HELD, "witness $on & i move 310 0", 1,
+    DRIVE(&both_servers[SERVER_X11], HELD, "witness $on & i move 310 0", 1,
           "quadbuf: cannot send the input: 310 0 is off the screen, where X runs from -10 to 309 and Y from -20 to "
           "219\n");
 }
@@ -140,11 +110,12 @@ END_TEST
 
 START_TEST(weston_says_what_it_cannot_deliver)
 {
-    DRIVE(&both[1], HELD, "witness $on & i keydown a; i type é || i type $(printf %0100000d 0) || s 2 >/dev/null", 0,
+    DRIVE(&both_servers[SERVER_WAYLAND], HELD,
+          "witness $on & i keydown a; i type é || i type $(printf %0100000d 0) || s 2 >/dev/null", 0,
           "quadbuf: cannot send the input: Weston cannot add a character * while a key is down: *\n"
           "quadbuf: cannot send the input: the program has too much input to read already; step it first\n",
           "*");
-    DRIVE(&both[1], HELD, "painter --on=wayland --frames=9 & i key a", 1,
+    DRIVE(&both_servers[SERVER_WAYLAND], HELD, "painter --on=wayland --frames=9 & i key a", 1,
           "quadbuf: cannot send the input: the program has not asked Weston for a keyboard; step it first\n");
 }
 END_TEST
@@ -152,7 +123,7 @@ END_TEST
 /* The outer run stands for the user's desktop: the inner one is not told that its servers are private. */
 START_TEST(input_reaches_no_server_that_the_run_did_not_start)
 {
-    DRIVE(&both[_i], "",
+    DRIVE(&both_servers[_i], "",
           "witness $on & quadbuf input key a\n"
           "env -u " SCREEN_X11_VARIABLE " -u " SCREEN_WAYLAND_VARIABLE " quadbuf input key b || echo $? >status\n"
           "mkdir stale; cp $XDG_RUNTIME_DIR/*.screen stale\n" SCREEN_X11_VARIABLE "=stale " SCREEN_WAYLAND_VARIABLE
@@ -215,8 +186,8 @@ END_TEST
 TEST_CASE(input)
 {
     use_scratch_folder(tests);
-    tcase_add_table_test(tests, each_input_arrives_before_the_next_frame, all);
-    tcase_add_table_test(tests, spare_keys_are_bound_anew_only_after_a_step, both);
+    tcase_add_table_test(tests, each_input_arrives_before_the_next_frame, all_servers);
+    tcase_add_table_test(tests, spare_keys_are_bound_anew_only_after_a_step, both_servers);
     tcase_add_table_test(tests, a_mistake_gets_one_line_that_says_what_is_allowed, mistakes);
     tcase_add_table_test(tests, keys_are_read_by_name_and_by_character, chords);
 }
@@ -226,12 +197,12 @@ TEST_CASE(input_servers)
     /* Its time goes into starting servers. */
     tcase_set_tags(tests, "unsanitized");
     use_scratch_folder(tests);
-    tcase_add_table_test(tests, times_are_virtual_and_no_key_repeats, all);
-    tcase_add_table_test(tests, a_running_program_gets_input_with_no_sleep, all);
-    tcase_add_table_test(tests, keys_go_to_a_dialog_and_the_pointer_reaches_a_menu, all);
-    tcase_add_table_test(tests, keys_go_to_the_program_that_is_named, both);
+    tcase_add_table_test(tests, times_are_virtual_and_no_key_repeats, all_servers);
+    tcase_add_table_test(tests, a_running_program_gets_input_with_no_sleep, all_servers);
+    tcase_add_table_test(tests, keys_go_to_a_dialog_and_the_pointer_reaches_a_menu, all_servers);
+    tcase_add_table_test(tests, keys_go_to_the_program_that_is_named, both_servers);
     tcase_add_test(tests, coordinates_are_the_pictures_on_a_scaled_screen);
     tcase_add_test(tests, a_point_off_the_screen_is_refused);
     tcase_add_test(tests, weston_says_what_it_cannot_deliver);
-    tcase_add_table_test(tests, input_reaches_no_server_that_the_run_did_not_start, both);
+    tcase_add_table_test(tests, input_reaches_no_server_that_the_run_did_not_start, both_servers);
 }
