@@ -9,6 +9,12 @@ enum { INPUT_PATIENCE = 20000, INPUT_RETRY_STEP = 2 };
 
 enum { MAX_EVENT_BATCH = 32, X11_BASE_DPI = 96 };
 
+/*
+ * The least time between events, in milliseconds. GLFW drops a key that has the time of the one before. It takes a
+ * release and a press of one key within 20 ms for auto-repeat, and SDL within 2.
+ */
+enum { EVENT_GAP = 1, SAME_KEY_GAP = 25 };
+
 enum input_button { BUTTON_LEFT = 1, BUTTON_MIDDLE, BUTTON_RIGHT, BUTTON_BACK = 8, BUTTON_FORWARD };
 
 struct input_event {

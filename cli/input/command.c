@@ -317,6 +317,10 @@ static bool await_window(struct input *input)
 static bool deliver(struct input *input)
 {
     const struct window_target *found = &input->found;
+
+    if (found->system == QB_CAPTURE_OFFSCREEN) {
+        return screen_fail(&input->screen, "the program draws off screen, and has no window");
+    }
     bool done = backend_open(&input->screen, found->system == QB_CAPTURE_X11 ? SERVER_X11 : SERVER_WAYLAND);
 
     input->target = (struct input_target){found->pid, found->id, found->held};

@@ -5,12 +5,6 @@
 
 #include <stdlib.h>
 
-/*
- * In milliseconds. GLFW drops a key that has the time of the one before. It takes a release and a press of one key
- * within 20 ms for auto-repeat, and SDL within 2.
- */
-enum { EVENT_GAP = 1, SAME_KEY_GAP = 25 };
-
 void events_add(struct event_list *list, struct input_event event)
 {
     if (list->count == list->room) {

@@ -337,6 +337,7 @@ static bool send_events(struct screen *screen, const struct input_target *target
                         int count)
 {
     struct screen_record *record = screen->record;
+    int64_t sent_at = record->input.real_time;
 
     (void)target;
     get_focus(screen);
@@ -344,10 +345,14 @@ static bool send_events(struct screen *screen, const struct input_target *target
         if (record->has_x11_clock) {
             atomic_store(&record->x11_time, events[i].time);
         } else {
-            sleep_for(qb_max((int32_t)(events[i].time - (uint32_t)qb_milliseconds()), 0));
+            uint32_t gap = events[i].time - (i ? events[i - 1].time : record->input.time);
+            int64_t wait = sent_at + (gap < SAME_KEY_GAP ? gap : SAME_KEY_GAP) - qb_milliseconds();
+
+            sleep_for(wait > 0 ? (int)wait : 0);
         }
         fake_event(screen, &events[i]);
         get_focus(screen);
+        sent_at = qb_milliseconds();
     }
     atomic_store(&record->x11_time, 0);
     return await_delivery(screen);

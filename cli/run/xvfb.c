@@ -94,6 +94,7 @@ static bool spawn_x_server(struct server *server, const char *const own[3])
                                  "-s",
                                  "0",
                                  "-nocursor"};
+    /* Xvfb ignores the first. */
     const char *environment[] = {("WAYLAND_DISPLAY=" WESTON_HOST_SOCKET), virtual_times ? preload.text : NULL, NULL};
     size_t count = 0;
 

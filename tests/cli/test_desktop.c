@@ -8,6 +8,13 @@
 #define SAVED "quadbuf: saved * in o\n"
 
 enum { RED = 0xff0000, GREEN = 0x00ff00, BLUE = 0x0000ff, CURSOR = GREEN | BLUE };
+enum {
+    SCREEN_PIXELS = 320 * 240,
+    WINDOW_PIXELS = 64 * 48,
+    MENU_PIXELS = 16 * 8,
+    DIALOG_PIXELS = 24 * 12,
+    TITLE_PIXELS = 64 * 10
+};
 
 struct patch {
     struct qb_rect bounds;
@@ -46,12 +53,12 @@ START_TEST(the_desktop_has_windows_that_use_no_gl_and_no_cursor)
     struct patch window = find_color("o/menu-desktop.png", RED);
     struct patch menu = find_color("o/menu-desktop.png", GREEN);
 
-    ck_assert_int_eq(window.pixels, 64 * 48 - 16 * 8);
-    ck_assert_int_eq(menu.pixels, 16 * 8);
+    ck_assert_int_eq(window.pixels, WINDOW_PIXELS - MENU_PIXELS);
+    ck_assert_int_eq(menu.pixels, MENU_PIXELS);
     ck_assert(menu.bounds.x == window.bounds.x + 8 && menu.bounds.y == window.bounds.y + 4);
     ck_assert_int_eq(find_color("o/menu-desktop.png", CURSOR).pixels, 0);
     ck_assert_int_eq(find_color("o/menu-desktop.png", BLUE).pixels, 0);
-    ck_assert_int_eq(find_color("o/dialog-desktop.png", BLUE).pixels, 24 * 12);
+    ck_assert_int_eq(find_color("o/dialog-desktop.png", BLUE).pixels, DIALOG_PIXELS);
 }
 END_TEST
 
@@ -59,7 +66,7 @@ START_TEST(a_window_that_grows_stays_on_westons_screen)
 {
     DRIVE(&both_servers[SERVER_WAYLAND], SAVING,
           "witness $on & i resize 320x240; s; quadbuf shot full --buffers desktop", 0, SAVED, "2 size 320x240\n");
-    ck_assert_int_eq(find_color("o/full-desktop.png", RED).pixels, 320 * 240);
+    ck_assert_int_eq(find_color("o/full-desktop.png", RED).pixels, SCREEN_PIXELS);
 }
 END_TEST
 
@@ -77,7 +84,7 @@ START_TEST(a_scaled_screen_enlarges_windows_or_tells_toolkits)
 {
     DRIVE(&both_servers[SERVER_WAYLAND], SAVING " --scale 2", "witness $on & quadbuf shot large --buffers desktop", 0,
           SAVED);
-    ck_assert_int_eq(find_color("o/large-desktop.png", RED).pixels, 128 * 96);
+    ck_assert_int_eq(find_color("o/large-desktop.png", RED).pixels, 4L * WINDOW_PIXELS);
     SHELL("quadbuf run --headless --scale 2 sh -c 'xrdb -query; echo $GDK_SCALE; xrandr 2>&1 | grep -o \"current "
           "[^,]*\"'",
           .prints = "Xft.dpi:\t192\n2\ncurrent 3840 x 2160\n");
@@ -91,8 +98,8 @@ START_TEST(a_window_manager_frames_the_window)
     static const struct server_case managed = {"x11", "", "--wm"};
 
     DRIVE(&managed, SAVING, "witness $on & quadbuf shot framed --buffers desktop", 0, SAVED);
-    ck_assert_int_eq(find_color("o/framed-desktop.png", RED).pixels, 64 * 48);
-    ck_assert_int_lt(find_color("o/framed-desktop.png", 0).pixels, 320 * 240 - 64 * 48 - 64 * 10);
+    ck_assert_int_eq(find_color("o/framed-desktop.png", RED).pixels, WINDOW_PIXELS);
+    ck_assert_int_lt(find_color("o/framed-desktop.png", 0).pixels, SCREEN_PIXELS - WINDOW_PIXELS - TITLE_PIXELS);
     SHELL("mkdir few; ln -s $(command -v Xvfb) few; PATH=$BUILD/bin:$PWD/few quadbuf run --headless --wm /bin/true",
           125, "quadbuf: --wm needs openbox, which is not installed (package openbox)\n");
 }

@@ -41,8 +41,9 @@ END_TEST
 START_TEST(a_running_program_gets_input_with_no_sleep)
 {
     DRIVE(&all_servers[_i], "",
-          "witness $on >log & i type aa; i move 1 2; i click; i key Escape; wait $!; cut -d' ' -f2- log",
-          .prints = "+a\n-a\n+a\n-a\nmove 1 2\n+left\n-left\n");
+          "TIMES=1 witness $on >log & i type aa; i move 1 2; i click; i key Escape; wait $!\n"
+          "awk -F@ 'NR == 3 { print ($2 - last > 20) } { last = $2 }' log; sed 's/^[0-9]* //; s/ @.*//' log",
+          .prints = "1\n+a\n-a\n+a\n-a\nmove 1 2\n+left\n-left\n");
 }
 END_TEST
 
@@ -69,6 +70,15 @@ START_TEST(spare_keys_are_bound_anew_only_after_a_step)
           "witness $on >log & i type $(cat first); i type $(cat second) || echo $?; s; i type $(cat second); s\n"
           "sed -n 's/.* +//p' log | diff - names",
           0, "quadbuf: cannot send the input: one frame can take 1[0-9][0-9] different characters *\n", "1\n");
+}
+END_TEST
+
+/* On X11 this would depend on how soon the program reads. */
+START_TEST(a_running_program_takes_more_characters_than_there_are_spare_keys)
+{
+    write_rare_text("text", 0, 200);
+    DRIVE(&both_servers[SERVER_WAYLAND], "",
+          "witness $on >log & i type $(cat text); i key Escape; wait $!; sed -n 's/.* +//p' log | diff - names");
 }
 END_TEST
 
@@ -202,6 +212,7 @@ TEST_CASE(input_servers)
     tcase_add_table_test(tests, keys_go_to_a_dialog_and_the_pointer_reaches_a_menu, all_servers);
     tcase_add_table_test(tests, keys_go_to_the_program_that_is_named, both_servers);
     tcase_add_test(tests, coordinates_are_the_pictures_on_a_scaled_screen);
+    tcase_add_test(tests, a_running_program_takes_more_characters_than_there_are_spare_keys);
     tcase_add_test(tests, a_point_off_the_screen_is_refused);
     tcase_add_test(tests, weston_says_what_it_cannot_deliver);
     tcase_add_table_test(tests, input_reaches_no_server_that_the_run_did_not_start, both_servers);
