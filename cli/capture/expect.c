@@ -118,9 +118,27 @@ static void list_captured(const struct capture *capture, struct names *captured)
 }
 
 /*
- * Sorts the stored pictures into those that the run has made, and those that it should have. In a run with no shot, a
- * file such as arrow-left.png is the user's own.
+ * Whether the run should have made this stored picture. In a run with no shot, a file that is named like one is the
+ * user's own, unless it has the tag. Even then such a run does not remove it.
  */
+static bool is_due(const struct capture *capture, const char *name)
+{
+    const struct request *request = capture->request;
+
+    if (capture->took_shots || picture_kind_of(name) != PICTURE_SHOT) {
+        return true;
+    }
+    char *path = formatted("%s/%s", request->expect, name);
+    bool is_shot = qb_png_has_tag(path, SHOT_TAG);
+
+    if (is_shot && request->update) {
+        qb_info("warning: this run took no shot, so %s stays; --expect will miss it until you remove it", path);
+    }
+    free(path);
+    return is_shot && !request->update;
+}
+
+/* Sorts the stored pictures into those that the run has made, and those that it should have. */
 static void list_expected(const struct capture *capture, const struct names *captured, struct names *made,
                           struct names *missing)
 {
@@ -129,7 +147,7 @@ static void list_expected(const struct capture *capture, const struct names *cap
 
         if (names_contain(captured, name)) {
             names_add(made, name);
-        } else if (!capture->request->partial && (capture->took_shots || picture_kind_of(name) != PICTURE_SHOT)) {
+        } else if (!capture->request->partial && is_due(capture, name)) {
             names_add(missing, name);
         }
     }

@@ -167,7 +167,7 @@ static bool save_picture(struct results *results, const struct qb_capture_settin
             return false;
         }
     }
-    bool saved = qb_png_save(path, parts, count);
+    bool saved = qb_png_save_tagged(path, parts, count, is_shot_name(stem) ? SHOT_TAG : NULL);
 
     if (saved) {
         results_add_picture(results, strrchr(path, '/') + 1, kind_of_stem(stem) != PICTURE_FRAME);

@@ -35,6 +35,9 @@ static inline struct qb_raster frame_image(const struct frame *frame, unsigned s
                               pixel_size == 4 ? QB_RASTER_RGBX8 : grey};
 }
 
+/* Tells the file of a shot from a user's own with a name like arrow-left.png. */
+#define SHOT_TAG "quadbuf shot"
+
 enum { STEM_SIZE = 201 };
 
 enum picture_kind {

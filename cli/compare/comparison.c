@@ -320,7 +320,7 @@ static void note_unwritten(struct comparison *comparison, const char *path, int 
 
 static bool save_output(const char *path, const struct qb_raster *image)
 {
-    return qb_folder_make_for(path) && qb_png_save_tagged(path, image, OUTPUT_TAG);
+    return qb_folder_make_for(path) && qb_png_save_tagged(path, image, 1, OUTPUT_TAG);
 }
 
 /* Runs beside other pairs, so it says nothing and changes only its own. */

@@ -423,18 +423,16 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count)
     return encode(file, parts, count, NULL);
 }
 
-bool qb_png_save(const char *path, const struct qb_raster *parts, int count)
+bool qb_png_save_tagged(const char *path, const struct qb_raster *parts, int count, const char *tag)
 {
     struct qb_output output;
 
-    return qb_output_open(&output, path) && qb_output_close(&output, qb_png_write(output.file, parts, count));
+    return qb_output_open(&output, path) && qb_output_close(&output, encode(output.file, parts, count, tag));
 }
 
-bool qb_png_save_tagged(const char *path, const struct qb_raster *image, const char *tag)
+bool qb_png_save(const char *path, const struct qb_raster *parts, int count)
 {
-    struct qb_output output;
-
-    return qb_output_open(&output, path) && qb_output_close(&output, encode(output.file, image, 1, tag));
+    return qb_png_save_tagged(path, parts, count, NULL);
 }
 
 bool qb_png_has_tag(const char *path, const char *tag)

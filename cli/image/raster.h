@@ -30,6 +30,6 @@ bool qb_png_write(FILE *file, const struct qb_raster *parts, int count);
 /* The same, to a file that appears whole or not at all. */
 bool qb_png_save(const char *path, const struct qb_raster *parts, int count);
 
-/* A tag is a short comment at the start of a file, by which we know our own files from the user's. */
-bool qb_png_save_tagged(const char *path, const struct qb_raster *image, const char *tag);
+/* A tag is a short comment at the start of a file, by which we know our own files from the user's. NULL is none. */
+bool qb_png_save_tagged(const char *path, const struct qb_raster *parts, int count, const char *tag);
 bool qb_png_has_tag(const char *path, const char *tag);

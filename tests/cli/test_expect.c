@@ -102,6 +102,17 @@ START_TEST(a_partial_run_leaves_the_other_pictures_and_a_variable_updates)
 }
 END_TEST
 
+START_TEST(a_run_with_no_shot_misses_stored_shots_but_not_the_users_files)
+{
+    SHELL("quadbuf run --expect g --update --frames 1 sh -c 'actor window=9x9 draw=1 hang & quadbuf shot a; kill $!'",
+          0, "*");
+    SHELL("cp g/" FIRST " g/arrow-left.png; quadbuf run --expect g actor window=9x9 draw=1", 1,
+          "quadbuf: a-screen.png: expected, but missing\nquadbuf: 1 of 2 *");
+    SHELL("quadbuf run --expect g --partial actor window=9x9 draw=1", 0, "quadbuf: 1 picture matches\n");
+    SHELL("quadbuf run --expect g --update actor window=9x9 draw=1", 0, "*g/a-screen.png stays; *0 removed\n");
+}
+END_TEST
+
 #define REPORTED "quadbuf run --expect g --report r.html --junit r.xml --output marks "
 #define HEADINGS "grep -ho '<h1>[^<]*\\|<testsuites.*' r.html r.xml; ls marks"
 
@@ -137,5 +148,6 @@ TEST_CASE(expect)
     tcase_add_test(tests, a_run_that_compares_or_stores_nothing_fails);
     tcase_add_test(tests, an_update_changes_all_or_none);
     tcase_add_test(tests, a_partial_run_leaves_the_other_pictures_and_a_variable_updates);
+    tcase_add_test(tests, a_run_with_no_shot_misses_stored_shots_but_not_the_users_files);
     tcase_add_test(tests, the_results_describe_this_run_however_it_ends);
 }

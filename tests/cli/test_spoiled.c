@@ -33,6 +33,7 @@ static const struct spoiling {
     {"stage?-screen.png: size is 70x70", .draw = "window=70x70 draw=$color"},
     {"window2-frame000001-screen.png: expected, but missing", .end = ""},
     {"stage?-screen.png: expected, but missing", .shot = ":"},
+    {"stage1-screen.png: expected, but missing", .before = "sed -i 's/quadbuf shot/:/' script;"},
     {"shot has no option --bufers", .shot = "quadbuf shot $name --bufers screen", .options = "--update"},
     {"cannot take the shot stage?: cannot save depth", .shot = "quadbuf shot $name --buffers screen,depth"},
     {"cannot read g/stage2-screen.png: the PNG file is truncated", .before = "truncate -s 50 g/stage2*;"},
