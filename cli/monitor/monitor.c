@@ -39,7 +39,8 @@ static struct {
     struct qb_shm buffers[QB_MONITOR_BUFFERS];
     struct monitor_picture last; /* that was sent */
     bool is_black;
-    bool is_filling;
+    bool is_filling;     /* the next of those buffers, which is then the filler's alone, as is this: */
+    bool told_of_memory; /* that there is none */
 
     uint64_t window;    /* the id of the one that is followed, or 0 */
     bool is_stale;      /* that has a newer picture than the last */
@@ -159,6 +160,10 @@ static int start(struct capture *capture)
     if (!capture->request->monitor.names) {
         return 0;
     }
+    /* The programs show their left eye, and quadbuf-monitor hears of the mode over its link. */
+    setenv("QUADBUF_STEREO", qb_stereo_names[QB_STEREO_LEFT], true);
+    unsetenv("QUADBUF_SWAP_EYES");
+    unsetenv("QUADBUF_SHIFT");
     if (!start_process(capture->request->monitor.names)) {
         return STATUS_NO_LAYER;
     }
@@ -173,10 +178,6 @@ static int start(struct capture *capture)
         }
         return status ? status : STATUS_NO_LAYER;
     }
-    /* A window's first frame is shown before its process hears from the server. */
-    setenv("QUADBUF_STEREO", qb_stereo_names[QB_STEREO_LEFT], true);
-    unsetenv("QUADBUF_SWAP_EYES");
-    unsetenv("QUADBUF_SHIFT");
     capture->client_flags |= QB_SEND_FRAMES | QB_SEND_UPDATES | QB_SEND_VISIBILITY;
     capture->ticks = true;
     return 0;
@@ -283,8 +284,15 @@ static bool fetch_memory(struct capture *capture, int connection, const struct m
 
     if (memory->size < size) {
         qb_shm_finish(memory);
-        if (!qb_shm_init(memory, "quadbuf-monitor", size) ||
-            !send_order((struct monitor_order){ORDER_MEMORY, .picture = *picture}, memory->fd)) {
+        bool has_memory = qb_shm_init(memory, "quadbuf-monitor", size);
+
+        if (!has_memory && !monitor.told_of_memory) {
+            monitor.told_of_memory = true;
+            qb_error("the stereo monitor has no shared memory for %dx%d pixels; check the limits on memory, open files "
+                     "and file size",
+                     picture->size.width, picture->size.height);
+        }
+        if (!has_memory || !send_order((struct monitor_order){ORDER_MEMORY, .picture = *picture}, memory->fd)) {
             qb_shm_finish(memory);
             return false;
         }
