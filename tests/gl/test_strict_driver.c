@@ -173,7 +173,8 @@ TEST_CASE(strict_driver)
     close_after_each(tests);
     if (row) {
         tcase_add_loop_test(tests, on_the_stricter_driver, index, index + 1);
-    } else if (!getenv("GALLIUM_DRIVER") && !getenv("QUADBUF_STORAGE")) { /* the rows choose those, so once is enough */
+    } else if (getenv("LIBGL_ALWAYS_SOFTWARE") && !getenv("GALLIUM_DRIVER") && !getenv("QUADBUF_STORAGE")) {
+        /* The rows choose their own driver and storage, so the plain job is enough. */
         tcase_add_table_test(tests, a_stricter_driver_changes_nothing, drivers);
     }
 }

@@ -4,6 +4,7 @@
  */
 #include "core/base/khronos.h"
 #include "core/base/util.h"
+#include "tests/shims/overrides.h"
 
 #include <dlfcn.h>
 #include <glvnd/libeglabi.h>
@@ -96,10 +97,7 @@ static EGLint duplicate_fence(EGLDisplay display, EGLSync sync)
 
 static void *find_function(const char *name)
 {
-    static const struct {
-        const char *name;
-        void *function;
-    } functions[] = {
+    static const struct override functions[] = {
         {"eglQueryString", (void *)query_string},
         {"eglCreateImageKHR", (void *)create_image},
         {"eglDestroyImageKHR", (void *)destroy_image},
@@ -108,14 +106,10 @@ static void *find_function(const char *name)
         {"eglExportDMABUFImageQueryMESA", (void *)query_export},
         {"eglExportDMABUFImageMESA", (void *)export_image},
         {"eglDupNativeFenceFDANDROID", (void *)duplicate_fence},
+        {0},
     };
 
-    for (size_t i = 0; i < QB_COUNT(functions); i++) {
-        if (strcmp(name, functions[i].name) == 0) {
-            return functions[i].function;
-        }
-    }
-    return mesa_function(name);
+    return find_override(functions, name, mesa_function);
 }
 
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,

@@ -8,6 +8,7 @@
  */
 #include "core/base/khronos.h"
 #include "core/base/util.h"
+#include "tests/shims/overrides.h"
 
 #include <dlfcn.h>
 #include <glvnd/libeglabi.h>
@@ -82,10 +83,7 @@ static void draw_buffers(GLsizei count, const GLenum *names)
 
 static void *find_function(const char *name)
 {
-    static const struct {
-        const char *name;
-        void *function;
-    } functions[] = {
+    static const struct override functions[] = {
         {"eglCreateContext", (void *)create_context},
         {"eglCreateImage", (void *)create_image},
         {"glGetIntegerv", (void *)get_integers},
@@ -93,14 +91,10 @@ static void *find_function(const char *name)
         {"glFramebufferTexture2D", (void *)attach_texture},
         {"glReadBuffer", (void *)read_buffer},
         {"glDrawBuffers", (void *)draw_buffers},
+        {0},
     };
 
-    for (size_t i = 0; i < QB_COUNT(functions); i++) {
-        if (strcmp(name, functions[i].name) == 0) {
-            return functions[i].function;
-        }
-    }
-    return mesa_function(name);
+    return find_override(functions, name, mesa_function);
 }
 
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
