@@ -10,6 +10,8 @@ enum glx_visual_kind {
     GLX_VISUALS_OPAQUE, /* TrueColor */
     GLX_VISUALS_ALPHA,  /* TrueColor of depth 32, which a compositor blends */
     GLX_VISUALS_DIRECT, /* DirectColor */
+    /* TrueColor of the root's depth with other masks. The server converts nothing, so the screen exchanges colours. */
+    GLX_VISUALS_SWAPPED,
     GLX_VISUAL_KIND_COUNT,
 };
 

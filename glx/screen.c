@@ -54,7 +54,7 @@ static const struct family opaque_families[] = {
     {0},
 };
 
-/* Windows that a compositor blends, and those with a gamma ramp of their own, get a short list. */
+/* The other kinds of visual get a short list. */
 static const struct family special_families[] = {
     {RGBA8,    D24_S8 | D24 | D16 | NO_DEPTH, NO,     NO,     NO_AUX,           NO,     NO,     NO},
     {RGBA8,    D24_S8,                        NO,     NO,     NO_AUX | ALL_AUX, EITHER, EITHER, NO},
@@ -65,8 +65,8 @@ static const struct family special_families[] = {
 };
 
 /*
- * These get visuals of their own before the others do. Half of a server's visuals may be single buffered, and new
- * servers have 40: this takes 16 of each half.
+ * These get visuals of their own before the others do. Half of a server's visuals may be single buffered, and
+ * Debian 13's Xvfb has only 20: those go to the first five rows.
  */
 static const struct family preferred_families[] = {
     {RGBA8,    D24_S8,                        EITHER, EITHER, NO_AUX,           NO,     NO,     NO},

@@ -89,6 +89,9 @@ static enum glx_visual_kind kind_of(const Screen *screen, const Depth *depth, co
     if (visual->class == DirectColor) {
         return GLX_VISUALS_DIRECT;
     }
+    if (depth->depth == screen->root_depth && visual->red_mask != screen->root_visual->red_mask) {
+        return GLX_VISUALS_SWAPPED;
+    }
     return depth->depth == 32 && screen->root_depth != 32 ? GLX_VISUALS_ALPHA : GLX_VISUALS_OPAQUE;
 }
 

@@ -80,6 +80,16 @@ void scene_close(struct scene *scene)
     REQUIRE(error_count == 0, "X error %d while the Display closed", error_event.error_code);
 }
 
+bool has_few_visuals(Display *display)
+{
+    XVisualInfo wanted = {
+        .depth = DefaultDepth(display, 0), .class = TrueColor, .red_mask = DefaultVisual(display, 0)->red_mask};
+    int count = 0;
+
+    XFree(XGetVisualInfo(display, VisualDepthMask | VisualClassMask | VisualRedMaskMask, &wanted, &count));
+    return count < 32;
+}
+
 GLXFBConfig choose_config(Display *display, const int *attributes)
 {
     int count = 0;

@@ -47,6 +47,9 @@ void scene_close(struct scene *scene);
 Window scene_add_window(const struct scene *scene, int x);
 GLXContext scene_add_context(const struct scene *scene);
 
+/* Whether fewer than 32 TrueColor visuals show true colours, as on Debian 13's Xvfb. Configs then share them early. */
+bool has_few_visuals(Display *display);
+
 /* The best match, which must exist. */
 GLXFBConfig choose_config(Display *display, const int *attributes);
 int config_value(Display *display, GLXFBConfig config, int attribute);

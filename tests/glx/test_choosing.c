@@ -49,6 +49,18 @@ struct choice {
 
 #define RGB(size) GLX_RED_SIZE, size, GLX_GREEN_SIZE, size, GLX_BLUE_SIZE, size
 
+/* The visuals without depth have gone to earlier rows by then, and depth is added rather than share one. */
+static const char *with_few_visuals(const char *best)
+{
+    static const char *const grown[][2] = {{"r8 aux3", "r8 aux3 d24 s8"},
+                                           {"r8 double multisample", "r8 double d24 multisample"}};
+
+    for (size_t i = 0; i < QB_COUNT(grown); i++) {
+        best = strcmp(best, grown[i][0]) == 0 ? grown[i][1] : best;
+    }
+    return best;
+}
+
 START_TEST(choosing_a_visual_gives_what_was_asked_for_and_nothing_special_besides)
 {
     static struct choice choices[] = {
@@ -75,8 +87,9 @@ START_TEST(choosing_a_visual_gives_what_was_asked_for_and_nothing_special_beside
 
     for (size_t i = 0; i < QB_COUNT(choices); i++) {
         const char *best = describe(display, glXChooseVisual(display, DefaultScreen(display), choices[i].attributes));
+        const char *expected = has_few_visuals(display) ? with_few_visuals(choices[i].best) : choices[i].best;
 
-        ck_assert_msg(strcmp(best, choices[i].best) == 0, "row %zu: \"%s\", not \"%s\"", i, best, choices[i].best);
+        ck_assert_msg(strcmp(best, expected) == 0, "row %zu: \"%s\", not \"%s\"", i, best, expected);
     }
     XCloseDisplay(display);
 }

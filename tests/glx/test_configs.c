@@ -146,22 +146,23 @@ START_TEST(a_program_that_hunts_through_the_visuals_finds_stereo_and_aux)
     int count = 0;
     XVisualInfo *visuals = XGetVisualInfo(display, VisualClassMask, &(XVisualInfo){.class = TrueColor}, &count);
     XVisualInfo *wanted = NULL;
+    int aux = has_few_visuals(display) ? 4 : 2;
 
     REQUIRE(visuals, "no TrueColor visual");
     for (int i = 0; i < count; i++) {
         REQUIRE(visual_value(display, &visuals[i], GLX_USE_GL), "visual 0x%lx has no GL", visuals[i].visualid);
         if (!wanted && visual_value(display, &visuals[i], GLX_STEREO) &&
-            visual_value(display, &visuals[i], GLX_AUX_BUFFERS) == 2) {
+            visual_value(display, &visuals[i], GLX_AUX_BUFFERS) == aux) {
             wanted = &visuals[i];
         }
     }
-    REQUIRE(wanted, "no visual has stereo and two aux buffers");
+    REQUIRE(wanted, "no visual has stereo and %d aux buffers", aux);
     XFree(glXChooseVisual(display, DefaultScreen(display), DOUBLE_BUFFERED));
 
     Window window = x11_create_window(display, wanted, 0, 0, WIDTH, HEIGHT);
     ck_assert(glXMakeCurrent(display, window, glXCreateContext(display, wanted, NULL, True)));
     ck_assert_int_eq(gl_integer(GL_STEREO), 1);
-    ck_assert_int_eq(gl_integer(GL_AUX_BUFFERS), 2);
+    ck_assert_int_eq(gl_integer(GL_AUX_BUFFERS), aux);
     XFree(visuals);
     XCloseDisplay(display);
 }

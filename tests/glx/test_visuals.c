@@ -194,10 +194,30 @@ START_TEST(a_config_keeps_the_visual_id_that_it_has_reported)
 }
 END_TEST
 
+/* Debian 13's Xvfb also has visuals with red and blue exchanged, and its screen shows them so. */
+START_TEST(the_screen_shows_the_true_colours_of_every_chosen_visual)
+{
+    Display *display = connect_to(NULL);
+    const Visual *root = DefaultVisual(display, DefaultScreen(display));
+
+    for (int wish = 0; wish < 64; wish++) {
+        int *list = LIST(GLX_RGBA, wish & 1 ? GLX_STEREO : GLX_USE_GL, wish & 2 ? GLX_DOUBLEBUFFER : GLX_USE_GL,
+                         GLX_DEPTH_SIZE, wish & 4 ? 24 : 0, GLX_AUX_BUFFERS, wish & 8 ? 1 : 0, GLX_ACCUM_RED_SIZE,
+                         wish & 16 ? 8 : 0, GLX_SAMPLES, wish & 32 ? 2 : 0);
+        XVisualInfo *visual = glXChooseVisual(display, DefaultScreen(display), list);
+
+        REQUIRE(visual && visual->red_mask == root->red_mask, "wish %d gets no visual with the root's masks", wish);
+        XFree(visual);
+    }
+    XCloseDisplay(display);
+}
+END_TEST
+
 TEST_CASE(visuals)
 {
     tcase_add_loop_test(tests, a_visual_never_has_less_than_the_servers_own_glx_says, NOTHING, LISTS_CONFIGS + 1);
     tcase_add_test(tests, every_sort_of_buffer_has_a_visual_mono_and_stereo_single_and_double);
     tcase_add_loop_test(tests, chosen_visuals_keep_their_buffers_when_only_their_ids_are_kept, 0, FIRST_STEPS);
     tcase_add_test(tests, a_config_keeps_the_visual_id_that_it_has_reported);
+    tcase_add_test(tests, the_screen_shows_the_true_colours_of_every_chosen_visual);
 }
