@@ -2,11 +2,13 @@
 #include "preload/frames.h"
 #include "preload/interpose.h"
 #include "preload/random.h"
+#include "preload/tasks.h"
 #include "preload/timeline.h"
 #include "preload/timeout.h"
 
 #include <errno.h>
 #include <linux/futex.h>
+#include <linux/seccomp.h>
 #include <stdarg.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
@@ -160,6 +162,9 @@ long syscall(long number, ...)
     }
     va_end(list);
 
+    if (number == SYS_seccomp && (int)arguments[0] == SECCOMP_SET_MODE_FILTER && arguments[2] != 0) {
+        preload_note_sandbox();
+    }
     switch (number) {
     case SYS_futex:
         return futex(CALLER, arguments);

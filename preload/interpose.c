@@ -198,3 +198,15 @@ void preload_nap(int64_t length)
     NEXT(syscall)(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, NULL);
     errno = error;
 }
+
+void preload_block_signals(sigset_t *previous)
+{
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGTRAP, SIGSYS};
+    sigset_t blocked;
+
+    sigfillset(&blocked);
+    for (size_t i = 0; i < QB_COUNT(faults); i++) {
+        sigdelset(&blocked, faults[i]);
+    }
+    pthread_sigmask(SIG_BLOCK, &blocked, previous);
+}

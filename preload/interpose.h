@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -70,6 +71,9 @@ void preload_exempt_thread(void);
 
 int64_t preload_fps(void);
 uint32_t preload_seed(void);
+
+/* Blocks all but the signals of faults, which would end the process if they were blocked. */
+void preload_block_signals(sigset_t *previous);
 
 /* Times are nanoseconds. */
 

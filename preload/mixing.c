@@ -246,6 +246,9 @@ static enum verdict follow(struct copies *copies, struct instruction *instructio
     case UNARY:
         return reg->reg == 2 || reg->reg == 3 ? UNDECIDED : KEPT;
     case IGNORES:
+        /* A je over one call is the stack protector's, and always taken. */
+        instruction->next +=
+            instruction->opcode == 0x74 && instruction->immediate == 5 && *instruction->next == 0xe8 ? 5 : 0;
         break;
     }
     return UNDECIDED;

@@ -22,17 +22,15 @@ enum { PATIENT_LOOKS = 50 };
 /* Some can load libraries, but none draws. */
 static const char *const followers[] = {"sh", "bash", "dash", "ksh", "mksh", "zsh", "fish", "date"};
 
-static struct script_clock {
-    _Atomic int64_t time;
-    _Atomic int64_t looks, last_look; /* since a wait has moved it; the last in real time */
-} * _Atomic shared;
+static struct qb_script_clock *_Atomic shared;
+static _Atomic bool has_left;
 
 static bool follows;
 static _Atomic bool will_look;
 static int64_t offset; /* the script's time at this process's 0 */
 
 /* In another PID namespace the path may name any file, so only one with the command's seals and size is taken. */
-static struct script_clock *map_clock(void)
+static struct qb_script_clock *map_clock(void)
 {
     const char *path = getenv(QB_SCRIPT_CLOCK_VARIABLE);
     struct stat status;
@@ -78,7 +76,7 @@ static int names_dlopen(struct dl_phdr_info *object, size_t size, void *unused)
 int64_t preload_join_script(void)
 {
     int error = errno;
-    struct script_clock *clock = preload_thread_is_program() ? map_clock() : NULL;
+    struct qb_script_clock *clock = preload_thread_is_program() ? map_clock() : NULL;
 
     errno = error;
     if (!clock) {
@@ -98,21 +96,21 @@ int64_t preload_join_script(void)
 
 void preload_leave_script(void)
 {
-    shared = NULL;
+    has_left = true;
 }
 
 int64_t preload_script_time(void)
 {
-    const struct script_clock *clock = shared;
+    const struct qb_script_clock *clock = shared;
 
     return clock && follows ? clock->time : 0;
 }
 
 void preload_script_note_wait(int64_t now)
 {
-    struct script_clock *clock = shared;
+    struct qb_script_clock *clock = shared;
 
-    if (clock && offset + now > clock->time) {
+    if (clock && !has_left && offset + now > clock->time) {
         raise_time(&clock->time, earlier(offset + now, FOREVER));
         clock->looks = 0;
     }
@@ -120,7 +118,7 @@ void preload_script_note_wait(int64_t now)
 
 void preload_script_note_read(void)
 {
-    struct script_clock *clock = shared;
+    struct qb_script_clock *clock = shared;
 
     if (!clock || !will_look) {
         return;
@@ -131,5 +129,16 @@ void preload_script_note_read(void)
     if (since >= LOOK_LENGTH) {
         clock->last_look = real_now;
         clock->time += ++clock->looks > PATIENT_LOOKS ? since : 0;
+    }
+}
+
+/* Programs may stall side by side, and each moment counts once. */
+void preload_script_note_stall(int64_t since)
+{
+    struct qb_script_clock *clock = shared;
+    int64_t real_now = preload_real_time(CLOCK_MONOTONIC);
+
+    if (clock && has_left && real_now > since) {
+        clock->stalled += later(real_now - later(atomic_exchange(&clock->stalled_until, real_now), since), 0);
     }
 }

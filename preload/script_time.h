@@ -19,3 +19,6 @@ int64_t preload_script_time(void);
 
 void preload_script_note_wait(int64_t now);
 void preload_script_note_read(void);
+
+/* Tells the command that no frame could come from that real time until now, so that --settle does not count it. */
+void preload_script_note_stall(int64_t since);

@@ -6,9 +6,11 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -16,9 +18,32 @@ struct task_file {
     char text[4096];
 };
 
+static _Atomic bool is_sandboxed;
+
+void preload_note_sandbox(void)
+{
+    is_sandboxed = true;
+}
+
+int prctl(int option, ...)
+{
+    unsigned long arguments[4];
+    va_list list;
+
+    va_start(list, option);
+    for (size_t i = 0; i < QB_COUNT(arguments); i++) {
+        arguments[i] = va_arg(list, unsigned long);
+    }
+    va_end(list);
+    if (option == PR_SET_SECCOMP && arguments[1] != 0) { /* without a filter it is only a probe */
+        preload_note_sandbox();
+    }
+    return NEXT(prctl)(option, arguments[0], arguments[1], arguments[2], arguments[3]);
+}
+
 static long open_for_reading(const char *path)
 {
-    return NEXT(syscall)(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
+    return is_sandboxed ? -1 : NEXT(syscall)(SYS_openat, AT_FDCWD, path, O_RDONLY | O_CLOEXEC);
 }
 
 /* The text is empty if there is no such file. */

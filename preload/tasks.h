@@ -1,6 +1,6 @@
 /*
  * What /proc tells of threads and children. Only the kernel knows every way in which a thread can block. These allocate
- * nothing and are no cancellation points. Without /proc, as in a sandbox, everything seems blocked.
+ * nothing and are no cancellation points. Without /proc, everything seems blocked.
  */
 #pragma once
 
@@ -12,6 +12,9 @@ struct task_status {
     bool is_busy;    /* running, ready to run, or waiting for a disk */
     uint64_t sleeps; /* how often it has blocked */
 };
+
+/* The process has given itself a seccomp filter, under which an open may end it. From now on /proc is left alone. */
+void preload_note_sandbox(void);
 
 /* Of a thread of `process`, or of this process if that is 0. */
 struct task_status preload_task_status(pid_t process, pid_t thread);

@@ -16,6 +16,9 @@
 #define WORK_PATIENCE (2 * SECOND)
 #define REAL_PATIENCE (20 * SECOND)
 
+/* A shorter wait is a part of any frame, and the command is not told of it. */
+#define BRIEF_STALL (20 * MILLISECOND)
+
 /* How long an idle process is given for an answer from outside, before a sleeper may move the clock. */
 #define MOST_GRACE (400 * MILLISECOND)
 #define LEAST_GRACE (2 * MILLISECOND)
@@ -99,11 +102,8 @@ static void unblock(const struct locking *locking)
 
 static bool take_lock(struct locking *locking, int (*take)(pthread_mutex_t *))
 {
-    sigset_t all;
-
     locking->error = errno;
-    sigfillset(&all);
-    pthread_sigmask(SIG_BLOCK, &all, &locking->signals);
+    preload_block_signals(&locking->signals);
     if (take(&lock) != 0) {
         unblock(locking);
         return false;
@@ -137,6 +137,7 @@ static bool settle(void)
                 return true;
             }
         }
+        preload_script_note_stall(real_start + BRIEF_STALL);
         preload_nap(earlier(20 * MICROSECOND + waited / 8, 5 * MILLISECOND));
     }
     return false;
@@ -210,6 +211,10 @@ static bool has_idled_until(int64_t time)
     }
     bool is_first_move = process.idle_start == now;
 
+    /* In real time this sleeper would have woken by now, and might have brought a frame. */
+    if (preload_standstill() < REAL_PATIENCE) {
+        preload_script_note_stall(later(last_progress + (time - now), process.idle_real) + BRIEF_STALL);
+    }
     if (real_now - process.idle_real < process.grace + (time - process.idle_start)) {
         return false;
     }

@@ -113,10 +113,7 @@ const struct timespec *preload_long_slice(struct timeout *timeout)
 const sigset_t *preload_slice_signals(struct timeout *timeout, const sigset_t *wanted)
 {
     if (timeout->is_virtual && !timeout->blocks_signals && !preload_is_alone()) {
-        sigset_t all;
-
-        sigfillset(&all);
-        pthread_sigmask(SIG_BLOCK, &all, &timeout->signals);
+        preload_block_signals(&timeout->signals);
         timeout->blocks_signals = true;
     }
     return wanted || !timeout->blocks_signals ? wanted : &timeout->signals;

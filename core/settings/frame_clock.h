@@ -17,11 +17,17 @@ struct qb_frame_clock {
 
 #define QB_FRAME_CLOCK_SYMBOL "quadbuf_frame_clock"
 
-/* The variable names a memfd of this size, with these seals, that the command keeps for the time of the run's scripts.
- */
+/* What the processes of a run share, in nanoseconds. See preload/script_time.h. */
+struct qb_script_clock {
+    _Atomic int64_t time;
+    _Atomic int64_t looks, last_look;       /* since a wait has moved it; the last in real time */
+    _Atomic int64_t stalled, stalled_until; /* real time for which a program's clock was kept back */
+};
+
+/* The variable names a memfd that holds one, with these seals, which the command keeps. */
 #define QB_SCRIPT_CLOCK_VARIABLE "QUADBUF_INTERNAL_SCRIPT_CLOCK"
 #define QB_SCRIPT_CLOCK_SEALS (F_SEAL_SEAL | F_SEAL_SHRINK | F_SEAL_GROW)
-enum { QB_SCRIPT_CLOCK_SIZE = 120 };
+enum { QB_SCRIPT_CLOCK_SIZE = sizeof(struct qb_script_clock) };
 
 /*
  * The calling thread has presented a window's frame. If that ends a frame of the program, time moves on by 1/fps.

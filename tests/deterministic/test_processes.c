@@ -32,8 +32,9 @@ END_TEST
 static struct path compile_ids(const char *folder, const char *compiler, const char *option)
 {
     struct path program = path_format("%s/ids", folder);
-    struct child child = child_run(&(struct child_spec){
-        .arguments = WORDS(compiler, option, "-o", program.text, "tests/deterministic/children/ids.c")});
+    struct child child =
+        child_run(&(struct child_spec){.arguments = WORDS(compiler, option, "-fstack-protector-all", "-o", program.text,
+                                                          "tests/deterministic/children/ids.c")});
 
     REQUIRE(child.status == 0, "%s: %s", compiler, child.err);
     child_finish(&child);

@@ -16,6 +16,7 @@ static const struct expected_scene scenes[] = {
     {"interrupted", "30\n"},
     {"woken", "1, 599.999000 left\n30\n"},
     {"family", "thread 5\nchild 8\nmain 5\n"},
+    {"sandboxed", "thread 3\n"},
     {"idle_worker", "5\n"},
     {"periodic_timer", "1 at 4\n1 at 6\nnext in 1\n3 at 13\n"},
     {"polled_timers",

@@ -407,6 +407,28 @@ static void interrupting(void)
     pthread_join(thread, NULL);
 }
 
+static void *load_much(void *unused)
+{
+    work(2L * SLOW_MS);
+    return unused;
+}
+
+/* For --settle. The second swap waits for the loader, and only the third frame is the one at rest. */
+static void loading(void)
+{
+    glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_SCISSOR_TEST); /* a picture of one colour would be taken for loading anyway */
+    glScissor(0, 0, 4, 4);
+    glClearColor(1, 0, 0, 1);
+    present();
+    start(load_much);
+    present();
+    glClearColor(0, 1, 0, 1);
+    present();
+    report();
+    pause();
+}
+
 /* For --paused. */
 static void endless(void)
 {
@@ -423,17 +445,10 @@ int main(int count, char **arguments)
         const char *name;
         void (*play)(void);
     } scenes[] = {
-        {"pacing", pacing},
-        {"slow_frame", slow_frame},
-        {"slow_helpers", slow_helpers},
-        {"yielding", yielding},
-        {"restless", restless},
-        {"render_thread", render_thread},
-        {"signalling", signalling},
-        {"interrupting", interrupting},
-        {"endless", endless},
-        {"many_sleepers", many_sleepers},
-        {"handing_back", handing_back},
+        {"pacing", pacing},         {"slow_frame", slow_frame},       {"slow_helpers", slow_helpers},
+        {"yielding", yielding},     {"restless", restless},           {"render_thread", render_thread},
+        {"signalling", signalling}, {"interrupting", interrupting},   {"endless", endless},
+        {"loading", loading},       {"many_sleepers", many_sleepers}, {"handing_back", handing_back},
     };
 
     for (size_t i = 0; count > 2 && i < QB_COUNT(waits); i++) {

@@ -4,6 +4,8 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
@@ -11,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
@@ -162,6 +165,24 @@ static void family(void)
     printf("main %g\n", elapsed_ms());
 }
 
+/* As a browser's content process, it may not open files. */
+static void sandboxed(void)
+{
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_openat, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_KILL_PROCESS),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    };
+    pthread_t thread;
+
+    REQUIRE(prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+                syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, 0, &(struct sock_fprog){QB_COUNT(rules), rules}) == 0,
+            "no filter");
+    pthread_create(&thread, NULL, sleep_and_print, "thread");
+    pthread_join(thread, NULL);
+}
+
 static void *print_when_told(void *barrier)
 {
     pthread_barrier_wait(barrier);
@@ -278,6 +299,7 @@ int main(int count, char **arguments)
         {"interrupted", interrupted},
         {"woken", woken},
         {"family", family},
+        {"sandboxed", sandboxed},
         {"idle_worker", idle_worker},
         {"periodic_timer", periodic_timer},
         {"polled_timers", polled_timers},
