@@ -231,13 +231,13 @@ char *desk_xwayland_display(void)
 
 void run_start(const char *format, ...)
 {
-    char line[PATH_MAX] = "exec quadbuf run ";
+    char line[PATH_MAX] = "export LD_PRELOAD=\"$RUN_PRELOAD\"; exec quadbuf run ";
     va_list arguments;
 
     va_start(arguments, format);
     vsnprintf(line + strlen(line), sizeof(line) - strlen(line), format, arguments);
     va_end(arguments);
-    require_context("`%s`", line);
+    require_context("`%s`", strstr(line, "quadbuf run"));
     desk.run = child_start(&(struct child_spec){.arguments = WORDS("sh", "-c", line), .folder = desk.folder.text});
 }
 

@@ -49,7 +49,7 @@ void desk_repaint_until_covered(int index);
 /* What Weston has started Xwayland as. The caller frees it. */
 char *desk_xwayland_display(void);
 
-/* Starts `quadbuf run` with the rest of this shell line. */
+/* Starts `quadbuf run` with the rest of this shell line, and with the library $RUN_PRELOAD if that is set. */
 void run_start(const char *format, ...) QB_PRINTF(1);
 
 /* Ends the program by SIGTERM, which must be what ends the run. Gives what the run has said; the caller frees it. */

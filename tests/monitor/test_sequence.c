@@ -231,9 +231,8 @@ START_TEST(on_wayland_the_eyes_follow_the_count_of_the_reports)
 
     desk_open(400, 138, NULL);
     desk_start_weston(2, (struct qb_extent){200, 130}, 1, false);
-    setenv("LD_PRELOAD", build_path("tests/shims/refresh_counter.so").text, true);
+    setenv("RUN_PRELOAD", build_path("tests/shims/refresh_counter.so").text, true);
     run_start("--monitor screen1 --stereo frame-sequential -- painter --stereo --size=100x130 --on=wayland --end=hang");
-    unsetenv("LD_PRELOAD");
     await_sheet(250, 0, sheet_eye(0, 1, 100, 130));
     await_sheet(250, 0, sheet_eye(1, 1, 100, 130));
     run_await_message("refresh_counter: 96");
