@@ -133,10 +133,8 @@ static EGLint present(struct qb_surface *surface, const struct update *update)
     struct qb_extent size = {surface->width, surface->height};
     bool is_stereo = qb_surface_shows_two_eyes(surface);
     qb_surface_unlock(surface);
-    if (!is_updated) {
-        return EGL_BAD_ALLOC;
-    }
     qb_swapchain_acquire(surface->swapchain, &commit, size, is_stereo);
+    commit.status = is_updated ? commit.status : EGL_BAD_ALLOC;
     qb_surface_lock(surface);
     fill(surface, &commit, update);
     qb_surface_unlock(surface);

@@ -44,7 +44,7 @@ struct qb_commit {
     const uint64_t *last_sent; /* the swapchain's highest number that has gone to the server */
     bool is_swap;
     int interval;                         /* 0 for front-buffer drawing */
-    int64_t swap_count;                   /* the swaps up to this frame */
+    int64_t swap_count;                   /* of a swap: its place among them */
     int64_t target_msc;                   /* the refresh that a swap is scheduled for; or 0 */
     struct qb_rect damage[QB_MAX_DAMAGE]; /* inside the window and not empty, but there may be none */
     int damage_count;

@@ -188,7 +188,8 @@ void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *comm
                           bool is_stereo)
 {
     pthread_mutex_lock(&swapchain->lock);
-    *commit = (struct qb_commit){.presenter = ref_presenter(swapchain)};
+    *commit = (struct qb_commit){.presenter = ref_presenter(swapchain), .target_msc = swapchain->target_msc};
+    swapchain->target_msc = 0;
     acquire(swapchain, commit, size, is_stereo);
     pthread_mutex_unlock(&swapchain->lock);
 }
@@ -226,7 +227,8 @@ bool qb_swapchain_acquire_again(struct qb_swapchain *swapchain, struct qb_commit
     *commit = (struct qb_commit){.is_repeat = true};
     pthread_mutex_lock(&swapchain->lock);
     if (wait_until_idle(swapchain) && swapchain->sent && swapchain->presenter &&
-        (qb_stereo_is_anchored(stereo.mode) || is_outdated(swapchain, &stereo))) {
+        ((qb_stereo_is_anchored(stereo.mode) && swapchain->presenter->ops->locate) ||
+         is_outdated(swapchain, &stereo))) {
         struct qb_presenter *own = ref_presenter(swapchain);
 
         commit->presenter = own->ops->open_aside(own);
@@ -297,8 +299,6 @@ static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit
                         qb_extent_equal(frame->size, presenter->last_size);
 
     commit->is_swap = frame->cause == QB_CAUSE_SWAP;
-    commit->target_msc = commit->is_repeat ? 0 : swapchain->target_msc;
-    swapchain->target_msc -= commit->target_msc;
     if (frame->damage_count == 0 || is_rearranged || changes_looks || commit->target_msc ||
         swapchain->sent != swapchain->filled || (commit->is_swap && !follows_swap)) {
         add_damage(commit, window);
@@ -316,7 +316,7 @@ static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit
 }
 
 /* Notes what each buffer has missed, now that the commit's holds the frame. */
-static void end_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
+static void end_frame(const struct qb_commit *commit)
 {
     struct qb_present_buffer *filled = commit->buffer;
 
@@ -328,8 +328,6 @@ static void end_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
     filled->stale = (struct qb_rect){0};
     filled->last_frame = commit->number;
     commit->presenter->is_zero_copy = filled->image_serial != 0;
-    swapchain->swap_count += commit->is_swap;
-    commit->swap_count = swapchain->swap_count;
 }
 
 /* `timeline` is NULL without explicit sync. */
@@ -442,7 +440,7 @@ struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, stru
     bool filled = fill_dmabuf(swapchain, commit, frame) || attach_image(swapchain, commit, frame) ||
                   fill_memory(swapchain, commit, frame);
     if (filled) {
-        end_frame(swapchain, commit);
+        end_frame(commit);
     } else {
         commit->status = EGL_BAD_ALLOC;
     }
@@ -474,7 +472,9 @@ static void send_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
 {
     struct qb_presenter *presenter = commit->presenter;
 
+    commit->swap_count = swapchain->swap_count + 1;
     commit->status = presenter->ops->present(presenter, commit);
+    swapchain->swap_count += commit->is_swap;
     if (commit->status == EGL_SUCCESS && !qb_commit_is_overtaken(commit)) {
         swapchain->sent = commit->number;
     }
