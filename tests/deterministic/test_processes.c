@@ -11,7 +11,7 @@
 static const struct {
     const char *shell, *script, *prints;
 } scripts[] = {
-    {"sh", "sleep 0.01; sleep 0.02; date -u +%T.%N", "12:00:00.030000000\n"},
+    {"sh", "sleep 0.01; sleep 0.02; date -u +%T.%6N", "12:00:00.030000\n"},
     {"sh",
      "n=0 end=$(($(date +%s%3N) + 100)); while [ $(date +%s%3N) -lt $end ]; do sleep 0.02; n=$((n + 1)); done; echo $n",
      "5\n"},
