@@ -1,7 +1,7 @@
 #include "cli/capture/cache.h"
 
+#include "cli/capture/program_time.h"
 #include "cli/support.h"
-#include "core/base/clock.h"
 #include "core/base/util.h"
 
 #include <stdlib.h>
@@ -117,7 +117,7 @@ static struct qb_rect changes_of(const struct capture *capture, const struct cac
 
 static void note_change(struct cached_frame *cached, struct qb_rect box)
 {
-    int64_t now = qb_milliseconds();
+    int64_t now = program_milliseconds();
     int period = longest_period();
 
     if (now - cached->period_start >= period) {
@@ -143,7 +143,7 @@ void cache_store(const struct capture *capture, struct cached_frame *cached, con
     struct qb_rect box = compares ? changes_of(capture, cached, frame) : (struct qb_rect){0};
 
     if (!compares) {
-        cached->changed_at = qb_milliseconds();
+        cached->changed_at = program_milliseconds();
     } else if (!qb_rect_empty(box)) {
         note_change(cached, box);
     }

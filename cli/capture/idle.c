@@ -1,5 +1,6 @@
 #include "cli/capture/idle.h"
 
+#include "cli/capture/program_time.h"
 #include "cli/run/process_tree.h"
 #include "core/base/clock.h"
 
@@ -80,7 +81,7 @@ static bool is_loading(struct capture *capture, struct idle_wait *wait)
 
     FOR_EACH_MEANT (window, capture, wait) {
         loads = loads && window->frames <= FEW_FRAMES &&
-                qb_milliseconds() - window->cached.changed_at <= LONGEST_LOAD && is_blank(&window->cached.frame);
+                program_milliseconds() - window->cached.changed_at <= LONGEST_LOAD && is_blank(&window->cached.frame);
     }
     return loads;
 }
@@ -89,7 +90,7 @@ static bool is_loading(struct capture *capture, struct idle_wait *wait)
 static const struct window *first_restless(struct capture *capture, const struct idle_wait *wait)
 {
     FOR_EACH_MEANT (window, capture, wait) {
-        if (cache_has(window) ? qb_milliseconds() - window->cached.changed_at < wait->interest.period
+        if (cache_has(window) ? program_milliseconds() - window->cached.changed_at < wait->interest.period
                               : window->state.visibility != QB_VISIBILITY_GONE) {
             return window;
         }
@@ -101,7 +102,7 @@ static bool is_idle(struct capture *capture, const struct idle_wait *wait)
 {
     bool has_subject = next_meant(capture, wait, NULL) || (wait->needs_no_window && !is_blank(&wait->desktop.frame));
 
-    return (wait->has_ended_window ? qb_milliseconds() - wait->ended_changed_at >= wait->interest.period
+    return (wait->has_ended_window ? program_milliseconds() - wait->ended_changed_at >= wait->interest.period
                                    : has_subject) &&
            !first_restless(capture, wait);
 }
@@ -130,7 +131,7 @@ static bool desktop_is_idle(struct capture *capture, struct idle_wait *wait)
         cache_store(capture, &wait->desktop, &desktop);
     }
     free(desktop.data);
-    return wait->desktop_error[0] || qb_milliseconds() - wait->desktop.changed_at >= wait->interest.period;
+    return wait->desktop_error[0] || program_milliseconds() - wait->desktop.changed_at >= wait->interest.period;
 }
 
 static void refresh(struct capture *capture, struct idle_wait *wait)

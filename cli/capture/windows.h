@@ -32,7 +32,7 @@ struct client {
 /* What the frame cache has of a window. */
 struct cached_frame {
     struct frame frame; /* owns its data, which is NULL if there is none */
-    int64_t changed_at; /* qb_milliseconds() */
+    int64_t changed_at; /* program_milliseconds() */
     int64_t period_start;
     struct qb_rect changes[2]; /* in the present period, and in the one before; y counts from the top */
 };

@@ -42,10 +42,22 @@ START_TEST(time_stands_still_in_a_held_frame_but_not_in_the_script)
 }
 END_TEST
 
+START_TEST(a_swap_that_waits_for_a_loader_does_not_pass_for_rest)
+{
+    struct path scratch = scratch_create();
+
+    check_output(WORDS("--deterministic", "--fps", "50", "--settle", "0.5", "--capture", scratch.text,
+                       PROGRAM("teamwork"), "loading"),
+                 "0@60 ");
+    scratch_remove(scratch.text);
+}
+END_TEST
+
 TEST_CASE(one_clock)
 {
     tcase_set_tags(tests, "unsanitized");
     tcase_add_table_test(tests, threads_agree_about_the_time, scenes);
     tcase_add_table_test(tests, a_sleeper_wakes_when_the_clock_reaches_its_deadline, waits);
+    tcase_add_test(tests, a_swap_that_waits_for_a_loader_does_not_pass_for_rest);
     tcase_add_test(tests, time_stands_still_in_a_held_frame_but_not_in_the_script);
 }
