@@ -14,15 +14,6 @@ void cache_add_interest(struct interest *interest)
     QB_LIST_PREPEND(&interests, interest);
 }
 
-void cache_remove_interest(struct capture *capture, struct interest *interest)
-{
-    QB_LIST_REMOVE(interest);
-    for (struct window *window = capture->table.windows; window && !interests; window = window->next) {
-        free(window->cached.frame.data);
-        window->cached = (struct cached_frame){0};
-    }
-}
-
 static unsigned kept_sources(void)
 {
     unsigned sources = 0;
@@ -31,6 +22,20 @@ static unsigned kept_sources(void)
         sources |= pictures_sources(interest->pictures) | 1U << QB_CAPTURE_SCREEN;
     }
     return sources;
+}
+
+/* Buffers but the screen can change with no picture being sent, so the next shot must ask for them anew. */
+void cache_remove_interest(struct capture *capture, struct interest *interest)
+{
+    QB_LIST_REMOVE(interest);
+    FOR_EACH_WINDOW (window, &capture->table) {
+        if (!interests) {
+            free(window->cached.frame.data);
+            window->cached = (struct cached_frame){0};
+        } else if (kept_sources() == 1U << QB_CAPTURE_SCREEN) {
+            window->cached.frame.sources &= 1U << QB_CAPTURE_SCREEN;
+        }
+    }
 }
 
 static int longest_period(void)

@@ -12,6 +12,7 @@
 enum {
     LOOK_INTERVAL = 100, /* reading all of /proc is slow */
     DESERTED = 300,      /* between two commands of a script, a branch is empty for a moment */
+    NEVER_BEGUN = 3000,  /* the same, before any program: an ancestor of the caller may be about to start one */
     YOUNG = 1000,        /* a process may still become a GL program, though it is not busy */
     LONGEST_START = 30000,
 };
@@ -153,6 +154,24 @@ static enum company company_at(const struct choice *choice, int level, const str
     return company;
 }
 
+static bool stays_hopeful(struct choice *choice, bool has_hope, int patience)
+{
+    choice->deserted_at = has_hope ? 0 : choice->deserted_at ? choice->deserted_at : qb_milliseconds();
+    return has_hope || qb_milliseconds() - choice->deserted_at < patience;
+}
+
+/* A program may fail before its first GL call, as for a wrong name or a missing library. */
+static bool may_yet_begin(struct choice *choice, char reason[QB_REASON_SIZE])
+{
+    bool has_hope = choice->lineage.depth == 0 || processes_first() || company_at(choice, 0, NULL) != NO_COMPANY;
+
+    for (int i = 0; i < choice->lineage.depth - 1; i++) {
+        has_hope = has_hope || process_is_busy(choice->lineage.pids[i]);
+    }
+    snprintf(reason, QB_REASON_SIZE, "no program of the run has used the layer, and none is running that still could");
+    return stays_hopeful(choice, has_hope, NEVER_BEGUN);
+}
+
 /* After a crash, or an end during the call, older processes such as a daemon give no hope. */
 static bool outlives(struct choice *choice, const struct gl_process *ended, char reason[QB_REASON_SIZE])
 {
@@ -163,8 +182,7 @@ static bool outlives(struct choice *choice, const struct gl_process *ended, char
                         ? process_read(choice->wish.pid, &named) && !named.has_ended && !named.fatal_signal
                         : company_at(choice, level_of(choice, ended), is_final ? ended : NULL) != NO_COMPANY;
 
-    choice->deserted_at = has_hope ? 0 : choice->deserted_at ? choice->deserted_at : qb_milliseconds();
-    if (has_hope || qb_milliseconds() - choice->deserted_at < DESERTED) {
+    if (stays_hopeful(choice, has_hope, DESERTED)) {
         return true;
     }
     snprintf(reason, QB_REASON_SIZE, "%s (process %d) %s%s", ended->process.name, ended->process.pid,
@@ -235,12 +253,15 @@ static bool look_around(struct capture *capture, struct choice *choice, char rea
     if (ended && level_of(choice, ended) >= choice->level && !choice_window(capture, choice)) {
         return outlives(choice, ended, reason);
     }
+    if (choice->level < 0 && !choice->wish.pid) {
+        return may_yet_begin(choice, reason);
+    }
     choice->deserted_at = 0;
     if (choice->wish.pid) {
         snprintf(reason, QB_REASON_SIZE, "there is no process %d", choice->wish.pid);
         return choice->level >= 0 || (process_read(choice->wish.pid, &named) && !named.has_ended);
     }
-    enum company company = choice->level < 0 ? NO_COMPANY : company_at(choice, smaller, NULL);
+    enum company company = company_at(choice, smaller, NULL);
     bool is_late = qb_milliseconds() - choice->began_at >= LONGEST_START;
 
     choice->is_pending = !is_late && (company == BUSY_COMPANY || (company == IDLE_COMPANY && !has_near));

@@ -121,12 +121,13 @@ static bool desktop_is_idle(struct capture *capture, struct idle_wait *wait)
     }
     capture_unlock(capture);
 
-    struct frame desktop = desktop_frame(target, wait->desktop_error);
+    char reason[QB_REASON_SIZE] = "";
+    struct frame desktop = desktop_frame(target, reason);
 
     capture_lock(capture);
+    snprintf(wait->desktop_error, QB_REASON_SIZE, "%s", desktop.data ? "" : reason);
     wait->desktop_taken_at = qb_milliseconds();
     if (desktop.data) {
-        wait->desktop_error[0] = '\0';
         wait->interest.subject = wait->interest.pictures == 1U << QB_PICTURE_DESKTOP ? &wait->desktop : NULL;
         cache_store(capture, &wait->desktop, &desktop);
     }

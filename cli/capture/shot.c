@@ -237,6 +237,10 @@ static void serve(struct capture *capture, struct call *call)
         return;
     }
     call->reply = (struct call_reply){STATUS_PICTURES, .reason = "the run ended first"};
+    if (capture->is_closed) {
+        results_error(&capture->results, "the run ended before the shot %s was taken", request->name);
+        return;
+    }
     capture->took_shots = true;
     shot.wait.interest = (struct interest){.pictures = request->pictures, request->settle, &request->rules.ignored};
     cache_add_interest(&shot.wait.interest);

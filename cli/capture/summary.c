@@ -49,7 +49,7 @@ static void tick(struct capture *capture)
         windows_refresh(&capture->table);
         asked_at = qb_milliseconds();
     }
-    capture->is_done = !capture->is_closed && has_last_frame(capture);
+    capture->is_done |= !capture->is_closed && has_last_frame(capture);
 }
 
 static void close_run(struct capture *capture, bool timed_out)

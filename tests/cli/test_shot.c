@@ -57,7 +57,8 @@ START_TEST(a_shot_that_fails_fails_the_run)
                                                                                      "none sh script",
           1, "quadbuf: cannot take the shot a: cannot save depth of window 1, which has only screen and left\n*",
           "1\n");
-    SHELL("for t in .2 1 4 16; do quadbuf run --capture o --timeout $t quadbuf shot a 2>&1 | grep vain && break; done",
+    SHELL("for t in .2 1 4 16; do quadbuf run --capture o --timeout $t sh -c 'sleep 600 & quadbuf shot a' 2>&1 | grep "
+          "vain && break; done",
           .prints = "quadbuf: the shot a waited in vain: no window *\n");
 }
 END_TEST
@@ -70,6 +71,17 @@ START_TEST(only_a_plain_name_inside_a_run_is_taken)
           .prints = "     11 2\n11\n");
     SHELL("quadbuf shot a", 2, "quadbuf: shot works only inside quadbuf run with --capture or --expect\n");
     SHELL("quadbuf run --capture o quadbuf run --stop-after 1 quadbuf shot a", 2, "quadbuf: shot works only *");
+}
+END_TEST
+
+/* For a report, the run keeps each window's last picture between the shots. */
+START_TEST(a_second_shot_sees_what_was_drawn_with_no_frame)
+{
+    SHELL(SCRIPT("act window=20x16 aux=1 draw=9; quadbuf shot a --buffers aux0; act aux=2; quadbuf shot b --buffers "
+                 "aux0") "quadbuf run --aux 1 --expect g --update --report r.html sh script",
+          0, "*");
+    check_flat("g/a-aux0.png", 20, 16, 1);
+    check_flat("g/b-aux0.png", 20, 16, 2);
 }
 END_TEST
 
@@ -124,5 +136,6 @@ TEST_CASE(shot)
     tcase_add_test(tests, a_shot_that_fails_fails_the_run);
     tcase_add_test(tests, a_check_tries_until_the_picture_matches);
     tcase_add_test(tests, a_shot_has_its_own_crop_and_ignored_areas);
+    tcase_add_test(tests, a_second_shot_sees_what_was_drawn_with_no_frame);
     tcase_add_test(tests, only_a_plain_name_inside_a_run_is_taken);
 }

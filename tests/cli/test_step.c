@@ -69,6 +69,13 @@ START_TEST(a_held_program_does_not_outlast_its_run)
 }
 END_TEST
 
+START_TEST(a_program_that_never_starts_is_no_hang)
+{
+    SHELL("quadbuf run --paused sh -c 'no-such-program 2>/dev/null & quadbuf step'", 1,
+          "quadbuf: step: no program of the run has used the layer, and none is running that still could\n");
+}
+END_TEST
+
 START_TEST(wrong_uses_get_one_line)
 {
     SHELL("env -u QUADBUF_INTERNAL_CAPTURE quadbuf step", 2, "quadbuf: step: it works only inside quadbuf run\n");
@@ -91,5 +98,6 @@ TEST_CASE(step)
     tcase_add_test(tests, a_resumed_program_runs_until_the_next_step);
     tcase_add_test(tests, a_step_waits_for_a_slow_frame_and_tells_of_an_end);
     tcase_add_test(tests, a_held_program_does_not_outlast_its_run);
+    tcase_add_test(tests, a_program_that_never_starts_is_no_hang);
     tcase_add_test(tests, wrong_uses_get_one_line);
 }

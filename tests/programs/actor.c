@@ -118,6 +118,13 @@ static void draw_in_front(const char *color)
     glDrawBuffer(GL_BACK);
 }
 
+static void draw_in_aux(const char *color)
+{
+    glDrawBuffer(GL_AUX0);
+    begin_frame(color);
+    glDrawBuffer(GL_BACK);
+}
+
 static void repeat(const char *color)
 {
     for (;; usleep(FRAME_MICROSECONDS)) {
@@ -223,12 +230,29 @@ static const struct {
     const char *name;
     void (*perform)(const char *value);
 } steps[] = {
-    {"window", open_window}, {"stereo", open_stereo}, {"wayland", open_wayland}, {"pbuffer", open_pbuffer},
-    {"choose", choose},      {"close", close_window}, {"mapped", set_mapped},    {"title", set_title},
-    {"begin", begin_frame},  {"draw", draw},          {"front", draw_in_front},  {"repeat", repeat},
-    {"blink", blink},        {"obey", obey},          {"compute", compute},      {"hang", hang},
-    {"exit", end},           {"count", count_frames}, {"managed", set_managed},  {"die", die},
-    {"touch", touch},        {"await", await},
+    {"window", open_window},
+    {"stereo", open_stereo},
+    {"wayland", open_wayland},
+    {"pbuffer", open_pbuffer},
+    {"choose", choose},
+    {"close", close_window},
+    {"mapped", set_mapped},
+    {"title", set_title},
+    {"begin", begin_frame},
+    {"draw", draw},
+    {"front", draw_in_front},
+    {"repeat", repeat},
+    {"blink", blink},
+    {"obey", obey},
+    {"compute", compute},
+    {"hang", hang},
+    {"exit", end},
+    {"aux", draw_in_aux},
+    {"count", count_frames},
+    {"managed", set_managed},
+    {"die", die},
+    {"touch", touch},
+    {"await", await},
 };
 
 static void perform(char *step)
