@@ -77,7 +77,7 @@ END_TEST
 /* For a report, the run keeps each window's last picture between the shots. */
 START_TEST(a_second_shot_sees_what_was_drawn_with_no_frame)
 {
-    SHELL(SCRIPT("act window=20x16 aux=1 draw=9; quadbuf shot a --buffers aux0; act aux=2; quadbuf shot b --buffers "
+    SHELL(SCRIPT("act wayland=20x16 aux=1 draw=9; quadbuf shot a --buffers aux0; act aux=2; quadbuf shot b --buffers "
                  "aux0") "quadbuf run --aux 1 --expect g --update --report r.html sh script",
           0, "*");
     check_flat("g/a-aux0.png", 20, 16, 1);
