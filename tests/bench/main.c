@@ -18,7 +18,7 @@ static const struct section {
     {"read", bench_read},       {"pixel", bench_pixel},         {"gears", bench_gears}, {"glmark2", bench_glmark2},
     {"wayland", bench_wayland}, {"stereo", bench_stereo},       {"start", bench_start}, {"memory", bench_memory},
     {"scale", bench_scale},     {"calls", bench_calls},         {"lists", bench_lists}, {"draws", bench_draws},
-    {"diff", bench_diff},       {"lifetimes", bench_lifetimes}, {"gpus", bench_gpus},
+    {"diff", bench_diff},       {"lifetimes", bench_lifetimes}, {"gpus", bench_gpus},   {"monitor", bench_monitor},
 };
 
 /* The set of sections that the words name, with bit i for section i. No words name them all. */

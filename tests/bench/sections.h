@@ -21,6 +21,9 @@ void task_lifetimes(void);
 void bench_gpus(void);
 int gpu_probe_main(const char *vendor);
 
+/* monitor.c */
+void bench_monitor(void);
+
 /* comparing.c */
 void bench_diff(void);
 
