@@ -69,3 +69,13 @@ Window check_x11_open(VisualID id);
 void check_x11_close(void);
 
 bool check_x11_look(struct check_outcome *outcome, struct check_picture *picture);
+
+/* Whether NVIDIA's EGL driver is installed. The rest is checked only then. */
+bool check_has_nvidia(void);
+
+/* Before and after the steps of a row. */
+void check_act_as_prime_run(void);
+void check_nvidia_rendered(struct check_outcome *outcome);
+
+/* Prints a line. False if Vulkan finds fewer devices beside the layer than without it. */
+bool check_vulkan(void);

@@ -20,18 +20,18 @@
  */
 enum { STALL_MS = 20000, NEXT_STALL_MS = 5000, STEP_LIMIT_MS = 180000, PROGRESS_CPU_MS = 50 };
 
+static const char PRIME_RUN[] = "prime-run";
+static bool has_nvidia;
+
 static const struct check_row {
     const struct check_target *target;
     const char *present; /* as --present names it, or NULL without a window */
     const char *path;
 } rows[] = {
-    {&check_glx, "dmabuf", "DRI3"},
-    {&check_glx, "shm", "shm"},
-    {&check_egl_x11, "dmabuf", "DRI3"},
-    {&check_egl_x11, "shm", "shm"},
-    {&check_egl_wayland, "dmabuf", "linux-dmabuf"},
-    {&check_egl_wayland, "shm", "shm"},
-    {&check_egl_surfaceless, NULL, "-"},
+    {&check_glx, "dmabuf", "DRI3"},     {&check_glx, "shm", "shm"},
+    {&check_glx, "shm", PRIME_RUN},     {&check_egl_x11, "dmabuf", "DRI3"},
+    {&check_egl_x11, "shm", "shm"},     {&check_egl_wayland, "dmabuf", "linux-dmabuf"},
+    {&check_egl_wayland, "shm", "shm"}, {&check_egl_surfaceless, NULL, "-"},
 };
 
 /* Read from the variable, since the core reads its settings once, and each child needs its own. */
@@ -44,6 +44,9 @@ static bool user_chose(const char *present)
 
 static bool is_wanted(const struct check_row *row)
 {
+    if (row->path == PRIME_RUN && !has_nvidia) {
+        return false;
+    }
     return !row->present || user_chose(row->present) || !(user_chose("dmabuf") || user_chose("shm"));
 }
 
@@ -58,7 +61,13 @@ static _Noreturn void be_child(const struct check_row *row, struct check_outcome
     }
     /* The automatic choice is a dma-buf where one can be had, and falls back without a complaint. */
     setenv("QUADBUF_PRESENT", wants_dmabuf ? "auto" : "shm", true);
+    if (row->path == PRIME_RUN) {
+        check_act_as_prime_run();
+    }
     check_run_steps(row->target, wants_dmabuf, outcome);
+    if (row->path == PRIME_RUN) {
+        check_nvidia_rendered(outcome);
+    }
     outcome->finished = true;
     _exit(0);
 }
@@ -171,6 +180,7 @@ int main(void)
         return STATUS_TROUBLE;
     }
     signal(SIGCHLD, SIG_DFL);
+    has_nvidia = check_has_nvidia();
     for (size_t i = 0; i < QB_COUNT(rows); i++) {
         if (is_wanted(&rows[i])) {
             run_row(&rows[i], &outcomes[i]);
@@ -184,6 +194,7 @@ int main(void)
             print_row(&rows[i], &outcomes[i]);
         }
     }
+    failed += has_nvidia && !check_vulkan();
     printf("\n%d passed, %d failed\n", passed, failed);
     if (fflush(stdout) != 0) {
         perror("quadbuf: cannot write to standard output");

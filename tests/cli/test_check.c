@@ -43,6 +43,20 @@ START_TEST(wrong_pixels_and_a_crash_are_failures)
 }
 END_TEST
 
+/* NVIDIA's driver is Mesa's under that name, and then a library that is no driver. */
+START_TEST(prime_run_and_vulkan_are_checked_where_nvidias_driver_is_installed)
+{
+#define CHECK "__EGL_VENDOR_LIBRARY_DIRS=$PWD env -u WAYLAND_DISPLAY quadbuf check --present shm"
+    SHELL("ln -s \"$(/sbin/ldconfig -p | sed -n 's/.*libEGL_mesa.so.0 .*=> //p' | head -n 1)\" libEGL_nvidia.so.0; "
+          "echo '{\"ICD\": {\"library_path\": \"libEGL_mesa.so.0\"}}' >1.json; "
+          "echo '{\"ICD\": {\"library_path\": \"./libEGL_nvidia.so.0\"}}' >2.json; " CHECK,
+          0, NULL,
+          "*\nGLX             prime-run     ok      ok*\nVulkan: ok, with all [1-9] devices*\n4 passed, 0 failed\n");
+    SHELL("rm libEGL_nvidia.so.0; touch libEGL_nvidia.so.0; " CHECK, 1, "*",
+          "*  FAIL: libEGL_mesa.so.0 rendered, not NVIDIA's driver\n*");
+}
+END_TEST
+
 TEST_CASE(check)
 {
     tcase_set_tags(tests, "unsanitized");
@@ -50,5 +64,6 @@ TEST_CASE(check)
     tcase_add_test(tests, every_row_passes_or_says_why_it_cannot_run);
     tcase_add_test(tests, a_driver_with_stricter_rules_passes);
     tcase_add_test(tests, a_path_that_was_asked_for_must_work);
+    tcase_add_test(tests, prime_run_and_vulkan_are_checked_where_nvidias_driver_is_installed);
     tcase_add_test(tests, wrong_pixels_and_a_crash_are_failures);
 }
