@@ -157,11 +157,9 @@ TEST_CASE(launchers)
     use_servers(tests);
     tcase_add_test(tests, egl_stays_on_the_layer_when_the_library_path_is_replaced);
     tcase_add_test(tests, glx_stays_on_the_layer_when_its_library_is_preloaded);
-    tcase_add_test(tests, a_child_that_cannot_load_the_layer_gets_the_systems_egl);
     tcase_add_test(tests, a_process_that_loads_the_layer_is_offered_none_of_the_systems_devices);
     tcase_add_test(tests, a_vulkan_driver_that_starts_egl_finds_the_systems_vendor);
     tcase_add_test(tests, prime_run_keeps_glx_on_the_layer_and_chooses_the_driver);
-    tcase_add_test(tests, a_program_that_names_another_glx_vendor_leaves_the_layer_and_says_so);
     tcase_add_test(tests, a_run_that_never_used_the_layer_says_so_once);
     tcase_add_test(tests, many_uses_do_not_hide_a_failure);
     tcase_add_test(tests, capture_works_from_another_network_namespace);
@@ -170,4 +168,13 @@ TEST_CASE(launchers)
     tcase_add_test(tests, log_does_not_repeat_itself);
     tcase_add_test(tests, the_clock_library_is_preloaded_only_when_asked_for);
     tcase_add_test(tests, a_deterministic_run_fixes_qts_hash_seed_unless_the_user_has);
+}
+
+/* These run eglinfo and glxinfo, which cannot load a sanitized layer. */
+TEST_CASE(leaving)
+{
+    tcase_set_tags(tests, "unsanitized");
+    use_servers(tests);
+    tcase_add_test(tests, a_child_that_cannot_load_the_layer_gets_the_systems_egl);
+    tcase_add_test(tests, a_program_that_names_another_glx_vendor_leaves_the_layer_and_says_so);
 }
