@@ -149,13 +149,16 @@ static struct qb_present_buffer *draw_buffer(struct output *output, struct scene
     struct qb_present_buffer *buffer =
         scene && scene_is_on_gpu(scene) ? qb_presenter_get_dmabuf(presenter, size) : NULL;
 
-    if (!buffer && !(buffer = qb_presenter_get_memory(presenter, size))) {
-        return NULL;
-    }
-    if (scene) {
-        scene_draw(scene, buffer, turn);
-    } else {
-        draw_black(&buffer->pixels);
+    if (!buffer || !scene_draw_on_gpu(scene, &buffer->dmabuf->image, turn)) {
+        qb_present_buffer_unref(buffer);
+        if (!(buffer = qb_presenter_get_memory(presenter, size))) {
+            return NULL;
+        }
+        if (scene) {
+            scene_draw(scene, &buffer->pixels, turn);
+        } else {
+            draw_black(&buffer->pixels);
+        }
     }
     buffer->last_frame = ++output->frames;
     qb_presenter_trim(presenter, buffer);
@@ -198,11 +201,10 @@ static void submit_pages(struct output *output, struct scene *scene)
         struct page *page = &pair->pages[eye];
 
         page->buffer = draw_buffer(output, scene, eye);
-        if (!page->buffer || !qb_presenter_import(output->window->presenter, page->buffer)) {
+        if (!page->buffer || !qb_presenter_import(output->window->presenter, page->buffer) ||
+            (output->system->init_page && !output->system->init_page(output->window, page))) {
+            qb_log("the monitor has no shared memory for a picture of %s, and passes it over", output->name);
             return;
-        }
-        if (output->system->init_page) {
-            output->system->init_page(output->window, page);
         }
     }
     sequencer_submit(&output->sequencer, pair);

@@ -320,28 +320,33 @@ static bool assemble(struct scene *scene)
     return is_done;
 }
 
-void scene_draw(struct scene *scene, struct qb_present_buffer *buffer, int turn)
+static bool has_sync_line(const struct scene *scene)
 {
-    struct qb_stereo stereo = scene->view.stereo;
-    bool has_line = scene->view.sync_line && qb_stereo_rules[stereo.mode].signal == QB_SIGNAL_IN_TURN;
+    return scene->view.sync_line && qb_stereo_rules[scene->view.stereo.mode].signal == QB_SIGNAL_IN_TURN;
+}
 
-    stereo.turn = turn;
-    if (buffer->dmabuf) {
-        if (!assemble(scene) || !compose_on_gpu(scene, &buffer->dmabuf->image, &stereo, has_line)) {
-            qb_log("the monitor cannot compose on the GPU, so the eyes go through memory");
-            scene->gpu_has_failed = true;
-        }
-        return;
-    }
+void scene_draw(struct scene *scene, const struct qb_pixels *target, int turn)
+{
+    scene->view.stereo.turn = turn;
     if (scene->is_visible && !scene->picture.is_in_dmabufs && !qb_rect_empty(scene->bounds) && assemble(scene)) {
-        qb_compose(&buffer->pixels, &scene->eyes[0], &scene->eyes[count_eyes(scene) - 1], &stereo,
-                   qb_extent_rect(buffer->size));
+        qb_compose(target, &scene->eyes[0], &scene->eyes[count_eyes(scene) - 1], &scene->view.stereo,
+                   (struct qb_rect){0, 0, target->width, target->height});
     } else {
-        draw_black(&buffer->pixels);
+        draw_black(target);
     }
-    if (has_line) {
-        draw_sync_line(&buffer->pixels, turn);
+    if (has_sync_line(scene)) {
+        draw_sync_line(target, turn);
     }
+}
+
+bool scene_draw_on_gpu(struct scene *scene, struct qb_image *target, int turn)
+{
+    scene->view.stereo.turn = turn;
+    if (!assemble(scene) || !compose_on_gpu(scene, target, &scene->view.stereo, has_sync_line(scene))) {
+        qb_log("the monitor cannot compose on the GPU, so the eyes go through memory");
+        scene->gpu_has_failed = true;
+    }
+    return !scene->gpu_has_failed;
 }
 
 void scene_finish(struct scene *scene)

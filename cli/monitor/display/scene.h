@@ -6,7 +6,6 @@
 
 #include "cli/monitor/display/overlay.h"
 #include "cli/monitor/link.h"
-#include "core/swapchain/buffer.h"
 #include "core/swapchain/composer.h"
 
 /* It starts zeroed, and black. */
@@ -41,8 +40,11 @@ bool scene_update(struct scene *scene);
 /* Whether it has to be drawn into a dma-buf. Otherwise it is drawn into memory. */
 bool scene_is_on_gpu(const struct scene *scene);
 
-/* Fills the buffer. `turn` chooses the eye, in a mode that has a picture for each. */
-void scene_draw(struct scene *scene, struct qb_present_buffer *buffer, int turn);
+/* `turn` chooses the eye, in a mode that has a picture for each. A picture in dma-bufs gives black. */
+void scene_draw(struct scene *scene, const struct qb_pixels *target, int turn);
+
+/* The same into a dma-buf's image. After a failure the GPU is not tried again. */
+bool scene_draw_on_gpu(struct scene *scene, struct qb_image *target, int turn);
 
 void scene_finish(struct scene *scene);
 

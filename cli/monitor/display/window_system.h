@@ -45,7 +45,7 @@ struct window_system {
     void (*prepare)(struct output_window *window);
 
     /* Make a page whose buffer is filled and imported ready to be shown, and undo that. Both may be NULL. */
-    void (*init_page)(struct output_window *window, struct page *page);
+    bool (*init_page)(struct output_window *window, struct page *page);
     void (*finish_page)(struct page *page);
     /* Shows the pages on `sequencer->window`, on the sequencer's thread, until that is stopped. */
     void (*alternate)(struct sequencer *sequencer);

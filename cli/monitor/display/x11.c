@@ -3,6 +3,7 @@
 #include "cli/support.h"
 #include "core/base/clock.h"
 #include "core/swapchain/x11/presenter.h"
+#include "core/swapchain/x11/shm.h"
 
 #include <poll.h>
 #include <stdio.h>
@@ -137,9 +138,10 @@ static bool dispatch(void)
 {
     bool has_changed = false;
 
-    /* A presenter takes its events when it is asked for its size. */
+    /* A presenter takes its events when it is asked for its size. Its first picture shows if memory can be shared. */
     for (struct x11_output_window *window = x11.windows; window; window = window->next) {
         window->base.presenter->ops->get_size(window->base.presenter, false, &(struct qb_extent){0});
+        window->base.counter = x11.has_counter && window->base.presenter->shares_memory ? COUNTER_RUNS : COUNTER_NONE;
     }
     for (xcb_generic_event_t *event; (event = xcb_poll_for_event(x11.xcb)); free(event)) {
         if (event->response_type == XCB_EXPOSE) {
@@ -226,20 +228,22 @@ static struct output_window *open_window(const struct listed_output *output)
         close_window(&window->base);
         return NULL;
     }
-    window->base.counter = x11.has_counter && window->base.presenter->shares_memory ? COUNTER_RUNS : COUNTER_NONE;
     return &window->base;
 }
 
 /* ---- Frame-sequential ---- */
 
 /* Present takes only pixmaps. A dma-buf is one; shared memory is copied to one, and stays as it is meanwhile. */
-static void init_page(struct output_window *window, struct page *page)
+static bool init_page(struct output_window *window, struct page *page)
 {
     const struct qb_present_buffer *buffer = page->buffer;
     xcb_connection_t *xcb = x11.xcb;
     uint16_t width = (uint16_t)buffer->size.width;
     uint16_t height = (uint16_t)buffer->size.height;
 
+    if (!buffer->dmabuf && buffer->transport != &qb_x11_shm_transport) {
+        return false;
+    }
     page->pixmap = buffer->dmabuf ? buffer->xid : xcb_generate_id(xcb);
     if (!buffer->dmabuf) {
         xcb_gcontext_t gc = xcb_generate_id(xcb);
@@ -250,6 +254,7 @@ static void init_page(struct output_window *window, struct page *page)
                           XCB_IMAGE_FORMAT_Z_PIXMAP, false, buffer->xid, 0);
         xcb_free_gc(xcb, gc);
     }
+    return true;
 }
 
 static void finish_page(struct page *page)
