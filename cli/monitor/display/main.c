@@ -37,6 +37,7 @@ static struct {
     bool overlay_has_changed;
     struct monitor_status status, sent;
     char refusal[QB_REASON_SIZE]; /* why the outputs are black, or empty */
+    bool told_of_refusal;
 } monitor;
 
 #define FOR_EACH_OUTPUT(output)                                                                                        \
@@ -179,10 +180,13 @@ static void judge_outputs(void)
     monitor_can_show(&monitor.status, monitor.scene.view.stereo.mode, refusal);
     if (strcmp(refusal, monitor.refusal) != 0) {
         memcpy(monitor.refusal, refusal, sizeof(refusal));
+        monitor.told_of_refusal = false;
         damage_outputs();
-        if (refusal[0] && knows_counters()) {
-            qb_info("the monitor is black for now: %s", refusal);
-        }
+    }
+    /* A new window seems to have no counter until it has shown a picture. */
+    if (refusal[0] && !monitor.told_of_refusal && knows_counters()) {
+        monitor.told_of_refusal = true;
+        qb_info("the monitor is black for now: %s", refusal);
     }
 }
 
