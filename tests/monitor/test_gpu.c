@@ -56,10 +56,11 @@ END_TEST
 
 START_TEST(the_eyes_reach_a_wayland_monitor_without_a_readback)
 {
+    open_desk();
+
     struct picture sheet = sheet_of(800, 600, BLACK);
     bool is_shown = false;
 
-    open_desk();
     sheet_paste(&sheet, halves(400, 30), 0, 285, 0);
     run_start("--log --monitor headless --stereo side-by-side-full " PAINTER "--size=400x30");
     for (int64_t since = qb_milliseconds(); !is_shown; keep_waiting(since, "the picture on Weston")) {
