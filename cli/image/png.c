@@ -118,7 +118,9 @@ static bool decode(struct decoder *decoder)
     /* Skips every chunk that the pixels do not depend on. */
     png_set_keep_unknown_chunks(decoder->png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
     /* Each chunk's CRC covers the same bytes, and zlib's own sum would take a fifth of the time. */
+#ifdef PNG_IGNORE_ADLER32 /* newer versions may be built without it */
     png_set_option(decoder->png, PNG_IGNORE_ADLER32, PNG_OPTION_ON);
+#endif
     png_read_info(decoder->png, decoder->info);
     if (!allocate_image(decoder)) {
         return false;
