@@ -7,12 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Bytes in the format's order, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
-static GLenum byte_type(const struct qb_image *image)
-{
-    return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
-}
-
 static bool can_be_shared(const struct qb_image_shape *shape)
 {
     return qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
@@ -40,22 +34,17 @@ static void free_portable(struct qb_image *image)
     image->meta->renderbuffer_count -= is_counted;
 }
 
-static bool share(struct qb_image *image, EGLenum target, GLuint name)
-{
-    image->egl_image = qb_egl.CreateImage(qb_driver_get()->display, image->meta->handle, target,
-                                          (EGLClientBuffer)(uintptr_t)name, NULL);
-    image->kind = image->egl_image ? QB_IMAGE_SHARED : QB_IMAGE_BOUND;
-    return image->egl_image != EGL_NO_IMAGE;
-}
-
 bool qb_image_export(struct qb_image *image)
 {
     struct qb_meta *meta = image->meta;
 
     if (image->kind == QB_IMAGE_BOUND && can_be_shared(&image->shape) && qb_meta_enter(meta)) {
-        bool shared = share(image, EGL_GL_RENDERBUFFER, image->renderbuffer);
+        image->egl_image = qb_egl.CreateImage(qb_driver_get()->display, meta->handle, EGL_GL_RENDERBUFFER,
+                                              (EGLClientBuffer)(uintptr_t)image->renderbuffer, NULL);
+        bool shared = image->egl_image != EGL_NO_IMAGE;
 
         if (shared) {
+            image->kind = QB_IMAGE_SHARED;
             delete_names(image);
             image->meta = qb_meta_global();
         }
@@ -83,37 +72,9 @@ static bool allocate_renderbuffer(struct qb_image *image, struct qb_meta *meta)
     return qb_meta_leave(meta) && image->renderbuffer;
 }
 
-/* No renderbuffer has a window's byte order, but Mesa lays a texture without a sized format out like its data. */
-static bool allocate_blue_first(struct qb_image *image)
-{
-    GLuint texture = 0;
-
-    if (!qb_meta_enter(image->meta)) {
-        return false;
-    }
-    qb_gl.GenTextures(1, &texture);
-    qb_gl.BindTexture(GL_TEXTURE_2D, texture);
-    qb_gl.TexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, image->shape.width, image->shape.height, 0, GL_BGRA, byte_type(image),
-                     NULL);
-    QB_RARE_GL(TexParameteri)(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST); /* so that it is complete */
-    bool shared = qb_gl.GetError() == GL_NO_ERROR && share(image, EGL_GL_TEXTURE_2D, texture);
-
-    qb_gl.DeleteTextures(1, &texture);
-    qb_meta_leave(image->meta);
-    return shared;
-}
-
-bool qb_image_is_blue_first(const struct qb_image_shape *shape)
-{
-    return qb_renderer_get()->software && shape->format == QB_FORMAT_RGBA8 && !shape->samples;
-}
-
 /* An export can cost a GPU the image's compression, so it waits for a reason. In software it costs nothing. */
 static bool allocate_portable(struct qb_image *image, struct qb_home home)
 {
-    if (qb_image_is_blue_first(&image->shape) && allocate_blue_first(image)) {
-        return true;
-    }
     if (can_be_shared(&image->shape) && (qb_renderer_get()->software || home.meta == qb_meta_global() ||
                                          !qb_meta_start(home.meta, home.member) || home.meta->is_es)) {
         if (allocate_renderbuffer(image, qb_meta_global()) && qb_image_export(image)) {
@@ -170,6 +131,12 @@ void qb_image_destroy(struct qb_image *image)
 }
 
 /* ---- Transfers ---- */
+
+/* R, G, B, A bytes, by a type that works in an exit handler too: QB_QUIRK_FREES_FORMAT_TABLE_AT_EXIT. */
+static GLenum byte_type(const struct qb_image *image)
+{
+    return image->meta->is_es ? GL_UNSIGNED_BYTE : GL_UNSIGNED_INT_8_8_8_8_REV;
+}
 
 int qb_strip_rows(int width, int height)
 {
@@ -439,17 +406,14 @@ bool qb_image_read(struct qb_image *image, struct qb_rect area, const struct qb_
     }
     int rows = qb_strip_rows(area.width, area.height);
     struct qb_pixels strip = allocate_rgba(area.width, rows, qb_image_formats[image->shape.format].opaque);
-    bool is_bgra = image->kind == QB_IMAGE_SHARED && qb_image_is_blue_first(&image->shape);
     bool done = strip.data && qb_image_enter(image);
 
-    strip.layout = is_bgra ? QB_LAYOUT_BGRA8 : strip.layout;
     if (done) {
         for (int y = 0; y < area.height; y += rows) {
             strip.height = qb_min(rows, area.height - y);
             struct qb_pixels part = qb_pixels_part(*target, (struct qb_rect){0, y, area.width, strip.height});
 
-            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, is_bgra ? GL_BGRA : GL_RGBA,
-                             byte_type(image), strip.data);
+            qb_gl.ReadPixels(area.x, area.y + y, area.width, strip.height, GL_RGBA, byte_type(image), strip.data);
             qb_pixels_copy(&part, &strip);
         }
         done = qb_meta_leave(image->meta);

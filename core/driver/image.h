@@ -20,9 +20,6 @@ struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples
  */
 bool qb_image_export(struct qb_image *image);
 
-/* Whether a shared image of this shape has its bytes as B, G, R, A, and so is cheapest to read in that order. */
-bool qb_image_is_blue_first(const struct qb_image_shape *shape);
-
 /* Sets every sample to zero. False when memory runs out. */
 bool qb_image_clear(struct qb_image *image);
 

@@ -17,7 +17,6 @@ struct read {
     struct qb_pack_state state;
     struct qb_pack_layout layout;
     struct qb_rect area; /* the part of `asked` that exists */
-    bool is_blue_first;  /* the driver hands the colour over fastest as GL_BGRA */
 };
 
 static struct qb_pack_state get_pack_state(const struct qb_context *context)
@@ -186,8 +185,7 @@ static struct strip_form strip_form_for(const struct read *read)
     const struct qb_config *config = read->context->read->config;
 
     if (qb_aspects_of(read->format) == GL_COLOR_BUFFER_BIT) {
-        return read->is_blue_first ? (struct strip_form){GL_BGRA, GL_UNSIGNED_BYTE, QB_LAYOUT_BGRA8}
-                                   : (struct strip_form){GL_RGBA, GL_UNSIGNED_BYTE, QB_LAYOUT_RGBA8};
+        return (struct strip_form){GL_RGBA, GL_UNSIGNED_BYTE, QB_LAYOUT_RGBA8};
     }
     if (config->stencil_bits) {
         return (struct strip_form){config->depth_bits ? GL_DEPTH_STENCIL : GL_NONE, GL_UNSIGNED_INT_24_8,
@@ -266,7 +264,6 @@ static void read_area(struct read *read)
     read->area = qb_rect_clip(read->asked, qb_surface_bounds(surface));
     ordinary = ordinary && !qb_rect_empty(read->area);
     bool done = ordinary && read_in_place(read);
-    read->is_blue_first = !done && context->caps.read_bgra && qb_image_is_blue_first(&surface->shape);
     qb_surface_unlock(surface);
     if (!done && qb_context_begin_resolved_read(context, read->area, qb_aspects_of(read->format))) {
         if (!ordinary || !read_in_strips(read)) {
