@@ -2,6 +2,7 @@
 
 #include "cli/run/layer.h"
 #include "cli/run/process_tree.h"
+#include "cli/stereo/runs.h"
 #include "cli/support.h"
 #include "core/capture/protocol.h"
 #include "core/settings/message.h"
@@ -53,6 +54,8 @@ static void keep_error(const char *line)
 /* It reports once the servers are ready, and again for each byte that it is sent. */
 static _Noreturn void supervise(int parent_socket, const struct request *request, bool optional)
 {
+    pid_t launcher = getppid();
+    char *list_of_runs = runs_folder();
     char byte;
 
     detach_process(parent_socket);
@@ -72,6 +75,7 @@ static _Noreturn void supervise(int parent_socket, const struct request *request
            qb_message_receive(parent_socket, &byte, 1, NULL)) {
         own_report.is_well = headless_check();
     }
+    runs_remove(list_of_runs, launcher); /* for one that was killed */
     headless_stop();
     nftw(own_report.folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
     _exit(0);

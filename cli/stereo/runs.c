@@ -29,9 +29,9 @@ char *runs_folder(void)
     return formatted("/tmp");
 }
 
-void runs_remove(const char *folder)
+void runs_remove(const char *folder, pid_t run)
 {
-    char *path = formatted("%s/" PREFIX "%d", folder, (int)getpid());
+    char *path = formatted("%s/" PREFIX "%d", folder, (int)run);
 
     unlink(path);
     free(path);

@@ -19,7 +19,7 @@ char *runs_folder(void);
 
 /* A run that cannot be listed goes on all the same. */
 void runs_add(const char *folder, const char *address);
-void runs_remove(const char *folder);
+void runs_remove(const char *folder, pid_t run);
 
-/* A new array, by process id. Links that a killed run has left are removed on the way. */
+/* A new array, by process id. Links of runs that are gone are removed on the way. */
 struct listed_run *runs_list(const char *folder, size_t *count);

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 _Static_assert(sizeof(struct stereo_change) <= CALL_DATA_SIZE && sizeof(struct stereo_state) <= CALL_DATA_SIZE, "fit");
 
@@ -133,7 +134,7 @@ static void finish(struct capture *capture, struct program_end *end)
                 given->option->name, qb_window_choice_numbers(capture->settings.windows) ? "chosen " : "");
     }
     if (own.folder) {
-        runs_remove(own.folder);
+        runs_remove(own.folder, getpid());
     }
     free(own.folder);
 }

@@ -50,6 +50,7 @@ END_TEST
 START_TEST(a_run_that_is_over_leaves_no_trace)
 {
     SHELL(RUNS "start a; start b; kill $a; kill -KILL $b; wait $a $b 2>/dev/null; a= b=\n"
+               "while ls | grep -q quadbuf-run; do sleep .01; done; ln -s 0:gone quadbuf-run.4194303\n"
                "ls | grep -c quadbuf-run; quadbuf stereo left; echo $?; ls | grep -c quadbuf-run",
           1, "quadbuf: there is no run to change: start the program with quadbuf run\n", "1\n1\n0\n");
 }
