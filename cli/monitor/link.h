@@ -8,8 +8,8 @@
 
 #include "cli/monitor/settings.h"
 #include "core/capture/protocol.h"
+#include "core/driver/dmabuf.h"
 #include "core/pixels/compose.h"
-#include "core/swapchain/dmabuf.h"
 
 enum { MONITOR_SOCKET = 3, OUTPUT_NAME_SIZE = 64 };
 

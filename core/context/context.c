@@ -317,10 +317,8 @@ EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, stru
     if (context && context != old && !claim(context, false)) {
         return EGL_BAD_ACCESS;
     }
-    if (old && old->caps.flush_on_release) {
-        qb_context_flush(old);
-    } else if (old) {
-        qb_context_disown_drawing(old);
+    if (old) {
+        qb_context_leave_surfaces(old);
     }
     if (context) {
         context->draw = draw;

@@ -3,7 +3,8 @@
 #include "core/surface/present.h"
 #include "core/surface/resize.h"
 
-void qb_context_disown_drawing(struct qb_context *context)
+/* Lets other threads resize the draw surface, whatever the context has left unflushed there. */
+static void disown_drawing(struct qb_context *context)
 {
     const struct qb_producer *own = &context->producer;
 
@@ -33,7 +34,7 @@ static void finish(struct qb_context *context)
     let_go(context);
     qb_gl.Finish();
     context->busy = false;
-    qb_context_disown_drawing(context);
+    disown_drawing(context);
 }
 
 void qb_context_finish_drawing(struct qb_context *context)
@@ -49,9 +50,7 @@ void qb_context_fence_drawing(struct qb_context *context, struct qb_fence *fence
         return;
     }
     let_go(context);
-    if (qb_fence_advance(fence)) {
-        qb_gl.Flush();
-    } else {
+    if (!qb_fence_advance(fence)) {
         finish(context);
     }
 }
@@ -69,7 +68,7 @@ static void leave_fence(struct qb_context *context, struct qb_surface *surface)
     qb_surface_unlock(surface);
 }
 
-EGLint qb_context_flush(struct qb_context *context)
+static EGLint flush(struct qb_context *context, bool leaves_fence)
 {
     bool presents = context->draw && context->drawn & QB_SET_FRONT;
 
@@ -79,15 +78,34 @@ EGLint qb_context_flush(struct qb_context *context)
         qb_pending_rendering_collect(context->draw);
         qb_surface_unlock(context->draw);
     }
-    if (context->busy && !context->is_fenced) {
+    if (context->busy && !context->is_fenced && leaves_fence) {
         let_go(context);
         leave_fence(context, context->draw);
         leave_fence(context, context->read != context->draw ? context->read : NULL);
         context->is_fenced = true;
+    } else {
+        qb_gl.Flush();
     }
-    qb_gl.Flush();
-    qb_context_disown_drawing(context);
+    disown_drawing(context);
     return presents ? qb_surface_present_front(context->draw) : EGL_SUCCESS;
+}
+
+/* A fence makes a driver with a thread of its own wait for that. It is put off while nobody could need it. */
+EGLint qb_context_flush(struct qb_context *context)
+{
+    const struct qb_surface *surface = context->draw;
+
+    return flush(context, surface && (!surface->is_exclusive || surface != context->read ||
+                                      !context->caps.flush_on_release || qb_capture_active()));
+}
+
+void qb_context_leave_surfaces(struct qb_context *context)
+{
+    if (context->caps.flush_on_release) {
+        flush(context, context->draw != NULL);
+    } else {
+        disown_drawing(context);
+    }
 }
 
 void qb_wait_gl(void)

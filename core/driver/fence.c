@@ -4,12 +4,13 @@
 #include "core/driver/driver.h"
 #include "core/driver/renderer.h"
 
-#include <stddef.h>
+#include <stdlib.h>
 
 static void forget(struct qb_fence *fence)
 {
-    if (fence->sync) {
+    if (fence->sync && (!fence->owners || --*fence->owners == 0)) {
         qb_egl.DestroySync(qb_driver_get()->display, fence->sync);
+        free(fence->owners);
     }
     *fence = (struct qb_fence){0};
 }
@@ -20,7 +21,22 @@ bool qb_fence_advance(struct qb_fence *fence)
     forget(fence);
     *fence = (struct qb_fence){.sync = qb_egl.CreateSync(qb_driver_get()->display, EGL_SYNC_FENCE, NULL),
                                .context = qb_egl.GetCurrentContext()};
+    if (fence->sync && qb_has_quirk(QB_QUIRK_FENCE_STAYS_UNFLUSHED)) {
+        qb_gl.Flush();
+    }
     return fence->sync != EGL_NO_SYNC;
+}
+
+struct qb_fence qb_fence_copy(struct qb_fence *fence)
+{
+    if (fence->sync && !fence->owners && (fence->owners = malloc(sizeof(*fence->owners)))) {
+        atomic_init(fence->owners, 1);
+    }
+    if (!fence->owners) {
+        return (struct qb_fence){0};
+    }
+    ++*fence->owners;
+    return *fence;
 }
 
 void qb_fence_wait(struct qb_fence *fence)

@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+static atomic_uint_fast64_t serials;
+
 static bool can_be_shared(const struct qb_image_shape *shape)
 {
     return qb_image_formats[shape->format].aspects == GL_COLOR_BUFFER_BIT && !shape->samples;
@@ -88,7 +90,6 @@ static bool allocate_portable(struct qb_image *image, struct qb_home home)
 /* With `is_bound` it stays in the share group of `home`, whatever its shape. */
 static struct qb_image *create(const struct qb_image_shape *shape, struct qb_home home, bool is_bound)
 {
-    static atomic_uint_fast64_t serials;
     struct qb_image *image = malloc(sizeof(*image));
 
     if (!image) {
@@ -112,6 +113,18 @@ struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_h
     return create(shape, home, false);
 }
 
+struct qb_image *qb_image_create_in_dmabuf(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format)
+{
+    struct qb_dmabuf *dmabuf = qb_dmabuf_create_for(shape, format);
+
+    if (!dmabuf) {
+        return NULL;
+    }
+    dmabuf->image.serial = ++serials;
+    dmabuf->image.used = true;
+    return &dmabuf->image;
+}
+
 struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples)
 {
     struct qb_image_shape shape = like->shape;
@@ -122,6 +135,10 @@ struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples
 
 void qb_image_destroy(struct qb_image *image)
 {
+    if (image && image->dmabuf) {
+        qb_dmabuf_unref(image->dmabuf);
+        return;
+    }
     if (image && image->kind == QB_IMAGE_MAPPED) {
         qb_mapped_free(image);
     } else if (image) {

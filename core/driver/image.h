@@ -4,12 +4,15 @@
  */
 #pragma once
 
+#include "core/driver/dmabuf.h"
 #include "core/driver/fence.h"
-#include "core/driver/storage.h"
 
 /* A zeroed image, or NULL when memory runs out. Destroy accepts NULL. */
 struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home);
 void qb_image_destroy(struct qb_image *image);
+
+/* One that a server can take as it is, with any contents; see qb_dmabuf_create_for. NULL if the driver cannot. */
+struct qb_image *qb_image_create_in_dmabuf(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format);
 
 /* An image that `like` can be resolved or copied into by a blit. */
 struct qb_image *qb_image_create_beside(const struct qb_image *like, int samples);

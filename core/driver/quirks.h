@@ -26,6 +26,8 @@ enum qb_quirk {
     QB_QUIRK_SRGB_RENDERBUFFER_COPIES_ZEROS,
     /* Not seen, a precaution: a server may read a dma-buf before the rendering into it is finished. */
     QB_QUIRK_NO_IMPLICIT_SYNC,
+    /* Not seen, but EGL allows it: making a fence does not flush. Mesa's does, and a second flush wakes its thread. */
+    QB_QUIRK_FENCE_STAYS_UNFLUSHED,
     /* 26.2: ES cannot draw to a GL_SRGB8 texture, so such a drawable must be portable, and a renderbuffer. */
     QB_QUIRK_SRGB8_TEXTURE_INCOMPLETE_IN_ES,
     /* 22.3, 25.0, 26.2: an image that one context still has bound for sampling crashes a blit or read in another. */

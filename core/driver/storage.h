@@ -66,10 +66,11 @@ struct qb_image {
     uint64_t serial;      /* unique in the process */
     struct qb_meta *meta; /* owns the three names below */
     GLuint renderbuffer, memory_object, framebuffer;
-    EGLImage egl_image;      /* of a shared image, and of a mapped one that the driver took as a dma-buf */
-    struct qb_shm memory;    /* of a mapped image; its descriptor stays open, and may be sent to a server */
-    size_t memory_offset;    /* of the first row in that memory */
-    struct qb_pixels pixels; /* `data` is NULL unless the CPU can use the image in place */
+    EGLImage egl_image;       /* of a shared image, and of a mapped one that the driver took as a dma-buf */
+    struct qb_dmabuf *dmabuf; /* that a shared image is a part of; or NULL */
+    struct qb_shm memory;     /* of a mapped image; its descriptor stays open, and may be sent to a server */
+    size_t memory_offset;     /* of the first row in that memory */
+    struct qb_pixels pixels;  /* `data` is NULL unless the CPU can use the image in place */
 };
 
 /* One place to attach to. */

@@ -11,7 +11,8 @@ enum { BUSY_IMAGES = 2 };
 int qb_images_count_for(enum qb_surface_kind kind, unsigned buffers)
 {
     int count = __builtin_popcount(buffers);
-    bool is_zero_copy = kind == QB_SURFACE_WINDOW && buffers & QB_SET_BACK && qb_renderer_get()->mapped;
+    const struct qb_renderer *renderer = qb_renderer_get();
+    bool is_zero_copy = kind == QB_SURFACE_WINDOW && buffers & QB_SET_BACK && (renderer->mapped || !renderer->software);
 
     return is_zero_copy && count + BUSY_IMAGES <= QB_BUFFER_COUNT ? count + BUSY_IMAGES : count;
 }
@@ -119,15 +120,30 @@ static bool restore_front(struct qb_surface *surface, struct qb_image *image, bo
     return (whole || zeroed || qb_image_clear(image)) && qb_image_write(image, qb_extent_rect(kept), &copy);
 }
 
+/* A mono window's back buffer is best in a dma-buf that the server can take, so a spare image gives way to one. */
+static struct qb_image *prepare_unused(struct qb_surface *surface, int index, unsigned set)
+{
+    struct qb_image **image = &surface->images[index];
+    struct qb_image *better = set & 1U << QB_BACK_LEFT && !surface->has_right_eye && qb_images_allow_zero_copy(surface)
+                                  ? qb_swapchain_create_image(surface->swapchain, &surface->shape, *image)
+                                  : NULL;
+
+    if (better || !*image) {
+        qb_image_destroy(*image);
+        *image = better ? better : qb_image_create(&surface->shape, qb_thread_home());
+    }
+    return *image;
+}
+
 /* Moves buffers that are all at `place` into an image of their own. */
 static bool move_out(struct qb_surface *surface, unsigned set, int place, bool keep_contents)
 {
     int index = find_unused(surface);
+    struct qb_image *image = prepare_unused(surface, index, set);
 
-    if (!surface->images[index] && !(surface->images[index] = qb_image_create(&surface->shape, qb_thread_home()))) {
+    if (!image) {
         return false;
     }
-    struct qb_image *image = surface->images[index];
     bool zeroed = !image->used;
 
     image->used = true;

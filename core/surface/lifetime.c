@@ -49,6 +49,7 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
         .epoch = qb_driver_epoch(),
         .image_count = qb_images_count_for(request->kind, qb_config_buffers(config)),
         .back_names_front = request->back_names_front,
+        .is_exclusive = request->is_exclusive,
         .size_is_fresh = request->size_is_fresh,
         .upgrades_config = request->upgrades_config,
         .resizes_between_frames = request->presenter && request->presenter->resizes_between_frames,
@@ -166,8 +167,8 @@ void qb_surface_unref(struct qb_surface *surface)
     qb_pending_rendering_destroy(surface->pending_rendering);
     qb_images_discard(surface);
     for (int slot = 0; slot < QB_EXPORT_SLOTS; slot++) {
-        qb_dmabuf_destroy(surface->exported_eyes[slot][0]);
-        qb_dmabuf_destroy(surface->exported_eyes[slot][1]);
+        qb_dmabuf_unref(surface->exported_eyes[slot][0]);
+        qb_dmabuf_unref(surface->exported_eyes[slot][1]);
     }
     free(surface->accum);
     qb_surface_unlock(surface);

@@ -98,13 +98,18 @@ static bool update_front(struct qb_surface *surface, const struct update *update
     return true;
 }
 
+static bool allows_zero_copy(const struct qb_surface *surface, const struct update *update)
+{
+    return update->cause == QB_CAUSE_SWAP && qb_images_allow_zero_copy(surface);
+}
+
 /* Ends the frame. */
 static void fill(struct qb_surface *surface, struct qb_commit *commit, const struct update *update)
 {
     if (qb_images_provide(surface, QB_SET_FRONT)) {
         struct qb_frame frame = qb_surface_front_frame(surface, update->cause);
 
-        frame.allows_zero_copy = update->cause == QB_CAUSE_SWAP && qb_images_allow_zero_copy(surface);
+        frame.allows_zero_copy = allows_zero_copy(surface, update);
         frame.damage = update->damage;
         frame.damage_count = update->damage_count;
         qb_images_set_front_copy(surface, qb_swapchain_fill(surface->swapchain, commit, &frame));
@@ -130,10 +135,14 @@ static EGLint present(struct qb_surface *surface, const struct update *update)
     }
     qb_surface_lock(surface);
     bool is_updated = update_front(surface, update);
-    struct qb_extent size = {surface->width, surface->height};
-    bool is_stereo = qb_surface_shows_two_eyes(surface);
+    struct qb_outlook outlook = {{surface->width, surface->height}, qb_surface_shows_two_eyes(surface), NULL};
+
+    if (is_updated && allows_zero_copy(surface, update) && !outlook.is_stereo) {
+        outlook.dmabuf = qb_dmabuf_ref(qb_surface_image(surface, QB_FRONT_LEFT)->dmabuf);
+    }
     qb_surface_unlock(surface);
-    qb_swapchain_acquire(surface->swapchain, &commit, size, is_stereo);
+    qb_swapchain_acquire(surface->swapchain, &commit, &outlook);
+    qb_dmabuf_unref(outlook.dmabuf);
     commit.status = is_updated ? commit.status : EGL_BAD_ALLOC;
     qb_surface_lock(surface);
     fill(surface, &commit, update);
@@ -318,7 +327,7 @@ EGLint qb_surface_copy_to_pixmap(struct qb_surface *surface, struct qb_presenter
     qb_surface_poll(surface, QB_FRAME_DRAWN);
     bool is_fetched = qb_surface_fetch(surface, NULL);
 
-    qb_swapchain_acquire(target, &commit, qb_swapchain_size(target), false);
+    qb_swapchain_acquire(target, &commit, &(struct qb_outlook){.size = qb_swapchain_size(target)});
     qb_surface_lock(surface);
     commit.status = is_fetched ? fill_pixmap(surface, target, &commit) : EGL_BAD_ALLOC;
     qb_surface_unlock(surface);

@@ -38,7 +38,7 @@ static bool provide_dmabuf(struct qb_dmabuf **dmabuf, struct qb_extent size)
     static const struct qb_dmabuf_format format = {DRM_FORMAT_XRGB8888, {DRM_FORMAT_MOD_LINEAR}, 1, true};
 
     if (!*dmabuf || (*dmabuf)->image.shape.width != size.width || (*dmabuf)->image.shape.height != size.height) {
-        qb_dmabuf_destroy(*dmabuf);
+        qb_dmabuf_unref(*dmabuf);
         *dmabuf = qb_dmabuf_create(size, &format);
     }
     return *dmabuf != NULL;

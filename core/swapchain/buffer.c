@@ -10,7 +10,7 @@ static struct qb_present_buffer *create(struct qb_present_buffer *contents)
     struct qb_present_buffer *buffer = contents->dmabuf || contents->memory.data ? malloc(sizeof(*buffer)) : NULL;
 
     if (!buffer) {
-        qb_dmabuf_destroy(contents->dmabuf);
+        qb_dmabuf_unref(contents->dmabuf);
         qb_shm_finish(&contents->memory);
         return NULL;
     }
@@ -53,9 +53,14 @@ struct qb_present_buffer *qb_present_buffer_wrap_image(const struct qb_image *im
     return create(&buffer);
 }
 
-struct qb_present_buffer *qb_present_buffer_create_dmabuf(struct qb_extent size, const struct qb_dmabuf_format *format)
+struct qb_present_buffer *qb_present_buffer_wrap_dmabuf(struct qb_dmabuf *dmabuf)
 {
-    return create(&(struct qb_present_buffer){.size = size, .dmabuf = qb_dmabuf_create(size, format)});
+    const struct qb_image *image = dmabuf ? &dmabuf->image : NULL;
+
+    return image ? create(&(struct qb_present_buffer){.size = {image->shape.width, image->shape.height},
+                                                      .dmabuf = dmabuf,
+                                                      .image_serial = image->serial})
+                 : NULL;
 }
 
 struct qb_present_buffer *qb_present_buffer_ref(struct qb_present_buffer *buffer)
@@ -70,7 +75,7 @@ void qb_present_buffer_unref(struct qb_present_buffer *buffer)
 {
     if (buffer && --buffer->references == 0) {
         qb_timeline_finish(&buffer->timeline);
-        qb_dmabuf_destroy(buffer->dmabuf);
+        qb_dmabuf_unref(buffer->dmabuf);
         qb_shm_finish(&buffer->memory);
         free(buffer);
     }

@@ -1,7 +1,7 @@
-/* A picture on its way to the server: a dma-buf, memory of our own, or the memory of one of the surface's images. */
+/* A picture on its way to the server: a dma-buf or memory, which may be that of one of the surface's images. */
 #pragma once
 
-#include "core/swapchain/dmabuf.h"
+#include "core/driver/image.h"
 #include "core/swapchain/timeline.h"
 
 #include <stdatomic.h>
@@ -42,7 +42,8 @@ struct qb_present_buffer *qb_present_buffer_create_memory(size_t capacity, bool 
 /* Of a mapped image with the top row first. The memory lasts even if the image is destroyed. */
 struct qb_present_buffer *qb_present_buffer_wrap_image(const struct qb_image *image);
 
-struct qb_present_buffer *qb_present_buffer_create_dmabuf(struct qb_extent size, const struct qb_dmabuf_format *format);
+/* Takes over the reference, and accepts NULL. */
+struct qb_present_buffer *qb_present_buffer_wrap_dmabuf(struct qb_dmabuf *dmabuf);
 
 /* Any thread may call these, with any lock. Both accept NULL. */
 struct qb_present_buffer *qb_present_buffer_ref(struct qb_present_buffer *buffer);

@@ -1,4 +1,4 @@
-/* What a surface hands to its swapchain. It is valid while the surface stays locked. */
+/* What a surface hands to its swapchain. */
 #pragma once
 
 #include "core/base/rect.h"
@@ -11,6 +11,7 @@ enum qb_frame_cause {
     QB_CAUSE_SUB_BUFFER,  /* only its damage is to change on the screen */
 };
 
+/* It is valid while the surface stays locked. */
 struct qb_frame {
     enum qb_frame_cause cause;
     struct qb_extent size;
@@ -19,4 +20,11 @@ struct qb_frame {
     bool allows_zero_copy;        /* the surface has images to spare, and writes none while qb_swapchain_is_busy */
     const struct qb_rect *damage; /* y from the bottom, and not clipped */
     int damage_count;             /* 0 means everything */
+};
+
+/* What the next frame is going to be, unless another thread changes the surface before the fill. */
+struct qb_outlook {
+    struct qb_extent size;
+    bool is_stereo;
+    struct qb_dmabuf *dmabuf; /* that holds the whole picture, and may be sent as it is; or NULL */
 };

@@ -1,7 +1,10 @@
 #include "core/swapchain/presenter.h"
 
+#include "core/driver/quirks.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
+
+#include <drm_fourcc.h>
 
 enum {
     /* A buffer that was needed during a hiccup, or whose image the surface has freed, goes after this many frames. */
@@ -91,14 +94,15 @@ struct qb_present_buffer *qb_presenter_find_idle(struct qb_presenter *presenter,
     return best;
 }
 
+/* Threads that bring an image's first frames together each make one. Then one that is in use counts. */
 struct qb_present_buffer *qb_presenter_find_image(struct qb_presenter *presenter, const struct qb_image *image)
 {
-    struct qb_present_buffer *buffer = presenter->buffers;
+    struct qb_present_buffer *found = NULL;
 
-    while (buffer && buffer->image_serial != image->serial) {
-        buffer = buffer->next;
+    for (struct qb_present_buffer *buffer = presenter->buffers; buffer; buffer = buffer->next) {
+        found = buffer->image_serial == image->serial && (!found || qb_present_buffer_is_idle(found)) ? buffer : found;
     }
-    return buffer;
+    return found;
 }
 
 /* Accepts NULL. */
@@ -168,7 +172,51 @@ static void probe(struct qb_presenter *presenter)
     presenter->has_probed = true;
 }
 
-struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter, struct qb_extent size)
+/* With explicit sync, every frame needs a call in the meta context anyway. */
+static bool takes_dmabufs_of(const struct qb_presenter *presenter, const struct qb_image_shape *shape)
+{
+    uint32_t fourcc = presenter->dmabuf_format.fourcc;
+    bool shows_alpha = fourcc == DRM_FORMAT_ARGB8888 && qb_layout_has_alpha(presenter->layout);
+
+    return presenter->dmabuf_transport && !qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC) && shape->flipped &&
+           !shape->samples &&
+           (shape->format == QB_FORMAT_RGBA8 ? fourcc == DRM_FORMAT_XRGB8888 || shows_alpha
+                                             : shape->format == QB_FORMAT_RGB8 && fourcc == DRM_FORMAT_XRGB8888);
+}
+
+static bool takes_as_it_is(const struct qb_presenter *presenter, const struct qb_dmabuf *dmabuf)
+{
+    return dmabuf && takes_dmabufs_of(presenter, &dmabuf->image.shape) &&
+           qb_dmabuf_format_equal(&dmabuf->format, &presenter->dmabuf_format);
+}
+
+struct qb_image *qb_presenter_create_image(struct qb_presenter *presenter, const struct qb_image_shape *shape,
+                                           const struct qb_image *spare)
+{
+    if (presenter->lacks_dmabuf_images || !takes_dmabufs_of(presenter, shape) ||
+        (spare && takes_as_it_is(presenter, spare->dmabuf))) {
+        return NULL;
+    }
+    struct qb_image *image = qb_image_create_in_dmabuf(shape, &presenter->dmabuf_format);
+
+    if (!image) {
+        qb_log("the driver cannot draw straight into a dma-buf; each frame is copied into one");
+        presenter->lacks_dmabuf_images = true;
+    }
+    return image;
+}
+
+/* Whether the server is not holding on to too many images, nor to this one. */
+static bool may_send_image(struct qb_presenter *presenter, const struct qb_image *image)
+{
+    const struct qb_present_buffer *buffer = qb_presenter_find_image(presenter, image);
+
+    return qb_presenter_count_busy(presenter) <= MAX_BUSY_FOR_ZERO_COPY &&
+           (!buffer || (qb_present_buffer_is_idle(buffer) && !buffer->is_discarded));
+}
+
+struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter, struct qb_extent size,
+                                                  struct qb_dmabuf *drawn)
 {
     if (!presenter->has_probed) {
         probe(presenter);
@@ -176,12 +224,16 @@ struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter
         follow_modifiers(presenter);
     }
     const struct qb_transport *transport = presenter->dmabuf_transport;
-    struct qb_present_buffer *buffer = transport ? qb_presenter_find_idle(presenter, size, true) : NULL;
+    bool is_zero_copy = takes_as_it_is(presenter, drawn) && may_send_image(presenter, &drawn->image);
+    struct qb_present_buffer *buffer = is_zero_copy ? qb_presenter_find_image(presenter, &drawn->image)
+                                       : transport  ? qb_presenter_find_idle(presenter, size, true)
+                                                    : NULL;
 
     if (buffer || !transport) {
         return qb_present_buffer_ref(buffer);
     }
-    buffer = qb_present_buffer_create_dmabuf(size, &presenter->dmabuf_format);
+    buffer = qb_present_buffer_wrap_dmabuf(is_zero_copy ? qb_dmabuf_ref(drawn)
+                                                        : qb_dmabuf_create(size, &presenter->dmabuf_format));
     const char *reason =
         buffer ? transport->import(presenter, buffer) : "the driver cannot make a buffer that the server takes";
 
@@ -241,13 +293,12 @@ static bool server_can_read(const struct qb_presenter *presenter, const struct q
 
 struct qb_present_buffer *qb_presenter_get_image(struct qb_presenter *presenter, const struct qb_image *image)
 {
-    if (!server_can_read(presenter, image) || qb_presenter_count_busy(presenter) > MAX_BUSY_FOR_ZERO_COPY) {
+    if (!server_can_read(presenter, image) || !may_send_image(presenter, image)) {
         return NULL;
     }
     struct qb_present_buffer *buffer = qb_presenter_find_image(presenter, image);
 
-    buffer = buffer ? buffer : add(presenter, qb_present_buffer_wrap_image(image));
-    return buffer && qb_present_buffer_is_idle(buffer) && !buffer->is_discarded ? qb_present_buffer_ref(buffer) : NULL;
+    return qb_present_buffer_ref(buffer ? buffer : add(presenter, qb_present_buffer_wrap_image(image)));
 }
 
 bool qb_presenter_import(struct qb_presenter *presenter, struct qb_present_buffer *buffer)

@@ -48,6 +48,7 @@ struct qb_commit {
     int64_t target_msc;                   /* the refresh that a swap is scheduled for; or 0 */
     struct qb_rect damage[QB_MAX_DAMAGE]; /* inside the window and not empty, but there may be none */
     int damage_count;
+    struct qb_fence fence; /* behind the drawing of a dma-buf */
 };
 
 /* One way for a buffer to reach the server. */
@@ -124,6 +125,7 @@ struct qb_presenter {
     bool has_probed;
     const struct qb_transport *dmabuf_transport; /* NULL if frames go through memory */
     struct qb_dmabuf_format dmabuf_format;
+    bool lacks_dmabuf_images; /* the driver has failed to make one of the surface's images in that format */
     bool may_sync_explicitly; /* whoever fills the buffers advances their timelines */
     bool has_explicit_sync;   /* the probe has chosen it */
     bool has_new_modifiers;   /* the server has hinted that a probe would now give others */
@@ -148,14 +150,22 @@ static inline bool qb_commit_is_overtaken(const struct qb_commit *commit)
 
 /* These three give a reference to an idle buffer, or NULL. Only the first may wait. */
 
-/* An imported dma-buf. If there can be none, the window falls back to memory for good. */
-struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter, struct qb_extent size);
+/*
+ * An imported dma-buf: `drawn`, which holds the frame already and may be NULL, or else one to draw it into. If there
+ * can be none, the window falls back to memory for good.
+ */
+struct qb_present_buffer *qb_presenter_get_dmabuf(struct qb_presenter *presenter, struct qb_extent size,
+                                                  struct qb_dmabuf *drawn);
 struct qb_present_buffer *qb_presenter_get_memory(struct qb_presenter *presenter, struct qb_extent size);
-/* The image itself, if the server can read it as it is, and is not holding on to too many. */
+/* A mapped image itself, if the server can read it as it is, and is not holding on to too many. */
 struct qb_present_buffer *qb_presenter_get_image(struct qb_presenter *presenter, const struct qb_image *image);
 
 /* The buffer that the first two would give without making one; or NULL. */
 struct qb_present_buffer *qb_presenter_find_idle(struct qb_presenter *presenter, struct qb_extent size, bool is_dmabuf);
+
+/* See qb_swapchain_create_image. */
+struct qb_image *qb_presenter_create_image(struct qb_presenter *presenter, const struct qb_image_shape *shape,
+                                           const struct qb_image *spare);
 
 /* The buffer on the image's memory; or NULL. */
 struct qb_present_buffer *qb_presenter_find_image(struct qb_presenter *presenter, const struct qb_image *image);

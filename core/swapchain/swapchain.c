@@ -1,15 +1,12 @@
 #include "core/swapchain/swapchain.h"
 
 #include "core/base/clock.h"
-#include "core/driver/quirks.h"
-#include "core/driver/renderer.h"
 #include "core/settings/frame_clock.h"
 #include "core/settings/log.h"
 #include "core/settings/settings.h"
-#include "core/swapchain/composer.h"
+#include "core/swapchain/fill.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
 enum {
     /* How long other threads' frames are waited for. They may need Xlib's display lock, which this thread may hold. */
@@ -35,7 +32,7 @@ struct qb_swapchain {
     struct qb_stereo shown; /* how the last frame was composed */
     bool shows_two_eyes;
     bool is_mixed;         /* the window may show an older frame, after a crossing of two connections */
-    struct qb_fence fence; /* behind the rendering of the last frame that went in a dma-buf */
+    struct qb_fence fence; /* behind the rendering of the last frame, if that went in a dma-buf */
 };
 
 /* With the lock held, which it gives up meanwhile. */
@@ -162,21 +159,21 @@ bool qb_swapchain_has_events(struct qb_swapchain *swapchain)
  * With the lock held, for a commit that has its presenter. Only a dma-buf is taken here, since the server may refuse
  * it. Memory is left to the fill, which may need none.
  */
-static void acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size, bool is_stereo)
+static void acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_outlook *outlook)
 {
     struct qb_presenter *presenter = commit->presenter;
 
     commit->last_sent = &swapchain->sent;
     commit->ticket = ++swapchain->acquired;
     commit->stereo = qb_settings_stereo();
-    commit->status = presenter                 ? presenter->ops->wait_for_release(presenter, size)
+    commit->status = presenter                 ? presenter->ops->wait_for_release(presenter, outlook->size)
                      : swapchain->is_offscreen ? EGL_SUCCESS
                                                : EGL_BAD_NATIVE_WINDOW;
     if (!presenter || commit->status != EGL_SUCCESS) {
         return;
     }
-    commit->buffer = qb_presenter_get_dmabuf(presenter, size);
-    if (is_stereo && qb_stereo_is_anchored(commit->stereo.mode) && presenter->ops->locate) {
+    commit->buffer = qb_presenter_get_dmabuf(presenter, outlook->size, outlook->dmabuf);
+    if (outlook->is_stereo && qb_stereo_is_anchored(commit->stereo.mode) && presenter->ops->locate) {
         presenter->ops->locate(presenter, &commit->stereo);
         if (swapchain->presenter) {
             presenter->ops->watch_moves(swapchain->presenter, swapchain->moved, swapchain->moved_data);
@@ -184,13 +181,12 @@ static void acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, st
     }
 }
 
-void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size,
-                          bool is_stereo)
+void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_outlook *outlook)
 {
     pthread_mutex_lock(&swapchain->lock);
     *commit = (struct qb_commit){.presenter = ref_presenter(swapchain), .target_msc = swapchain->target_msc};
     swapchain->target_msc = 0;
-    acquire(swapchain, commit, size, is_stereo);
+    acquire(swapchain, commit, outlook);
     pthread_mutex_unlock(&swapchain->lock);
 }
 
@@ -239,7 +235,7 @@ bool qb_swapchain_acquire_again(struct qb_swapchain *swapchain, struct qb_commit
     if (is_needed) {
         uint64_t ended = swapchain->ended;
 
-        acquire(swapchain, commit, size, true);
+        acquire(swapchain, commit, &(struct qb_outlook){size, .is_stereo = true});
         /* A frame of the program that is under way, or may not be shown yet, could come out on top. */
         commit->must_repeat = commit->ticket != ended + 1 || qb_milliseconds() < swapchain->idle_from;
         is_needed = commit->status == EGL_SUCCESS && (commit->must_repeat || is_outdated(swapchain, &commit->stereo));
@@ -263,26 +259,6 @@ bool qb_swapchain_schedule(struct qb_swapchain *swapchain, int64_t target_msc)
     return can;
 }
 
-/* Rectangles beyond the limit are merged into the last one. */
-static void add_damage(struct qb_commit *commit, struct qb_rect rect)
-{
-    if (commit->damage_count == QB_MAX_DAMAGE) {
-        commit->damage[QB_MAX_DAMAGE - 1] = qb_rect_union(commit->damage[QB_MAX_DAMAGE - 1], rect);
-    } else if (!qb_rect_empty(rect)) {
-        commit->damage[commit->damage_count++] = rect;
-    }
-}
-
-static struct qb_rect damage_bounds(const struct qb_commit *commit)
-{
-    struct qb_rect bounds = {0};
-
-    for (int i = 0; i < commit->damage_count; i++) {
-        bounds = qb_rect_union(bounds, commit->damage[i]);
-    }
-    return bounds;
-}
-
 /*
  * Numbers the frame and finds its damage. The program's rectangles serve only where they mean the same on the screen,
  * and if the frame before is there: one that has not been sent yet may be overtaken.
@@ -290,7 +266,6 @@ static struct qb_rect damage_bounds(const struct qb_commit *commit)
 static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
 {
     struct qb_presenter *presenter = commit->presenter;
-    struct qb_rect window = qb_extent_rect(frame->size);
     bool is_stereo = frame->eyes[1] != NULL;
     bool is_rearranged = is_stereo && qb_stereo_rearranges(&commit->stereo);
     bool changes_looks =
@@ -299,132 +274,15 @@ static void begin_frame(struct qb_swapchain *swapchain, struct qb_commit *commit
                         qb_extent_equal(frame->size, presenter->last_size);
 
     commit->is_swap = frame->cause == QB_CAUSE_SWAP;
-    if (frame->damage_count == 0 || is_rearranged || changes_looks || commit->target_msc ||
-        swapchain->sent != swapchain->filled || (commit->is_swap && !follows_swap)) {
-        add_damage(commit, window);
-    } else {
-        for (int i = 0; i < frame->damage_count; i++) {
-            add_damage(commit, qb_rect_flip(qb_rect_clip(frame->damage[i], window), window.height));
-        }
-    }
+    qb_fill_note_damage(commit, frame,
+                        frame->damage_count == 0 || is_rearranged || changes_looks || commit->target_msc ||
+                            swapchain->sent != swapchain->filled || (commit->is_swap && !follows_swap));
     commit->number = ++swapchain->filled;
     presenter->last_swap = commit->is_swap ? commit->number : 0;
     presenter->last_size = frame->size;
     swapchain->shown = commit->stereo;
     swapchain->shows_two_eyes = is_stereo;
     swapchain->is_mixed = false;
-}
-
-/* Notes what each buffer has missed, now that the commit's holds the frame. */
-static void end_frame(const struct qb_commit *commit)
-{
-    struct qb_present_buffer *filled = commit->buffer;
-
-    for (struct qb_present_buffer *other = commit->presenter->buffers; other; other = other->next) {
-        /* The window may come back to the size of an old buffer. */
-        other->stale = qb_extent_equal(other->size, filled->size) ? qb_rect_union(other->stale, damage_bounds(commit))
-                                                                  : qb_extent_rect(other->size);
-    }
-    filled->stale = (struct qb_rect){0};
-    filled->last_frame = commit->number;
-    commit->presenter->is_zero_copy = filled->image_serial != 0;
-}
-
-/* `timeline` is NULL without explicit sync. */
-static bool draw_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target,
-                        bool needs_opaque_alpha, struct qb_timeline *timeline)
-{
-    bool is_drawn = qb_composer_draw_on_gpu(&swapchain->composer, frame, &target->image, needs_opaque_alpha);
-
-    if (is_drawn && timeline) {
-        qb_timeline_advance(timeline, frame->fence);
-    } else if (is_drawn && qb_has_quirk(QB_QUIRK_NO_IMPLICIT_SYNC)) {
-        qb_fence_wait(frame->fence);
-    }
-    return is_drawn;
-}
-
-/* Uses the dma-buf of the acquire, or else lets go of it. Another thread may have resized the surface since. */
-static bool fill_dmabuf(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
-{
-    struct qb_presenter *presenter = commit->presenter;
-    struct qb_present_buffer *buffer = commit->buffer;
-    bool needs_opaque_alpha = !presenter->ignores_alpha && !qb_layout_has_alpha(presenter->layout);
-
-    if (buffer && qb_extent_equal(buffer->size, frame->size)) {
-        if (draw_dmabuf(swapchain, frame, buffer->dmabuf, needs_opaque_alpha,
-                        buffer->timeline.handle ? &buffer->timeline : NULL)) {
-            return true;
-        }
-        qb_presenter_fall_back(presenter, "the driver cannot draw the frame into a dma-buf");
-    }
-    qb_present_buffer_unref(buffer);
-    commit->buffer = NULL;
-    return false;
-}
-
-/*
- * The server can read a mono frame straight from a mapped image. That pays only if all of the window changes: otherwise
- * the next frame would have to start with a copy of the whole image, in place of a copy of the damage now.
- */
-static bool attach_image(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
-{
-    if (frame->allows_zero_copy && frame->damage_count == 0 && qb_composer_is_mono(&swapchain->composer, frame) &&
-        (commit->buffer = qb_presenter_get_image(commit->presenter, frame->eyes[0]))) {
-        qb_fence_wait(frame->fence);
-    }
-    return commit->buffer != NULL;
-}
-
-static bool covers(struct qb_rect outer, struct qb_rect inner)
-{
-    struct qb_rect both = qb_rect_union(outer, inner);
-
-    return qb_rect_empty(inner) || (both.width == outer.width && both.height == outer.height);
-}
-
-/* Draws the damage, and what the buffer has missed of earlier frames. */
-static bool fill_memory(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_frame *frame)
-{
-    commit->buffer = qb_presenter_get_memory(commit->presenter, frame->size);
-    if (!commit->buffer) {
-        return false;
-    }
-    const struct qb_pixels *pixels = &commit->buffer->pixels;
-    struct qb_composer *composer = &swapchain->composer;
-    struct qb_rect stale = commit->buffer->stale;
-
-#ifdef MADV_POPULATE_WRITE
-    /* One call costs less than a fault for each page of a new buffer. */
-    if (!commit->buffer->last_frame) {
-        madvise(pixels->data, (size_t)pixels->stride * (size_t)pixels->height, MADV_POPULATE_WRITE);
-    }
-#endif
-    /* Each piece would cost a GPU a pass and a stall. */
-    if (!qb_renderer_get()->software) {
-        return qb_composer_draw(composer, frame, pixels, qb_rect_union(stale, damage_bounds(commit)), false);
-    }
-    if (commit->damage_count > 0 && covers(commit->damage[0], stale)) {
-        stale = (struct qb_rect){0};
-    }
-    bool filled = qb_composer_draw(composer, frame, pixels, stale, false);
-    for (int i = 0; filled && i < commit->damage_count; i++) {
-        filled =
-            covers(stale, commit->damage[i]) || qb_composer_draw(composer, frame, pixels, commit->damage[i], false);
-    }
-    return filled;
-}
-
-static bool is_lossless_copy(const struct qb_swapchain *swapchain, const struct qb_present_buffer *buffer,
-                             const struct qb_frame *frame)
-{
-    const struct qb_format_info *format = &qb_image_formats[frame->eyes[0]->shape.format];
-    enum qb_layout layout = buffer->pixels.layout;
-
-    return !buffer->dmabuf && !buffer->image_serial && frame->cause != QB_CAUSE_SUB_BUFFER &&
-           qb_composer_is_mono(&swapchain->composer, frame) && format->type == GL_UNSIGNED_BYTE &&
-           (qb_layout_has_alpha(layout) ||
-            (format->opaque && (layout == QB_LAYOUT_RGBX8 || layout == QB_LAYOUT_BGRX8)));
 }
 
 struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, struct qb_commit *commit,
@@ -437,34 +295,11 @@ struct qb_present_buffer *qb_swapchain_fill(struct qb_swapchain *swapchain, stru
 
     pthread_mutex_lock(&swapchain->lock);
     begin_frame(swapchain, commit, frame);
-    bool filled = fill_dmabuf(swapchain, commit, frame) || attach_image(swapchain, commit, frame) ||
-                  fill_memory(swapchain, commit, frame);
-    if (filled) {
-        end_frame(commit);
-    } else {
-        commit->status = EGL_BAD_ALLOC;
-    }
+    commit->status = qb_fill(&swapchain->composer, commit, frame) ? EGL_SUCCESS : EGL_BAD_ALLOC;
     pthread_mutex_unlock(&swapchain->lock);
-    return filled && is_lossless_copy(swapchain, commit->buffer, frame) ? qb_present_buffer_ref(commit->buffer) : NULL;
-}
-
-/*
- * Waits for the GPU to finish the frame before this one. So a program neither runs far ahead of the GPU, nor waits for
- * the frame that it has just sent. The fence is made in the thread's context, which has been flushed.
- */
-static void throttle_gpu(struct qb_swapchain *swapchain)
-{
-    struct qb_fence fence = {0};
-
-    if (qb_egl.GetCurrentContext() == EGL_NO_CONTEXT || !qb_fence_advance(&fence)) {
-        return;
-    }
-    pthread_mutex_lock(&swapchain->lock);
-    struct qb_fence previous = swapchain->fence;
-
-    swapchain->fence = fence;
-    pthread_mutex_unlock(&swapchain->lock);
-    qb_fence_wait(&previous);
+    return commit->status == EGL_SUCCESS && qb_fill_is_lossless_copy(&swapchain->composer, commit->buffer, frame)
+               ? qb_present_buffer_ref(commit->buffer)
+               : NULL;
 }
 
 /* With the lock held. */
@@ -490,8 +325,6 @@ static void send_frame(struct qb_swapchain *swapchain, struct qb_commit *commit)
 
 EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *commit, int interval)
 {
-    bool is_on_gpu = commit->status == EGL_SUCCESS && commit->buffer && commit->buffer->dmabuf;
-
     /* On a virtual clock, a frame takes no real time. */
     commit->interval = qb_settings_get()->deterministic ? 0 : interval;
     if (commit->target_msc && !commit->is_swap) { /* the program draws to the front buffers */
@@ -503,10 +336,12 @@ EGLint qb_swapchain_present(struct qb_swapchain *swapchain, struct qb_commit *co
         send_frame(swapchain, commit);
     }
     end_commit(swapchain, commit);
+    struct qb_fence previous = swapchain->fence;
+
+    swapchain->fence = commit->fence;
     pthread_mutex_unlock(&swapchain->lock);
-    if (is_on_gpu) {
-        throttle_gpu(swapchain);
-    }
+    /* So a program neither runs far ahead of the GPU, nor waits for the frame that it has just sent. */
+    qb_fence_wait(&previous);
     return commit->status;
 }
 
@@ -536,9 +371,20 @@ void qb_swapchain_round_trip(struct qb_swapchain *swapchain)
     qb_swapchain_update_size(swapchain, true);
 }
 
+struct qb_image *qb_swapchain_create_image(struct qb_swapchain *swapchain, const struct qb_image_shape *shape,
+                                           const struct qb_image *spare)
+{
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_image *image =
+        swapchain->presenter ? qb_presenter_create_image(swapchain->presenter, shape, spare) : NULL;
+
+    pthread_mutex_unlock(&swapchain->lock);
+    return image;
+}
+
 bool qb_swapchain_is_busy(struct qb_swapchain *swapchain, const struct qb_image *image)
 {
-    if (swapchain->is_offscreen || !image->pixels.data) {
+    if (swapchain->is_offscreen || (!image->pixels.data && !image->dmabuf)) {
         return false;
     }
     pthread_mutex_lock(&swapchain->lock);
@@ -562,7 +408,7 @@ bool qb_swapchain_compose(struct qb_swapchain *swapchain, const struct qb_frame 
 
 bool qb_swapchain_compose_dmabuf(struct qb_swapchain *swapchain, const struct qb_frame *frame, struct qb_dmabuf *target)
 {
-    return draw_dmabuf(swapchain, frame, target, false, NULL);
+    return qb_fill_dmabuf(&swapchain->composer, frame, target, false, NULL);
 }
 
 /* The presenter is let go of between the steps of a long wait, so that it can be replaced. */

@@ -28,10 +28,8 @@ EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_pres
 /* Brings qb_swapchain_size up to date: by a round trip if `exact`, otherwise from the events that have come. */
 EGLint qb_swapchain_update_size(struct qb_swapchain *swapchain, bool exact);
 
-/* Starts a commit, which qb_swapchain_present must end: does all that a frame needs of the server before it is filled.
- */
-void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, struct qb_extent size,
-                          bool is_stereo);
+/* Starts a commit, which qb_swapchain_present must end. Does all that a frame needs of the server before its fill. */
+void qb_swapchain_acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, const struct qb_outlook *outlook);
 
 /*
  * The same, to show the last frame again because the stereo settings or the window's place have changed. It may be
@@ -88,6 +86,13 @@ struct qb_extent qb_swapchain_size(const struct qb_swapchain *swapchain);
 
 /* Whether an update of the size could find news without a round trip. It neither waits nor makes a system call. */
 bool qb_swapchain_has_events(struct qb_swapchain *swapchain);
+
+/*
+ * A new image of that shape in a dma-buf, which the server can take as it is. NULL if there can be none, or if `spare`,
+ * which may be NULL, is such an image already.
+ */
+struct qb_image *qb_swapchain_create_image(struct qb_swapchain *swapchain, const struct qb_image_shape *shape,
+                                           const struct qb_image *spare);
 
 /* Whether the server has been given this very image, which must not be written until it is released. */
 bool qb_swapchain_is_busy(struct qb_swapchain *swapchain, const struct qb_image *image);

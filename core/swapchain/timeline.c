@@ -1,7 +1,7 @@
 #include "core/swapchain/timeline.h"
 
+#include "core/driver/dmabuf.h"
 #include "core/driver/driver.h"
-#include "core/swapchain/dmabuf.h"
 
 #include <drm.h>
 #include <errno.h>

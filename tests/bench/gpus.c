@@ -1,4 +1,7 @@
-/* Processor time on real GPU drivers, over mesa-drm-shim, with a Weston that is on the same driver. */
+/*
+ * Processor time on real GPU drivers, over mesa-drm-shim, with a Weston that is on the same driver. The differences are
+ * smaller than a virtual machine's drift, so both contenders stay alive and take turns of a few milliseconds.
+ */
 #include "core/base/util.h"
 #include "tests/bench/race.h"
 #include "tests/bench/report.h"
@@ -13,10 +16,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 enum { MESA, LAYER };
-enum { WIDTH = 800, HEIGHT = 600, FRAMES = 100, READS = 10, REPEATS = 15, MANY_DRAWS = 100 };
+enum { WIDTH = 800, HEIGHT = 600, FRAMES = 50, READS = 3, TURNS = 31, ROUNDS = 9, MANY_DRAWS = 100 };
 
 static const struct {
     const char *name, *shim;
@@ -24,9 +28,11 @@ static const struct {
 
 /* In the order of the probe's figures. */
 static const char *const works[] = {"a window's frame of one draw", "a window's frame of 100 draws",
-                                    "a pbuffer's frame of one draw", "a pbuffer's frame of 100 draws",
-                                    "a BGRA8 read"};
+                                    "a pbuffer's frame of one draw", "a pbuffer's frame of 100 draws", "a BGRA8 read"};
 
+/* ---- The probe ---- */
+
+static int referee; /* a socket: it sends a byte for each turn, and gets the time */
 static EGLDisplay display;
 static EGLSurface window;
 static int draws;
@@ -53,27 +59,27 @@ static void read_frame(void)
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_BGRA, GL_UNSIGNED_BYTE, pixels);
 }
 
-static void print_cost(void (*work)(void), int count)
+static void take_turns(void (*work)(void), int count)
 {
-    double times[REPEATS];
-
-    for (size_t i = 0; i < REPEATS; i++) {
+    for (int turn = 0; turn < TURNS; turn++) {
+        REQUIRE(read(referee, &(char){0}, 1) == 1, "the benchmark has gone");
         double start = processor_milliseconds();
 
         for (int done = 0; done < count; done++) {
             work();
         }
         glFinish();
-        times[i] = processor_milliseconds() - start;
+        double microseconds = (processor_milliseconds() - start) * 1e3 / count;
+
+        REQUIRE(write(referee, &microseconds, sizeof(microseconds)) > 0, "the benchmark has gone");
     }
-    printf("%.6f\n", median(times, REPEATS) * 1e3 / count);
 }
 
-static void print_frame_costs(void)
+static void time_frames(void)
 {
     glEnable(GL_DEPTH_TEST);
     for (draws = 1; draws <= MANY_DRAWS; draws *= MANY_DRAWS) {
-        print_cost(draw_frame, FRAMES);
+        take_turns(draw_frame, FRAMES);
     }
 }
 
@@ -107,58 +113,108 @@ static void make_current(EGLConfig config, EGLSurface surface)
     REQUIRE(!strstr((const char *)glGetString(GL_RENDERER), "llvmpipe"), "the GPU's driver did not start");
 }
 
-int gpu_probe_main(const char *vendor)
+int gpu_probe_main(const char *vendor, const char *socket)
 {
     static const EGLint size[] = {EGL_WIDTH, WIDTH, EGL_HEIGHT, HEIGHT, EGL_NONE};
     static struct wayland_window native;
     EGLConfig config = open_display(EGL_PLATFORM_WAYLAND_KHR, wayland_connection()->display, EGL_WINDOW_BIT, vendor);
 
+    referee = (int)strtol(socket, NULL, 10);
     REQUIRE(wayland_window_open(&native, wayland_connection(), "bench", WIDTH, HEIGHT), "no window");
     window = eglCreatePlatformWindowSurface(display, config, native.native, NULL);
     make_current(config, window);
     eglSwapInterval(display, 0);
-    print_frame_costs();
+    time_frames();
 
     config = open_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, EGL_PBUFFER_BIT, vendor);
     make_current(config, eglCreatePbufferSurface(display, config, size));
-    print_frame_costs();
-    print_cost(read_frame, READS);
+    time_frames();
+    take_turns(read_frame, READS);
     return EXIT_SUCCESS;
 }
 
-/* The layer reports a window that falls back to shared memory, as QUADBUF_PRESENT asks for dma-bufs. */
-static void collect_without_fallback(struct child *child, double start, double figures[MAX_FIGURES])
+/* ---- The referee ---- */
+
+struct contender {
+    struct child child;
+    int socket;
+};
+
+static struct contender start_probe(const char *shim, bool on_layer)
 {
-    collect_numbers(child, start, figures);
-    REQUIRE(!strstr(child->err, "quadbuf:"), "%s", child->err);
+    struct path launcher = build_path("bin/quadbuf"), build = build_path(""), self = build_path("tests/bench");
+    int ends[2];
+
+    REQUIRE(socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) == 0, "no socket");
+    int inherited = dup(ends[1]);
+    struct path number = path_format("%d", inherited);
+    const char *const *words =
+        WORDS(launcher.text, "run", "--present=dmabuf", "--", "tests/drivers/on-shim", build.text, shim, self.text,
+              "--gpu-probe", on_layer ? "quadbuf" : "Mesa", number.text);
+    struct child child = child_start(&(struct child_spec){.arguments = on_layer ? words : words + 4});
+
+    close(inherited);
+    close(ends[1]);
+    return (struct contender){child, ends[0]};
+}
+
+/* The layer reports a window that falls back to shared memory, since dma-bufs were asked for. */
+static void end_probe(struct contender *contender)
+{
+    close(contender->socket);
+    wait_for_success(&contender->child);
+    REQUIRE(!strstr(contender->child.err, "quadbuf:"), "%s", contender->child.err);
+    child_finish(&contender->child);
+}
+
+static double give_turn(struct contender *contender)
+{
+    double time = 0;
+
+    if (send(contender->socket, "", 1, MSG_NOSIGNAL) != 1 || read(contender->socket, &time, sizeof(time)) <= 0) {
+        end_probe(contender);
+    }
+    return time;
+}
+
+/* Of the layer's times, only the ratio to Mesa's in the same turn counts. */
+static void run_round(const char *shim, struct series figures[][2])
+{
+    struct contender contenders[] = {[MESA] = start_probe(shim, false), [LAYER] = start_probe(shim, true)};
+
+    for (size_t work = 0; work < QB_COUNT(works); work++) {
+        double times[TURNS], ratios[TURNS];
+
+        for (int turn = 0; turn < TURNS; turn++) {
+            times[turn] = give_turn(&contenders[MESA]);
+            ratios[turn] = give_turn(&contenders[LAYER]) / times[turn];
+        }
+        struct series *mesa = &figures[work][MESA], *layer = &figures[work][LAYER];
+
+        mesa->values[mesa->count++] = median(times, TURNS);
+        layer->values[layer->count++] = median(times, TURNS) * median(ratios, TURNS);
+    }
+    end_probe(&contenders[MESA]);
+    end_probe(&contenders[LAYER]);
 }
 
 void bench_gpus(void)
 {
     static char labels[QB_COUNT(drivers)][QB_COUNT(works)][64];
-    struct path self = build_path("tests/bench");
 
     if (access("/usr/lib/x86_64-linux-gnu/libamdgpu_noop_drm_shim.so", F_OK) != 0) {
         fprintf(stderr, "bench: gpus is left out, since mesa-drm-shim is not installed\n");
         return;
     }
-    struct path build = build_path("");
-
     for (size_t i = 0; i < QB_COUNT(drivers); i++) {
-        struct runner runners[2];
+        struct series figures[QB_COUNT(works)][2] = {0};
 
-        for (int who = MESA; who <= LAYER; who++) {
-            runners[who] = (struct runner){
-                who == LAYER, "QUADBUF_PRESENT=dmabuf",
-                {"tests/drivers/on-shim", build.text, drivers[i].shim, self.text, "--gpu-probe",
-                 who == LAYER ? "quadbuf" : "Mesa"},
-                .collect = collect_without_fallback};
+        for (size_t round = race_rounds(ROUNDS); round > 0; round--) {
+            run_round(drivers[i].shim, figures);
         }
-        race(runners, QB_COUNT(runners), 15);
-        for (size_t row = 0; row < QB_COUNT(works); row++) {
-            snprintf(labels[i][row], sizeof(labels[i][row]), "%s on %s", works[row], drivers[i].name);
-            report_add((struct result){labels[i][row], "µs", COST, runners[MESA].figures[row],
-                                       runners[LAYER].figures[row], NULL});
+        for (size_t work = 0; work < QB_COUNT(works); work++) {
+            snprintf(labels[i][work], sizeof(labels[i][work]), "%s on %s", works[work], drivers[i].name);
+            report_add((struct result){labels[i][work], "µs", COST, figures[work][MESA], figures[work][LAYER], NULL});
         }
     }
 }

@@ -77,8 +77,8 @@ int main(int argc, char **argv)
     if (argc == 6 && strcmp(argv[1], "--probe") == 0) {
         return probe_main(argv + 2);
     }
-    if (argc == 3 && strcmp(argv[1], "--gpu-probe") == 0) {
-        return gpu_probe_main(argv[2]);
+    if (argc == 4 && strcmp(argv[1], "--gpu-probe") == 0) {
+        return gpu_probe_main(argv[2], argv[3]);
     }
     if (argc < 2 || strcmp(argv[1], "--on-servers") != 0) {
         restart_on_servers(parse_sections(argv + 1));

@@ -23,7 +23,7 @@ static void run_once(const struct runner *runner, double figures[MAX_FIGURES])
     child_finish(&child);
 }
 
-static size_t chosen_rounds(size_t usual)
+size_t race_rounds(size_t usual)
 {
     const char *text = getenv("ROUNDS");
     char *end = "";
@@ -35,7 +35,7 @@ static size_t chosen_rounds(size_t usual)
 
 void race(struct runner *runners, size_t count, size_t rounds)
 {
-    rounds = chosen_rounds(rounds);
+    rounds = race_rounds(rounds);
     for (size_t round = 0; round < rounds; round++) {
         for (size_t turn = 0; turn < count; turn++) {
             struct runner *runner = &runners[(turn + round) % count];

@@ -18,7 +18,10 @@ struct runner {
     struct series figures[MAX_FIGURES]; /* set by `race` */
 };
 
-/* The variable ROUNDS overrides `rounds`. */
+/* `usual`, unless the variable ROUNDS overrides it. */
+size_t race_rounds(size_t usual);
+
+/* Runs race_rounds(rounds) rounds. */
 void race(struct runner *runners, size_t count, size_t rounds);
 
 /* The median of one of its figures. */

@@ -19,7 +19,7 @@ void task_lifetimes(void);
 
 /* gpus.c, with its own probe, which checks that EGL has that vendor */
 void bench_gpus(void);
-int gpu_probe_main(const char *vendor);
+int gpu_probe_main(const char *vendor, const char *socket);
 
 /* monitor.c */
 void bench_monitor(void);

@@ -129,7 +129,7 @@ bool output_takes_dmabufs(struct output *output)
 
     if (!presenter->has_probed) {
         qb_present_buffer_unref(qb_presenter_get_dmabuf(
-            presenter, (struct qb_extent){output->listed.area.width, output->listed.area.height}));
+            presenter, (struct qb_extent){output->listed.area.width, output->listed.area.height}, NULL));
     }
     return presenter->dmabuf_transport != NULL;
 }
@@ -147,7 +147,7 @@ static struct qb_present_buffer *draw_buffer(struct output *output, struct scene
     struct qb_presenter *presenter = output->window->presenter;
     struct qb_extent size = output->window->size;
     struct qb_present_buffer *buffer =
-        scene && scene_is_on_gpu(scene) ? qb_presenter_get_dmabuf(presenter, size) : NULL;
+        scene && scene_is_on_gpu(scene) ? qb_presenter_get_dmabuf(presenter, size, NULL) : NULL;
 
     if (!buffer || !scene_draw_on_gpu(scene, &buffer->dmabuf->image, turn)) {
         qb_present_buffer_unref(buffer);

@@ -273,7 +273,7 @@ bool scene_obey(struct scene *scene, const struct monitor_order *order, int shar
         map_memory(&buffer->memory, shared);
         break;
     case ORDER_DMABUF:
-        qb_dmabuf_destroy(buffer->dmabufs[order->eye]);
+        qb_dmabuf_unref(buffer->dmabufs[order->eye]);
         buffer->dmabufs[order->eye] = qb_dmabuf_import(order->picture.size, &order->layout, shared);
         break;
     case ORDER_PICTURE:
@@ -356,8 +356,8 @@ void scene_finish(struct scene *scene)
         qb_shm_finish(&scene->canvases[eye]);
     }
     for (struct scene_buffer *buffer = scene->buffers; buffer < scene->buffers + QB_MONITOR_BUFFERS; buffer++) {
-        qb_dmabuf_destroy(buffer->dmabufs[0]);
-        qb_dmabuf_destroy(buffer->dmabufs[1]);
+        qb_dmabuf_unref(buffer->dmabufs[0]);
+        qb_dmabuf_unref(buffer->dmabufs[1]);
         qb_shm_finish(&buffer->memory);
     }
     qb_fence_wait(&scene->fence);

@@ -29,6 +29,7 @@ struct wayland_presenter {
 
     struct qb_present_buffer *deferred; /* holds the last frame, which the compositor has not been given; or NULL */
     bool damage_lost;                   /* the compositor's picture differs by more than the next frame's damage */
+    bool has_asked;                     /* a round trip has been started behind the last buffer */
     struct qb_extent committed;         /* of the last buffer that it was given */
 
     struct wl_callback *frame; /* until the compositor wants another frame */
@@ -51,12 +52,22 @@ static bool has_events(struct qb_presenter *base)
     return from_base(base)->native.is_resized;
 }
 
+static bool has_idle_image(const struct qb_presenter *base)
+{
+    const struct qb_present_buffer *buffer = base->buffers;
+
+    while (buffer && !(buffer->image_serial && qb_present_buffer_is_idle(buffer))) {
+        buffer = buffer->next;
+    }
+    return buffer != NULL;
+}
+
 static EGLint get_size(struct qb_presenter *base, bool exact, struct qb_extent *size)
 {
     struct wayland_presenter *presenter = from_base(base);
 
     /* The surface is about to choose an image for its next frame, and the compositor may have released one by now. */
-    if (!exact && base->is_zero_copy && qb_presenter_count_busy(base) > 1) {
+    if (!exact && base->is_zero_copy && qb_presenter_count_busy(base) > 1 && !has_idle_image(base)) {
         wayland_queue_dispatch(&presenter->target.queue, 0);
     }
     return wayland_native_size(&presenter->native, &size->width, &size->height) ? status(presenter)
@@ -82,6 +93,14 @@ static bool is_ready(struct qb_presenter *base, struct qb_extent size, bool is_s
                          (base->is_zero_copy || qb_presenter_find_idle(base, size, base->dmabuf_transport != NULL)));
 }
 
+/* An older round trip says nothing about the last commit. They cannot pile up, as commits stop at MAX_BUSY. */
+static void ask_for_releases(struct wayland_presenter *presenter)
+{
+    wayland_callback_cancel(&presenter->target.queue.sync);
+    wayland_queue_start_sync(&presenter->target.queue);
+    presenter->has_asked = true;
+}
+
 /* Releases may be on their way. Once the compositor has caught up with our commits, it has sent all that it will. */
 static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
 {
@@ -91,13 +110,13 @@ static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
     bool is_stalled = presenter->deferred != NULL;
 
     defer(presenter, NULL); /* the coming frame takes its place */
-    if (qb_presenter_count_busy(base) > (base->is_zero_copy ? 1 : 0)) {
+    bool will_wait = queue->sync && !is_ready(base, size, is_stalled);
+
+    if (!will_wait && qb_presenter_count_busy(base) > (base->is_zero_copy ? 1 : 0)) {
         wayland_queue_dispatch(queue, 0);
     }
-    /* An older round trip says nothing about the last commit. They cannot pile up, as commits stop at MAX_BUSY. */
-    if (!is_ready(base, size, is_stalled) && !is_stalled) {
-        wayland_callback_cancel(&queue->sync);
-        wayland_queue_start_sync(queue);
+    if (!is_ready(base, size, is_stalled) && !is_stalled && !presenter->has_asked) {
+        ask_for_releases(presenter);
     }
     while (!is_ready(base, size, is_stalled) && (queue->sync || qb_presenter_count_busy(base) >= MAX_BUSY) &&
            wayland_queue_alive(queue) && qb_milliseconds() < deadline) {
@@ -184,6 +203,11 @@ static EGLint commit_or_defer(struct wayland_presenter *presenter, const struct 
     /* Without a buffer too: the program's own frame callback, and its other pending state, wait for this. */
     wl_surface_commit(presenter->surface);
     wayland_native_end_attach(&presenter->native);
+    presenter->has_asked &= defers;
+    /* The next unthrottled frame is going to need the answer, and the question costs nothing in this write. */
+    if (!defers && commit->is_swap && commit->interval == 0 && qb_presenter_count_busy(&presenter->target.base) > 1) {
+        ask_for_releases(presenter);
+    }
     wayland_queue_flush(queue);
     return status(presenter);
 }

@@ -55,7 +55,10 @@ static EGLint get_size(struct qb_presenter *base, bool exact, struct qb_extent *
     return status(drawable);
 }
 
-/* Stops waiting for pixmaps of another size; and if the server holds more than it should, for the oldest. */
+/*
+ * Stops waiting for pixmaps of another size; and if the server holds more than it should, for the oldest. That is never
+ * one of the surface's images, which would then be drawn to again.
+ */
 static void discard_pixmaps(struct qb_presenter *base, struct qb_extent size)
 {
     struct qb_present_buffer *oldest = NULL;
@@ -63,7 +66,8 @@ static void discard_pixmaps(struct qb_presenter *base, struct qb_extent size)
     for (struct qb_present_buffer *buffer = base->buffers; buffer; buffer = buffer->next) {
         if (buffer->dmabuf && !qb_extent_equal(buffer->size, size)) {
             qb_present_buffer_discard(buffer);
-        } else if (buffer->dmabuf && buffer->is_busy && (!oldest || buffer->last_frame < oldest->last_frame)) {
+        } else if (buffer->dmabuf && buffer->is_busy && !buffer->image_serial &&
+                   (!oldest || buffer->last_frame < oldest->last_frame)) {
             oldest = buffer;
         }
     }

@@ -1,8 +1,8 @@
-/* Present buffers in the GPU's memory: allocated with GBM on the driver's device, and shared as dma-bufs. */
+/* Pictures in the GPU's memory that another process can use: allocated with GBM, and shared as dma-bufs. */
 #pragma once
 
 #include "core/base/rect.h"
-#include "core/driver/image.h"
+#include "core/driver/storage.h"
 
 #include <gbm.h>
 #include <sys/types.h>
@@ -45,9 +45,11 @@ struct qb_dmabuf_layout {
 };
 
 struct qb_dmabuf {
-    struct gbm_bo *bo; /* NULL for an imported one */
+    atomic_int references;
+    struct gbm_bo *bo;              /* NULL for an imported one */
+    struct qb_dmabuf_format format; /* that it was made for */
     struct qb_dmabuf_layout layout;
-    struct qb_image image; /* for drawing to it in the process's meta context; GL's row 0 is the top row */
+    struct qb_image image; /* a shared one. Unless it is flipped, GL's row 0 is the top row */
 };
 
 /* Notes one modifier that the server offers, which may be DRM_FORMAT_MOD_INVALID. */
@@ -67,11 +69,15 @@ const char *qb_dmabuf_check_device(dev_t device);
 /* With a modifier that both sides offer. NULL if the driver cannot make one, or cannot draw to it. */
 struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format);
 
+/* The same with an image that a surface can use: RGB8 or RGBA8, and flipped. The format is XRGB8888 or ARGB8888. */
+struct qb_dmabuf *qb_dmabuf_create_for(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format);
+
 /* One that another process has made; it cannot be exported. `fd` stays the caller's. NULL if the driver refuses. */
 struct qb_dmabuf *qb_dmabuf_import(struct qb_extent size, const struct qb_dmabuf_layout *layout, int fd);
 
-/* Accepts NULL. */
-void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf);
+/* Any thread may call these. Both accept NULL. */
+struct qb_dmabuf *qb_dmabuf_ref(struct qb_dmabuf *dmabuf);
+void qb_dmabuf_unref(struct qb_dmabuf *dmabuf);
 
 /* A new descriptor, which serves for all planes; or -1. */
 int qb_dmabuf_export(const struct qb_dmabuf *dmabuf);

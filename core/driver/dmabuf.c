@@ -1,4 +1,4 @@
-#include "core/swapchain/dmabuf.h"
+#include "core/driver/dmabuf.h"
 
 #include "core/driver/driver.h"
 #include "core/driver/functions.h"
@@ -169,7 +169,7 @@ static struct gbm_bo *allocate(struct qb_extent size, const struct qb_dmabuf_for
             EGL_DMA_BUF_PLANE##i##_MODIFIER_LO_EXT, EGL_DMA_BUF_PLANE##i##_MODIFIER_HI_EXT                             \
     }
 
-static EGLImage import(const struct qb_dmabuf_layout *layout, struct qb_extent size, int fd)
+static EGLImage create_egl_image(const struct qb_dmabuf_layout *layout, struct qb_extent size, int fd)
 {
     enum { PER_PLANE = 5, PER_PLANE_IF_IMPLICIT = 3, FOR_ALL = 3 };
     static const EGLAttrib names[QB_MAX_PLANES][PER_PLANE] = {PLANE_NAMES(0), PLANE_NAMES(1), PLANE_NAMES(2),
@@ -202,48 +202,76 @@ static bool can_draw_to(struct qb_image *image)
     return qb_meta_leave_flushed(image->meta) && bound;
 }
 
-struct qb_dmabuf *qb_dmabuf_import(struct qb_extent size, const struct qb_dmabuf_layout *layout, int fd)
+static struct qb_dmabuf *import(const struct qb_image_shape *shape, const struct qb_dmabuf_layout *layout, int fd)
 {
     bool is_valid = fd >= 0 && layout->plane_count > 0 &&
                     layout->plane_count <= (layout->modifier == DRM_FORMAT_MOD_INVALID ? 1 : QB_MAX_PLANES);
-    struct qb_dmabuf *dmabuf = is_valid ? calloc(1, sizeof(*dmabuf)) : NULL;
+    struct qb_dmabuf *dmabuf = is_valid ? malloc(sizeof(*dmabuf)) : NULL;
+    struct qb_dmabuf_layout drawn = *layout;
 
     if (!dmabuf) {
         return NULL;
     }
-    dmabuf->layout = *layout;
-    dmabuf->image = (struct qb_image){.shape = {.format = QB_FORMAT_RGBA8, .width = size.width, .height = size.height},
-                                      .kind = QB_IMAGE_SHARED,
-                                      .meta = qb_meta_global(),
-                                      .egl_image = import(layout, size, fd)};
+    /* A surface keeps its alpha in the byte that the server ignores. */
+    if (shape->flipped && !qb_image_formats[shape->format].opaque) {
+        drawn.fourcc = DRM_FORMAT_ARGB8888;
+    }
+    *dmabuf = (struct qb_dmabuf){
+        .references = 1,
+        .layout = *layout,
+        .image = {.shape = *shape,
+                  .kind = QB_IMAGE_SHARED,
+                  .meta = qb_meta_global(),
+                  .egl_image = create_egl_image(&drawn, (struct qb_extent){shape->width, shape->height}, fd),
+                  .dmabuf = dmabuf}};
     if (!dmabuf->image.egl_image || !can_draw_to(&dmabuf->image)) {
-        qb_dmabuf_destroy(dmabuf);
+        qb_dmabuf_unref(dmabuf);
         return NULL;
     }
     return dmabuf;
 }
 
-struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format)
+struct qb_dmabuf *qb_dmabuf_import(struct qb_extent size, const struct qb_dmabuf_layout *layout, int fd)
+{
+    return import(&(struct qb_image_shape){QB_FORMAT_RGBA8, size.width, size.height, .flipped = false}, layout, fd);
+}
+
+struct qb_dmabuf *qb_dmabuf_create_for(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format)
 {
     struct qb_dmabuf_layout layout = {0};
-    struct gbm_bo *bo = allocate(size, format, &layout);
+    struct gbm_bo *bo = allocate((struct qb_extent){shape->width, shape->height}, format, &layout);
     int fd = bo ? gbm.bo_get_fd(bo) : -1;
-    struct qb_dmabuf *dmabuf = qb_dmabuf_import(size, &layout, fd);
+    struct qb_dmabuf *dmabuf = import(shape, &layout, fd);
 
     if (fd >= 0) {
         close(fd);
     }
     if (dmabuf) {
         dmabuf->bo = bo;
+        dmabuf->format = *format;
     } else if (bo) {
         gbm.bo_destroy(bo);
     }
     return dmabuf;
 }
 
-void qb_dmabuf_destroy(struct qb_dmabuf *dmabuf)
+struct qb_dmabuf *qb_dmabuf_create(struct qb_extent size, const struct qb_dmabuf_format *format)
 {
-    if (!dmabuf) {
+    return qb_dmabuf_create_for(&(struct qb_image_shape){QB_FORMAT_RGBA8, size.width, size.height, .flipped = false},
+                                format);
+}
+
+struct qb_dmabuf *qb_dmabuf_ref(struct qb_dmabuf *dmabuf)
+{
+    if (dmabuf) {
+        dmabuf->references++;
+    }
+    return dmabuf;
+}
+
+void qb_dmabuf_unref(struct qb_dmabuf *dmabuf)
+{
+    if (!dmabuf || --dmabuf->references > 0) {
         return;
     }
     if (dmabuf->image.framebuffer && qb_meta_enter(dmabuf->image.meta)) {
