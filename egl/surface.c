@@ -349,8 +349,7 @@ static EGLSurface create_pbuffer(EGLDisplay display, EGLConfig config, const EGL
                                              .config = surface->buffers,
                                              .width = surface->attributes.width,
                                              .height = surface->attributes.height,
-                                             .back_names_front = true,
-                                             .is_exclusive = surface->attributes.texture_format == EGL_NO_TEXTURE};
+                                             .back_names_front = true};
         EGLint error = surface->attributes.largest
                            ? qb_surface_create_largest(&request, EGL_PBUFFER_PIXEL_LIMIT, &surface->core)
                            : qb_surface_create(&request, &surface->core);

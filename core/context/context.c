@@ -317,8 +317,10 @@ EGLint qb_make_current(struct qb_context *context, struct qb_surface *draw, stru
     if (context && context != old && !claim(context, false)) {
         return EGL_BAD_ACCESS;
     }
-    if (old) {
-        qb_context_leave_surfaces(old);
+    if (old && old->caps.flush_on_release) {
+        qb_context_flush(old);
+    } else if (old) {
+        qb_context_disown_drawing(old);
     }
     if (context) {
         context->draw = draw;

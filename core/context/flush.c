@@ -3,8 +3,7 @@
 #include "core/surface/present.h"
 #include "core/surface/resize.h"
 
-/* Lets other threads resize the draw surface, whatever the context has left unflushed there. */
-static void disown_drawing(struct qb_context *context)
+void qb_context_disown_drawing(struct qb_context *context)
 {
     const struct qb_producer *own = &context->producer;
 
@@ -34,7 +33,7 @@ static void finish(struct qb_context *context)
     let_go(context);
     qb_gl.Finish();
     context->busy = false;
-    disown_drawing(context);
+    qb_context_disown_drawing(context);
 }
 
 void qb_context_finish_drawing(struct qb_context *context)
@@ -68,7 +67,7 @@ static void leave_fence(struct qb_context *context, struct qb_surface *surface)
     qb_surface_unlock(surface);
 }
 
-static EGLint flush(struct qb_context *context, bool leaves_fence)
+EGLint qb_context_flush(struct qb_context *context)
 {
     bool presents = context->draw && context->drawn & QB_SET_FRONT;
 
@@ -78,7 +77,7 @@ static EGLint flush(struct qb_context *context, bool leaves_fence)
         qb_pending_rendering_collect(context->draw);
         qb_surface_unlock(context->draw);
     }
-    if (context->busy && !context->is_fenced && leaves_fence) {
+    if (context->busy && !context->is_fenced && context->draw) {
         let_go(context);
         leave_fence(context, context->draw);
         leave_fence(context, context->read != context->draw ? context->read : NULL);
@@ -86,26 +85,8 @@ static EGLint flush(struct qb_context *context, bool leaves_fence)
     } else {
         qb_gl.Flush();
     }
-    disown_drawing(context);
+    qb_context_disown_drawing(context);
     return presents ? qb_surface_present_front(context->draw) : EGL_SUCCESS;
-}
-
-/* A fence makes a driver with a thread of its own wait for that. It is put off while nobody could need it. */
-EGLint qb_context_flush(struct qb_context *context)
-{
-    const struct qb_surface *surface = context->draw;
-
-    return flush(context, surface && (!surface->is_exclusive || surface != context->read ||
-                                      !context->caps.flush_on_release || qb_capture_active()));
-}
-
-void qb_context_leave_surfaces(struct qb_context *context)
-{
-    if (context->caps.flush_on_release) {
-        flush(context, context->draw != NULL);
-    } else {
-        disown_drawing(context);
-    }
 }
 
 void qb_wait_gl(void)

@@ -12,8 +12,8 @@ void qb_context_finish_drawing(struct qb_context *context);
 /* The same without waiting: flushes that drawing, and moves `fence` behind it. */
 void qb_context_fence_drawing(struct qb_context *context, struct qb_fence *fence);
 
-/* At the start of a make-current: flushes, unless the program has asked for no flush at release. */
-void qb_context_leave_surfaces(struct qb_context *context);
+/* Lets other threads resize the draw surface, whatever the context has left unflushed there. */
+void qb_context_disown_drawing(struct qb_context *context);
 
 /* glXWaitGL, eglWaitClient: finishes this thread's drawing, and returns when the server shows its front buffer. */
 void qb_wait_gl(void);

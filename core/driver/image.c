@@ -113,6 +113,11 @@ struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_h
     return create(shape, home, false);
 }
 
+struct qb_image *qb_image_create_bound(const struct qb_image_shape *shape)
+{
+    return create(shape, (struct qb_home){qb_meta_global(), EGL_NO_CONTEXT}, true);
+}
+
 struct qb_image *qb_image_create_in_dmabuf(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format)
 {
     struct qb_dmabuf *dmabuf = qb_dmabuf_create_for(shape, format);

@@ -11,6 +11,9 @@
 struct qb_image *qb_image_create(const struct qb_image_shape *shape, struct qb_home home);
 void qb_image_destroy(struct qb_image *image);
 
+/* A bound one, in the process's meta context. */
+struct qb_image *qb_image_create_bound(const struct qb_image_shape *shape);
+
 /* One that a server can take as it is, with any contents; see qb_dmabuf_create_for. NULL if the driver cannot. */
 struct qb_image *qb_image_create_in_dmabuf(const struct qb_image_shape *shape, const struct qb_dmabuf_format *format);
 

@@ -178,7 +178,10 @@ bool qb_images_reserve(struct qb_surface *surface)
             return true;
         }
     }
-    surface->images[0] = qb_image_create(&surface->shape, qb_thread_home());
+    /* On a GPU it must not be exported for want of a share group. The first context replaces it by one of its own. */
+    surface->images[0] = qb_thread_producer || qb_renderer_get()->software
+                             ? qb_image_create(&surface->shape, qb_thread_home())
+                             : qb_image_create_bound(&surface->shape);
     return surface->images[0] != NULL;
 }
 

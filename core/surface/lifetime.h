@@ -9,7 +9,6 @@ struct qb_surface_request {
     struct qb_presenter *presenter; /* NULL for a pbuffer; the surface owns it, even if creation fails */
     int width, height;              /* of a pbuffer; may be 0 */
     bool back_names_front;          /* an EGL pbuffer: GL_BACK, too, names its only buffer */
-    bool is_exclusive;              /* a pbuffer that only the thread which has it current can use */
     bool size_is_fresh;             /* the caller asks the server for its size just before each qb_make_current */
     bool upgrades_config;           /* a window without a config of its own: it gets what each context's config has */
 };

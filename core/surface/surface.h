@@ -45,7 +45,7 @@ struct qb_surface {
     /* Fixed. */
     enum qb_surface_kind kind;
     unsigned epoch;
-    bool back_names_front, is_exclusive, size_is_fresh, upgrades_config, resizes_between_frames;
+    bool back_names_front, size_is_fresh, upgrades_config, resizes_between_frames;
     struct qb_swapchain *swapchain;
     uint32_t wayland_surface; /* the protocol id of its wl_surface, or 0 */
 

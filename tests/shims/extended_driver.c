@@ -115,10 +115,5 @@ static void *find_function(const char *name)
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
                       __EGLapiImports *imports)
 {
-    void *mesa = dlopen("libEGL_mesa.so.0", RTLD_LAZY);
-    bool loaded = mesa && ((__PFNEGLMAINPROC)dlsym(mesa, "__egl_Main"))(version, exports, vendor, imports);
-
-    mesa_function = imports->getProcAddress;
-    imports->getProcAddress = find_function;
-    return loaded;
+    return load_mesa(version, exports, vendor, imports, &mesa_function, find_function);
 }

@@ -1,6 +1,7 @@
 /* An EGL vendor library that is Mesa's, except for the fault that $DRIVER_FAULT names. */
 #include "core/base/khronos.h"
 #include "core/base/util.h"
+#include "tests/shims/overrides.h"
 
 #include <dlfcn.h>
 #include <glvnd/libeglabi.h>
@@ -114,12 +115,5 @@ static void *find_function(const char *name)
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
                       __EGLapiImports *imports)
 {
-    void *mesa = has_fault("wrong-abi") ? NULL : dlopen("libEGL_mesa.so.0", RTLD_LAZY);
-
-    if (!mesa || !((__PFNEGLMAINPROC)dlsym(mesa, "__egl_Main"))(version, exports, vendor, imports)) {
-        return EGL_FALSE;
-    }
-    mesa_function = imports->getProcAddress;
-    imports->getProcAddress = find_function;
-    return EGL_TRUE;
+    return !has_fault("wrong-abi") && load_mesa(version, exports, vendor, imports, &mesa_function, find_function);
 }

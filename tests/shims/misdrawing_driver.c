@@ -1,8 +1,7 @@
 /* An EGL vendor library that is Mesa's, but draws polygons in a wrong colour, and crashes when a triangle begins. */
 #include "core/base/khronos.h"
+#include "tests/shims/overrides.h"
 
-#include <dlfcn.h>
-#include <glvnd/libeglabi.h>
 #include <signal.h>
 #include <string.h>
 
@@ -30,12 +29,5 @@ static void *find(const char *name)
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
                       __EGLapiImports *imports)
 {
-    __PFNEGLMAINPROC mesa_main = (__PFNEGLMAINPROC)dlsym(dlopen("libEGL_mesa.so.0", RTLD_LAZY), "__egl_Main");
-
-    if (!mesa_main || !mesa_main(version, exports, vendor, imports)) {
-        return EGL_FALSE;
-    }
-    find_in_mesa = imports->getProcAddress;
-    imports->getProcAddress = find;
-    return EGL_TRUE;
+    return load_mesa(version, exports, vendor, imports, &find_in_mesa, find);
 }

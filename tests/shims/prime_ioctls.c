@@ -19,7 +19,7 @@
 #include <unistd.h>
 
 /* An export cannot ask for a buffer's size. This is enough for 1080p in any layout. */
-enum { BUFFER_SIZE = 12 << 20, MAX_SHARED = 256 };
+enum { BUFFER_SIZE = 12 << 20, MAX_SHARED = 256, ASAHI_GEM_CREATE = 5 };
 
 static struct shared {
     uint64_t name; /* 0 in a free row */
@@ -73,6 +73,10 @@ static uint32_t create_buffer(int device)
     union drm_amdgpu_gem_create amdgpu = {.in.bo_size = BUFFER_SIZE};
     struct drm_nouveau_gem_new nouveau = {.info.size = BUFFER_SIZE};
     struct drm_msm_gem_new msm = {.size = BUFFER_SIZE};
+    struct {
+        uint64_t size;
+        uint32_t flags, vm_id, handle, padding;
+    } asahi = {.size = BUFFER_SIZE}; /* Debian 12 has no header for it */
 
     call_shim(device, DRM_IOCTL_VERSION, &(struct drm_version){.name = driver, .name_len = sizeof(driver) - 1});
     if (strcmp(driver, "amdgpu") == 0) {
@@ -82,6 +86,9 @@ static uint32_t create_buffer(int device)
         unsigned long request = DRM_IOWR(DRM_COMMAND_BASE + DRM_NOUVEAU_GEM_NEW, struct drm_nouveau_gem_new);
 
         return call_shim(device, request, &nouveau) == 0 ? nouveau.info.handle : 0;
+    }
+    if (strcmp(driver, "asahi") == 0) {
+        return call_shim(device, DRM_IOWR(DRM_COMMAND_BASE + ASAHI_GEM_CREATE, asahi), &asahi) == 0 ? asahi.handle : 0;
     }
     return strcmp(driver, "msm") == 0 && call_shim(device, DRM_IOCTL_MSM_GEM_NEW, &msm) == 0 ? msm.handle : 0;
 }

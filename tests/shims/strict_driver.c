@@ -10,8 +10,6 @@
 #include "core/base/util.h"
 #include "tests/shims/overrides.h"
 
-#include <dlfcn.h>
-#include <glvnd/libeglabi.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -101,11 +99,7 @@ EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLven
                       __EGLapiImports *imports)
 {
     const char *limit = getenv("STRICT_ATTACHMENTS");
-    void *mesa = dlopen("libEGL_mesa.so.0", RTLD_LAZY);
-    bool loaded = mesa && ((__PFNEGLMAINPROC)dlsym(mesa, "__egl_Main"))(version, exports, vendor, imports);
 
     attachments = limit ? (GLint)strtol(limit, NULL, 10) : 8;
-    mesa_function = imports->getProcAddress;
-    imports->getProcAddress = find_function;
-    return loaded;
+    return load_mesa(version, exports, vendor, imports, &mesa_function, find_function);
 }

@@ -1,10 +1,9 @@
 /*
  * How frames in dma-bufs keep pace with the GPU and follow the server's word on modifiers. The virtual GPU's servers
- * never change their minds, so the tests put that word into their mouths.
+ * never change their minds, so the tests put that word into their mouths. They watch the layer from the driver's side.
  */
-#include "core/context/flush.h"
-#include "core/driver/driver.h"
 #include "core/swapchain/presenter.h"
+#include "tests/shims/watched_driver.h"
 #include "tests/support/child.h"
 #include "tests/support/egl.h"
 #include "tests/support/files.h"
@@ -30,9 +29,20 @@ static const uint64_t exotic_modifier = 0x00ffeeddccbbaa99;
 
 #define REAL(name) ((__typeof__(name) *)dlsym(RTLD_NEXT, #name))
 
-static struct fixture open_on_gpu(int platform)
+static struct watched_driver *driver;
+
+static void watch_driver(void)
 {
-    struct fixture fixture = open_window(platform, (struct qb_config){.color = QB_COLOR_RGB8}, WIDTH, HEIGHT);
+    struct path path = build_path("tests/shims/watched_driver.so");
+
+    setenv("QUADBUF_DRIVER", path.text, true);
+    driver = dlsym(dlopen(path.text, RTLD_LAZY), "watched_driver");
+    ck_assert(driver);
+}
+
+static struct fixture open_on_gpu(int platform, enum qb_color_format color)
+{
+    struct fixture fixture = open_window(platform, (struct qb_config){.color = color}, WIDTH, HEIGHT);
 
     if (!is_on_gpu()) {
         fixture_close(&fixture);
@@ -51,7 +61,6 @@ static void draw_frame(const struct fixture *fixture)
 
 /* ---- Fences ---- */
 
-static struct qb_egl_functions driver;
 static struct {
     EGLSync sync;
     uint32_t frame;
@@ -59,14 +68,14 @@ static struct {
 static int sync_count;
 static uint32_t newest_awaited;
 
-static EGLSync EGLAPIENTRY note_sync(EGLDisplay display, EGLenum type, const EGLAttrib *attributes)
+static void note_sync(EGLSync sync)
 {
     ck_assert_int_lt(sync_count, MAX_SYNCS);
     syncs[sync_count].frame = frame;
-    return syncs[sync_count++].sync = driver.CreateSync(display, type, attributes);
+    syncs[sync_count++].sync = sync;
 }
 
-static EGLint EGLAPIENTRY note_wait(EGLDisplay display, EGLSync sync, EGLint flags, EGLTime timeout)
+static void note_wait(EGLSync sync)
 {
     int i = sync_count - 1;
 
@@ -74,67 +83,90 @@ static EGLint EGLAPIENTRY note_wait(EGLDisplay display, EGLSync sync, EGLint fla
         i--;
     }
     newest_awaited = i >= 0 && syncs[i].frame > newest_awaited ? syncs[i].frame : newest_awaited;
-    return driver.ClientWaitSync(display, sync, flags, timeout);
 }
 
 /* Each swap waits for the frame that is `lag` before it, and for no later one. */
 static void expect_waits(const struct fixture *fixture, uint32_t lag)
 {
-    struct qb_egl_functions *functions = CORE(qb_egl);
-
     draw_frame(fixture);
     draw_frame(fixture);
-    driver = *functions;
-    functions->CreateSync = note_sync;
-    functions->ClientWaitSync = note_wait;
+    driver->made_fence = note_sync;
+    driver->awaited_fence = note_wait;
     draw_frame(fixture);
     for (int i = 0; i < 6; i++) {
         draw_frame(fixture);
         ck_assert_uint_eq(newest_awaited, frame - lag);
     }
-    *functions = driver;
+    driver->made_fence = driver->awaited_fence = NULL;
 }
 
 START_TEST(a_swap_waits_for_the_previous_frame_and_not_for_its_own)
 {
-    struct fixture fixture = open_on_gpu(_i);
+    struct fixture fixture = open_on_gpu(_i, QB_COLOR_RGB8);
 
     expect_waits(&fixture, 1);
     fixture_close(&fixture);
 }
 END_TEST
 
-/* ---- Modifiers ---- */
+/* ---- A back buffer in a dma-buf ---- */
 
-static int (*real_plane_count)(struct gbm_bo *bo);
-static int allocations;
-
-/* It is asked once for each new buffer. */
-static int count_allocation(struct gbm_bo *bo)
+static void expect_pixel(GLenum buffer, int x, uint32_t color, GLubyte alpha)
 {
-    allocations++;
-    return real_plane_count(bo);
+    GLubyte found[4];
+
+    glReadBuffer(buffer);
+    glReadPixels(x, 0, 1, 1, GL_RGBA, GL_UNSIGNED_BYTE, found);
+    ck_assert_uint_eq((uint32_t)found[0] << 16 | (uint32_t)found[1] << 8 | found[2], color);
+    ck_assert_uint_eq(found[3], alpha);
 }
+
+/* Frame x changes only the alpha of column x, which the server ignores. Each has to start from the frame before. */
+START_TEST(frames_that_the_server_takes_as_they_are_keep_their_pixels)
+{
+    enum { FRAMES = 8 };
+    struct fixture fixture = open_on_gpu(_i, QB_COLOR_RGBA8);
+
+    for (int i = 0; i < 3; i++) {
+        draw_frame(&fixture);
+    }
+    glEnable(GL_SCISSOR_TEST);
+    glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_TRUE);
+    for (int x = 0; x < FRAMES; x++) {
+        glScissor(x, 0, 1, 1);
+        glClearColor(0, 0, 0, (float)x / 255);
+        glClear(GL_COLOR_BUFFER_BIT);
+        expect_pixel(GL_FRONT, x, AMBER + frame, 255);
+        fixture.platform->swap(fixture.drawable);
+    }
+    for (int x = 0; x <= FRAMES; x++) {
+        expect_pixel(x % 2 ? GL_FRONT : GL_BACK, x, AMBER + frame, x < FRAMES ? (GLubyte)x : 255);
+    }
+    glDisable(GL_SCISSOR_TEST);
+    glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
+    draw_frame(&fixture);
+    expect_marked(&fixture, AMBER + frame);
+    fixture_close(&fixture);
+}
+END_TEST
+
+/* ---- Modifiers ---- */
 
 /* How many buffers a few frames make. Each is shown before the next, so that no more than usual are needed. */
 static int count_allocations(const struct fixture *fixture)
 {
-    struct qb_gbm *gbm = (struct qb_gbm *)CORE(qb_gbm_get)();
-
-    real_plane_count = gbm->bo_get_plane_count;
-    gbm->bo_get_plane_count = count_allocation;
-    allocations = 0;
-    for (int i = 0; i < 4; i++) {
+    driver->imports = 0;
+    for (int i = 0; i < 5; i++) {
         draw_frame(fixture);
         glFinish();
         expect_marked(fixture, AMBER + frame);
     }
-    gbm->bo_get_plane_count = real_plane_count;
-    return allocations;
+    return driver->imports;
 }
 
 static struct {
-    bool is_suboptimal, has_new_modifier;
+    uint8_t mode; /* of each completion */
+    bool has_new_modifier;
     uint32_t options;
     int queries;
     unsigned query;
@@ -159,9 +191,10 @@ xcb_generic_event_t *xcb_poll_for_special_event(xcb_connection_t *c, xcb_special
     xcb_generic_event_t *event = REAL(xcb_poll_for_special_event)(c, se);
     xcb_present_complete_notify_event_t *complete = (void *)event;
 
-    if (event && x_server.is_suboptimal && x_server.options & XCB_PRESENT_OPTION_SUBOPTIMAL &&
-        complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY) {
-        complete->mode = XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY;
+    if (event && complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY &&
+        (x_server.mode != XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY ||
+         x_server.options & XCB_PRESENT_OPTION_SUBOPTIMAL)) {
+        complete->mode = x_server.mode;
     }
     return event;
 }
@@ -192,11 +225,21 @@ void *xcb_wait_for_reply(xcb_connection_t *c, unsigned int request, xcb_generic_
     return reply;
 }
 
-static const bool has_new_modifier[] = {false, true};
+static const struct {
+    uint8_t before, after;
+    bool has_new_modifier;
+    int queries;
+} mode_changes[] = {
+    {XCB_PRESENT_COMPLETE_MODE_COPY, XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY, false, 1},
+    {XCB_PRESENT_COMPLETE_MODE_COPY, XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY, true, 1},
+    {XCB_PRESENT_COMPLETE_MODE_FLIP, XCB_PRESENT_COMPLETE_MODE_COPY, true, 1},
+    {XCB_PRESENT_COMPLETE_MODE_COPY, XCB_PRESENT_COMPLETE_MODE_FLIP, true, 0},
+};
 
-START_TEST(a_suboptimal_copy_brings_new_buffers_if_the_modifiers_have_changed)
+START_TEST(a_suboptimal_copy_or_the_end_of_flipping_brings_new_buffers_if_the_modifiers_have_changed)
 {
-    struct fixture fixture = open_on_gpu(0);
+    x_server.mode = mode_changes[_i].before;
+    struct fixture fixture = open_on_gpu(0, QB_COLOR_RGB8);
 
     /* This also links the tests to libxcb-present, without which its function above would not be exported. */
     ck_assert(xcb_get_extension_data(XGetXCBConnection(x11_display()), &xcb_present_id)->present);
@@ -204,10 +247,10 @@ START_TEST(a_suboptimal_copy_brings_new_buffers_if_the_modifiers_have_changed)
     count_allocations(&fixture);
     int queries = x_server.queries;
 
-    x_server.is_suboptimal = true;
-    x_server.has_new_modifier = has_new_modifier[_i];
-    ck_assert_int_eq(count_allocations(&fixture) > 0, has_new_modifier[_i]);
-    ck_assert_int_eq(x_server.queries, queries + 1);
+    x_server.mode = mode_changes[_i].after;
+    x_server.has_new_modifier = mode_changes[_i].has_new_modifier;
+    ck_assert_int_eq(count_allocations(&fixture) > 0, x_server.has_new_modifier && mode_changes[_i].queries);
+    ck_assert_int_eq(x_server.queries, queries + mode_changes[_i].queries);
     fixture_close(&fixture);
 }
 END_TEST
@@ -255,6 +298,7 @@ static void send_tranche(uint16_t first, uint16_t second)
 
 static void send_feedback(void)
 {
+    REQUIRE(dispatch, "the window has asked for no feedback");
     send_table();
     send_tranche(EXOTIC, OTHER_FORMAT);       /* which the driver cannot draw to */
     send_tranche(TABLE_LENGTH, OTHER_FORMAT); /* nor to this, with an index beyond the table */
@@ -264,12 +308,13 @@ static void send_feedback(void)
 
 START_TEST(new_feedback_brings_new_buffers_of_the_first_tranche_that_the_driver_can_use)
 {
-    struct fixture fixture = open_on_gpu(WAYLAND);
+    struct fixture fixture = open_on_gpu(WAYLAND, QB_COLOR_RGB8);
 
     ck_assert_int_gt(count_allocations(&fixture), 0);
     count_allocations(&fixture);
     send_feedback();
     ck_assert_int_gt(count_allocations(&fixture), 0);
+    count_allocations(&fixture);
     ck_assert_str_eq(CORE(qb_path_get)().name, "linux-dmabuf");
     send_feedback();
     ck_assert_int_eq(count_allocations(&fixture), 0);
@@ -346,7 +391,7 @@ static void draw_and_expect(const struct fixture *fixture, bool is_on_sway, cons
 {
     for (int i = 0; i < 10; i++) {
         draw_frame(fixture);
-        CORE(qb_wait_gl)();
+        glFinish();
     }
     ck_assert_str_eq(CORE(qb_path_get)().name, path);
     if (is_on_sway) {
@@ -358,35 +403,66 @@ static void draw_and_expect(const struct fixture *fixture, bool is_on_sway, cons
 
 START_TEST(a_swap_waits_for_its_own_frame_unless_the_server_has_explicit_sync)
 {
+    setenv("WATCHED_HIDES_MESA", "1", true);
     bool is_explicit = compositor_has_explicit_sync();
     bool is_on_sway = is_explicit && _i == WAYLAND;
-    struct fixture fixture = is_on_sway ? open_on_sway() : open_on_gpu(_i);
-    struct qb_gbm *gbm = (struct qb_gbm *)CORE(qb_gbm_get)();
+    struct fixture fixture = is_on_sway ? open_on_sway() : open_on_gpu(_i, QB_COLOR_RGB8);
 
-    *CORE(qb_quirks) |= 1U << QB_QUIRK_NO_IMPLICIT_SYNC;
-    real_plane_count = gbm->bo_get_plane_count;
-    gbm->bo_get_plane_count = count_allocation;
     expect_waits(&fixture, is_explicit ? 1 : 0);
-    allocations = 0;
+    driver->imports = 0;
     draw_and_expect(&fixture, is_on_sway, _i == WAYLAND ? "linux-dmabuf" : "DRI3");
-    ck_assert_int_le(allocations, 2); /* so the releases are seen */
+    ck_assert_int_le(driver->imports, 2); /* so the releases are seen */
 
     /* Shared memory has no timeline, and the compositor must not go on expecting one. */
-    gbm->bo_get_fd = refuse_export;
+    ((struct qb_gbm *)CORE(qb_gbm_get)())->bo_get_fd = refuse_export;
     fixture.platform->resize(fixture.drawable, WIDTH + 1, HEIGHT + 1);
     draw_and_expect(&fixture, is_on_sway, "shm");
     fixture_close(&fixture);
 }
 END_TEST
 
+/* ---- A hybrid laptop, whose display is on the virtual GPU ---- */
+
+START_TEST(nvidias_library_is_not_loaded_for_a_display_on_another_gpu)
+{
+    struct path folder = scratch_create(), library = path_format("%s/libEGL_nvidia.so.0", folder.text);
+    struct child child = child_run(&(struct child_spec){
+        .arguments = WORDS("sh", "-ec",
+                           "cp \"$0\" libEGL_nvidia.so.0; cp /usr/share/glvnd/egl_vendor.d/50_mesa.json .;"
+                           "sed \"s|libEGL_mesa|$PWD/libEGL_nvidia|\" 50_mesa.json >10_nvidia.json",
+                           build_path("tests/shims/stand_in_vendor.so").text),
+        .folder = folder.text});
+
+    REQUIRE(child.status == 0, "%s", child.err);
+    child_finish(&child);
+    unsetenv("QUADBUF_DRIVER");
+    setenv("__EGL_VENDOR_LIBRARY_DIRS", folder.text, true);
+    setenv("STAND_IN_nvidia", "!/dev/full", true);
+    struct fixture fixture = open_window(_i, (struct qb_config){.color = QB_COLOR_RGB8}, WIDTH, HEIGHT);
+    bool has_gpu = is_on_gpu(), is_loaded = dlopen(library.text, RTLD_LAZY | RTLD_NOLOAD);
+
+    fixture_close(&fixture);
+    scratch_remove(folder.text);
+    if (!has_gpu) {
+        SKIP("the display is on no GPU");
+    }
+    ck_assert(!is_loaded);
+}
+END_TEST
+
 TEST_CASE(explicit_sync)
 {
+    tcase_add_checked_fixture(tests, watch_driver, NULL);
     tcase_add_table_test(tests, a_swap_waits_for_its_own_frame_unless_the_server_has_explicit_sync, platforms);
 }
 
 TEST_CASE(gpu)
 {
+    tcase_add_checked_fixture(tests, watch_driver, NULL);
     tcase_add_table_test(tests, a_swap_waits_for_the_previous_frame_and_not_for_its_own, platforms);
-    tcase_add_table_test(tests, a_suboptimal_copy_brings_new_buffers_if_the_modifiers_have_changed, has_new_modifier);
+    tcase_add_table_test(
+        tests, a_suboptimal_copy_or_the_end_of_flipping_brings_new_buffers_if_the_modifiers_have_changed, mode_changes);
+    tcase_add_table_test(tests, frames_that_the_server_takes_as_they_are_keep_their_pixels, platforms);
+    tcase_add_table_test(tests, nvidias_library_is_not_loaded_for_a_display_on_another_gpu, platforms);
     tcase_add_test(tests, new_feedback_brings_new_buffers_of_the_first_tranche_that_the_driver_can_use);
 }

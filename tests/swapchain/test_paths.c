@@ -63,6 +63,7 @@ static struct driver_calls count_frame(const struct fixture *fixture)
     for (uint32_t i = 0; i < 5; i++) {
         draw_frame(fixture, TEAL + i);
     }
+    glFinish(); /* so that the server lets go of older frames */
     driver = *functions;
     counted = (struct driver_calls){0};
     functions->ReadPixels = count_read;
@@ -123,7 +124,7 @@ START_TEST(a_frame_takes_the_best_path_and_is_never_read_back)
         if (is_on_gpu()) {
             expect_path(_i == WAYLAND ? "linux-dmabuf" : "DRI3", NULL);
             ck_assert_int_eq(calls.finishes, 0);
-            ck_assert_int_eq(calls.blits, configs[i].samples ? 2 : !configs[i].stereo);
+            ck_assert_int_eq(calls.blits, configs[i].samples ? 2 : 0);
         } else {
             expect_path("shm", "software");
         }
