@@ -261,7 +261,7 @@ test-debian: packages
 	@scripts/test-debian $(BUILD) '$(SUITE)' $(if $(WERROR),WERROR=1) $(if $(ONLY),ONLY='$(ONLY)')
 test-drivers: packages
 	@scripts/test-debian $(BUILD) sid $(if $(ONLY),ONLY='$(ONLY)') test-drivers-here
-test-drivers-here: all $(BUILD)/tests/programs/every_config $(BUILD)/tests/shims/prime_ioctls.so
+test-drivers-here: all $(BUILD)/tests/programs/every_config $(BUILD)/tests/shims/missing_ioctls.so
 	@tests/drivers/run $(BUILD) $(ONLY)
 test-gpu: tests
 	@scripts/run-tests $(BUILD) gpu $(ONLY)
@@ -272,7 +272,7 @@ soak: tests
 	@scripts/run-tests $(BUILD) soak $(ONLY)
 neon: $(BUILD)/tests/neon
 	@scripts/run-tests $(BUILD) neon
-bench: all $(BUILD)/tests/bench $(BUILD)/tests/shims/swap_timer.so $(BUILD)/tests/shims/prime_ioctls.so
+bench: all $(BUILD)/tests/bench $(BUILD)/tests/shims/swap_timer.so $(BUILD)/tests/shims/missing_ioctls.so
 	@$(BUILD)/tests/bench $(ONLY)
 conformance: all
 	tests/conformance/run --quadbuf $(BUILD)/bin/quadbuf --results $(RESULTS) \

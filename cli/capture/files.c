@@ -25,7 +25,7 @@ static int start(struct capture *capture)
         qb_error("cannot write pictures to %s: %s", capture->settings.directory, strerror(errno));
         return STATUS_PICTURES;
     }
-    if (wants_desktop(capture) && !desktop_is_private(SERVER_X11) && !desktop_is_private(SERVER_WAYLAND)) {
+    if (wants_desktop(capture) && !desktop_has_private_server()) {
         qb_error("--buffers desktop works only on a private server; add --headless");
         return STATUS_TROUBLE;
     }

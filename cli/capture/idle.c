@@ -9,7 +9,6 @@
 
 /* In milliseconds. */
 enum {
-    ASK_INTERVAL = 200, /* asking for the windows' states costs each an X connection */
     QUIET = 200, /* a window that presents more often is not asked: its next frame is whole, its buffers may not be */
     DESKTOP_INTERVAL = 100,
     LONGEST_SAMPLE = 1000,
@@ -135,20 +134,11 @@ static bool desktop_is_idle(struct capture *capture, struct idle_wait *wait)
     return wait->desktop_error[0] || program_milliseconds() - wait->desktop.changed_at >= wait->interest.period;
 }
 
-static void refresh(struct capture *capture, struct idle_wait *wait)
-{
-    windows_refresh(&capture->table);
-    wait->asked_at = qb_milliseconds();
-}
-
 /* The answer is yes only on fresh states. */
 bool idle_has_come(struct capture *capture, struct idle_wait *wait)
 {
-    bool asks = qb_milliseconds() - wait->asked_at >= ASK_INTERVAL;
+    bool asks = windows_refresh_if_due(&capture->table, &wait->asked_at);
 
-    if (asks) {
-        refresh(capture, wait);
-    }
     FOR_EACH_MEANT (window, capture, wait) {
         wait->interest.subject = &window->cached;
         if (!cache_has(window) && window->client &&
@@ -165,7 +155,8 @@ bool idle_has_come(struct capture *capture, struct idle_wait *wait)
         return false;
     }
     if (!asks) {
-        refresh(capture, wait);
+        windows_refresh(&capture->table);
+        wait->asked_at = qb_milliseconds();
     }
     return is_idle(capture, wait) && !capture->is_closed;
 }

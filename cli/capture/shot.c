@@ -230,8 +230,7 @@ static void serve(struct capture *capture, struct call *call)
         }
         return;
     }
-    if (request->pictures & 1U << QB_PICTURE_DESKTOP && !desktop_is_private(SERVER_X11) &&
-        !desktop_is_private(SERVER_WAYLAND)) {
+    if (request->pictures & 1U << QB_PICTURE_DESKTOP && !desktop_has_private_server()) {
         call->reply = (struct call_reply){STATUS_PICTURES, .reason = "--buffers desktop needs a run with --headless"};
         fail(capture, request->name, call->reply.reason);
         return;

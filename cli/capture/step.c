@@ -14,7 +14,6 @@
 
 /* In milliseconds. */
 enum {
-    ASK_INTERVAL = 200,
     IDLE = 1500, /* with no frame and next to no work; a program may draw once a second */
     LONGEST_FRAME = 120000,
 };
@@ -147,12 +146,8 @@ static bool may_go_on(struct capture *capture, struct call *call, struct choice 
 static struct window *await_window(struct capture *capture, struct call *call, struct choice *choice)
 {
     for (int64_t asked_at = 0;; windows_wait(&capture->table, TICK)) {
-        bool asks = qb_milliseconds() - asked_at >= ASK_INTERVAL;
+        bool asks = windows_refresh_if_due(&capture->table, &asked_at);
 
-        if (asks) {
-            windows_refresh(&capture->table);
-            asked_at = qb_milliseconds();
-        }
         if (!may_go_on(capture, call, choice)) {
             return NULL;
         }

@@ -1,13 +1,9 @@
 /* How far the windows have come. It ends the run at --stop-after, verifies that all came, and says what was saved. */
 #include "cli/capture/use.h"
 #include "cli/support.h"
-#include "core/base/clock.h"
 #include "core/base/map.h"
 
 #include <inttypes.h>
-
-/* In milliseconds. Asking for the windows' states costs each an X connection. */
-enum { ASK_INTERVAL = 200 };
 
 static struct qb_map reached; /* from each window that --windows lists to its last frame */
 
@@ -45,9 +41,8 @@ static void tick(struct capture *capture)
 {
     static int64_t asked_at;
 
-    if (capture->settings.stop_after && capture_follows_main(capture) && qb_milliseconds() - asked_at >= ASK_INTERVAL) {
-        windows_refresh(&capture->table);
-        asked_at = qb_milliseconds();
+    if (capture->settings.stop_after && capture_follows_main(capture)) {
+        windows_refresh_if_due(&capture->table, &asked_at);
     }
     capture->is_done |= !capture->is_closed && has_last_frame(capture);
 }

@@ -337,3 +337,15 @@ void windows_refresh(struct window_table *table)
     }
     windows_await_answers(table);
 }
+
+bool windows_refresh_if_due(struct window_table *table, int64_t *refreshed_at)
+{
+    enum { INTERVAL_MS = 200 };
+    bool is_due = qb_milliseconds() - *refreshed_at >= INTERVAL_MS;
+
+    if (is_due) {
+        windows_refresh(table);
+        *refreshed_at = qb_milliseconds();
+    }
+    return is_due;
+}

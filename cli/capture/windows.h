@@ -126,3 +126,6 @@ void windows_await_answers(struct window_table *table);
 
 /* Asks for the state of each window that may have changed, and awaits the answers. */
 void windows_refresh(struct window_table *table);
+
+/* The same for a loop: only a few times a second, since it costs each window an X connection. True if it has asked. */
+bool windows_refresh_if_due(struct window_table *table, int64_t *refreshed_at);

@@ -339,7 +339,7 @@ int command_input(const struct request *request)
 
     if (!parse(&input, request->operands, request->operand_count)) {
         qb_error("%s", input.screen.reason);
-    } else if (!desktop_is_private(SERVER_X11) && !desktop_is_private(SERVER_WAYLAND)) {
+    } else if (!desktop_has_private_server()) {
         qb_error("input works only inside quadbuf run --headless, so that it cannot reach your own desktop");
     } else {
         status = find_window(request, &input.found);

@@ -26,6 +26,11 @@ struct desktop_window {
 /* Whether this run, or an outer one, has started a server of that kind. */
 bool desktop_is_private(enum server_kind kind);
 
+static inline bool desktop_has_private_server(void)
+{
+    return desktop_is_private(SERVER_X11) || desktop_is_private(SERVER_WAYLAND);
+}
+
 /* The cursor is not in it. */
 bool desktop_take_picture(enum server_kind kind, struct desktop_picture *picture, char reason[QB_REASON_SIZE]);
 

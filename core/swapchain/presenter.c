@@ -312,10 +312,14 @@ bool qb_presenter_import(struct qb_presenter *presenter, struct qb_present_buffe
     return buffer->transport != NULL;
 }
 
+/* One on a dma-buf of the surface costs nothing while the surface has that, and a round trip to make again. */
 static bool is_useless(const struct qb_present_buffer *buffer, const struct qb_present_buffer *newest)
 {
-    return qb_present_buffer_is_idle(buffer) && (buffer->is_discarded || !qb_extent_equal(buffer->size, newest->size) ||
-                                                 buffer->last_frame + MAX_IDLE_FRAMES < newest->last_frame);
+    bool is_old = buffer->dmabuf && buffer->image_serial ? buffer->dmabuf->references == 1
+                                                         : buffer->last_frame + MAX_IDLE_FRAMES < newest->last_frame;
+
+    return qb_present_buffer_is_idle(buffer) &&
+           (buffer->is_discarded || !qb_extent_equal(buffer->size, newest->size) || is_old);
 }
 
 void qb_presenter_trim(struct qb_presenter *presenter, const struct qb_present_buffer *newest)

@@ -1,9 +1,9 @@
 /*
  * every_config RENDERER configs    uses each config that the layer offers, with GL and ES
- * every_config RENDERER gl|es      swaps 10,000 frames, with no growth in descriptors or memory
+ * every_config RENDERER WINDOW     swaps 10,000 frames, with no growth in descriptors or memory; see `windows`
  *
  * It looks at no pixel, since it is for drivers that draw nothing: see tests/drivers/run. GL_RENDERER must match the
- * pattern RENDERER. DRIVER_GROWS=1 leaves memory out.
+ * pattern RENDERER.
  */
 #include "core/base/util.h"
 #include "tests/support/egl.h"
@@ -109,36 +109,47 @@ static int use_glx_configs(void)
     return count;
 }
 
-static void use_egl_config(EGLDisplay display, EGLConfig config, bool is_es)
+static void use_egl_config(EGLDisplay display, EGLConfig config, bool is_on_wayland, bool is_es)
 {
     static const EGLint es[] = {EGL_CONTEXT_MAJOR_VERSION, 2, EGL_NONE};
     static const EGLint attributes[] = {
         EGL_WIDTH, SIDE, EGL_HEIGHT, SIDE, EGL_MULTIVIEW_VIEW_COUNT_EXT, 2, EGL_AUX_BUFFERS_QUADBUF, 4, EGL_NONE};
     XVisualInfo wanted = {.visualid = (VisualID)egl_config_attribute(display, config, EGL_NATIVE_VISUAL_ID)};
-    XVisualInfo *visual = XGetVisualInfo(x11_display(), VisualIDMask, &wanted, &(int){0});
+    XVisualInfo *visual = is_on_wayland ? NULL : XGetVisualInfo(x11_display(), VisualIDMask, &wanted, &(int){0});
     Window window = visual ? x11_create_window(x11_display(), visual, 0, 0, SIDE, SIDE) : None;
-    EGLSurface surface = window ? eglCreateWindowSurface(display, config, window, attributes + 4)
+    struct wayland_window wayland = {0};
+
+    if (is_on_wayland && egl_config_attribute(display, config, EGL_SURFACE_TYPE) & EGL_WINDOW_BIT) {
+        wayland_open_centred(&wayland, SIDE, SIDE);
+    }
+    uintptr_t native = window ? window : (uintptr_t)wayland.native;
+    EGLSurface surface = native ? eglCreateWindowSurface(display, config, native, attributes + (is_es ? 8 : 4))
                                 : eglCreatePbufferSurface(display, config, attributes);
 
     eglBindAPI(is_es ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
     EGLContext context = eglCreateContext(display, config, EGL_NO_CONTEXT, is_es ? es : NULL);
 
     REQUIRE(surface && context && eglMakeCurrent(display, surface, surface, context), "EGL error %#x", eglGetError());
-    use_every_buffer(is_es);
-    REQUIRE(eglSwapBuffers(display, surface), "EGL error %#x in the swap", eglGetError());
+    /* From the second frame on, a mono window's back buffer is in a dma-buf. */
+    for (int frame = 0; frame < (wayland.native ? 3 : 1); frame++) {
+        use_every_buffer(is_es);
+        REQUIRE(eglSwapBuffers(display, surface), "EGL error %#x in the swap", eglGetError());
+    }
     require_no_error();
     eglMakeCurrent(display, EGL_NO_SURFACE, EGL_NO_SURFACE, EGL_NO_CONTEXT);
     eglDestroyContext(display, context);
     eglDestroySurface(display, surface);
     if (window) {
         XDestroyWindow(x11_display(), window);
+    } else if (wayland.native) {
+        wayland_close(&wayland);
     }
     XFree(visual);
 }
 
-static int use_egl_configs(void)
+static int use_egl_configs(const struct platform *platform)
 {
-    EGLDisplay display = egl_display_of(&egl_x11_platform);
+    EGLDisplay display = egl_display_of(platform);
     EGLint count = 0;
 
     eglGetConfigs(display, NULL, 0, &count);
@@ -146,8 +157,8 @@ static int use_egl_configs(void)
 
     eglGetConfigs(display, configs, count, &count);
     for (int i = 0; i < 2 * count; i++) {
-        require_context("EGL config %d with %s", i / 2, i % 2 ? "ES" : "GL");
-        use_egl_config(display, configs[i / 2], i % 2);
+        require_context("%s config %d with %s", platform->name, i / 2, i % 2 ? "ES" : "GL");
+        use_egl_config(display, configs[i / 2], platform == &egl_wayland_platform, i % 2);
     }
     free(configs);
     return count;
@@ -189,11 +200,24 @@ static void swap_frames(const struct fixture *fixture, int count)
     glFinish();
 }
 
-static void stays_flat(const struct platform *platform, enum test_api api)
+static const struct window {
+    const char *name;
+    const struct platform *platform;
+    enum test_api api;
+    bool is_stereo;
+} windows[] = {
+    {"glx-stereo", &glx_platform, API_COMPAT, true},
+    {"x11-es", &egl_x11_platform, API_ES3, false},
+    {"wayland-stereo", &egl_wayland_platform, API_COMPAT, true},
+    {"wayland-es", &egl_wayland_platform, API_ES3, false},
+};
+
+static void stays_flat(const struct window *window)
 {
+    const struct platform *platform = window->platform;
     struct drawable_spec spec = {
-        .config = {QB_COLOR_RGBA8, .double_buffered = true, .stereo = api == API_COMPAT, .depth_bits = 24}};
-    struct fixture fixture = fixture_open(platform, &spec, api);
+        .config = {QB_COLOR_RGBA8, .double_buffered = true, .stereo = window->is_stereo, .depth_bits = 24}};
+    struct fixture fixture = fixture_open(platform, &spec, window->api);
 
     require_context("%d frames on %s", FRAMES, platform->name);
     require_renderer();
@@ -205,28 +229,27 @@ static void stays_flat(const struct platform *platform, enum test_api api)
 
     require_no_error();
     REQUIRE(after.descriptors <= before.descriptors, "%d descriptors became %d", before.descriptors, after.descriptors);
-    if (!getenv("DRIVER_GROWS")) {
-        REQUIRE(after.heap <= before.heap + HEAP_SLACK, "the heap grew by %zu bytes", after.heap - before.heap);
-        REQUIRE(after.mapped <= before.mapped + MAPPED_SLACK, "mappings grew by %zu bytes",
-                after.mapped - before.mapped);
-    }
-    printf("ok: no growth in descriptors%s\n", getenv("DRIVER_GROWS") ? "; memory was not checked" : " or memory");
+    REQUIRE(after.heap <= before.heap + HEAP_SLACK, "the heap grew by %zu bytes", after.heap - before.heap);
+    REQUIRE(after.mapped <= before.mapped + MAPPED_SLACK, "mappings grew by %zu bytes", after.mapped - before.mapped);
+    puts("ok: no growth in descriptors or memory");
     fixture_close(&fixture);
 }
 
 int main(int argc, char **argv)
 {
-    REQUIRE(argc == 3 && qb_has_word("configs gl es", argv[2]), "usage: every_config RENDERER configs|gl|es");
+    REQUIRE(argc == 3, "usage: every_config RENDERER configs|WINDOW");
     wanted_renderer = argv[1];
-    if (strcmp(argv[2], "configs") == 0) {
-        int glx_count = use_glx_configs(), egl_count = use_egl_configs();
-
-        REQUIRE(glx_count > 0 && egl_count > 0, "no config is offered");
-        printf("ok: %d GLX and %d EGL configs\n", glx_count, egl_count);
-    } else if (strcmp(argv[2], "gl") == 0) {
-        stays_flat(&glx_platform, API_COMPAT);
-    } else {
-        stays_flat(&egl_x11_platform, API_ES3);
+    for (size_t i = 0; i < QB_COUNT(windows); i++) {
+        if (strcmp(argv[2], windows[i].name) == 0) {
+            stays_flat(&windows[i]);
+            return EXIT_SUCCESS;
+        }
     }
+    REQUIRE(strcmp(argv[2], "configs") == 0, "no window %s", argv[2]);
+    int glx = use_glx_configs(), x11 = use_egl_configs(&egl_x11_platform);
+    int wayland = use_egl_configs(&egl_wayland_platform);
+
+    REQUIRE(glx > 0 && x11 > 0 && wayland > 0, "no config is offered");
+    printf("ok: %d configs of GLX, %d of EGL on X11, and %d on Wayland\n", glx, x11, wayland);
     return EXIT_SUCCESS;
 }

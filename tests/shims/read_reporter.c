@@ -1,5 +1,6 @@
 /* An EGL vendor library that is Mesa's, and says on standard error whenever a picture is read back from it. */
 #include "core/base/khronos.h"
+#include "tests/shims/overrides.h"
 
 #include <dlfcn.h>
 #include <glvnd/libeglabi.h>
@@ -28,12 +29,5 @@ static void *find_function(const char *name)
 EGLBoolean __egl_Main(uint32_t version, const __EGLapiExports *exports, __EGLvendorInfo *vendor,
                       __EGLapiImports *imports)
 {
-    void *mesa = dlopen("libEGL_mesa.so.0", RTLD_LAZY);
-    bool is_loaded = mesa && ((__PFNEGLMAINPROC)dlsym(mesa, "__egl_Main"))(version, exports, vendor, imports);
-
-    if (is_loaded) {
-        mesa_function = imports->getProcAddress;
-        imports->getProcAddress = find_function;
-    }
-    return is_loaded;
+    return load_mesa(version, exports, vendor, imports, &mesa_function, find_function);
 }

@@ -166,7 +166,7 @@ static int count_allocations(const struct fixture *fixture)
 
 static struct {
     uint8_t mode; /* of each completion */
-    bool has_new_modifier;
+    bool forces_mode, has_new_modifier;
     uint32_t options;
     int queries;
     unsigned query;
@@ -191,7 +191,7 @@ xcb_generic_event_t *xcb_poll_for_special_event(xcb_connection_t *c, xcb_special
     xcb_generic_event_t *event = REAL(xcb_poll_for_special_event)(c, se);
     xcb_present_complete_notify_event_t *complete = (void *)event;
 
-    if (event && complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY &&
+    if (event && x_server.forces_mode && complete->event_type == XCB_PRESENT_COMPLETE_NOTIFY &&
         (x_server.mode != XCB_PRESENT_COMPLETE_MODE_SUBOPTIMAL_COPY ||
          x_server.options & XCB_PRESENT_OPTION_SUBOPTIMAL)) {
         complete->mode = x_server.mode;
@@ -238,6 +238,7 @@ static const struct {
 
 START_TEST(a_suboptimal_copy_or_the_end_of_flipping_brings_new_buffers_if_the_modifiers_have_changed)
 {
+    x_server.forces_mode = true;
     x_server.mode = mode_changes[_i].before;
     struct fixture fixture = open_on_gpu(0, QB_COLOR_RGB8);
 
