@@ -55,7 +55,11 @@ static struct qb_answer answer_to(const struct qb_query *query)
     } else if (!window) {
         answer.state.visibility = QB_VISIBILITY_GONE;
     } else if (query->kind == QB_QUERY_STATE) {
-        answer.state = qb_window_state_of(window->target, window->native);
+        enum qb_capture_target target = window->target;
+        uint32_t native = window->native;
+
+        turn_to(0); /* the program may destroy the window inside a grab of the server, which this waits for */
+        answer.state = qb_window_state_of(target, native);
     } else if (window->repeat) {
         window->repeat(window->data);
     }

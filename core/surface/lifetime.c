@@ -27,11 +27,6 @@ static void log_surface(const struct qb_surface *surface)
            buffers);
 }
 
-static void on_move(void *surface)
-{
-    qb_surface_present_again(surface);
-}
-
 static struct qb_surface *new_surface(const struct qb_surface_request *request, struct qb_swapchain *swapchain,
                                       struct qb_extent size)
 {
@@ -74,8 +69,8 @@ static struct qb_surface *new_surface(const struct qb_surface_request *request, 
     }
     surface->capture.present_again = qb_surfaces_present_again;
     qb_surface_capture_init(surface, request->presenter ? request->presenter->x11_window : 0);
-    qb_swapchain_on_move(swapchain, on_move, surface);
     qb_surfaces_add(surface);
+    qb_swapchain_on_move(swapchain, (struct qb_move_handler){qb_surface_present_again, surface->number});
     return surface;
 }
 
@@ -160,8 +155,6 @@ void qb_surface_unref(struct qb_surface *surface)
         return;
     }
     qb_surface_capture_finish(surface);
-    pthread_mutex_lock(&surface->repeat_lock);
-    pthread_mutex_unlock(&surface->repeat_lock);
     qb_surface_lock(surface);
     qb_pending_rendering_destroy(surface->pending_rendering);
     qb_images_discard(surface);
@@ -172,7 +165,7 @@ void qb_surface_unref(struct qb_surface *surface)
     free(surface->accum);
     qb_surface_unlock(surface);
     qb_surfaces_remove(surface);
-    qb_swapchain_destroy(surface->swapchain);
+    qb_swapchain_close(surface->swapchain);
     if (end_hook) {
         end_hook(surface);
     }

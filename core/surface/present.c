@@ -202,7 +202,7 @@ static bool repeat_frame(struct qb_surface *surface)
         return false;
     }
     qb_surface_lock(surface);
-    if (qb_images_provide(surface, QB_SET_FRONT)) {
+    if (surface->references > 0 && qb_images_provide(surface, QB_SET_FRONT)) {
         struct qb_frame frame = qb_surface_front_frame(surface, QB_CAUSE_FRONT_FLUSH);
 
         qb_present_buffer_unref(qb_swapchain_fill(surface->swapchain, &commit, &frame));
@@ -213,24 +213,26 @@ static bool repeat_frame(struct qb_surface *surface)
     return qb_swapchain_present(surface->swapchain, &commit, 0) == EGL_SUCCESS && commit.must_repeat;
 }
 
-void qb_surface_present_again(struct qb_surface *surface)
+/* `number` is NULL for every surface. */
+static void present_again(struct qb_surface *surface, void *number)
 {
+    if (surface->kind != QB_SURFACE_WINDOW || (number && *(uint64_t *)number != surface->number)) {
+        return;
+    }
     pthread_mutex_lock(&surface->repeat_lock);
-    while (surface->kind == QB_SURFACE_WINDOW && surface->references > 0 && !qb_driver_is_exiting() &&
-           repeat_frame(surface)) {
+    while (surface->references > 0 && !qb_driver_is_exiting() && repeat_frame(surface)) {
     }
     pthread_mutex_unlock(&surface->repeat_lock);
 }
 
-static void visit_window(struct qb_surface *surface, void *unused)
+void qb_surface_present_again(uint64_t number)
 {
-    (void)unused;
-    qb_surface_present_again(surface);
+    qb_surfaces_visit(present_again, &number);
 }
 
 void qb_surfaces_present_again(void)
 {
-    qb_surfaces_visit(visit_window, NULL);
+    qb_surfaces_visit(present_again, NULL);
 }
 
 /* The pixmap has no alpha of its own, so the buffer keeps what GL drew. */

@@ -19,10 +19,10 @@ EGLint qb_surface_present_front(struct qb_surface *surface);
 EGLint qb_surface_copy_to_front(struct qb_surface *surface, struct qb_rect area);
 
 /*
- * Brings what a stereo window shows, or all of them, in line with the stereo settings and the window's place, even if
- * the program is idle. Any thread may call, with no lock held and no reference.
+ * Brings what the stereo window of that number shows, or all of them, in line with the stereo settings and the window's
+ * place, even if the program is idle. Any thread may call, with no lock held and no reference.
  */
-void qb_surface_present_again(struct qb_surface *surface);
+void qb_surface_present_again(uint64_t number);
 void qb_surfaces_present_again(void);
 
 /*

@@ -60,6 +60,7 @@ void qb_surface_weak_unref(struct qb_surface *surface)
         next = version->next;
         free(version);
     }
+    qb_swapchain_free(surface->swapchain);
     free(surface);
 }
 

@@ -53,11 +53,11 @@ struct qb_surface {
 
     int64_t clock_mark; /* the frame clock's, which guards it */
 
-    pthread_mutex_t repeat_lock; /* held throughout qb_surface_present_again; the last unref waits for it */
+    pthread_mutex_t repeat_lock; /* held while it is presented again */
 
     /* Guarded by the registry's lock. */
     struct qb_surface *next, **link;
-    uint64_t number;
+    uint64_t number; /* fixed once it is there */
 
     /* Atomic. */
     atomic_int references;        /* at 0 the buffers are freed */

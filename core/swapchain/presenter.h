@@ -51,6 +51,12 @@ struct qb_commit {
     struct qb_fence fence; /* behind the drawing of a dma-buf */
 };
 
+/* Who is told that a window has moved. The call may come after the window's end, so that is named by a number. */
+struct qb_move_handler {
+    void (*moved)(uint64_t number);
+    uint64_t number;
+};
+
 /* One way for a buffer to reach the server. */
 struct qb_transport {
     const char *name;
@@ -79,7 +85,8 @@ struct qb_presenter_ops {
     void (*finish)(struct qb_presenter *presenter);
     /*
      * For a thread that is not the program's: a presenter of the same window that is safe to use there, with one more
-     * user; or NULL. It may be a new orphan.
+     * user; or NULL. It may be a new orphan. The caller is no user of `presenter`, so that destroying that need not
+     * wait for a server which the program has grabbed.
      */
     struct qb_presenter *(*open_aside)(struct qb_presenter *presenter);
     /* The only one that is called without the lock. */
@@ -89,8 +96,8 @@ struct qb_presenter_ops {
 
     /* Stores whether the window is at an odd distance from the corner of its monitor, across and down. */
     void (*locate)(struct qb_presenter *presenter, struct qb_stereo *stereo);
-    /* From now on calls `moved`, from a thread of its own and with no lock, whenever that may have changed. */
-    void (*watch_moves)(struct qb_presenter *presenter, void (*moved)(void *data), void *data);
+    /* From now on calls the handler, from a thread of its own and with no lock, whenever that may have changed. */
+    void (*watch_moves)(struct qb_presenter *presenter, struct qb_move_handler handler);
     /* Whether the server can hold a swap until a `target_msc`. */
     bool (*can_schedule)(struct qb_presenter *presenter);
     /*

@@ -17,8 +17,7 @@ enum {
 
 struct qb_swapchain {
     bool is_offscreen;
-    void (*moved)(void *data);
-    void *moved_data;
+    struct qb_move_handler move_handler;
     _Atomic uint64_t size; /* the width is in the upper half */
 
     struct qb_composer composer; /* guarded by the surface's lock */
@@ -105,20 +104,33 @@ EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain *
     return EGL_SUCCESS;
 }
 
-void qb_swapchain_destroy(struct qb_swapchain *swapchain)
+void qb_swapchain_close(struct qb_swapchain *swapchain)
 {
-    if (swapchain) {
-        qb_presenter_destroy(swapchain->presenter);
-        qb_fence_wait(&swapchain->fence);
-        qb_composer_finish(&swapchain->composer);
-        free(swapchain);
-    }
+    pthread_mutex_lock(&swapchain->lock);
+    struct qb_fence last = swapchain->fence;
+
+    swapchain->fence = (struct qb_fence){0};
+    swapchain->sent = UINT64_MAX; /* so a frame that is being presented again counts as overtaken */
+    pthread_mutex_unlock(&swapchain->lock);
+    qb_swapchain_set_presenter(swapchain, NULL);
+    qb_fence_wait(&last);
+    qb_composer_finish(&swapchain->composer);
 }
 
-void qb_swapchain_on_move(struct qb_swapchain *swapchain, void (*moved)(void *data), void *data)
+void qb_swapchain_free(struct qb_swapchain *swapchain)
 {
-    swapchain->moved = moved;
-    swapchain->moved_data = data;
+    free(swapchain);
+}
+
+void qb_swapchain_destroy(struct qb_swapchain *swapchain)
+{
+    qb_swapchain_close(swapchain);
+    qb_swapchain_free(swapchain);
+}
+
+void qb_swapchain_on_move(struct qb_swapchain *swapchain, struct qb_move_handler handler)
+{
+    swapchain->move_handler = handler;
 }
 
 EGLint qb_swapchain_update_size(struct qb_swapchain *swapchain, bool exact)
@@ -176,7 +188,7 @@ static void acquire(struct qb_swapchain *swapchain, struct qb_commit *commit, co
     if (outlook->is_stereo && qb_stereo_is_anchored(commit->stereo.mode) && presenter->ops->locate) {
         presenter->ops->locate(presenter, &commit->stereo);
         if (swapchain->presenter) {
-            presenter->ops->watch_moves(swapchain->presenter, swapchain->moved, swapchain->moved_data);
+            presenter->ops->watch_moves(swapchain->presenter, swapchain->move_handler);
         }
     }
 }
@@ -225,10 +237,7 @@ bool qb_swapchain_acquire_again(struct qb_swapchain *swapchain, struct qb_commit
     if (wait_until_idle(swapchain) && swapchain->sent && swapchain->presenter &&
         ((qb_stereo_is_anchored(stereo.mode) && swapchain->presenter->ops->locate) ||
          is_outdated(swapchain, &stereo))) {
-        struct qb_presenter *own = ref_presenter(swapchain);
-
-        commit->presenter = own->ops->open_aside(own);
-        unref_presenter(swapchain, own);
+        commit->presenter = swapchain->presenter->ops->open_aside(swapchain->presenter);
     }
     bool is_needed = commit->presenter != NULL;
 

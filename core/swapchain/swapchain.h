@@ -15,12 +15,16 @@ struct qb_swapchain;
 
 /* These may wait for the server or for Xlib's display lock, so the surface must not be locked. */
 
-/* It owns `presenter`, even if it fails. Without one, frames go nowhere. Destroy accepts NULL. */
+/* It owns `presenter`, even if it fails. Without one, frames go nowhere. */
 EGLint qb_swapchain_create(struct qb_presenter *presenter, struct qb_swapchain **result);
 void qb_swapchain_destroy(struct qb_swapchain *swapchain);
 
-/* Before the first frame. While the picture depends on the window's place, another thread calls `moved` after moves. */
-void qb_swapchain_on_move(struct qb_swapchain *swapchain, void (*moved)(void *data), void *data);
+/* Destroy in two steps. In between, a thread that is presenting again can end its commit, without a fill. */
+void qb_swapchain_close(struct qb_swapchain *swapchain);
+void qb_swapchain_free(struct qb_swapchain *swapchain);
+
+/* Before the first frame. While the picture depends on the window's place, another thread reports its moves. */
+void qb_swapchain_on_move(struct qb_swapchain *swapchain, struct qb_move_handler handler);
 
 /* Destroys the presenter and takes another. With NULL, the window counts as gone. */
 EGLint qb_swapchain_set_presenter(struct qb_swapchain *swapchain, struct qb_presenter *presenter);

@@ -71,16 +71,20 @@ START_TEST(the_three_swap_controls_set_one_interval_for_each_drawable)
 }
 END_TEST
 
+/* Throttled swaps never get this far ahead of 60 Hz. Others need to only once; the time limit ends a wait in vain. */
 START_TEST(swaps_are_not_throttled_unless_the_program_asks)
 {
-    enum { FRAMES = 1200 }; /* twenty seconds at 60 Hz */
+    enum { SWAPS = 12, REFRESHES = 9 };
     struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
-    double start = seconds_now();
+    double start;
 
-    for (int i = 0; i < FRAMES; i++) {
-        glXSwapBuffers(scene.display, scene.window);
-    }
-    ck_assert_double_lt(seconds_now() - start, 15);
+    do {
+        start = seconds_now();
+        for (int i = 0; i < SWAPS; i++) {
+            glXSwapBuffers(scene.display, scene.window);
+        }
+    } while (seconds_now() - start > REFRESHES / 60.0);
+    ck_assert_uint_eq(drawable_value(scene.display, scene.window, GLX_SWAP_INTERVAL_EXT), 0);
     scene_close(&scene);
 }
 END_TEST

@@ -134,6 +134,38 @@ START_TEST(a_watched_window_leaves_no_connection_behind)
 }
 END_TEST
 
+static const bool grabs_before_the_first_frame[] = {false, true};
+
+/* The layer's own connections wait for the end of the grab, so the program must not wait for them. */
+START_TEST(a_watched_window_can_be_destroyed_inside_a_grab_of_the_server)
+{
+    setenv("QUADBUF_STEREO", "rows", true);
+    struct fixture fixture = open_window(0, stereo, SIDE, SIDE);
+
+    if (!grabs_before_the_first_frame[_i]) {
+        draw_both(&fixture);
+        XMoveWindow(x11_display(), window_of(&fixture), 0, 1);
+        await_tile(&fixture, tile_at(0, 0, 1));
+    }
+    XGrabServer(x11_display());
+    XMoveWindow(x11_display(), window_of(&fixture), 0, 2);
+    draw_both(&fixture);
+    XMoveWindow(x11_display(), window_of(&fixture), 0, 3);
+    XSync(x11_display(), False);
+    usleep(200000); /* for the watcher to hear of it */
+    fixture_close(&fixture);
+    XUngrabServer(x11_display());
+    XSync(x11_display(), False);
+
+    /* What was left to end by itself does not disturb the next window. */
+    fixture = open_window(0, stereo, SIDE, SIDE);
+    draw_both(&fixture);
+    XMoveWindow(x11_display(), window_of(&fixture), 0, 1);
+    await_tile(&fixture, tile_at(0, 0, 1));
+    fixture_close(&fixture);
+}
+END_TEST
+
 static void xrandr(const char *const *arguments)
 {
     struct child child = child_run(&(struct child_spec){.arguments = arguments});
@@ -281,6 +313,8 @@ TEST_CASE(threads_again)
 {
     tcase_add_table_test(tests, an_idle_window_keeps_its_eyes_when_it_or_a_parent_moves, interleaved);
     tcase_add_test(tests, a_watched_window_leaves_no_connection_behind);
+    tcase_add_table_test(tests, a_watched_window_can_be_destroyed_inside_a_grab_of_the_server,
+                         grabs_before_the_first_frame);
     tcase_add_table_test(tests, another_thread_shows_an_idle_window_with_new_settings, platforms);
     tcase_add_table_test(tests, a_repeated_frame_never_covers_a_newer_one, platforms);
 }

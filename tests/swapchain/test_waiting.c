@@ -158,6 +158,47 @@ START_TEST(a_window_can_be_used_while_its_swap_waits_for_the_capture)
 }
 END_TEST
 
+/* The test's server takes the link to the control thread, lets frames go, and ends with the window. */
+static struct listener server;
+static atomic_int control_link;
+
+static void *serve(void *unused)
+{
+    for (struct qb_capture_request request = {.kind = QB_REQUEST_LINK}; request.kind != QB_REQUEST_END;) {
+        poll(&(struct pollfd){server.fds[QB_ROUTE_ABSTRACT], POLLIN, 0}, 1, -1);
+        int connection = listener_accept(&server);
+
+        qb_message_receive(connection, &request, sizeof(request), NULL);
+        control_link = request.kind == QB_REQUEST_LINK ? connection : control_link;
+        qb_message_send(connection, &(struct qb_capture_reply){.number = 1}, sizeof(struct qb_capture_reply), -1);
+    }
+    return unused;
+}
+
+START_TEST(a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server)
+{
+    pthread_t thread;
+    struct qb_answer answer;
+
+    ck_assert(listener_init(&server, NULL) && pthread_create(&thread, NULL, serve, NULL) == 0);
+    setenv(QB_CAPTURE_VARIABLE, path_format("0,0,%s", server.address.text).text, true);
+    struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
+
+    fixture.platform->swap(fixture.drawable);
+    XGrabServer(x11_display());
+    XSync(x11_display(), False);
+    ck_assert(
+        qb_message_send(control_link, &(struct qb_query){QB_QUERY_STATE, .serial = 1}, sizeof(struct qb_query), -1));
+    usleep(200000); /* for the control thread to take it */
+    fixture_close(&fixture);
+    XUngrabServer(x11_display());
+    XSync(x11_display(), False);
+    ck_assert(qb_message_receive(control_link, &answer, sizeof(answer), NULL));
+    ck_assert_int_eq(answer.state.visibility, QB_VISIBILITY_GONE);
+    pthread_join(thread, NULL);
+}
+END_TEST
+
 TEST_CASE(pacing)
 {
     tcase_add_table_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, intervals);
@@ -168,4 +209,5 @@ TEST_CASE(threads_waiting)
 {
     tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_a_refresh);
     tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_the_capture);
+    tcase_add_test(tests, a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server);
 }

@@ -253,12 +253,14 @@ static struct qb_presenter *open_aside(struct qb_presenter *base)
     wayland_native_end_attach(&presenter->native);
 
     bool has_asked = frame != NULL;
+
+    base->users++;
     while (frame && wayland_queue_dispatch(&presenter->target.queue, deadline)) {
     }
     bool is_shown = has_asked && !frame && !presenter->native.is_resized;
 
     wayland_callback_cancel(&frame);
-    base->users += is_shown;
+    base->users -= !is_shown;
     return is_shown ? base : NULL;
 }
 

@@ -151,28 +151,28 @@ void qb_x11_unlock(const struct qb_x11_connection *connection)
 }
 
 /* xcb does not keep the display's name, but a local server's socket, abstract or not, ends in its number. */
-static bool find_display_name(xcb_connection_t *xcb, char *name, size_t size)
+struct qb_x11_address qb_x11_address_of(const struct qb_x11_connection *connection)
 {
     static const char folder[] = "/.X11-unix/X";
+    struct qb_x11_address address = {""};
     struct sockaddr_un peer = {0};
     socklen_t length = sizeof(peer) - 1;
-    bool is_local =
-        getpeername(xcb_get_file_descriptor(xcb), (struct sockaddr *)&peer, &length) == 0 && peer.sun_family == AF_UNIX;
-    const char *found = is_local ? strstr(peer.sun_path + 1, folder) : NULL;
+    const char *found = NULL;
 
-    return found && snprintf(name, size, ":%s", found + strlen(folder)) < (int)size;
+    if (connection->display) {
+        snprintf(address.name, sizeof(address.name), "%s", connection->display->display_name);
+    } else if (getpeername(xcb_get_file_descriptor(connection->xcb), (struct sockaddr *)&peer, &length) == 0 &&
+               peer.sun_family == AF_UNIX && (found = strstr(peer.sun_path + 1, folder))) {
+        snprintf(address.name, sizeof(address.name), ":%s", found + strlen(folder));
+    }
+    return address;
 }
 
-xcb_connection_t *qb_x11_connect_again(const struct qb_x11_connection *connection)
+xcb_connection_t *qb_x11_connect(const struct qb_x11_address *address)
 {
-    char name[16];
+    xcb_connection_t *xcb = address->name[0] ? xcb_connect(address->name, NULL) : NULL;
 
-    if (!connection->display && !find_display_name(connection->xcb, name, sizeof(name))) {
-        return NULL;
-    }
-    xcb_connection_t *xcb = xcb_connect(connection->display ? connection->display->display_name : name, NULL);
-
-    if (xcb_connection_has_error(xcb)) {
+    if (xcb && xcb_connection_has_error(xcb)) {
         xcb_disconnect(xcb);
         return NULL;
     }

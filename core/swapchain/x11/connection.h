@@ -33,8 +33,15 @@ struct qb_x11_connection {
 void qb_x11_lock(const struct qb_x11_connection *connection);
 void qb_x11_unlock(const struct qb_x11_connection *connection);
 
-/* A new connection to the same server, for a thread of our own. NULL if there can be none. */
-xcb_connection_t *qb_x11_connect_again(const struct qb_x11_connection *connection);
+/* Where a server is, for a thread of our own, which may outlive the connection. Empty if that is not known. */
+struct qb_x11_address {
+    char name[256];
+};
+
+struct qb_x11_address qb_x11_address_of(const struct qb_x11_connection *connection);
+
+/* NULL if there can be no connection. It waits while another client has grabbed the server. */
+xcb_connection_t *qb_x11_connect(const struct qb_x11_address *address);
 
 static inline void qb_x11_ignore(xcb_connection_t *connection, xcb_void_cookie_t checked)
 {

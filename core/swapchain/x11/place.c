@@ -4,9 +4,11 @@
 #include "core/settings/log.h"
 
 #include <poll.h>
-#include <sys/eventfd.h>
+#include <sys/socket.h>
 #include <unistd.h>
 #include <xcb/randr.h>
+
+enum { JOIN_SECONDS = 2 };
 
 static int64_t area_of(struct qb_rect rect)
 {
@@ -83,44 +85,76 @@ static bool take_moves(xcb_connection_t *xcb, xcb_window_t window)
     return has_moved;
 }
 
-static void *watch(void *data)
+/* The thread owns it. */
+struct watch {
+    struct qb_x11_address address;
+    xcb_window_t window;
+    struct qb_move_handler handler;
+    int stop_fd;
+};
+
+static void follow_moves(const struct watch *watch, xcb_connection_t *xcb)
 {
-    const struct qb_x11_move_watcher *watcher = data;
-    xcb_connection_t *xcb = qb_x11_connect_again(&watcher->drawable->connection);
+    struct pollfd inputs[] = {{watch->stop_fd, POLLIN, 0}, {xcb_get_file_descriptor(xcb), POLLIN, 0}};
 
-    if (!xcb) {
-        qb_log("there is no second connection to the X server; moving an idle window may swap its eyes");
-        return NULL;
-    }
-    struct pollfd inputs[] = {{watcher->stop_fd, POLLIN, 0}, {xcb_get_file_descriptor(xcb), POLLIN, 0}};
-
-    select_ancestors(xcb, watcher->drawable->id);
+    select_ancestors(xcb, watch->window);
     for (bool is_first = true; !inputs[0].revents && !xcb_connection_has_error(xcb); is_first = false) {
-        if (take_moves(xcb, watcher->drawable->id) || is_first) {
-            watcher->moved(watcher->data);
+        if (take_moves(xcb, watch->window) || is_first) {
+            watch->handler.moved(watch->handler.number);
         }
         poll(inputs, QB_COUNT(inputs), -1);
     }
-    xcb_disconnect(xcb);
+}
+
+static void *run_watch(void *data)
+{
+    struct watch *watch = data;
+    xcb_connection_t *xcb = qb_x11_connect(&watch->address);
+
+    if (xcb) {
+        follow_moves(watch, xcb);
+        xcb_disconnect(xcb);
+    } else {
+        qb_log("there is no second connection to the X server; moving an idle window may swap its eyes");
+    }
+    close(watch->stop_fd);
+    free(watch);
     return NULL;
 }
 
 void qb_x11_move_watcher_start(struct qb_x11_move_watcher *watcher, const struct qb_x11_drawable *drawable,
-                               void (*moved)(void *data), void *data)
+                               struct qb_move_handler handler)
 {
-    if (!watcher->drawable) {
-        *watcher = (struct qb_x11_move_watcher){drawable, moved, data, .stop_fd = eventfd(0, EFD_CLOEXEC)};
-        watcher->is_running = watcher->stop_fd >= 0 && qb_thread_start(&watcher->thread, watch, watcher);
+    struct watch *watch = watcher->was_started ? NULL : malloc(sizeof(*watch));
+    int ends[2];
+
+    watcher->was_started = true;
+    if (!watch || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
+        free(watch);
+        return;
+    }
+    *watch = (struct watch){qb_x11_address_of(&drawable->connection), drawable->id, handler, ends[0]};
+    watcher->stop_fd = ends[1];
+    watcher->is_running = qb_thread_start(&watcher->thread, run_watch, watch);
+    if (!watcher->is_running) {
+        close(ends[0]);
+        close(ends[1]);
+        free(watch);
     }
 }
 
 void qb_x11_move_watcher_finish(struct qb_x11_move_watcher *watcher)
 {
-    if (watcher->is_running) {
-        eventfd_write(watcher->stop_fd, 1);
-        pthread_join(watcher->thread, NULL);
+    struct timespec deadline;
+
+    if (!watcher->is_running) {
+        return;
     }
-    if (watcher->drawable && watcher->stop_fd >= 0) {
-        close(watcher->stop_fd);
+    shutdown(watcher->stop_fd, SHUT_WR); /* a forked child may hold the descriptor open */
+    close(watcher->stop_fd);
+    clock_gettime(CLOCK_REALTIME, &deadline);
+    deadline.tv_sec += JOIN_SECONDS;
+    if (pthread_timedjoin_np(watcher->thread, NULL, &deadline) != 0) {
+        pthread_detach(watcher->thread);
     }
 }

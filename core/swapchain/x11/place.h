@@ -8,17 +8,17 @@ void qb_x11_locate(struct qb_presenter *presenter, struct qb_stereo *stereo);
 
 /* A thread with a connection of its own, since an idle program reads no events for us. It starts zeroed. */
 struct qb_x11_move_watcher {
-    const struct qb_x11_drawable *drawable; /* NULL until it is started */
-    void (*moved)(void *data);
-    void *data;
-    bool is_running;
+    bool was_started, is_running;
     pthread_t thread;
     int stop_fd;
 };
 
-/* Does nothing the second time. `moved` is also called once at the start, for a move that came before. */
+/* Does nothing the second time. The handler is also called once at the start, for a move that came before. */
 void qb_x11_move_watcher_start(struct qb_x11_move_watcher *watcher, const struct qb_x11_drawable *drawable,
-                               void (*moved)(void *data), void *data);
+                               struct qb_move_handler handler);
 
-/* Waits for a running call of `moved`, so no lock may be held. */
+/*
+ * Waits a moment for the thread, so no lock may be held. The thread may be waiting for a server that the caller has
+ * grabbed; then it is left to end by itself, and may call the handler once more.
+ */
 void qb_x11_move_watcher_finish(struct qb_x11_move_watcher *watcher);

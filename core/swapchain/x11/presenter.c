@@ -93,9 +93,9 @@ static EGLint wait_for_release(struct qb_presenter *base, struct qb_extent size)
     return status(drawable);
 }
 
-static void watch_moves(struct qb_presenter *base, void (*moved)(void *data), void *data)
+static void watch_moves(struct qb_presenter *base, struct qb_move_handler handler)
 {
-    qb_x11_move_watcher_start(&((struct x11_presenter *)base)->watcher, qb_x11_drawable_of(base), moved, data);
+    qb_x11_move_watcher_start(&((struct x11_presenter *)base)->watcher, qb_x11_drawable_of(base), handler);
 }
 
 /*
@@ -105,21 +105,25 @@ static void watch_moves(struct qb_presenter *base, void (*moved)(void *data), vo
 static struct qb_presenter *open_aside(struct qb_presenter *base)
 {
     const struct x11_presenter *presenter = (struct x11_presenter *)base;
+    const struct qb_x11_address address = qb_x11_address_of(&presenter->drawable.connection);
+    const xcb_drawable_t id = presenter->drawable.id;
+    const enum qb_x11_target target = presenter->target;
+    pthread_mutex_t *lock = base->lock;
     struct qb_presenter *aside = NULL;
 
-    qb_presenter_unlock(base);
-    struct qb_x11_connection own = {.xcb = qb_x11_connect_again(&presenter->drawable.connection)};
+    pthread_mutex_unlock(lock);
+    struct qb_x11_connection own = {.xcb = qb_x11_connect(&address)};
 
-    if (own.xcb && qb_x11_presenter_open(&own, presenter->drawable.id, presenter->target, &aside) == EGL_SUCCESS) {
+    if (own.xcb && qb_x11_presenter_open(&own, id, target, &aside) == EGL_SUCCESS) {
         ((struct x11_presenter *)aside)->owns_connection = true;
         aside->transports = memory_transports;
-        aside->lock = base->lock;
+        aside->lock = lock;
         aside->users = 1;
         aside->is_orphan = true;
     } else if (own.xcb) {
         xcb_disconnect(own.xcb);
     }
-    qb_presenter_lock(base);
+    pthread_mutex_lock(lock);
     return aside;
 }
 
