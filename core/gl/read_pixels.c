@@ -3,10 +3,13 @@
 #include "core/driver/renderer.h"
 #include "core/gl/wrapper.h"
 #include "core/pixels/pack.h"
+#include "core/pixels/pool.h"
 #include "core/surface/images.h"
 
 #include <limits.h>
 #include <stdlib.h>
+
+enum { STRIP_BYTES = QB_STRIP_PIXELS * 4, CACHE_LINE = 64 };
 
 struct read {
     struct qb_context *context;
@@ -198,34 +201,92 @@ static struct strip_form strip_form_for(const struct read *read)
                                     : (struct strip_form){GL_DEPTH_COMPONENT, GL_UNSIGNED_INT, QB_LAYOUT_Z24S8};
 }
 
+struct strips {
+    const struct read *read;
+    struct strip_form form;
+    const struct qb_packer *packer;
+    pthread_t caller;
+    struct qb_image *image; /* for a helper thread */
+    atomic_int next_row;
+    atomic_bool helper_failed;
+};
+
+/* From the current context's read framebuffer, until no strip is left. Each is packed while it is in the cache. */
+static void take_strips(struct strips *strips, uint8_t *memory)
+{
+    const struct read *read = strips->read;
+    const struct qb_rect *area = &read->area;
+    struct qb_pixels strip = {memory, (ptrdiff_t)area->width * qb_layout_size(strips->form.layout), area->width, 0,
+                              strips->form.layout};
+    int rows = qb_strip_rows(area->width, area->height);
+
+    for (int y; (y = atomic_fetch_add(&strips->next_row, rows)) < area->height;) {
+        strip.height = qb_min(rows, area->height - y);
+        qb_gl.ReadPixels(area->x, area->y + y, strip.width, strip.height, strips->form.format, strips->form.type,
+                         memory);
+        qb_pack(strips->packer, &strip, (uint8_t *)read->data + offset_of_row(read, y), read->layout.stride,
+                read->state.swap_bytes);
+    }
+}
+
+/* The driver's copy alone takes as long as Mesa's whole read. So a helper thread reads too, in the meta context. */
+static void share_strips(const void *data, int begin, int end)
+{
+    struct strips *strips = *(struct strips *const *)data;
+    uint8_t *memory = strips->read->context->strip;
+
+    (void)begin, (void)end;
+    if (pthread_equal(pthread_self(), strips->caller)) {
+        take_strips(strips, memory);
+    } else if (strips->next_row < strips->read->area.height && qb_image_enter(strips->image)) {
+        take_strips(strips, memory + STRIP_BYTES);
+        strips->helper_failed |= !qb_meta_leave_flushed(strips->image->meta);
+    }
+}
+
 /*
- * A portable image on a software renderer: the driver hands over strips, and each is packed while it is in the cache.
- * A GPU converts for itself, and a read into a pack buffer stays asynchronous.
+ * The locked surface's image for that; or NULL. It must be a shared one, since Mesa crashes when two contexts read one
+ * renderbuffer at once. And rows must not overlap, or their order would show.
+ */
+static struct qb_image *image_for_helper(const struct read *read)
+{
+    struct qb_surface *surface = read->context->read;
+    int buffer = qb_context_read_buffer(read->context);
+
+    if (qb_aspects_of(read->format) != GL_COLOR_BUFFER_BIT || surface->image_of[buffer] < 0 ||
+        qb_surface_image(surface, buffer)->kind != QB_IMAGE_SHARED ||
+        (read->state.row_length && read->state.row_length < read->asked.width)) {
+        return NULL;
+    }
+    qb_images_wait_for_rendering(surface);
+    return qb_surface_image(surface, buffer);
+}
+
+/*
+ * A portable image on a software renderer: the driver hands over strips, for a packer. A GPU converts for itself, and a
+ * read into a pack buffer stays asynchronous.
  */
 static bool read_in_strips(const struct read *read)
 {
     struct qb_context *context = read->context;
     struct strip_form form = strip_form_for(read);
-    struct qb_pixels strip = {.width = read->area.width, .layout = form.layout};
-    const struct qb_packer *packer = find_packer(read, form.layout);
+    struct strips strips = {read, form, find_packer(read, form.layout), .caller = pthread_self()};
+    struct qb_pack_state plain = {.alignment = 1};
 
-    if (!packer || form.format == GL_NONE || read->into_buffer || !qb_renderer_get()->software ||
-        strip.width > QB_STRIP_PIXELS || (read->format == form.format && read->type == form.type) ||
-        (!context->strip && !(context->strip = malloc((size_t)QB_STRIP_PIXELS * 4)))) {
+    if (!strips.packer || form.format == GL_NONE || read->into_buffer || !qb_renderer_get()->software ||
+        read->area.width > QB_STRIP_PIXELS || (read->format == form.format && read->type == form.type) ||
+        (!context->strip && !(context->strip = aligned_alloc(CACHE_LINE, (size_t)2 * STRIP_BYTES)))) {
         return false;
     }
-    struct qb_pack_state plain = {.alignment = qb_layout_size(strip.layout)};
-    int rows = qb_strip_rows(read->area.width, read->area.height);
-
-    strip.data = context->strip;
-    strip.stride = (ptrdiff_t)strip.width * plain.alignment;
     change_pack_state(context, &read->state, &plain);
-    for (int y = 0; y < read->area.height; y += rows) {
-        strip.height = qb_min(rows, read->area.height - y);
-        qb_gl.ReadPixels(read->area.x, read->area.y + y, strip.width, strip.height, form.format, form.type, strip.data);
-        qb_pack(packer, &strip, (uint8_t *)read->data + offset_of_row(read, y), read->layout.stride,
-                read->state.swap_bytes);
+    qb_surface_lock(context->read);
+    if ((strips.image = image_for_helper(read))) {
+        qb_pool_run(share_strips, &(struct strips *){&strips}, 2,
+                    (size_t)read->area.width * (size_t)read->area.height * 4);
     }
+    qb_surface_unlock(context->read);
+    strips.next_row = strips.helper_failed ? 0 : strips.next_row;
+    take_strips(&strips, context->strip);
     change_pack_state(context, &plain, &read->state);
     return true;
 }

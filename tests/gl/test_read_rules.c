@@ -1,7 +1,9 @@
 /* glReadPixels: errors, extreme values, and the state that changes what it returns. */
 #include "tests/gl/harness.h"
+#include "tests/support/require.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { OP = GL_INVALID_OPERATION, ENUM = GL_INVALID_ENUM, VALUE = GL_INVALID_VALUE, FILLER = 0xa5, COLOR = 0x204060 };
@@ -209,6 +211,43 @@ START_TEST(es_reverses_rows_when_asked)
     EXPECT_EQUAL(bytes_written(), 8);
 }
 END_TEST
+
+/* Helper threads take a part of it. On portable storage one reads in a context of its own. */
+START_TEST(a_large_read_has_every_row_of_the_latest_drawing)
+{
+    enum { WIDTH = 1031, HEIGHT = 1100, BAND = 50, STRIDE = (WIDTH + 3) * 4 };
+    GLubyte *pixels = require_memory(HEIGHT, STRIDE);
+
+    use_drawable(&glx_platform,
+                 (struct drawable_spec){DRAWABLE_PBUFFER, CONFIG(MONO_DOUBLE), .width = WIDTH, .height = HEIGHT},
+                 API_COMPAT);
+    glPixelStorei(GL_PACK_ROW_LENGTH, STRIDE / 4);
+    for (uint32_t round = 1; round <= 3; round++) {
+        memset(pixels, FILLER, (size_t)HEIGHT * STRIDE);
+        for (int y = 0; y < HEIGHT; y += BAND) {
+            clear_rect(RECT(0, y, WIDTH, BAND), COLOR * round / 2 + (uint32_t)y);
+        }
+        glReadPixels(0, 0, WIDTH, HEIGHT, GL_BGRA, GL_UNSIGNED_BYTE, pixels);
+        for (int y = 0; y < HEIGHT; y++) {
+            uint32_t row[STRIDE / 4], expected = 0xff000000 | (COLOR * round / 2 + (uint32_t)(y / BAND * BAND));
+            int x = 0;
+
+            memcpy(row, pixels + (size_t)y * STRIDE, STRIDE);
+            while (x < WIDTH && row[x] == expected) {
+                x++;
+            }
+            REQUIRE(x == WIDTH && row[x] == FILLER * 0x01010101U, "round %u has %08x at %d,%d", round, row[x], x, y);
+        }
+    }
+    free(pixels);
+}
+END_TEST
+
+TEST_CASE(threads_reading)
+{
+    close_after_each(tests);
+    tcase_add_test(tests, a_large_read_has_every_row_of_the_latest_drawing);
+}
 
 TEST_CASE(read_rules)
 {
