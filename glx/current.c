@@ -155,13 +155,8 @@ const struct glx_entry glx_current_entries[] = {
 /* Call with glx_lock held. The server destroys the windows that a connection made when it closes. */
 static bool dies_with(const struct glx_drawable *drawable, const struct glx_display *display, bool last)
 {
-    if (!drawable->serial || drawable->server != display->server) {
-        return false;
-    }
-    const xcb_setup_t *setup = xcb_get_setup(display->connection.xcb);
-    bool made_there = setup && (drawable->id & ~(XID)setup->resource_id_mask) == setup->resource_id_base;
-
-    return last || made_there || drawable->creator == display;
+    return drawable->serial && drawable->server == display->server &&
+           (last || glx_display_owns_id(display, drawable->id) || drawable->creator == display);
 }
 
 /* Call with glx_lock held. */

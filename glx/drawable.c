@@ -4,6 +4,7 @@
 #include "core/surface/lifetime.h"
 #include "core/surface/resize.h"
 #include "core/swapchain/x11/connection.h"
+#include "core/swapchain/x11/format.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -203,7 +204,8 @@ static bool is_idle_window(const struct glx_drawable *drawable, const struct glx
             (presenting->process == display->process && pthread_equal(presenting->user, pthread_self())));
 }
 
-static void send_probes(struct glx_display *display)
+/* Waiting for a reply flushes by itself. */
+static void send_probes(struct glx_display *display, bool flushes)
 {
     const struct qb_map *table = &display->server->drawables;
 
@@ -227,7 +229,9 @@ static void send_probes(struct glx_display *display)
 
         probe->cookie = xcb_get_geometry(display->connection.xcb, (xcb_window_t)probe->window).sequence;
     }
-    xcb_flush(display->connection.xcb);
+    if (flushes) {
+        xcb_flush(display->connection.xcb);
+    }
     qb_x11_unlock(&display->connection);
 }
 
@@ -281,7 +285,7 @@ static bool begin_sweep(struct glx_display *display)
     glx_unlock();
     if (is_due) {
         glx_sweep_collect(display, true);
-        send_probes(display);
+        send_probes(display, false);
     }
     return is_due;
 }
@@ -308,12 +312,32 @@ void glx_sweep_without_waiting(struct glx_display *display)
 
     if (glx_sweep_collect(display, false) && now >= display->next_sweep) {
         display->next_sweep = now + MILLISECONDS_BETWEEN_SWEEPS + (int64_t)count_drawables(display);
-        send_probes(display);
+        send_probes(display, true);
     }
     display->sweeping = false;
 }
 
 /* ---- From the program's XIDs to drawables ---- */
+
+bool glx_display_owns_id(const struct glx_display *display, XID id)
+{
+    const xcb_setup_t *setup = xcb_get_setup(display->connection.xcb);
+
+    return setup && (id & ~(XID)setup->resource_id_mask) == setup->resource_id_base;
+}
+
+/* Xlib exits if it touches a dead connection. 0 for one. */
+static unsigned long next_request(const struct glx_display *display)
+{
+    return xcb_connection_has_error(display->connection.xcb) ? 0 : XNextRequest(display->x_display);
+}
+
+static void note_check(struct glx_drawable *drawable, const struct glx_display *display)
+{
+    drawable->checked_through = display;
+    drawable->checked_at = qb_milliseconds();
+    drawable->request_after_check = next_request(display);
+}
 
 int glx_drawable_create_for_window(struct glx_display *display, Window window, struct glx_drawable **drawable)
 {
@@ -345,6 +369,10 @@ int glx_drawable_create_for_window(struct glx_display *display, Window window, s
         (*drawable)->id = window;
         (*drawable)->native = window;
         (*drawable)->visual = attributes->visual;
+        (*drawable)->is_safe = glx_display_owns_id(display, window) &&
+                               attributes->_class == XCB_WINDOW_CLASS_INPUT_OUTPUT &&
+                               qb_x11_shows_visual(connection, attributes->visual);
+        note_check(*drawable, display);
     }
     free(attributes);
     free(geometry);
@@ -429,12 +457,6 @@ int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable *
     return *drawable ? Success : adopt_bare_window(display, id, drawable);
 }
 
-/* Xlib exits if it touches a dead connection. 0 for one. */
-static unsigned long next_request(const struct glx_display *display)
-{
-    return xcb_connection_has_error(display->connection.xcb) ? 0 : XNextRequest(display->x_display);
-}
-
 /*
  * Toolkits release and bind their context around every operation. While the program has sent no request, it cannot have
  * changed the window, and another client's resize comes as an event. So that needs no round trip.
@@ -445,25 +467,29 @@ static bool was_just_checked(const struct glx_drawable *drawable, const struct g
     int width = 0;
     int height = 0;
 
-    return drawable->presenting == display && drawable->checked_through == display &&
-           qb_milliseconds() - drawable->checked_at < TRUSTED_MILLISECONDS &&
+    return drawable->checked_through == display && qb_milliseconds() - drawable->checked_at < TRUSTED_MILLISECONDS &&
            next_request(display) == drawable->request_after_check &&
-           qb_surface_size(drawable->surface, false, &width, &height) == EGL_SUCCESS;
+           (drawable->surface ? drawable->presenting == display &&
+                                    qb_surface_size(drawable->surface, false, &width, &height) == EGL_SUCCESS
+                              : drawable->is_safe);
+}
+
+struct glx_drawable *glx_drawable_look_up_recent(const struct glx_display *display, XID id)
+{
+    struct glx_drawable *drawable = glx_drawable_look_up(display, id);
+
+    if (drawable && drawable->kind == QB_SURFACE_WINDOW && !was_just_checked(drawable, display)) {
+        glx_drawable_unref(drawable);
+        drawable = glx_drawable_look_up_fresh(display, id);
+        if (drawable) {
+            note_check(drawable, display);
+        }
+    }
+    return drawable;
 }
 
 int glx_drawable_find_fresh(struct glx_display *display, XID id, struct glx_drawable **drawable)
 {
-    *drawable = glx_drawable_look_up(display, id);
-    if (*drawable && ((*drawable)->kind != QB_SURFACE_WINDOW || was_just_checked(*drawable, display))) {
-        return Success;
-    }
-    glx_drawable_unref(*drawable);
-    *drawable = glx_drawable_look_up_fresh(display, id);
-    if (!*drawable) {
-        return adopt_bare_window(display, id, drawable);
-    }
-    (*drawable)->checked_through = display;
-    (*drawable)->checked_at = qb_milliseconds();
-    (*drawable)->request_after_check = next_request(display);
-    return Success;
+    *drawable = glx_drawable_look_up_recent(display, id);
+    return *drawable ? Success : adopt_bare_window(display, id, drawable);
 }

@@ -32,6 +32,7 @@ struct glx_drawable {
     XID id, native; /* a pbuffer has no native drawable */
     int screen;
     VisualID visual; /* of a window */
+    bool is_safe;    /* a window that can be presented to, and whose XID no other client can come to use */
     struct glx_pbuffer_request pbuffer;
     struct glx_texture_request texture;
 
@@ -39,10 +40,10 @@ struct glx_drawable {
     atomic_ulong event_mask;
     atomic_bool complained;
 
-    /* The last time that a make-current asked the server about the window. libGLX's lock guards these. */
-    const struct glx_display *checked_through; /* only compared */
-    int64_t checked_at;                        /* in milliseconds */
-    unsigned long request_after_check;
+    /* The last time that the server was asked about the window. */
+    const struct glx_display *_Atomic checked_through; /* only compared */
+    _Atomic int64_t checked_at;                        /* in milliseconds */
+    atomic_ulong request_after_check;
 
     /* Guarded by glx_lock, though the atomic ones may be read without it. */
     LIST_ENTRY(glx_drawable) link;
@@ -59,10 +60,11 @@ struct glx_drawable {
     struct glx_display *switching_to;
     struct glx_display *requested; /* by another thread during the switch, which does not wait */
 
-    /* Changed with glx_lock held. Config and surface are set once, for a bare window when it is first made current. */
+    /* Changed with glx_lock held. Config and surface are set once. A window may get them only when it is used. */
     atomic_bool is_bare;     /* a bare window with a surface, whose config is upgraded for each context */
     atomic_bool hides_alpha; /* a bare window of depth 32 whose contexts have no alpha, and so expect it to be opaque */
     const struct glx_config *_Atomic config;
+    struct qb_config buffers; /* for a GLXWindow's surface, as they were at its creation; set before the config */
     struct qb_surface *_Atomic surface;
     struct glx_display *_Atomic presenting; /* whose connection the presenter uses: the last that drew */
 };
@@ -98,11 +100,17 @@ struct glx_current {
 /* The calling thread's. Only glx/current.c changes it. */
 struct glx_current *glx_current(void);
 
+/* Whether the XID is one of those that the Display's connection gives out. */
+bool glx_display_owns_id(const struct glx_display *display, XID id);
+
 /* One reference, not yet in the table, and no surface. GLXBadDrawable if there is no such window. Sweeps too. */
 int glx_drawable_create_for_window(struct glx_display *display, Window window, struct glx_drawable **drawable);
 
 /* As glx_drawable_look_up, but a window's entry is dropped if the window has gone, or its XID names another by now. */
 struct glx_drawable *glx_drawable_look_up_fresh(const struct glx_display *display, XID id);
+
+/* The same, but it does not ask again while the program has sent no request since the last time. */
+struct glx_drawable *glx_drawable_look_up_recent(const struct glx_display *display, XID id);
 
 /* A reference to what this thread has current under that XID, else to the table's, else to a new bare window. */
 int glx_drawable_find(struct glx_display *display, XID id, struct glx_drawable **drawable);

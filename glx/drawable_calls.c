@@ -101,7 +101,17 @@ static int open_window(struct glx_display *display, const struct glx_config *con
         return BadMatch;
     }
     (*drawable)->is_bare = false;
-    return glx_drawable_prepare(*drawable, display, config);
+    if ((*drawable)->surface || !(*drawable)->is_safe) {
+        return glx_drawable_prepare(*drawable, display, config);
+    }
+    /* The surface's round trip can stand in for the one that the first make-current would need. */
+    glx_lock();
+    if (!(*drawable)->config) {
+        (*drawable)->buffers = glx_config_surface_buffers(config);
+        (*drawable)->config = config;
+    }
+    glx_unlock();
+    return Success;
 }
 
 static GLXWindow create_window(Display *x_display, GLXFBConfig config, Window window, const int *attributes)
@@ -166,7 +176,7 @@ static GLXPbuffer create_pbuffer(Display *x_display, GLXFBConfig config, const i
 static void destroy(Display *x_display, XID id, enum qb_surface_kind kind, int error, int request)
 {
     struct glx_display *display = glx_display_get(x_display);
-    struct glx_drawable *drawable = display ? glx_drawable_look_up_fresh(display, id) : NULL;
+    struct glx_drawable *drawable = display ? glx_drawable_look_up_recent(display, id) : NULL;
     bool found = drawable && drawable->creator && drawable->kind == kind;
 
     if (found) {

@@ -18,12 +18,11 @@ static EGLint create_presenter(const struct glx_drawable *drawable, const struct
 }
 
 static EGLint create_surface(struct glx_drawable *drawable, struct glx_display *display,
-                             const struct glx_config *config, bool is_bare)
+                             const struct glx_config *config, struct qb_config buffers, bool is_bare)
 {
-    struct qb_config buffers = glx_config_surface_buffers(config);
     struct qb_surface_request request = {
         .kind = drawable->kind,
-        .config = is_bare ? glx_bare_window_buffers(config, buffers, drawable->visual) : buffers,
+        .config = buffers,
         .upgrades_config = is_bare,
         .size_is_fresh = true,
         .width = drawable->pbuffer.width,
@@ -90,9 +89,17 @@ EGLint glx_drawable_switch(struct glx_drawable *drawable, struct glx_display *di
     return result;
 }
 
+bool glx_drawable_provide_surface(struct glx_drawable *drawable, struct glx_display *display)
+{
+    return drawable->surface || (drawable->config && create_surface(drawable, display, drawable->config,
+                                                                    drawable->buffers, false) == EGL_SUCCESS);
+}
+
 int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *display, const struct glx_config *config)
 {
-    EGLint result = drawable->surface ? EGL_SUCCESS : create_surface(drawable, display, config, false);
+    EGLint result = drawable->surface
+                        ? EGL_SUCCESS
+                        : create_surface(drawable, display, config, glx_config_surface_buffers(config), false);
 
     if (result == EGL_SUCCESS && drawable->native && drawable->presenting != display) {
         glx_lock();
@@ -125,13 +132,16 @@ static EGLint create_bare_surface(struct glx_drawable *drawable, struct glx_disp
     }
     config = config ? config : of_visual;
     drawable->hides_alpha = of_visual->visual_kind == GLX_VISUALS_ALPHA && config->buffers.color == QB_COLOR_RGB8;
-    return create_surface(drawable, display, config, true);
+    return create_surface(drawable, display, config,
+                          glx_bare_window_buffers(config, glx_config_surface_buffers(config), drawable->visual), true);
 }
 
 int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_display *display,
                                      const struct glx_config *config)
 {
-    EGLint result = drawable->surface ? EGL_SUCCESS : create_bare_surface(drawable, display, config);
+    EGLint result = drawable->surface  ? EGL_SUCCESS
+                    : drawable->config ? create_surface(drawable, display, drawable->config, drawable->buffers, false)
+                                       : create_bare_surface(drawable, display, config);
 
     if (result != EGL_SUCCESS) {
         return glx_error_from_egl(result);
@@ -170,8 +180,8 @@ static void present_back_buffer(Display *x_display, GLXDrawable id, const struct
     struct glx_drawable *drawable = NULL;
     int error = glx_drawable_find(display, id, &drawable);
 
-    /* A window that was never current has nothing to show. */
-    if (error == Success && drawable->surface) {
+    /* A bare window that was never current has nothing to show. */
+    if (error == Success && glx_drawable_provide_surface(drawable, display)) {
         glx_drawable_present(drawable, display, area, qb_swap_interval(drawable->interval));
     }
     glx_drawable_unref(drawable);

@@ -3,10 +3,13 @@
 
 #include "glx/drawable.h"
 
+/* Gives a GLXWindow that has not been used yet its surface. False for a bare window that was never current. */
+bool glx_drawable_provide_surface(struct glx_drawable *drawable, struct glx_display *display);
+
 /* Gives it a surface of `config`, unless it has one, and lets it present through `display`. */
 int glx_drawable_prepare(struct glx_drawable *drawable, struct glx_display *display, const struct glx_config *config);
 
-/* The same for making a context current, where one without a surface is a bare window. `config` may be NULL. */
+/* The same for making a context current, where one without a config is a bare window. `config` may be NULL. */
 int glx_drawable_prepare_for_context(struct glx_drawable *drawable, struct glx_display *display,
                                      const struct glx_config *config);
 

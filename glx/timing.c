@@ -156,7 +156,9 @@ static struct glx_drawable *find(Display *x_display, GLXDrawable id)
 {
     struct glx_drawable *drawable = NULL;
 
-    glx_drawable_find(glx_display_get(x_display), id, &drawable);
+    if (glx_drawable_find(glx_display_get(x_display), id, &drawable) == Success) {
+        glx_drawable_provide_surface(drawable, glx_display_get(x_display));
+    }
     return drawable;
 }
 

@@ -214,18 +214,15 @@ const struct qb_device *qb_choice_by_prime(const char *prime, const struct qb_de
     return NULL;
 }
 
-/* The node of the GPU that DRI_PRIME names, among those of all vendors; or else the display's. */
-static dev_t wanted_node(void)
+/* Of the GPUs that the vendors list, with or without NVIDIA's library. 0 if DRI_PRIME names none. */
+static dev_t find_prime_node(const char *prime, bool asks_nvidia)
 {
-    const char *prime = variable("DRI_PRIME");
     struct qb_device gpus[QB_MAX_VENDORS * QB_MAX_DEVICES];
     size_t count = 0;
 
-    if (!prime || strcmp(prime, "0") == 0) {
-        return display_node;
-    }
     for (struct qb_vendor *vendor = vendors; vendor < vendors + vendor_count; vendor++) {
-        for (int i = 0; i < qb_vendor_list_devices(vendor); i++) {
+        for (int i = 0; (asks_nvidia || !qb_vendor_is_named(vendor, "nvidia")) && i < qb_vendor_list_devices(vendor);
+             i++) {
             const struct qb_device *gpu = &vendor->devices[i].drm;
             bool skipped = !node_of(gpu);
 
@@ -240,10 +237,25 @@ static dev_t wanted_node(void)
     }
     qsort(gpus, count, sizeof(*gpus), compare_nodes);
     const struct qb_device *gpu = qb_choice_by_prime(prime, gpus, count, display_node);
-    if (!gpu) {
+
+    return gpu ? node_of(gpu) : 0;
+}
+
+/* The node of the GPU that DRI_PRIME names, or else the display's. Mesa mostly lists every GPU, and wakes none. */
+static dev_t wanted_node(void)
+{
+    const char *prime = variable("DRI_PRIME");
+
+    if (!prime || strcmp(prime, "0") == 0) {
+        return display_node;
+    }
+    dev_t node = find_prime_node(prime, false);
+
+    node = node ? node : find_prime_node(prime, true);
+    if (!node) {
         qb_log("DRI_PRIME=%s names no GPU", prime);
     }
-    return gpu ? node_of(gpu) : display_node;
+    return node ? node : display_node;
 }
 
 static bool try_node(struct qb_vendor *vendor, dev_t node)

@@ -582,8 +582,12 @@ static void run_list(struct qb_context *context, GLuint name, int depth)
     if (depth >= QB_MAX_LIST_NESTING || name == 0) {
         return;
     }
-    if (qb_lists_is_ordinary(lists, name) && qb_driver_can_run_lists(context)) {
-        qb_gl.CallList(name);
+    GLuint whole_name = !qb_driver_can_run_lists(context)   ? 0
+                        : qb_lists_is_ordinary(lists, name) ? name
+                        : context->in_begin                 ? 0
+                                                            : qb_lists_whole_name(lists, name);
+    if (whole_name) {
+        qb_gl.CallList(whole_name);
         return;
     }
     struct qb_list *list = qb_lists_find(lists, name);

@@ -9,6 +9,8 @@
 
 #include <stdlib.h>
 
+enum { USUAL_PIXELS = 1024 * 1024 };
+
 static void (*end_hook)(struct qb_surface *surface);
 
 void qb_surface_set_end_hook(void (*hook)(struct qb_surface *surface))
@@ -105,9 +107,11 @@ EGLint qb_surface_create(const struct qb_surface_request *request, struct qb_sur
         qb_swapchain_destroy(swapchain);
         return EGL_BAD_ALLOC;
     }
-    /* Programs probe for the largest pbuffer, so it has to fail now rather than when it is made current. */
+    /* Programs probe for the largest pbuffer, so a large one has to fail now rather than when it is made current. */
+    bool is_large = request->kind == QB_SURFACE_PBUFFER && (int64_t)size.width * size.height > USUAL_PIXELS;
+
     qb_surface_lock(surface);
-    bool fits = request->kind != QB_SURFACE_PBUFFER || qb_images_reserve(surface);
+    bool fits = !is_large || qb_images_reserve(surface);
     qb_surface_unlock(surface);
     if (!fits) {
         qb_surface_unref(surface);

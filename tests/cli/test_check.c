@@ -52,6 +52,10 @@ START_TEST(prime_run_and_vulkan_are_checked_where_nvidias_driver_is_installed)
           "echo '{\"ICD\": {\"library_path\": \"./libEGL_nvidia.so.0\"}}' >2.json; " CHECK,
           0, NULL,
           "*\nGLX             prime-run     ok      ok*\nVulkan: ok, with all [1-9] devices*\n4 passed, 0 failed\n");
+    SHELL(path_format("mkdir broken; cp '%s' broken/libvulkan.so.1; LD_LIBRARY_PATH=$PWD/broken " CHECK,
+                      build_path("tests/shims/stand_in_vulkan.so").text)
+              .text,
+          1, NULL, "*\nVulkan: FAIL: 1 devices beside the layer, and 2 without it\n*");
     SHELL("rm libEGL_nvidia.so.0; touch libEGL_nvidia.so.0; " CHECK, 1, "*",
           "*  FAIL: libEGL_mesa.so.0 rendered, not NVIDIA's driver\n*");
 }

@@ -142,6 +142,8 @@ static const struct {
 } laptops[] = {
     {INTEL, "8086:3E92", "DRI_PRIME=0", "mesa"},
     {AMD, "1002:67DF", "STAND_IN_mesa=" INTEL, "mesa"},
+    {INTEL, "8086:3E92", "DRI_PRIME=1", "mesa"},
+    {INTEL, "8086:3E92", "DRI_PRIME=2", "nvidia"},
     {INTEL, "8086:3E92", "STAND_IN_mesa=!" INTEL, "nvidia"},
     {INTEL, "8086:3E92", "__NV_PRIME_RENDER_OFFLOAD=1", "nvidia"},
     {NVIDIA, "10DE:2520", "DRI_PRIME=0", "nvidia"},
@@ -150,6 +152,7 @@ static const struct {
 START_TEST(nvidias_library_is_loaded_only_to_render)
 {
     putenv((char *)laptops[_i].variable);
+    describe_node(AMD, "1002:67DF", WORDS("card1", "renderD129"));
     qb_driver_prefer_device(describe_node(laptops[_i].display, laptops[_i].ids, WORDS("card0", "renderD128")));
     ck_assert_ptr_nonnull(strstr(strrchr(qb_driver_get()->library, '/'), laptops[_i].vendor));
 

@@ -109,9 +109,11 @@ static void check_every_buffer(void)
 /* An export can cost a GPU's image its compression. zink counts as a GPU. */
 static void check_exports(void)
 {
-    use_drawable(&glx_platform, (struct drawable_spec){DRAWABLE_PBUFFER, .config = CONFIG(MONO_SINGLE)}, API_COMPAT);
-    paint(RED);
-    EXPECT_PAINTED(RED);
+    use_drawable(&glx_platform,
+                 (struct drawable_spec){DRAWABLE_PBUFFER, CONFIG(MONO_SINGLE), .width = 1100, .height = 1000},
+                 API_COMPAT);
+    clear_to(RED);
+    EXPECT_COLOR(PATCH, RED);
     use_window(CONFIG(MONO_DOUBLE, DEPTH_STENCIL), API_COMPAT);
     const int *exports = dlsym(dlopen(driver_path().text, RTLD_LAZY | RTLD_NOLOAD), "strict_driver_exports");
 

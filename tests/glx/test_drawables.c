@@ -57,6 +57,38 @@ START_TEST(every_kind_of_drawable_answers_queries)
 }
 END_TEST
 
+/* Its surface is made late, by whichever call needs it first. */
+START_TEST(a_glxwindow_that_was_never_current_has_its_config_and_can_swap)
+{
+    struct scene scene = scene_open(connect_to(NULL), DOUBLE_BUFFERED);
+    GLXFBConfig config = choose_config(scene.display, LIST(GLX_DOUBLEBUFFER, True, GLX_STEREO, True));
+    PFNGLXGETSYNCVALUESOMLPROC get_counts =
+        (PFNGLXGETSYNCVALUESOMLPROC)glXGetProcAddress((const GLubyte *)"glXGetSyncValuesOML");
+    int id = 0;
+
+    glXGetFBConfigAttrib(scene.display, config, GLX_FBCONFIG_ID, &id);
+    for (int swaps = 0; swaps < 2; swaps++) {
+        GLXWindow window = glXCreateWindow(scene.display, config, scene_add_window(&scene, 0), NULL);
+        int64_t time = 0, refreshes = 0, count = -1;
+
+        ck_assert_int_eq(drawable_value(scene.display, window, GLX_FBCONFIG_ID), id);
+        if (swaps) {
+            glXSwapBuffers(scene.display, window);
+        }
+        ck_assert(get_counts(scene.display, window, &time, &refreshes, &count));
+        ck_assert_int_eq(count, swaps);
+        glXDestroyWindow(scene.display, window);
+    }
+    Window input_only =
+        XCreateWindow(scene.display, scene.window, 0, 0, 4, 4, 0, 0, InputOnly, CopyFromParent, 0, NULL);
+
+    ck_assert_int_eq(take_error(scene.display), Success);
+    ck_assert(!glXCreateWindow(scene.display, config, input_only, NULL));
+    ck_assert_int_eq(take_error(scene.display), BadMatch);
+    scene_close(&scene);
+}
+END_TEST
+
 START_TEST(wrong_creations_give_the_errors_of_the_spec)
 {
     struct drawables all = open_drawables();
@@ -275,6 +307,7 @@ END_TEST
 TEST_CASE(drawables)
 {
     tcase_add_test(tests, every_kind_of_drawable_answers_queries);
+    tcase_add_test(tests, a_glxwindow_that_was_never_current_has_its_config_and_can_swap);
     tcase_add_test(tests, wrong_creations_give_the_errors_of_the_spec);
     tcase_add_test(tests, a_drawable_is_destroyed_once_and_only_as_what_it_is);
     tcase_add_test(tests, a_window_can_get_another_config_once_its_glxwindow_is_destroyed);

@@ -35,7 +35,6 @@ struct qb_x11_drawable {
     xcb_visualid_t visual; /* XCB_NONE for a pixmap */
     uint8_t depth;
     struct qb_x11_format format;
-    xcb_gcontext_t gc;
     bool is_local; /* sending a descriptor over TCP would break the connection */
     bool has_shm;  /* MIT-SHM with descriptors, on a local connection */
     bool has_dri3, has_xfixes, has_randr;
@@ -46,6 +45,7 @@ struct qb_x11_drawable {
     bool gone, refuses_shm;
     bool has_probed_dri3, has_modifiers;
     uint8_t present_mode;  /* how the last pixmap was shown */
+    xcb_gcontext_t gc;     /* from the first frame in memory on */
     xcb_drawable_t canvas; /* where a frame from memory is put: the drawable, or a pixmap for a scheduled swap */
     uint8_t *scratch;      /* for the data of one PutImage request, once that is used */
     size_t scratch_size;

@@ -175,6 +175,13 @@ static void send_through_pixmap(struct qb_x11_drawable *drawable, const struct q
     qb_x11_ignore(xcb, xcb_free_pixmap_checked(xcb, drawable->canvas));
 }
 
+static void create_gc(struct qb_x11_drawable *drawable)
+{
+    drawable->gc = xcb_generate_id(drawable->xcb);
+    qb_x11_ignore(drawable->xcb, xcb_create_gc_checked(drawable->xcb, drawable->gc, drawable->id,
+                                                       XCB_GC_GRAPHICS_EXPOSURES, (uint32_t[]){false}));
+}
+
 static EGLint present(struct qb_presenter *base, const struct qb_commit *commit)
 {
     struct x11_presenter *presenter = (struct x11_presenter *)base;
@@ -188,6 +195,9 @@ static EGLint present(struct qb_presenter *base, const struct qb_commit *commit)
     qb_x11_begin(drawable);
     if (!drawable->gone && !qb_commit_is_overtaken(commit)) {
         qb_x11_throttle_plan(&presenter->throttle, drawable, commit);
+        if (!buffer->dmabuf && !drawable->gc) {
+            create_gc(drawable);
+        }
         if (commit->target_msc && !buffer->dmabuf) {
             send_through_pixmap(drawable, commit);
         } else {
@@ -267,11 +277,6 @@ static EGLint set_up(struct qb_x11_drawable *drawable, enum qb_x11_target target
         .shares_memory = drawable->has_shm && !drawable->format.swapped,
         .ignores_alpha = drawable->depth != 32,
     };
-    qb_x11_begin(drawable);
-    drawable->gc = xcb_generate_id(xcb);
-    qb_x11_ignore(
-        xcb, xcb_create_gc_checked(xcb, drawable->gc, drawable->id, XCB_GC_GRAPHICS_EXPOSURES, (uint32_t[]){false}));
-    qb_x11_end(drawable);
     return EGL_SUCCESS;
 }
 
