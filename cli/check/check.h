@@ -39,6 +39,9 @@ struct check_picture {
     int tolerance; /* of a picture from a server with fewer than 8 bits a channel */
 };
 
+/* A full one is stereo, with depth, stencil and aux buffers. The others are mono. */
+enum check_drawable { DRAWABLE_FULL, DRAWABLE_PLAIN, DRAWABLE_MULTISAMPLE };
+
 /* One API on one window system, as the steps see it. A process uses one target, with one drawable at a time. */
 struct check_target {
     const char *name;
@@ -46,8 +49,8 @@ struct check_target {
 
     /* The functions that take the outcome say there why they give false. */
     bool (*connect)(struct check_outcome *outcome);
-    /* Makes a context current on a stereo drawable with depth, stencil and aux buffers; or on a multisample one. */
-    bool (*open)(struct check_outcome *outcome, bool multisample);
+    /* Makes a context current on a new drawable. A driver that cannot multisample is no failure. */
+    bool (*open)(struct check_outcome *outcome, enum check_drawable kind);
     bool (*swap)(struct check_outcome *outcome);
     /* What the server shows. NULL if the window system does not tell. */
     bool (*look)(struct check_outcome *outcome, struct check_picture *picture);
@@ -76,6 +79,9 @@ bool check_has_nvidia(void);
 /* Before and after the steps of a row. */
 void check_act_as_prime_run(void);
 void check_nvidia_rendered(struct check_outcome *outcome);
+
+/* After the steps of a dma-buf row: a GPU that serves the display by itself must leave NVIDIA's asleep. */
+void check_nvidia_was_spared(struct check_outcome *outcome);
 
 /* Prints a line. False if Vulkan finds fewer devices beside the layer than without it. */
 bool check_vulkan(void);

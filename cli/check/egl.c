@@ -146,16 +146,16 @@ static bool connect_surfaceless(struct check_outcome *outcome)
     return initialize(outcome, EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY);
 }
 
-static EGLSurface create_surface(EGLConfig config, bool multisample)
+static EGLSurface create_surface(EGLConfig config, enum check_drawable kind)
 {
     const EGLint sized[] = {EGL_WIDTH,
                             CHECK_WIDTH,
                             EGL_HEIGHT,
                             CHECK_HEIGHT,
                             EGL_MULTIVIEW_VIEW_COUNT_EXT,
-                            multisample ? 1 : 2,
+                            kind == DRAWABLE_FULL ? 2 : 1,
                             EGL_AUX_BUFFERS_QUADBUF,
-                            multisample ? 0 : 4,
+                            kind == DRAWABLE_FULL ? 4 : 0,
                             EGL_NONE};
     const EGLint *unsized = sized + 4;
     EGLint visual = 0;
@@ -170,23 +170,23 @@ static EGLSurface create_surface(EGLConfig config, bool multisample)
     return eglCreateWindowSurface(display, config, check_x11_open((VisualID)visual), unsized);
 }
 
-static bool open_surface(struct check_outcome *outcome, bool multisample)
+static bool open_surface(struct check_outcome *outcome, enum check_drawable kind)
 {
     const EGLint request[][2] = {
         {EGL_SURFACE_TYPE, platform == EGL_PLATFORM_SURFACELESS_MESA ? EGL_PBUFFER_BIT : EGL_WINDOW_BIT},
         {EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT},
         {EGL_DEPTH_SIZE, 24},
         {EGL_STENCIL_SIZE, 8},
-        {EGL_SAMPLES, multisample ? 2 : 0},
+        {EGL_SAMPLES, kind == DRAWABLE_MULTISAMPLE ? 2 : 0},
         {EGL_NONE},
     };
     EGLConfig config = NULL;
     EGLint count = 0;
 
     if (!eglChooseConfig(display, (const EGLint *)request, &config, 1, &count) || count == 0) {
-        return !multisample && check_fail(outcome, "no config has depth and stencil");
+        return kind != DRAWABLE_MULTISAMPLE && check_fail(outcome, "no config has depth and stencil");
     }
-    surface = create_surface(config, multisample);
+    surface = create_surface(config, kind);
     if (!surface) {
         return fail(outcome, "making a surface");
     }

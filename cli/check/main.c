@@ -67,6 +67,8 @@ static _Noreturn void be_child(const struct check_row *row, struct check_outcome
     check_run_steps(row->target, wants_dmabuf, outcome);
     if (row->path == PRIME_RUN) {
         check_nvidia_rendered(outcome);
+    } else if (wants_dmabuf && has_nvidia) {
+        check_nvidia_was_spared(outcome);
     }
     outcome->finished = true;
     _exit(0);

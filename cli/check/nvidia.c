@@ -1,8 +1,10 @@
 /* What can go wrong only beside NVIDIA's driver: prime-run, and a Vulkan driver that depends on libEGL. */
 #include "cli/check/check.h"
 #include "core/driver/driver.h"
+#include "core/settings/settings.h"
 
 #include <dlfcn.h>
+#include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,6 +54,23 @@ void check_nvidia_rendered(struct check_outcome *outcome)
 {
     if (!outcome->failed && !outcome->unavailable && !strstr(qb_driver_get()->library, LIBRARY)) {
         check_fail(outcome, "%s rendered, not NVIDIA's driver", qb_driver_get()->library);
+    }
+}
+
+static int is_nvidia(struct dl_phdr_info *object, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    return strstr(object->dlpi_name, LIBRARY) != NULL;
+}
+
+void check_nvidia_was_spared(struct check_outcome *outcome)
+{
+    bool is_users_choice = qb_settings_get()->driver || qb_settings_get()->device >= 0;
+    const struct qb_driver *driver =
+        outcome->failed || outcome->unavailable || is_users_choice ? NULL : qb_driver_get();
+
+    if (driver && !strstr(driver->library, LIBRARY) && dl_iterate_phdr(is_nvidia, NULL)) {
+        check_fail(outcome, "NVIDIA's library was loaded, which wakes its GPU, although %s renders", driver->library);
     }
 }
 

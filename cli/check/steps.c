@@ -148,7 +148,7 @@ static const struct {
     {GL_AUX3, "aux 3"},
 };
 
-enum { BACK_LEFT, BACK_RIGHT, FRONT_LEFT, FRONT_RIGHT, AUX0 };
+enum { BACK_LEFT, BACK_RIGHT, FRONT_LEFT, FRONT_RIGHT, AUX0, NO_EYE = -1 };
 
 static const struct check_target *target;
 static struct check_outcome *outcome;
@@ -251,10 +251,11 @@ static struct qb_pixels view_of(struct check_picture *picture)
     return (struct qb_pixels){**picture->rgba, sizeof(picture->rgba[0]), CHECK_WIDTH, CHECK_HEIGHT, QB_LAYOUT_RGBX8};
 }
 
+/* A mono picture has no right eye. */
 static bool shows(int left, int right, const char *frame)
 {
     static struct check_picture eyes[2];
-    const struct qb_stereo stereo = qb_settings_stereo();
+    const struct qb_stereo stereo = right == NO_EYE ? (struct qb_stereo){.mode = QB_STEREO_LEFT} : qb_settings_stereo();
     struct qb_pixels views[] = {view_of(&wanted), view_of(&eyes[0]), view_of(&eyes[1])};
     int64_t deadline = qb_milliseconds() + PATIENCE_MS;
     char difference[64];
@@ -289,6 +290,28 @@ static void check_shown(void)
     draw(FRONT_LEFT, 33);
     glFinish();
     shows(33, 32, "front-buffer drawing");
+}
+
+/* Here the server gets the very image that was drawn to, where that can be done. */
+static void check_mono_swap(void)
+{
+    draw(BACK_LEFT, 50);
+    for (int pattern = 50; pattern < 56 && target->swap(outcome) && holds(BACK_LEFT, pattern); pattern++) {
+        draw(BACK_LEFT, pattern + 1);
+        if (!holds(FRONT_LEFT, pattern)) {
+            return;
+        }
+    }
+}
+
+static void check_mono_shown(void)
+{
+    draw(BACK_LEFT, 60);
+    if (target->swap(outcome)) {
+        draw(BACK_LEFT, 61);
+        glFinish();
+        shows(60, NO_EYE, "a mono frame");
+    }
 }
 
 /* The colour has to be exported, and the depth goes to a share group that some drivers keep apart from desktop GL. */
@@ -376,7 +399,7 @@ void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struc
 {
     target = chosen;
     outcome = result;
-    if (!target->connect(outcome) || !target->open(outcome, false)) {
+    if (!target->connect(outcome) || !target->open(outcome, DRAWABLE_FULL)) {
         return;
     }
     describe_driver();
@@ -403,8 +426,16 @@ void check_run_steps(const struct check_target *chosen, bool wants_dmabuf, struc
         run(STEP_ES, check_es);
     }
     target->close();
+    outcome->step = STEP_SWAP;
+    if (target->has_window && target->open(outcome, DRAWABLE_PLAIN)) {
+        run(STEP_SWAP, check_mono_swap);
+        if (target->look) {
+            run(STEP_SHOWN, check_mono_shown);
+        }
+        target->close();
+    }
     outcome->step = STEP_SAMPLES;
-    if (target->open(outcome, true)) {
+    if (target->open(outcome, DRAWABLE_MULTISAMPLE)) {
         run(STEP_SAMPLES, check_samples);
         target->close();
     }

@@ -103,27 +103,28 @@ static bool connect_glx(struct check_outcome *outcome)
            check_fail(outcome, "libglvnd gave GLX to %s instead of the layer", vendor ? vendor : "no vendor");
 }
 
-static GLXFBConfig choose_config(bool multisample)
+static GLXFBConfig choose_config(enum check_drawable kind)
 {
     static const int full[] = {
         GLX_DOUBLEBUFFER,   True, GLX_STEREO, True, GLX_AUX_BUFFERS, 4, GLX_DEPTH_SIZE, 24, GLX_STENCIL_SIZE, 8,
         GLX_ACCUM_RED_SIZE, 16,   None};
-    static const int sampled[] = {GLX_DOUBLEBUFFER, True, GLX_SAMPLES, 2, None};
+    const int mono[] = {GLX_DOUBLEBUFFER, True, GLX_SAMPLES, kind == DRAWABLE_MULTISAMPLE ? 2 : 0, None};
     int count = 0;
-    GLXFBConfig *configs = glXChooseFBConfig(display, DefaultScreen(display), multisample ? sampled : full, &count);
+    GLXFBConfig *configs =
+        glXChooseFBConfig(display, DefaultScreen(display), kind == DRAWABLE_FULL ? full : mono, &count);
     GLXFBConfig first = count > 0 ? configs[0] : NULL;
 
     XFree(configs);
     return first;
 }
 
-static bool open_window(struct check_outcome *outcome, bool multisample)
+static bool open_window(struct check_outcome *outcome, enum check_drawable kind)
 {
-    GLXFBConfig config = choose_config(multisample);
+    GLXFBConfig config = choose_config(kind);
     int visual = 0;
 
     if (!config) {
-        return !multisample && check_fail(outcome, "no config has every buffer");
+        return kind != DRAWABLE_MULTISAMPLE && check_fail(outcome, "no config has every buffer");
     }
     glXGetFBConfigAttrib(display, config, GLX_VISUAL_ID, &visual);
     drawable = glXCreateWindow(display, config, check_x11_open((VisualID)visual), NULL);
