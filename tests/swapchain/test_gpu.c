@@ -332,7 +332,7 @@ static void note_global(void *found, struct wl_registry *registry, uint32_t name
     *(bool *)found |= strcmp(interface, "wp_linux_drm_syncobj_manager_v1") == 0;
 }
 
-/* Weston has none, and sway has; docs/presenting.md says how to run that. Xwayland follows its compositor. */
+/* Weston has none, and sway has, in the job of that name. Xwayland follows its compositor. */
 static bool compositor_has_explicit_sync(void)
 {
     static const struct wl_registry_listener listener = {.global = note_global};
@@ -407,6 +407,8 @@ START_TEST(a_swap_waits_for_its_own_frame_unless_the_server_has_explicit_sync)
     setenv("WATCHED_HIDES_MESA", "1", true);
     bool is_explicit = compositor_has_explicit_sync();
     bool is_on_sway = is_explicit && _i == WAYLAND;
+
+    REQUIRE(is_explicit || !getenv("TEST_EXPLICIT_SYNC"), "the compositor has no explicit sync");
     struct fixture fixture = is_on_sway ? open_on_sway() : open_on_gpu(_i, QB_COLOR_RGB8);
 
     expect_waits(&fixture, is_explicit ? 1 : 0);
