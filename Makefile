@@ -244,7 +244,7 @@ $(FUZZERS): $(BUILD)/%: $(OBJ)/%.o $(addprefix $(OBJ)/,cli.a glx.a egl.a core.a 
 $(BUILD)/tests/bench: $(call objects,tests/bench/*.c) $(OBJ)/support.a $(OBJ)/cli.a $(OBJ)/core.a
 	$(LINK) $(call libs,$(TEST_PACKAGES)) -lyuv
 # There is no driver for AArch64 here, and qemu-user cannot start a thread in the child of a threaded process.
-$(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c, \
+$(BUILD)/tests/neon: $(filter-out %/test_driver.c %/test_pool.c %/host.c, \
                      $(wildcard $(addsuffix /*.[ch],core/base core/pixels core/pixels/* tests/pixels tests/neon))) | packages
 	$(call step,CC) $(CROSS_CC) -Itests/neon $(LANGUAGE) -O2 -static -pthread -o $@ $(filter %.c,$^) -lm
 

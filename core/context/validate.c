@@ -162,14 +162,61 @@ static bool own_selected(struct qb_context *context, enum qb_write write, GLenum
     return true;
 }
 
+/*
+ * A frame that does not start with a whole clear needs a copy of the one before. On a GPU, a trip to the meta context
+ * can double the frame's processor time. So this gives the image that the selected buffers are about to leave, if the
+ * program's state cannot affect a blit in its own context; otherwise -1.
+ */
+static int find_image_to_copy(struct qb_context *context)
+{
+    const struct qb_surface *surface = context->draw;
+    struct qb_rules rules = qb_context_rules(context, surface);
+    unsigned set = qb_selected_set(&rules, context->draw_selection.slots[0]);
+    int image = set && !qb_renderer_get()->software ? surface->image_of[__builtin_ctz(set)] : -1;
+    unsigned sharers = image >= 0 ? qb_images_buffers_at(surface, image) : 0;
+
+    if ((sharers & set) != set || sharers == set || set != qb_context_draw_set(context) || surface->shape.samples ||
+        qb_image_formats[surface->shape.format].srgb || qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS) ||
+        !context->caps.separate_read_draw || context->group->uses_conditional_render) {
+        return -1;
+    }
+    return qb_gl.IsEnabled(GL_SCISSOR_TEST) || (rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) ? -1
+                                                                                                               : image;
+}
+
+/* Into the selected buffers' new image, if they have moved. `view` is NULL if memory has run out since. */
+static void copy_image(struct qb_context *context, const struct qb_view *view, int source)
+{
+    struct qb_surface *surface = context->draw;
+    int target = surface->image_of[__builtin_ctz(qb_context_draw_set(context))];
+
+    if (target != source && view) {
+        qb_fence_wait_in_context(&surface->fence);
+        qb_private_begin(context);
+        qb_gl.BindFramebuffer(GL_READ_FRAMEBUFFER, view->framebuffers[source]);
+        qb_gl.BindFramebuffer(GL_DRAW_FRAMEBUFFER, view->framebuffers[target]);
+        qb_gl.BlitFramebuffer(0, 0, surface->width, surface->height, 0, 0, surface->width, surface->height,
+                              GL_COLOR_BUFFER_BIT, GL_NEAREST);
+        qb_context_restore_bindings(context);
+        qb_private_end(context);
+    } else if (target != source) {
+        qb_images_wait_for_rendering(surface);
+        qb_image_copy(surface->images[target], surface->images[source], qb_surface_bounds(surface));
+    }
+}
+
 static bool bind_selected(struct qb_context *context, enum qb_write write)
 {
     struct qb_broadcast *broadcast = &context->broadcast;
     GLenum attachments[QB_MAX_DRAW_SLOTS] = {GL_NONE};
     int count = 0;
-    struct qb_view *view =
-        own_selected(context, write, attachments, &count) ? qb_view_update(context, context->draw) : NULL;
+    int source = write == QB_WRITE_COLOR ? find_image_to_copy(context) : -1;
+    bool is_owned = own_selected(context, source >= 0 ? QB_WRITE_ALL_COLOR : write, attachments, &count);
+    struct qb_view *view = is_owned ? qb_view_update(context, context->draw) : NULL;
 
+    if (source >= 0) {
+        copy_image(context, view, source);
+    }
     if (!view) {
         return false;
     }

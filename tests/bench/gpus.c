@@ -27,8 +27,14 @@ static const struct {
 } drivers[] = {{"radeonsi", "amdgpu"}, {"nouveau", "nouveau"}, {"freedreno", "freedreno"}};
 
 /* In the order of the probe's figures. */
-static const char *const works[] = {"a window's frame of one draw", "a window's frame of 100 draws",
-                                    "a pbuffer's frame of one draw", "a pbuffer's frame of 100 draws", "a BGRA8 read"};
+static const char *const works[] = {
+    "a window's frame of one draw",
+    "a window's frame of 100 draws",
+    "a window's frame of 100 draws and no colour clear",
+    "a pbuffer's frame of one draw",
+    "a pbuffer's frame of 100 draws",
+    "a BGRA8 read",
+};
 
 /* ---- The probe ---- */
 
@@ -36,10 +42,11 @@ static int referee; /* a socket: it sends a byte for each turn, and gets the tim
 static EGLDisplay display;
 static EGLSurface window;
 static int draws;
+static GLbitfield cleared;
 
 static void draw_frame(void)
 {
-    glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+    glClear(cleared);
     for (int draw = 0; draw < draws; draw++) {
         glRotatef(1, 0, 0, 1);
         glRectf(0, 0, 0.1F, 0.1F);
@@ -78,6 +85,7 @@ static void take_turns(void (*work)(void), int count)
 static void time_frames(void)
 {
     glEnable(GL_DEPTH_TEST);
+    cleared = GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT;
     for (draws = 1; draws <= MANY_DRAWS; draws *= MANY_DRAWS) {
         take_turns(draw_frame, FRAMES);
     }
@@ -125,6 +133,9 @@ int gpu_probe_main(const char *vendor, const char *socket)
     make_current(config, window);
     eglSwapInterval(display, 0);
     time_frames();
+    draws = MANY_DRAWS;
+    cleared = GL_DEPTH_BUFFER_BIT;
+    take_turns(draw_frame, FRAMES);
 
     config = open_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, EGL_PBUFFER_BIT, vendor);
     make_current(config, eglCreatePbufferSurface(display, config, size));
@@ -200,7 +211,7 @@ static void run_round(const char *shim, struct series figures[][2])
 
 void bench_gpus(void)
 {
-    static char labels[QB_COUNT(drivers)][QB_COUNT(works)][64];
+    static char labels[QB_COUNT(drivers)][QB_COUNT(works)][80];
 
     if (access("/usr/lib/x86_64-linux-gnu/libamdgpu_noop_drm_shim.so", F_OK) != 0) {
         fprintf(stderr, "bench: gpus is left out, since mesa-drm-shim is not installed\n");

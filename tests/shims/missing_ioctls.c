@@ -206,7 +206,7 @@ static bool is_msm_request(int fd, unsigned long request, unsigned number)
 
 int ioctl(int fd, unsigned long request, ...)
 {
-    enum { FIRST_SUBMITS = 40 };
+    enum { FIRST_SUBMITS = 14 };
     static atomic_int submits_to_complete;
     va_list arguments;
 

@@ -121,7 +121,10 @@ static void expect_pixel(GLenum buffer, int x, uint32_t color, GLubyte alpha)
     ck_assert_uint_eq(found[3], alpha);
 }
 
-/* Frame x changes only the alpha of column x, which the server ignores. Each has to start from the frame before. */
+/*
+ * Frame x changes only the alpha of column x, which the server ignores. Each has to start from the frame before, which
+ * the program's own context copies unless the scissor test is on.
+ */
 START_TEST(frames_that_the_server_takes_as_they_are_keep_their_pixels)
 {
     enum { FRAMES = 8 };
@@ -130,12 +133,13 @@ START_TEST(frames_that_the_server_takes_as_they_are_keep_their_pixels)
     for (int i = 0; i < 3; i++) {
         draw_frame(&fixture);
     }
-    glEnable(GL_SCISSOR_TEST);
     glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_TRUE);
     for (int x = 0; x < FRAMES; x++) {
+        (x % 3 ? glDisable : glEnable)(GL_SCISSOR_TEST);
         glScissor(x, 0, 1, 1);
-        glClearColor(0, 0, 0, (float)x / 255);
-        glClear(GL_COLOR_BUFFER_BIT);
+        glViewport(x, 0, 1, 1);
+        glColor4ub(0, 0, 0, (GLubyte)x);
+        glRecti(-1, -1, 1, 1);
         expect_pixel(GL_FRONT, x, AMBER + frame, 255);
         fixture.platform->swap(fixture.drawable);
     }
@@ -143,8 +147,7 @@ START_TEST(frames_that_the_server_takes_as_they_are_keep_their_pixels)
         expect_pixel(x % 2 ? GL_FRONT : GL_BACK, x, AMBER + frame, x < FRAMES ? (GLubyte)x : 255);
     }
     glDisable(GL_SCISSOR_TEST);
-    glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
-    draw_frame(&fixture);
+    glFinish();
     expect_marked(&fixture, AMBER + frame);
     fixture_close(&fixture);
 }
