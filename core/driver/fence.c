@@ -5,14 +5,17 @@
 #include "core/driver/renderer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void forget(struct qb_fence *fence)
 {
-    if (fence->sync && (!fence->owners || --*fence->owners == 0)) {
-        qb_egl.DestroySync(qb_driver_get()->display, fence->sync);
-        free(fence->owners);
+    struct qb_fence old = *fence;
+
+    memset(fence, 0, sizeof(*fence));
+    if (old.sync && (!old.owners || --*old.owners == 0)) {
+        qb_egl.DestroySync(qb_driver_get()->display, old.sync);
+        free(old.owners);
     }
-    *fence = (struct qb_fence){0};
 }
 
 bool qb_fence_advance(struct qb_fence *fence)
