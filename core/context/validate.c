@@ -162,26 +162,35 @@ static bool own_selected(struct qb_context *context, enum qb_write write, GLenum
     return true;
 }
 
+static bool blits_exactly(const struct qb_context *context)
+{
+    const struct qb_image_shape *shape = &context->draw->shape;
+
+    return context->caps.separate_read_draw && !shape->samples && !qb_image_formats[shape->format].srgb &&
+           !qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS) && !context->group->uses_conditional_render &&
+           !qb_gl.IsEnabled(GL_SCISSOR_TEST) &&
+           !(context->rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD));
+}
+
 /*
  * A frame that does not start with a whole clear needs a copy of the one before. On a GPU, a trip to the meta context
- * can double the frame's processor time. So this gives the image that the selected buffers are about to leave, if the
- * program's state cannot affect a blit in its own context; otherwise -1.
+ * can double the frame's processor time. So this gives the image that the selected buffers are about to leave, if this
+ * context can copy it; otherwise -1. It is for back buffers only, as another thread may capture the rest before a
+ * flush.
  */
-static int find_image_to_copy(struct qb_context *context)
+static int find_image_to_copy(const struct qb_context *context)
 {
     const struct qb_surface *surface = context->draw;
     struct qb_rules rules = qb_context_rules(context, surface);
     unsigned set = qb_selected_set(&rules, context->draw_selection.slots[0]);
-    int image = set && !qb_renderer_get()->software ? surface->image_of[__builtin_ctz(set)] : -1;
-    unsigned sharers = image >= 0 ? qb_images_buffers_at(surface, image) : 0;
 
-    if ((sharers & set) != set || sharers == set || set != qb_context_draw_set(context) || surface->shape.samples ||
-        qb_image_formats[surface->shape.format].srgb || qb_has_quirk(QB_QUIRK_LOSES_SCISSORED_CLEARS) ||
-        !context->caps.separate_read_draw || context->group->uses_conditional_render) {
+    if (qb_renderer_get()->software || !set || set & ~(unsigned)QB_SET_BACK || set != qb_context_draw_set(context)) {
         return -1;
     }
-    return qb_gl.IsEnabled(GL_SCISSOR_TEST) || (rules.version >= 30 && qb_gl.IsEnabled(GL_RASTERIZER_DISCARD)) ? -1
-                                                                                                               : image;
+    int image = surface->image_of[__builtin_ctz(set)];
+    unsigned sharers = qb_images_buffers_at(surface, image);
+
+    return image >= 0 && (sharers & set) == set && sharers != set && blits_exactly(context) ? image : -1;
 }
 
 /* Into the selected buffers' new image, if they have moved. `view` is NULL if memory has run out since. */
