@@ -31,9 +31,10 @@ static const char *const works[] = {
     "a window's frame of one draw",
     "a window's frame of 100 draws",
     "a window's frame of 100 draws and no colour clear",
+    "a window's BGRA8 read",
     "a pbuffer's frame of one draw",
     "a pbuffer's frame of 100 draws",
-    "a BGRA8 read",
+    "a pbuffer's BGRA8 read",
 };
 
 /* ---- The probe ---- */
@@ -136,6 +137,7 @@ int gpu_probe_main(const char *vendor, const char *socket)
     draws = MANY_DRAWS;
     cleared = GL_DEPTH_BUFFER_BIT;
     take_turns(draw_frame, FRAMES);
+    take_turns(read_frame, READS);
 
     config = open_display(EGL_PLATFORM_SURFACELESS_MESA, EGL_DEFAULT_DISPLAY, EGL_PBUFFER_BIT, vendor);
     make_current(config, eglCreatePbufferSurface(display, config, size));
