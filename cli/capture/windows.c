@@ -71,12 +71,13 @@ static void ask(struct client *client, struct qb_query query)
 struct client *windows_add_client(struct window_table *table, int socket)
 {
     struct client *client = allocated(malloc(sizeof(*client)));
+    const struct qb_capture_reply reply = {++table->last_client, .flags = table->has_stereo ? QB_REPLY_STEREO : 0};
 
-    *client = (struct client){.number = ++table->last_client, .pid = peer_of(socket), .socket = socket};
+    *client = (struct client){.number = reply.number, .pid = peer_of(socket), .socket = socket};
     QB_LIST_PREPEND(&table->clients, client);
-    qb_message_send(socket, &(struct qb_capture_reply){.number = client->number}, sizeof(struct qb_capture_reply), -1);
+    qb_message_send(socket, &reply, sizeof(reply), -1);
     if (table->has_stereo) {
-        ask(client, (struct qb_query){QB_QUERY_STEREO, .stereo = table->stereo});
+        qb_message_send(socket, &table->stereo, sizeof(table->stereo), -1);
     }
     return client;
 }

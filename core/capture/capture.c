@@ -223,6 +223,13 @@ static void name_window(struct qb_capture_window *window, const struct qb_captur
            program_invocation_short_name, number);
 }
 
+void qb_capture_learn_stereo(struct qb_capture_window *window)
+{
+    if (!window->serial && !window->frames && qb_capture_active() && client.has_run) {
+        qb_control_add(window, server_address());
+    }
+}
+
 bool qb_capture_submit(struct qb_capture_window *window, const struct qb_capture_frame *frame)
 {
     static atomic_uint last_number; /* for --log, where there is no server */

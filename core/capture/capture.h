@@ -17,6 +17,10 @@ struct qb_capture_frame {
 /* Whether anything was asked for that needs frames to be submitted. */
 bool qb_capture_active(void);
 
+/* Before a stereo drawable's frame is composed: learns at the first one what `quadbuf stereo` has changed in the run.
+ */
+void qb_capture_learn_stereo(struct qb_capture_window *window);
+
 /*
  * Counts a presented frame and hands over what is wanted of it. It returns when the server lets the frame go.
  * True means that this is the frame of --exit-after: the caller then lets it be shown, and calls qb_capture_exit.

@@ -33,10 +33,8 @@ static struct qb_capture_window *turn_to(uint32_t serial)
     return window;
 }
 
-static void change_stereo(const struct qb_stereo *stereo)
+static void change_stereo(const struct qb_stereo *stereo, void (*present_again)(void))
 {
-    void (*present_again)(void) = control.present_again;
-
     if ((unsigned)stereo->mode < QB_STEREO_MODE_COUNT) {
         qb_settings_set_stereo(stereo);
     }
@@ -51,7 +49,7 @@ static struct qb_answer answer_to(const struct qb_query *query)
     struct qb_capture_window *window = turn_to(query->serial);
 
     if (query->kind == QB_QUERY_STEREO) {
-        change_stereo(&query->stereo);
+        change_stereo(&query->stereo, control.present_again);
     } else if (!window) {
         answer.state.visibility = QB_VISIBILITY_GONE;
     } else if (query->kind == QB_QUERY_STATE) {
@@ -101,6 +99,23 @@ static void watch_forks(void)
     pthread_atfork(NULL, NULL, forget_parents_link);
 }
 
+/* The settings come with the reply, and not as a query, so that they hold before the process goes on. */
+static bool receive_link(int fd, struct qb_capture_reply *reply)
+{
+    struct qb_stereo stereo;
+
+    if (!qb_message_receive(fd, reply, sizeof(*reply), NULL)) {
+        return false;
+    }
+    if (reply->flags & QB_REPLY_STEREO) {
+        if (!qb_message_receive(fd, &stereo, sizeof(stereo), NULL)) {
+            return false;
+        }
+        change_stereo(&stereo, NULL);
+    }
+    return true;
+}
+
 /* It gives up the lock meanwhile. Without a thread, frames still go out, and only queries go unanswered. */
 static void make_link(const char *address)
 {
@@ -114,8 +129,7 @@ static void make_link(const char *address)
     pthread_once(&once, watch_forks);
 
     int fd = qb_address_connect(address);
-    bool linked = fd >= 0 && qb_message_send(fd, &request, sizeof(request), -1) &&
-                  qb_message_receive(fd, &reply, sizeof(reply), NULL);
+    bool linked = fd >= 0 && qb_message_send(fd, &request, sizeof(request), -1) && receive_link(fd, &reply);
 
     if (!linked && fd >= 0) {
         close(fd);

@@ -22,7 +22,7 @@ struct qb_capture_window {
     /* Shows all windows of the process again, with new stereo settings. The same holds for it. */
     void (*present_again)(void);
 
-    _Atomic uint32_t serial; /* tells it from the process's other windows; 0 until its first picture */
+    _Atomic uint32_t serial; /* tells it from the process's other windows; 0 until it is added */
     _Atomic uint32_t number; /* in file names; given at the first frame */
     _Atomic uint64_t frames;
     _Atomic uint32_t lost; /* frames that could not be handed over, since the last that was */

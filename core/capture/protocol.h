@@ -16,7 +16,7 @@
 #define QB_CONTROL_THREAD "quadbuf-control"
 
 enum {
-    QB_CAPTURE_VERSION = 3,
+    QB_CAPTURE_VERSION = 4,
     QB_CAPTURE_MAX_SIDE = 65536,
     QB_CAPTURE_MAX_BUFFERS = 8,
     QB_MONITOR_BUFFERS = 2, /* their numbers follow those of the server's own */
@@ -80,6 +80,7 @@ struct qb_capture_request {
 enum qb_reply_flag {
     QB_REPLY_LAST = 1,   /* this is the frame of --exit-after */
     QB_REPLY_DMABUF = 2, /* no memory comes: each of the eyes in `sources` is wanted in the window's dma-buf `buffer` */
+    QB_REPLY_STEREO = 4, /* for a link: the run's stereo settings have been changed, and a struct qb_stereo follows */
 };
 
 struct qb_capture_reply {

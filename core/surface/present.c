@@ -133,6 +133,9 @@ static EGLint present(struct qb_surface *surface, const struct update *update)
     if (surface->frame < QB_FRAME_DRAWN) {
         qb_surface_poll(surface, QB_FRAME_DRAWN);
     }
+    if (surface->config->stereo && surface->kind != QB_SURFACE_PIXMAP) {
+        qb_capture_learn_stereo(&surface->capture);
+    }
     qb_surface_lock(surface);
     bool is_updated = update_front(surface, update);
     struct qb_outlook outlook = {{surface->width, surface->height}, qb_surface_shows_two_eyes(surface), NULL};

@@ -161,6 +161,7 @@ END_TEST
 /* The test's server takes the link to the control thread, lets frames go, and ends with the window. */
 static struct listener server;
 static atomic_int control_link;
+static const struct qb_stereo *changed_stereo;
 
 static void *serve(void *unused)
 {
@@ -170,7 +171,14 @@ static void *serve(void *unused)
 
         qb_message_receive(connection, &request, sizeof(request), NULL);
         control_link = request.kind == QB_REQUEST_LINK ? connection : control_link;
-        qb_message_send(connection, &(struct qb_capture_reply){.number = 1}, sizeof(struct qb_capture_reply), -1);
+
+        struct qb_capture_reply reply = {1,
+                                         .flags = connection == control_link && changed_stereo ? QB_REPLY_STEREO : 0};
+
+        qb_message_send(connection, &reply, sizeof(reply), -1);
+        if (reply.flags) {
+            qb_message_send(connection, changed_stereo, sizeof(*changed_stereo), -1);
+        }
     }
     return unused;
 }
@@ -199,6 +207,29 @@ START_TEST(a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server)
 }
 END_TEST
 
+/* No query follows, so nothing would mend a frame that was composed too early. */
+START_TEST(a_first_frame_waits_for_the_runs_stereo_settings)
+{
+    static const struct qb_stereo right_eye = {.mode = QB_STEREO_RIGHT};
+    pthread_t thread;
+
+    changed_stereo = &right_eye;
+    ck_assert(listener_init(&server, NULL) && pthread_create(&thread, NULL, serve, NULL) == 0);
+    setenv(QB_CAPTURE_VARIABLE, path_format("0,0,%s", server.address.text).text, true);
+    struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8, .stereo = true}, SIDE, SIDE);
+
+    glDrawBuffer(GL_BACK_LEFT);
+    draw_marked(&fixture, AMBER);
+    glDrawBuffer(GL_BACK_RIGHT);
+    draw_marked(&fixture, TEAL);
+    fixture.platform->swap(fixture.drawable);
+    glXWaitGL();
+    expect_marked(&fixture, TEAL);
+    fixture_close(&fixture);
+    pthread_join(thread, NULL);
+}
+END_TEST
+
 TEST_CASE(pacing)
 {
     tcase_add_table_test(tests, swaps_keep_to_the_interval_and_the_last_one_is_shown, intervals);
@@ -210,4 +241,5 @@ TEST_CASE(threads_waiting)
     tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_a_refresh);
     tcase_add_test(tests, a_window_can_be_used_while_its_swap_waits_for_the_capture);
     tcase_add_test(tests, a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server);
+    tcase_add_test(tests, a_first_frame_waits_for_the_runs_stereo_settings);
 }
