@@ -17,8 +17,7 @@ struct qb_capture_frame {
 /* Whether anything was asked for that needs frames to be submitted. */
 bool qb_capture_active(void);
 
-/* Before a stereo drawable's frame is composed: learns at the first one what `quadbuf stereo` has changed in the run.
- */
+/* Call before composing a stereo frame. At the first, it learns what `quadbuf stereo` has changed in the run. */
 void qb_capture_learn_stereo(struct qb_capture_window *window);
 
 /*

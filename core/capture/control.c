@@ -33,11 +33,18 @@ static struct qb_capture_window *turn_to(uint32_t serial)
     return window;
 }
 
-static void change_stereo(const struct qb_stereo *stereo, void (*present_again)(void))
+static void store_stereo(const struct qb_stereo *stereo)
 {
     if ((unsigned)stereo->mode < QB_STEREO_MODE_COUNT) {
         qb_settings_set_stereo(stereo);
     }
+}
+
+static void change_stereo(const struct qb_stereo *stereo)
+{
+    void (*present_again)(void) = control.present_again;
+
+    store_stereo(stereo);
     if (present_again) {
         present_again();
     }
@@ -49,7 +56,7 @@ static struct qb_answer answer_to(const struct qb_query *query)
     struct qb_capture_window *window = turn_to(query->serial);
 
     if (query->kind == QB_QUERY_STEREO) {
-        change_stereo(&query->stereo, control.present_again);
+        change_stereo(&query->stereo);
     } else if (!window) {
         answer.state.visibility = QB_VISIBILITY_GONE;
     } else if (query->kind == QB_QUERY_STATE) {
@@ -111,7 +118,7 @@ static bool receive_link(int fd, struct qb_capture_reply *reply)
         if (!qb_message_receive(fd, &stereo, sizeof(stereo), NULL)) {
             return false;
         }
-        change_stereo(&stereo, NULL);
+        store_stereo(&stereo);
     }
     return true;
 }

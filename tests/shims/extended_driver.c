@@ -6,7 +6,6 @@
 #include "core/base/util.h"
 #include "tests/shims/overrides.h"
 
-#include <dlfcn.h>
 #include <glvnd/libeglabi.h>
 #include <stdio.h>
 #include <string.h>

@@ -3,7 +3,6 @@
 #include "core/base/util.h"
 #include "tests/shims/overrides.h"
 
-#include <dlfcn.h>
 #include <glvnd/libeglabi.h>
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,6 @@
 #include "core/base/khronos.h"
 #include "tests/shims/overrides.h"
 
-#include <dlfcn.h>
 #include <glvnd/libeglabi.h>
 #include <stdbool.h>
 #include <stdio.h>

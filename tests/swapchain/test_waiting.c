@@ -183,13 +183,21 @@ static void *serve(void *unused)
     return unused;
 }
 
-START_TEST(a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server)
+/* `stereo` is NULL for a run whose settings are unchanged. */
+static pthread_t start_server(const struct qb_stereo *stereo)
 {
     pthread_t thread;
-    struct qb_answer answer;
 
+    changed_stereo = stereo;
     ck_assert(listener_init(&server, NULL) && pthread_create(&thread, NULL, serve, NULL) == 0);
     setenv(QB_CAPTURE_VARIABLE, path_format("0,0,%s", server.address.text).text, true);
+    return thread;
+}
+
+START_TEST(a_window_can_be_destroyed_while_a_query_waits_for_a_grabbed_server)
+{
+    pthread_t thread = start_server(NULL);
+    struct qb_answer answer;
     struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8}, SIDE, SIDE);
 
     fixture.platform->swap(fixture.drawable);
@@ -211,11 +219,7 @@ END_TEST
 START_TEST(a_first_frame_waits_for_the_runs_stereo_settings)
 {
     static const struct qb_stereo right_eye = {.mode = QB_STEREO_RIGHT};
-    pthread_t thread;
-
-    changed_stereo = &right_eye;
-    ck_assert(listener_init(&server, NULL) && pthread_create(&thread, NULL, serve, NULL) == 0);
-    setenv(QB_CAPTURE_VARIABLE, path_format("0,0,%s", server.address.text).text, true);
+    pthread_t thread = start_server(&right_eye);
     struct fixture fixture = open_window(0, (struct qb_config){.color = QB_COLOR_RGB8, .stereo = true}, SIDE, SIDE);
 
     glDrawBuffer(GL_BACK_LEFT);
